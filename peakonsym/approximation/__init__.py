@@ -1,0 +1,1 @@
+"""Padé-type problems, continued fractions and (bi)orthogonal polynomials."""

@@ -1,0 +1,70 @@
+"""The arguments that several commands share, and how their text is read."""
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from peakonsym._errors import InputError
+
+if TYPE_CHECKING:
+    from peakonsym.equations.train import Train
+
+EquationName = Annotated[
+    str, typer.Argument(metavar="EQUATION", help="ch, dp, novikov, gx or mch.")
+]
+Layout = Annotated[
+    str | None, typer.Option(metavar="WORD", help="For gx: each site's component, such as uuvuv.")
+]
+Multiplicities = Annotated[
+    str | None,
+    typer.Option(metavar="LIST", help="For dp and novikov: repeated eigenvalues, such as 2,1."),
+]
+Antiresonant = Annotated[
+    bool, typer.Option("--antiresonant", help="For dp: one pair of eigenvalues sums to zero.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
+Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a JUnit report.")]
+Timeout = Annotated[
+    float | None, typer.Option(metavar="S", help="Stop after S seconds, with `undecided`.")
+]
+Memory = Annotated[
+    float | None, typer.Option(metavar="GB", help="Stop a worker that uses more than this.")
+]
+Jobs = Annotated[int, typer.Option(metavar="J", help="How many workers run at once.")]
+
+
+def read_integer(text: str, what: str) -> int:
+    if not re.fullmatch(r"\s*\+?[0-9]+\s*", text) or not text.strip("+0 "):
+        raise InputError(f"{what} must be a positive integer, not {text[:40]!r}")
+    if len(text) > 18:
+        raise InputError(f"{what} is past the limit: it has {len(text)} digits")
+    return int(text)
+
+
+def read_multiplicities(text: str | None) -> tuple[int, ...] | None:
+    if text is None:
+        return None
+    return tuple(read_integer(part, "a multiplicity") for part in text.split(","))
+
+
+def read_train(
+    equation: str,
+    n: str | None,
+    layout: str | None = None,
+    multiplicities: str | None = None,
+    antiresonant: bool = False,
+    *,
+    limit: int,
+) -> "Train":
+    from peakonsym.equations.selection import make_train
+
+    return make_train(
+        equation,
+        None if n is None else read_integer(n, "N"),
+        layout=layout,
+        multiplicities=read_multiplicities(multiplicities),
+        antiresonant=antiresonant,
+        limit=limit,
+    )

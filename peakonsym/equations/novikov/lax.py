@@ -1,0 +1,5 @@
+"""The Novikov PDE and its Lax pair."""
+
+from peakonsym.equations.lax import LaxStatement
+
+LAX = LaxStatement(pde={"u": "m_t + ((u*m)_x + 2*u_x*m)*u"}, source="(1.19)")

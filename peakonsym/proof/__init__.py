@@ -1,0 +1,1 @@
+"""Verdicts, and the methods that reach them."""

@@ -1,0 +1,42 @@
+"""The worker process: it reads pickled calls from standard input, and answers each in turn."""
+
+import ctypes
+import os
+import pickle
+import signal
+import sys
+from typing import IO, Any
+
+from peakonsym._errors import InputError, RefutedError, UndecidedError
+
+_PR_SET_PDEATHSIG = 1
+_channel: IO[bytes] | None = None
+
+
+def finished(step: str) -> None:
+    """Tell the parent that a step of the running job is done. Outside a worker, do nothing."""
+    _send("step", step)
+
+
+def serve(parent: int) -> None:
+    global _channel
+    if sys.platform == "linux":  # die with the parent, even in the middle of a FLINT call
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            return
+    _channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # FLINT prints its last words on standard output
+    while sys.stdin.buffer.peek(1):
+        try:
+            function, arguments = pickle.loads(pickle.load(sys.stdin.buffer))
+            _send("result", function(*arguments))
+        except (InputError, RefutedError, UndecidedError) as error:
+            _send("raise", error)
+        except Exception as error:
+            _send("failure", f"the worker failed with {type(error).__name__}: {error}"[:500])
+
+
+def _send(kind: str, payload: Any) -> None:
+    if _channel is not None:
+        _channel.write(pickle.dumps((kind, payload)))
+        _channel.flush()

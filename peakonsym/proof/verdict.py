@@ -1,0 +1,110 @@
+"""The record of what was decided about one claim."""
+
+import html
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+Outcome = Literal["proved", "sampled", "refuted", "undecided", "error"]
+
+ODE_CONDITIONS = ("the sites are in order, x_1 < ... < x_N", "no denominator vanishes")
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """Rational parameter values at which the two sides of `claim` differ.
+
+    Values are text, so that they stay exact. A side that is irrational is given to certified
+    digits. `remark` says, for instance, that one side is a constant multiple of the other.
+    """
+
+    claim: str
+    n: int | None
+    values: Mapping[str, str]
+    left: str
+    right: str
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Sampling:
+    """A false claim passes this sampling with probability below 2^error_bound_log2."""
+
+    seed: int
+    prime: str
+    degree_bound: int
+    error_bound_log2: int
+
+
+@dataclass(frozen=True)
+class Location:
+    file: str
+    line: int
+    label: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """`verdict` is "proved", "sampled", "refuted" or "undecided"; "error" marks unreadable input.
+
+    `n` is a number of sites, "all", or None. `reason` says why nothing was decided, or adds a
+    remark. `explanation` holds the lines that `--explain` prints. Only a proved verdict is true,
+    so `assert verify(...)` means what it says.
+    """
+
+    name: str
+    equation: str | None
+    n: int | str | None
+    verdict: Outcome
+    rests_on: tuple[str, ...] = ()
+    conditions: tuple[str, ...] = ()
+    reason: str = ""
+    counterexample: Counterexample | None = None
+    sampling: Sampling | None = None
+    location: Location | None = None
+    explanation: tuple[str, ...] = ()
+
+    def __bool__(self) -> bool:
+        return self.verdict == "proved"
+
+    def __str__(self) -> str:
+        return "\n    ".join([self.headline, *self.details])
+
+    def __repr__(self) -> str:
+        return f"<Verdict {self.headline}>"
+
+    def _repr_html_(self) -> str:
+        items = "".join(f"<li>{html.escape(line)}</li>" for line in self.details)
+        return f"<p><strong>{html.escape(self.headline)}</strong></p><ul>{items}</ul>"
+
+    @property
+    def headline(self) -> str:
+        place = f"{self.location.file}:{self.location.line}: " if self.location else ""
+        label = f" ({self.location.label})" if self.location and self.location.label else ""
+        size = "" if self.n is None else f", N = {self.n}"
+        return f"{place}{self.verdict}: {self.name}{label}{size}"
+
+    @property
+    def details(self) -> list[str]:
+        lines = self.reason.splitlines()
+        if example := self.counterexample:
+            size = "" if example.n is None else f" at N = {example.n}"
+            values = ", ".join(f"{name} = {value}" for name, value in example.values.items())
+            lines.append(f"{example.claim} fails{size}" + (f" with {values}" if values else ""))
+            lines += [f"left side:  {example.left}", f"right side: {example.right}"]
+            lines += example.remark.splitlines()
+        if sampling := self.sampling:
+            lines.append(
+                f"not a proof: seed {sampling.seed}, degree at most {sampling.degree_bound}, "
+                f"Schwartz–Zippel error bound 2^{sampling.error_bound_log2}"
+            )
+        if self.conditions:
+            lines.append("conditions: " + "; ".join(self.conditions))
+        return lines
+
+
+def exit_code(verdicts: Iterable[Verdict]) -> int:
+    """2 outranks 1, and 1 outranks 3. A run that checked nothing is an error."""
+    outcomes = {verdict.verdict for verdict in verdicts} or {"error"}
+    ranked = (("error", 2), ("refuted", 1), ("undecided", 3))
+    return next((code for outcome, code in ranked if outcome in outcomes), 0)
