@@ -19,6 +19,9 @@ phi = symbols("phi_1:4")
 
 theta = Symbol("theta", positive=True)  # selects one characteristic between two sites
 
+# dt(f) is the derivative of f along the motion. SymPy leaves it alone, and the provers apply it.
+dt = Function("dt")
+
 # The subset sums. Sizes come first, then labels.
 delta, U, J, H = (Function(name) for name in ("delta", "U", "J", "H"))
 

@@ -96,7 +96,7 @@ class Train:
     @cached_property
     def parameters(self) -> dict[str, tuple[Symbol, ...] | Symbol]:
         """The symbols behind each keyword of a generated module; a bare symbol for a scalar."""
-        parameters = {}
+        parameters: dict[str, tuple[Symbol, ...] | Symbol] = {}
         for measure, (nodes, _, weights) in zip(self.measures, KINDS, strict=False):
             parameters |= {nodes: measure.nodes, weights: _flat(measure)}
             if measure.mirror is not None:
@@ -158,6 +158,18 @@ class Train:
             )
             sites.append(Site(component, self.resolve(position), self.resolve(amplitude)))
         return tuple(sites)
+
+    @cached_property
+    def positions(self) -> tuple[Expr, ...]:
+        """x_1, ..., x_N, in the sums."""
+        power = self.equation.closed_form.power
+        return tuple(sympy.log(site.position) / power for site in self.sites)
+
+    @cached_property
+    def amplitudes(self) -> tuple[Expr, ...]:
+        """m_1, ..., m_N, in the sums. The only root is exp(x), so the sign is that of M."""
+        exponent = 1 - sympy.Rational(1, self.equation.closed_form.power)
+        return tuple(site.amplitude * site.position**exponent for site in self.sites)
 
     def at_level(self, expression: Expr, level: int) -> Expr:
         """A statement in k, such as a tail or a characteristic, at one level."""

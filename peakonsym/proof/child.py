@@ -1,11 +1,12 @@
 """The worker process: it reads pickled calls from standard input, and answers each in turn."""
 
 import ctypes
+import io
 import os
 import pickle
 import signal
 import sys
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from peakonsym._errors import InputError, RefutedError, UndecidedError
 
@@ -26,9 +27,10 @@ def serve(parent: int) -> None:
             return
     _channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # FLINT prints its last words on standard output
-    while sys.stdin.buffer.peek(1):
+    requests = cast(io.BufferedReader, sys.stdin.buffer)
+    while requests.peek(1):
         try:
-            function, arguments = pickle.loads(pickle.load(sys.stdin.buffer))
+            function, arguments = pickle.loads(pickle.load(requests))
             _send("result", function(*arguments))
         except (InputError, RefutedError, UndecidedError) as error:
             _send("raise", error)

@@ -187,7 +187,8 @@ class _Worker:
         with self.process.stdout as stream:
             try:
                 while True:
-                    self._inbox.put((self, *pickle.load(stream)))
+                    kind, payload = pickle.load(stream)
+                    self._inbox.put((self, kind, payload))
             except (EOFError, pickle.UnpicklingError):
                 code = self.process.wait()
                 how = f"signal {-code}" if code < 0 else f"exit code {code}"

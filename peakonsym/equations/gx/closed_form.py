@@ -5,7 +5,7 @@ The leftmost group's component plays the part of u. Interlacing layouts have n =
 
 from itertools import groupby, pairwise
 
-from sympy import Eq, Function, Lambda, Piecewise, Sum, floor
+from sympy import Eq, Expr, Function, Lambda, Piecewise, Sum, floor
 
 from peakonsym.algebra.sums import Kernel
 from peakonsym.equations.record import ClosedForm, Constants, SumFamily
@@ -44,7 +44,9 @@ _step = sigma(p, i) - sigma(p, i - 1)
 
 def constants(layout: str) -> Constants:
     sizes = [len(list(sites)) for _, sites in groupby(layout)]
-    sigmas, taus, increasing = [], [], []
+    sigmas: list[Expr] = []
+    taus: list[Expr] = []
+    increasing: list[tuple[Expr, Expr]] = []
     for group, size in zip(range(len(sizes), 0, -1), sizes, strict=True):
         own_taus = [tau(group, place) for place in range(1, size + (group == 1))]
         first = 0 if group == len(sizes) else 1
