@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 
@@ -27,3 +28,15 @@ def cli(tmp_path):
         return result
 
     return run
+
+
+@pytest.fixture
+def require_tool():
+    """Skip a test whose outside program is missing. .ci/run installs them, and forbids the skip."""
+
+    def require(program):
+        if shutil.which(program) is None:
+            stop = pytest.fail if os.environ.get("PEAKONSYM_REQUIRE_TOOLS") else pytest.skip
+            stop(f"{program} is not installed")
+
+    return require
