@@ -1,0 +1,1 @@
+"""Checked formulas as LaTeX and as Python modules."""
