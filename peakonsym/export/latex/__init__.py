@@ -1,0 +1,1 @@
+"""LaTeX for closed forms and their derivations."""

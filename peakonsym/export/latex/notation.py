@@ -1,0 +1,141 @@
+"""The survey's notation for each symbol and sum, and an author's changes to it."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from string import ascii_letters
+
+from peakonsym._errors import InputError
+
+GREEK = (
+    *("alpha", "beta", "gamma", "delta", "epsilon", "varepsilon", "zeta", "eta", "theta"),
+    *("vartheta", "iota", "kappa", "lambda", "mu", "nu", "xi", "rho", "varrho", "sigma", "tau"),
+    *("upsilon", "phi", "varphi", "chi", "psi", "omega", "Gamma", "Delta", "Theta", "Lambda"),
+    *("Xi", "Pi", "Sigma", "Upsilon", "Phi", "Psi", "Omega"),
+)
+# These mean the same in every export.
+_FIXED = {"e": "the exponential", "d": "derivatives", "t": "time", "N": "the number of sites"}
+_FIXED |= {"u": "the wave", "v": "the second wave"}
+_SPARE = {False: "pqrslhwyzfg", True: "QRKLMABCDE"}  # by whether the letter is a capital
+
+
+def letter(name: str) -> str:
+    """The TeX of a symbol's stem, such as a or lambda."""
+    if name in GREEK or name == "pi":
+        return "\\" + name
+    if len(name) == 1 and name in ascii_letters:
+        return name
+    return rf"\mathrm{{{re.sub('[^A-Za-z0-9]', '', name)}}}"
+
+
+def scripts(base: str, lower: str = "", upper: str = "") -> str:
+    """
+    >>> scripts("U", "k-1", "2")
+    'U_{k-1}^2'
+    """
+    for mark, script in (("_", lower), ("^", upper)):
+        if script:
+            base += mark + (script if len(script) == 1 else f"{{{script}}}")
+    return base
+
+
+def read_renames(renames: str | Mapping[str, str] | None) -> tuple[tuple[str, str], ...]:
+    """Pairs of stems, from a mapping or from text such as "lambda:zeta,a:r"."""
+    pairs: Sequence[Sequence[object]]
+    if isinstance(renames, str):
+        pairs = [re.split("[:=]", pair) for pair in renames.split(",")]
+        if any(len(pair) != 2 for pair in pairs):
+            raise InputError(f"rename takes pairs such as lambda:zeta,a:r, not {renames[:60]!r}")
+    elif renames is None or isinstance(renames, Mapping):
+        pairs = list((renames or {}).items())
+    else:
+        raise InputError("rename takes a mapping, or text such as lambda:zeta,a:r")
+    stems: dict[str, str] = {}
+    for old, new in pairs:
+        if (stem := _read_stem(old)) in stems:
+            raise InputError(f"rename: {stem} is renamed twice")
+        stems[stem] = _read_stem(new)
+    return tuple(sorted((old, new) for old, new in stems.items() if old != new))
+
+
+def _read_stem(text: object) -> str:
+    name = str(text).strip()
+    if len(name) == 1 and (words := unicodedata.name(name, "").split())[:1] == ["GREEK"]:
+        name = words[-1].lower().replace("lamda", "lambda")
+        name = name.capitalize() if "CAPITAL" in words else name
+    if name.removeprefix("\\") in GREEK or re.fullmatch("[A-Za-z]", name):
+        return name.removeprefix("\\")
+    raise InputError(
+        f"rename: {str(text)[:40]!r} is not one Latin or Greek letter, such as r, zeta or \\zeta"
+    )
+
+
+class Notation:
+    """The letter for each stem. An index moves to a spare letter if the author takes its own.
+
+    `symbols` are the stems that the author may rename, and `indices` those that move aside.
+    """
+
+    def __init__(
+        self,
+        renames: Sequence[tuple[str, str]] = (),
+        symbols: Sequence[str] = (),
+        indices: str = "",
+    ) -> None:
+        self.renames = tuple(renames)
+        self._stems = dict(renames)
+        for old, new in renames:
+            if old not in symbols:
+                known = ", ".join(symbols)
+                raise InputError(f"rename: this export has no symbol {old}; it has {known}")
+            if new in _FIXED:
+                raise InputError(f"rename: {old} cannot become {new}, kept for {_FIXED[new]}")
+            if others := [stem for stem in symbols if stem != old and self.stem(stem) == new]:
+                raise InputError(f"rename: {old} and {others[0]} would both be written {new}")
+        taken = {*map(self.stem, symbols), *symbols, *indices}
+        for index in indices:
+            if index in dict(renames).values() and index not in symbols:
+                spares = _SPARE[index.isupper()] + ascii_letters
+                self._stems[index] = next(s for s in spares if s not in {*taken, *_FIXED})
+                taken.add(self._stems[index])
+
+    def stem(self, name: str) -> str:
+        return self._stems.get(name, name)
+
+    def __call__(self, name: str) -> str:
+        return letter(self.stem(name))
+
+    def symbol(self, name: str) -> str:
+        """The TeX of a name such as lambda_1, u_x or x1."""
+        stem, _, lower = name.partition("_")
+        if not lower and (numbered := re.fullmatch("([A-Za-z]+)([0-9]+)", name)):
+            stem, lower = numbered.groups()
+        if stem.endswith(("hat", "tilde")) and (found := re.fullmatch("(.+)(hat|tilde)", stem)):
+            return scripts(rf"\{found[2]}{{{self(found[1])}}}", lower)
+        lower = re.sub("[^A-Za-z0-9,+-]", "", lower.replace("_", ","))
+        return scripts(self(stem), self(lower) if len(lower) == 1 and lower.isalpha() else lower)
+
+    def applied(self, name: str, arguments: Sequence[str]) -> str:
+        """A sum or an indexed quantity, given the TeX of its arguments."""
+        match name, arguments:
+            case "U", [size, label]:
+                return scripts(self(name), size, "" if label == "0" else f"({label})")
+            case "delta" | "Delta", [size, label]:
+                return scripts(self(name), size, label)
+            case "J", [i, j, r, s]:
+                return scripts(self(name), _joined(i, j), _joined(r, s))
+            case "H", [size, label, level]:
+                return f"{scripts(self(name), size, label)}[{level}]"
+            case "H_with_c", [size, label, level]:
+                return scripts(rf"\widetilde{{{self('H')}}}", size, label) + f"[{level}]"
+            case "level", [size, r, s]:
+                return scripts(self("J"), size, _joined(r, s))
+            case "own" | "other", [group, size]:
+                return scripts(self("J"), size, f"{letter(name)},{group}")
+            case "free_sigma", _:
+                return self.applied("sigma", arguments)
+        return scripts(self(name), ",".join(arguments))
+
+
+def _joined(first: str, second: str) -> str:
+    return first + second if len(first + second) == 2 else f"{first},{second}"

@@ -1,0 +1,117 @@
+"""The order in which the survey writes terms and factors."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+import sympy
+from sympy import Expr
+from sympy.core.function import AppliedUndef
+
+_RESIDUES = ("a", "b")
+_PARAMETERS = ("c", "theta", "sigma", "tau", "m", "lambda", "mu")
+_NOT_SUMS = ("mass", "sigma", "free_sigma", "tau", "T", "S", "O")
+_SUMS = ("Z", "U", "V", "W")  # in a product of different sums
+_LARGE = 100  # stands for a symbolic size
+
+Key = tuple[Any, ...]
+
+
+class Indexed(sympy.Function):
+    """Indexed(a, i) is a_i for a symbolic i."""
+
+
+class At(sympy.Function):
+    """At(a_1, 0) is a_1(0)."""
+
+
+class Root(sympy.Function):
+    """A square root out of which SymPy takes no factor, since that would assume its sign."""
+
+
+class InOrder(sympy.Function):
+    """A sum whose terms stay as they are, in the given order."""
+
+
+def ordered_terms(total: Expr) -> list[Expr]:
+    """Larger sums first, then by index sets in lexicographic order, and a positive term leads."""
+    terms = sorted(total.args, key=_term_key)
+    if all(residue_stem(leaf) is None for leaf in total.free_symbols) or len(terms) == 2:
+        leader = next((term for term in terms if not is_negative(term)), terms[0])
+        terms.remove(leader)
+        terms.insert(0, leader)
+    return terms
+
+
+def is_negative(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def residue_stem(base: Expr) -> str | None:
+    stem = _name(base)[0] if base.is_Symbol or isinstance(base, Indexed | At) else None
+    return stem if stem in _RESIDUES else None
+
+
+@lru_cache(maxsize=1 << 14)
+def factor_key(base: Expr) -> Key:
+    """Numbers, constants, differences, eigenvalues, other brackets, residues, then sums."""
+    if base.is_Number:
+        return (0, float(base))
+    if base.is_Symbol or isinstance(base, Indexed | At) or _name(base)[0] in _NOT_SUMS:
+        stem, indices = _name(base)
+        if stem in _RESIDUES:
+            return (6, stem, indices)
+        if stem in ("lambda", "mu"):
+            return (3, stem, indices)
+        place = _PARAMETERS.index(stem) if stem in _PARAMETERS else len(_PARAMETERS)
+        return (4 if stem in ("m", "mass") else 1, place, stem, indices)
+    if isinstance(base, AppliedUndef):
+        stem, arguments = _name(base)
+        place = _SUMS.index(stem) if stem in _SUMS else len(_SUMS)
+        return (7, place, stem, -_size(base), arguments)
+    if base.is_Add:
+        leaves = sorted(map(factor_key, _leaves(base)))
+        is_difference = len(base.args) == 2 and any(map(is_negative, base.args))
+        rank = 8 if leaves and leaves[-1][0] >= 6 else 2 if is_difference else 5
+        kinds = len({leaf[:2] for leaf in leaves})
+        return (rank, len(base.args), kinds, leaves, [*map(_term_key, ordered_terms(base))])
+    return (9, sympy.default_sort_key(base))
+
+
+def _term_key(term: Expr) -> Key:
+    powers = sorted(
+        (factor_key(base), -_value(exponent))
+        for base, exponent in (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
+        if not base.is_Number
+    )
+    residues = [power for power in powers if power[0][0] == 6]
+    size = sum(_size(atom) for atom in term.atoms(AppliedUndef) if factor_key(atom)[0] == 7)
+    # A term goes before those whose factors it extends, as x y does before x.
+    return (-size, len(residues) or _LARGE, residues, bool(powers), [*powers, ((_LARGE,), 0)])
+
+
+def _leaves(expression: Expr) -> set[Expr]:
+    if expression.is_Symbol or isinstance(expression, AppliedUndef | Indexed | At):
+        return {expression}
+    return {leaf for part in expression.args for leaf in _leaves(part)}
+
+
+def _name(leaf: Expr) -> tuple[str, tuple[Any, ...]]:
+    """The stem, and the indices in a form that sorts."""
+    if isinstance(leaf, At):
+        return _name(leaf.args[0])
+    if isinstance(leaf, Indexed):
+        return leaf.args[0].name, tuple((_value(at), str(at)) for at in leaf.args[1:])
+    if isinstance(leaf, AppliedUndef):
+        return leaf.func.__name__, tuple((_value(at), str(at)) for at in leaf.args)
+    stem, *rest = re.split("_", getattr(leaf, "name", ""))
+    return stem, tuple((int(at) if at.isdecimal() else _LARGE, at) for at in rest)
+
+
+def _size(atom: Expr) -> float:
+    return sum(map(_value, atom.args[: 2 if atom.func.__name__ == "J" else 1]))
+
+
+def _value(index: Expr) -> float:
+    number = index.xreplace(dict.fromkeys(index.free_symbols, sympy.Integer(_LARGE)))
+    return float(number) if number.is_Number else _LARGE
