@@ -1,0 +1,176 @@
+"""Read initial data from a table, as spreadsheets, editors and `numpy.savetxt` save it."""
+
+import csv
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from peakonsym._errors import InputError
+from peakonsym._files import read_text
+
+MAX_BYTES = 1_000_000
+MAX_ROWS = 1000
+
+_COLUMNS = ("x", "m", "component")
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_TYPED = str.maketrans("−–—‐‑\u00a0\u202f\u2009", "-----   ", "\ufeff\u200b")
+_NUMBER = re.compile(
+    r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?|[-+]?[0-9]+/0*[1-9][0-9]*"
+)
+_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234 may be 1234 or 1.234
+# A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
+_COMMENT = re.compile(r"\s*(%|```|#(?!N/A|NV\b|#+[\t;|,]|[A-ZÄÖÜ/0]+[!?]))")
+_MAX_CELL = 1000
+
+Row = tuple[int, list[str]]  # the line number and the cells
+
+
+@dataclass(frozen=True)
+class _Shape:
+    """Where the data start, how cells are separated, and which column is which."""
+
+    first_line: int
+    delimiter: str
+    names: tuple[str, ...]
+
+
+def read_table(path: Path) -> tuple[list[Fraction], list[Fraction], str | None]:
+    """The exact positions and amplitudes in the file's order, and the components if it has them."""
+    lines = read_text(path, MAX_BYTES).translate(_TYPED).split("\n")
+    try:
+        shape = _find_header(lines) or _without_header(lines)
+        rows = _data_rows(lines, shape)
+        x, m = _numbers(rows, shape)
+        _check_distinct(rows, x)
+        return x, m, _layout(rows, shape)
+    except (InputError, csv.Error) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = " ".join(line.split())
+    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    return [cell.strip() for cell in cells]
+
+
+def _names(line: str, delimiter: str) -> tuple[str, ...]:
+    cells = _cells(line.lstrip("#% ").casefold(), delimiter)
+    return tuple(cell.strip("'") for cell in cells)
+
+
+def _is_blank(line: str) -> bool:
+    return not line.strip('\t;|," ') or bool(_COMMENT.match(line))
+
+
+def _has_number(line: str) -> bool:
+    cells = [cell for cell in re.split(r'[\t;|," ]+', line) if cell]
+    return bool(cells) and all(_NUMBER.fullmatch(cell) or cell in "uvUV" for cell in cells)
+
+
+def _find_header(lines: list[str]) -> _Shape | None:
+    """The last line that names x and m before the numbers begin. Lines above it are a title."""
+    shape = None
+    for number, line in enumerate(lines[:MAX_ROWS]):
+        if shape and not _is_blank(line) and _has_number(line):
+            break
+        for delimiter in _DELIMITERS:
+            names = _names(line, delimiter)
+            if "x" in names and "m" in names:
+                shape = _Shape(number + 1, delimiter, names)
+                break
+    if shape is None:
+        return None
+    for number, line in enumerate(lines[: shape.first_line]):
+        if (
+            not _is_blank(line)
+            and _has_number(line)
+            and re.search(r"[\t;|, ]", line.strip("\t;|, "))
+        ):
+            raise InputError(f"line {number + 1} has numbers above the header")
+    for name in _COLUMNS:
+        if shape.names.count(name) > 1:
+            raise InputError(f"line {shape.first_line}: two columns are called {name}")
+    # The header given to numpy.savetxt is free text, and need not use the data's delimiter.
+    body = next((line for line in lines[shape.first_line :] if not _is_blank(line)), "")
+    for delimiter in (shape.delimiter, *_DELIMITERS):
+        if len(_cells(body, delimiter)) > 1:
+            return _Shape(shape.first_line, delimiter, shape.names)
+    return shape
+
+
+def _without_header(lines: list[str]) -> _Shape:
+    """With no header, a table must be two columns of numbers: x, then m."""
+    number, line = next(
+        ((at, line) for at, line in enumerate(lines) if not _is_blank(line)), (0, "")
+    )
+    if not line:
+        raise InputError("the table has no rows")
+    for delimiter in _DELIMITERS:
+        cells = _cells(line, delimiter)
+        if len(cells) == 2 and all(map(_NUMBER.fullmatch, cells)):
+            return _Shape(number, delimiter, ("x", "m"))
+    raise InputError(
+        f"line {number + 1}: the columns are ambiguous. Add a header that names them x and m"
+    )
+
+
+def _data_rows(lines: list[str], shape: _Shape) -> list[Row]:
+    rows = []
+    needed = max(at for at, name in enumerate(shape.names) if name in _COLUMNS) + 1
+    named = max(at for at, name in enumerate(shape.names) if name) + 1
+    for number, line in enumerate(lines[shape.first_line :], shape.first_line + 1):
+        if _is_blank(line):
+            continue
+        cells = _cells(line, shape.delimiter)
+        # Spaces and commas also occur inside cells, so there the count must be exact.
+        if any(cells[named:]) or len(cells) < (named if shape.delimiter == " " else needed):
+            hint = "; with decimal commas, separate the cells by semicolons"
+            raise InputError(
+                f"line {number} has {len(cells)} cells for {named} columns"
+                + (hint if shape.delimiter == "," and len(cells) > named else "")
+            )
+        rows.append((number, cells))
+        if len(rows) > MAX_ROWS:
+            raise InputError(f"line {number} is past the limit of {MAX_ROWS} rows")
+    if not rows:
+        raise InputError("the table has no rows")
+    return rows
+
+
+def _numbers(rows: list[Row], shape: _Shape) -> tuple[list[Fraction], list[Fraction]]:
+    cells = [(number, name, row[shape.names.index(name)]) for name in "xm" for number, row in rows]
+    for number, name, cell in cells:
+        if len(cell) > _MAX_CELL or not _NUMBER.fullmatch(cell):
+            raise InputError(f"line {number}: {name} is {cell[:40]!r}, not a finite number")
+    # The decimal marks that some cell uses beyond doubt; failing that, the delimiter's custom.
+    marks = {
+        mark for *_, cell in cells if not _GROUPED.fullmatch(cell) for mark in ".," if mark in cell
+    }
+    marks = marks or {"," if shape.delimiter == ";" and any("," in c for *_, c in cells) else "."}
+    for number, name, cell in cells:
+        if (grouped := _GROUPED.fullmatch(cell)) and {grouped[1]} != marks:
+            decimal, whole = cell.replace(",", "."), cell.replace(grouped[1], "")
+            raise InputError(
+                f"line {number}: {name} = {cell} is ambiguous. Write {decimal}0 or {whole}"
+            )
+    values = [Fraction(cell.replace(",", ".")) for *_, cell in cells]
+    return values[: len(rows)], values[len(rows) :]
+
+
+def _check_distinct(rows: list[Row], x: list[Fraction]) -> None:
+    seen: dict[Fraction, int] = {}
+    for (number, _), position in zip(rows, x, strict=True):
+        if seen.setdefault(position, number) != number:
+            raise InputError(f"the sites on lines {seen[position]} and {number} coincide")
+
+
+def _layout(rows: list[Row], shape: _Shape) -> str | None:
+    if "component" not in shape.names:
+        return None
+    letters = [(number, row[shape.names.index("component")].lower()) for number, row in rows]
+    for number, letter in letters:
+        if letter not in ("u", "v"):
+            raise InputError(f"line {number}: the component is {letter[:40]!r}, not u or v")
+    return "".join(letter for _, letter in letters)
