@@ -1,0 +1,21 @@
+"""The limits on what is read. Each is far above real use, and input past one is refused at once."""
+
+FILE_BYTES = 5_000_000  # one file, and a manuscript with all that it includes
+FORMULA_LENGTH = 200_000  # characters of a line, or tokens of a display
+NESTING = 60  # brackets inside brackets
+TREE_DEPTH = 200  # operations inside operations
+DIGITS = 1000  # of a number as written
+NUMBER_BITS = 100_000  # of a number as computed
+EXPONENT = 10_000  # also the product of nested exponents
+INDEX = 10_000
+RANGE = 10_000  # terms of a sum or product, and cases of a claim
+MATRIX = 30  # rows
+SITES = 100
+DEFINITION_DEPTH = 250  # definitions inside definitions
+STEPS = 1_000_000  # operations in one claim, once its sums and definitions are written out
+MACRO_DEPTH = 50  # macros inside macros
+MACRO_TOKENS = 100_000  # what macros may add to a manuscript, besides
+MACRO_GROWTH = 20  # this many tokens for each token of the source
+INPUT_DEPTH = 15  # files inside files
+INPUT_FILES = 1000
+CLAIM_SECONDS = 120.0  # for one claim at one N, unless the run has a time limit of its own
