@@ -1,13 +1,17 @@
 """A closed-form solution as SymPy expressions, LaTeX and Python."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from sympy import Expr, Symbol
 
 from peakonsym.equations import symbols
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
+
+if TYPE_CHECKING:
+    from peakonsym.dynamics.asymptotics import Asymptotics
 
 MAX_N = 12  # written out, the sums have about 2^N terms
 
@@ -43,6 +47,50 @@ class Solution:
     def parameters(self) -> dict[str, tuple[Symbol, ...] | Symbol]:
         """The symbols in `x` and `m`, under the keywords that a generated module takes."""
         return dict(self._train.parameters)
+
+    def to_latex(
+        self,
+        *,
+        standalone: bool = False,
+        expand: bool = False,
+        columns: int = 1,
+        prefix: str | None = None,
+        rename: Mapping[str, str] | str | None = None,
+        characteristics: bool = False,
+        derivation: bool = False,
+    ) -> str:
+        """Check the formulas, and give the text that `peakonsym export --format latex` writes."""
+        from peakonsym.export.latex import LatexOptions
+        from peakonsym.export.latex.notation import read_renames
+        from peakonsym.export.request import checked_latex
+
+        options = LatexOptions(
+            standalone=standalone,
+            expand=expand,
+            columns=columns,
+            prefix=prefix,
+            rename=read_renames(rename),
+            characteristics=characteristics,
+            derivation=derivation,
+        )
+        return checked_latex(self._train, options)
+
+    def to_python(self) -> str:
+        """Check the formulas, and give the source of a module that needs only NumPy."""
+        from peakonsym.export.request import checked_python
+
+        return checked_python(self._train)
+
+    def asymptotics(self) -> "Asymptotics":
+        """Each site's speed, intercept and amplitude as t → ±∞, and the phase shifts."""
+        from peakonsym.dynamics.asymptotics import asymptotics
+
+        return asymptotics(self._train)
+
+    def _repr_latex_(self) -> str:
+        from peakonsym.export.latex import to_notebook
+
+        return to_notebook(self._train)
 
     def _explicit(self, expressions: Sequence[Expr]) -> tuple[Expr, ...]:
         later = self._train.advanced()

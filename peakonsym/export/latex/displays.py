@@ -44,6 +44,9 @@ class Display:
         star, label = ("", rf"\label{{{self.label}}}") if self.label else ("*", "")
         if len(self.lines) > _MOST_UNBROKEN_LINES:
             body = (" \\notag \\\\\n  " if label else " \\\\\n  ").join(self.lines)
+            body = body.replace(
+                "\\\\\n  & \\quad", "\\\\*\n  & \\quad"
+            )  # a remark stays on the page
             inner = f"\\begin{{align{star}}}\n  {body} {label}".rstrip()
             return f"\\begingroup\\allowdisplaybreaks\n{inner}\n\\end{{align{star}}}\n\\endgroup"
         single = len(self.lines) == 1 and self.lines[0].count("&") == 1

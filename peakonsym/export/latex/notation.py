@@ -58,11 +58,18 @@ def read_renames(renames: str | Mapping[str, str] | None) -> tuple[tuple[str, st
     return tuple(sorted((old, new) for old, new in stems.items() if old != new))
 
 
+def greek_name(character: str) -> str | None:
+    """The stem that a typed Greek letter stands for."""
+    words = unicodedata.name(unicodedata.normalize("NFKC", character)[0], "").split()
+    if words[:1] != ["GREEK"]:
+        return None
+    name = words[-1].lower().replace("lamda", "lambda")
+    return name.capitalize() if "CAPITAL" in words else name
+
+
 def _read_stem(text: object) -> str:
     name = str(text).strip()
-    if len(name) == 1 and (words := unicodedata.name(name, "").split())[:1] == ["GREEK"]:
-        name = words[-1].lower().replace("lamda", "lambda")
-        name = name.capitalize() if "CAPITAL" in words else name
+    name = (greek_name(name) if len(name) == 1 else None) or name
     if name.removeprefix("\\") in GREEK or re.fullmatch("[A-Za-z]", name):
         return name.removeprefix("\\")
     raise InputError(
@@ -80,7 +87,7 @@ class Notation:
         self,
         renames: Sequence[tuple[str, str]] = (),
         symbols: Sequence[str] = (),
-        indices: str = "",
+        indices: Sequence[str] = (),
     ) -> None:
         self.renames = tuple(renames)
         self._stems = dict(renames)
@@ -95,7 +102,7 @@ class Notation:
         taken = {*map(self.stem, symbols), *symbols, *indices}
         for index in indices:
             if index in dict(renames).values() and index not in symbols:
-                spares = _SPARE[index.isupper()] + ascii_letters
+                spares = _SPARE[index[0].isupper()] + ascii_letters
                 self._stems[index] = next(s for s in spares if s not in {*taken, *_FIXED})
                 taken.add(self._stems[index])
 

@@ -1,6 +1,6 @@
 """The order in which the survey writes terms and factors."""
 
-import re
+import enum
 from functools import lru_cache
 from typing import Any
 
@@ -15,6 +15,13 @@ _SUMS = ("Z", "U", "V", "W")  # in a product of different sums
 _LARGE = 100  # stands for a symbolic size
 
 Key = tuple[Any, ...]
+
+
+class Rank(enum.IntEnum):
+    """The kinds of factor, from the left of a product."""
+
+    NUMBER, CONSTANT, DIFFERENCE, POLYNOMIAL, EIGENVALUE, MASS, BRACKET = range(7)
+    RESIDUE, SUM, BRACKET_OF_SUMS, OTHER = range(7, 11)
 
 
 class Indexed(sympy.Function):
@@ -36,7 +43,7 @@ class InOrder(sympy.Function):
 def ordered_terms(total: Expr) -> list[Expr]:
     """Larger sums first, then by index sets in lexicographic order, and a positive term leads."""
     terms = sorted(total.args, key=_term_key)
-    if all(residue_stem(leaf) is None for leaf in total.free_symbols) or len(terms) == 2:
+    if not residues(total) or len(terms) == 2:
         leader = next((term for term in terms if not is_negative(term)), terms[0])
         terms.remove(leader)
         terms.insert(0, leader)
@@ -47,35 +54,40 @@ def is_negative(term: Expr) -> bool:
     return bool(term.as_coeff_Mul()[0].is_negative)
 
 
-def residue_stem(base: Expr) -> str | None:
-    stem = _name(base)[0] if base.is_Symbol or isinstance(base, Indexed | At) else None
-    return stem if stem in _RESIDUES else None
+def residues(expression: Expr) -> set[Expr]:
+    return {leaf for leaf in _leaves(expression) if factor_key(leaf)[0] == Rank.RESIDUE}
+
+
+def is_sum(base: Expr) -> bool:
+    return factor_key(base)[0] == Rank.SUM
 
 
 @lru_cache(maxsize=1 << 14)
 def factor_key(base: Expr) -> Key:
-    """Numbers, constants, differences, eigenvalues, other brackets, residues, then sums."""
     if base.is_Number:
-        return (0, float(base))
+        return (Rank.NUMBER, float(base))
     if base.is_Symbol or isinstance(base, Indexed | At) or _name(base)[0] in _NOT_SUMS:
         stem, indices = _name(base)
-        if stem in _RESIDUES:
-            return (6, stem, indices)
+        if stem in _RESIDUES and indices:
+            return (Rank.RESIDUE, stem, indices)
         if stem in ("lambda", "mu"):
-            return (3, stem, indices)
+            return (Rank.EIGENVALUE, stem, indices)
         place = _PARAMETERS.index(stem) if stem in _PARAMETERS else len(_PARAMETERS)
-        return (4 if stem in ("m", "mass") else 1, place, stem, indices)
+        return (Rank.MASS if stem in ("m", "mass") else Rank.CONSTANT, place, stem, indices)
     if isinstance(base, AppliedUndef):
         stem, arguments = _name(base)
         place = _SUMS.index(stem) if stem in _SUMS else len(_SUMS)
-        return (7, place, stem, -_size(base), arguments)
+        return (Rank.SUM, place, stem, -_size(base), arguments)
     if base.is_Add:
         leaves = sorted(map(factor_key, _leaves(base)))
         is_difference = len(base.args) == 2 and any(map(is_negative, base.args))
-        rank = 8 if leaves and leaves[-1][0] >= 6 else 2 if is_difference else 5
+        rank = Rank.POLYNOMIAL if leaves and leaves[-1][0] == Rank.EIGENVALUE else Rank.BRACKET
+        rank = Rank.DIFFERENCE if is_difference else rank
+        if leaves and leaves[-1][0] >= Rank.RESIDUE:
+            rank = Rank.BRACKET_OF_SUMS
         kinds = len({leaf[:2] for leaf in leaves})
         return (rank, len(base.args), kinds, leaves, [*map(_term_key, ordered_terms(base))])
-    return (9, sympy.default_sort_key(base))
+    return (Rank.OTHER, sympy.default_sort_key(base))
 
 
 def _term_key(term: Expr) -> Key:
@@ -84,10 +96,10 @@ def _term_key(term: Expr) -> Key:
         for base, exponent in (factor.as_base_exp() for factor in sympy.Mul.make_args(term))
         if not base.is_Number
     )
-    residues = [power for power in powers if power[0][0] == 6]
-    size = sum(_size(atom) for atom in term.atoms(AppliedUndef) if factor_key(atom)[0] == 7)
+    chosen = [power for power in powers if power[0][0] == Rank.RESIDUE]
+    size = sum(_size(atom) for atom in term.atoms(AppliedUndef) if is_sum(atom))
     # A term goes before those whose factors it extends, as x y does before x.
-    return (-size, len(residues) or _LARGE, residues, bool(powers), [*powers, ((_LARGE,), 0)])
+    return (-size, len(chosen) or _LARGE, chosen, bool(powers), [*powers, ((_LARGE,), 0)])
 
 
 def _leaves(expression: Expr) -> set[Expr]:
@@ -104,12 +116,13 @@ def _name(leaf: Expr) -> tuple[str, tuple[Any, ...]]:
         return leaf.args[0].name, tuple((_value(at), str(at)) for at in leaf.args[1:])
     if isinstance(leaf, AppliedUndef):
         return leaf.func.__name__, tuple((_value(at), str(at)) for at in leaf.args)
-    stem, *rest = re.split("_", getattr(leaf, "name", ""))
+    stem, *rest = getattr(leaf, "name", "").split("_")
     return stem, tuple((int(at) if at.isdecimal() else _LARGE, at) for at in rest)
 
 
 def _size(atom: Expr) -> float:
-    return sum(map(_value, atom.args[: 2 if atom.func.__name__ == "J" else 1]))
+    sizes = {"J": slice(2), "own": slice(1, 2), "other": slice(1, 2)}
+    return sum(map(_value, atom.args[sizes.get(atom.func.__name__, slice(1))]))
 
 
 def _value(index: Expr) -> float:

@@ -7,6 +7,7 @@ r"""Print SymPy expressions in the survey's style, and break them into lines tha
 """
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import sympy
 from sympy import Expr
@@ -20,14 +21,18 @@ from peakonsym.export.latex.order import (
     At,
     Indexed,
     InOrder,
+    Rank,
     Root,
     factor_key,
     is_negative,
+    is_sum,
     ordered_terms,
-    residue_stem,
+    residues,
 )
 
 _OPERATORS = {"sinh": r"\sinh", "cosh": r"\cosh", "tanh": r"\tanh", "sign": r"\operatorname{sgn}"}
+
+Power = tuple[Expr, Expr]
 
 
 def latex(expression: Expr, notation: Notation | None = None) -> str:
@@ -65,8 +70,8 @@ class Printer:
         """A subscript or an exponent, with no spaces and no built-up fraction."""
         above, below = expression.as_numer_denom()
         if below != 1 and not expression.has(sympy.floor):
-            top = self._factor(above).tex if above.is_Add else self(above)
-            bottom = self(below) if not below.args else boxes.bracket(self.box(below)).tex
+            top = f"({self.index(above)})" if above.is_Add else self(above)
+            bottom = f"({self(below)})" if below.is_Add or below.is_Mul else self(below)
             tex = f"{top}/{bottom}"
         elif expression.is_Add:
             terms = sorted(ordered_terms(expression), key=lambda e: (is_negative(e), e.is_Number))
@@ -98,28 +103,30 @@ class Printer:
         return boxes.terms(signed)
 
     def _product(self, term: Expr) -> Box:
-        """The size of a term. Residues, exponentials and logarithms follow the fraction."""
+        """A term without its sign, as in (3.48): a fraction in the constants, then the residues."""
         number, rest = term.as_coeff_Mul(rational=True)
-        sides: dict[str, list[Box]] = {"above": [], "below": [], "after": []}
-        for side, count in (("above", abs(number.p)), ("below", number.q)):
-            sides[side] += [Box(str(count))] * (count != 1)
         powers = [_base_and_exponent(factor) for factor in sympy.Mul.make_args(rest) if factor != 1]
-        plain = not any(
-            is_negative(exponent) and base.atoms(AppliedUndef) | _residues(base)
-            for base, exponent in powers
-        )
-        for base, exponent in sorted(powers, key=lambda power: factor_key(power[0])):
-            follows = isinstance(base, sympy.exp | sympy.log) or (plain and _residues(base))
-            if exponent.is_Number and exponent < 0:
-                sides["below"].append(self._power(base, -exponent))
-            else:
-                sides["after" if follows else "above"].append(self._power(base, exponent))
-        above, below, after = sides.values()
+        powers += [(sympy.Integer(abs(number.p)), sympy.S.One)] * (abs(number.p) != 1)
+        powers += [(sympy.Integer(number.q), -sympy.S.One)] * (number.q != 1)
+        powers.sort(key=lambda power: factor_key(power[0]))
+        below = [(base, -power) for base, power in powers if power.is_Number and power < 0]
+        above = [(base, power) for base, power in powers if (base, -power) not in below]
         if not below:
-            return boxes.factors(above + after)
-        if not above and len(after) == 1 and not number.q > 1 and _residues(rest):
-            return boxes.fraction(after, below)
-        return boxes.factors([boxes.fraction(above, below), *after])
+            return boxes.factors(self._grouped(above))
+        bottom = self._grouped(below)
+        fits_above = boxes.factors(self._grouped(above)).width <= boxes.factors(bottom).width
+        after = [power for power in above if _follows(power[0], above, below, fits_above)]
+        top = self._grouped([power for power in above if power not in after])
+        return boxes.factors([boxes.fraction(top, bottom), *self._grouped(after)])
+
+    def _grouped(self, powers: Sequence[Power]) -> list[Box]:
+        """No line breaks within a run of eigenvalues and residues."""
+        grouped: list[Box] = []
+        ranks = (Rank.EIGENVALUE, Rank.RESIDUE)
+        for is_run, run in groupby(powers, key=lambda power: factor_key(power[0])[0] in ranks):
+            parts = [self._power(*power) for power in run]
+            grouped += [Box(boxes.factors(parts).tex)] if is_run else parts
+        return grouped
 
     def _power(self, base: Expr, exponent: Expr) -> Box:
         if exponent == 1:
@@ -128,7 +135,7 @@ class Printer:
             return boxes.root(self.box(base))
         upper = scripts("", upper=self.index(exponent))
         simple = base.is_Symbol or isinstance(base, Indexed) or (base.is_Integer and base > 0)
-        if simple or (isinstance(base, AppliedUndef) and factor_key(base)[0] != 7):
+        if simple or (isinstance(base, AppliedUndef) and not is_sum(base)):
             return Box(self(base) + upper)
         return boxes.bracket(self.box(base), after=upper)
 
@@ -168,7 +175,7 @@ class Printer:
         if name in _OPERATORS:
             return boxes.bracket(self.box(arguments[0]), before=_OPERATORS[name])
         if isinstance(expression, AppliedUndef):
-            if all(index.is_integer for index in arguments) or _is_indexed(expression):
+            if _is_indexed(expression):
                 return Box(self.notation.applied(name, [*map(self.index, arguments)]))
             return Box(f"{self.notation.symbol(name)}({', '.join(map(self, arguments))})")
         return Box(sympy.latex(expression))
@@ -180,12 +187,22 @@ class Printer:
         return boxes.bracket(self.box(quantity), before=r"\frac{d}{dt}")
 
 
+def _follows(base: Expr, above: Sequence[Power], below: Sequence[Power], fits_above: bool) -> bool:
+    """Whether a factor of the numerator is written after the fraction."""
+    if isinstance(base, sympy.exp | sympy.log):
+        return True
+    if any(residues(part) or part.atoms(AppliedUndef) for part, _ in below):
+        return False
+    if fits_above and sum(part.is_Add for part, _ in below) > 1:
+        return False
+    ranks = {factor_key(part)[0] for part, _ in above}
+    if factor_key(base)[0] == Rank.EIGENVALUE:
+        return Rank.DIFFERENCE in ranks and Rank.RESIDUE in ranks
+    return bool(residues(base)) and len(ranks) > 1
+
+
 def _base_and_exponent(factor: Expr) -> tuple[Expr, Expr]:
     return (factor.base, factor.exp) if factor.is_Pow else (factor, sympy.S.One)
-
-
-def _residues(expression: Expr) -> set[Expr]:
-    return {symbol for symbol in expression.free_symbols if residue_stem(symbol)}
 
 
 def _is_indexed(atom: Expr) -> bool:

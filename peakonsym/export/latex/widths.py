@@ -15,7 +15,7 @@ _GLYPHS = {
     glyph: width
     for width, glyphs in {
         0.0: r"\bigl \bigr \left \right \mathrm \operatorname \text \dot \hat \tilde \widetilde",
-        0.28: ", . ; |",
+        0.28: r", . ; | \lvert \rvert",
         0.39: "( ) [ ] i l t",
         0.5: "0 1 2 3 4 5 6 7 8 9 / b c e j o p q r s",
         0.53: r"a d g y z \delta \theta \xi",
@@ -56,13 +56,17 @@ def _matrix_width(body: str) -> float:
 
 def _row(tokens: deque[str], style: int) -> float:
     """Up to the brace that closes the present group."""
-    total = 0.0
+    total = covered = 0.0
     while tokens and tokens[0] != "}":
         scripts = []
         while tokens and tokens[0] in ("_", "^"):
             tokens.popleft()
             scripts.append(_item(tokens, min(max(style + 1, _SCRIPT), 3)) + 0.05)
-        total += max(scripts) if scripts else _item(tokens, style)
+        if scripts:  # in a display, a sum's limits stand above and below it
+            total += max(0, max(scripts) - covered)
+        else:
+            covered = _GLYPHS[tokens[0]] if tokens[0] in (r"\sum", r"\prod") and not style else 0
+            total += _item(tokens, style)
     return total
 
 

@@ -1,0 +1,113 @@
+"""Put the displays, the sentences between them and the verdict together in one file."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import jinja2
+
+from peakonsym._errors import InputError
+from peakonsym.equations import EQUATIONS
+from peakonsym.equations.record import Equation
+from peakonsym.equations.symbols import u
+from peakonsym.equations.train import Train
+from peakonsym.export.latex import statements
+from peakonsym.export.latex.derivation import derivation_to_latex
+from peakonsym.export.latex.formulas import Formulas
+from peakonsym.export.latex.general import GeneralFormulas
+from peakonsym.export.latex.options import LatexOptions
+from peakonsym.export.latex.terms import has_simple_spectrum
+from peakonsym.proof.verdict import Verdict
+
+MOST_SITES_WRITTEN_OUT = 6  # a sum of N sites has up to 4^N terms
+
+
+def check_options(equation: Equation, train: Train | None, options: LatexOptions) -> None:
+    """Refuse what cannot be typeset. Without a train, the formulas are those for every N."""
+    if options.characteristics and equation.closed_form.characteristic is None:
+        able = [name for name, e in EQUATIONS.items() if e.closed_form.characteristic is not None]
+        raise InputError(f"only {', '.join(able)} have characteristics, not {equation.name}")
+    if train is None:
+        if options.expand or options.derivation:
+            raise InputError("expand and derivation need a number of sites, not the letter N")
+        GeneralFormulas(equation, options, every_layout=False)
+    elif Formulas(train, options).is_written_out and train.n > MOST_SITES_WRITTEN_OUT:
+        why = "expand" if has_simple_spectrum(train) else "this family, whose sums are written out"
+        raise InputError(f"N = {train.n} is past the limit of {MOST_SITES_WRITTEN_OUT} for {why}")
+
+
+def to_latex(
+    train: Train,
+    verdict: Verdict,
+    options: LatexOptions | None = None,
+    steps: Sequence[Any] = (),
+) -> str:
+    """The solution of a train that has been checked. `steps` of its derivation make an appendix."""
+    options = options or LatexOptions()
+    check_options(train.equation, train, options)
+    formulas = Formulas(train, options)
+    appendix = derivation_to_latex(steps, options, formulas.printer, train.name) if steps else ""
+    return _render(train.equation, train.options, formulas, verdict, train=train, appendix=appendix)
+
+
+def general_to_latex(
+    equation: Equation, verdict: Verdict, options: LatexOptions, every_layout: bool = False
+) -> str:
+    """The solution for every N, with the sites interlacing unless it is for every layout."""
+    check_options(equation, None, options)
+    formulas = GeneralFormulas(equation, options, every_layout)
+    selection = f"{equation.name} {'--layout all' if every_layout else '-n N'}"
+    return _render(equation, selection, formulas, verdict, train=None, appendix="")
+
+
+def to_notebook(train: Train) -> str:
+    """The formulas as one display with no labels or sentences, for MathJax and KaTeX."""
+    formulas = Formulas(train, LatexOptions(expand=train.n <= 3))
+    displays = (formulas.solution, formulas.parts, formulas.sums, formulas.subsets, formulas.time)
+    body = " \\\\[1.5ex]\n".join(f"&{each.aligned}" for each in displays if each)
+    return f"$$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$$"
+
+
+def _render(
+    equation: Equation,
+    selection: str,
+    formulas: Formulas | GeneralFormulas,
+    verdict: Verdict,
+    **context: Any,
+) -> str:
+    if verdict.verdict not in ("proved", "sampled"):
+        raise ValueError(f"formulas that are {verdict.verdict} are not exported")
+    printer, options = formulas.printer, formulas.options
+    text = _template().render(
+        **context,
+        **formulas.prose,
+        f=formulas,
+        options=options,
+        equation=equation,
+        title=equation.title.replace("–", "--"),
+        source=equation.closed_form.source.replace("–", "--"),
+        verdict=verdict,
+        command=" ".join(["peakonsym export", selection, "--format latex", *options.arguments]),
+        tex=printer.notation,
+        unlabelled=statements.unlabelled(printer, equation.closed_form),
+        velocity=printer(equation.odes["u"].velocity.subs(u, statements.wave_on_curve())),
+    )
+    return text
+
+
+@cache
+def _template() -> jinja2.Template:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, "."),
+        undefined=jinja2.StrictUndefined,
+        block_start_string="<%",
+        block_end_string="%>",
+        variable_start_string="<<",
+        variable_end_string=">>",
+        comment_start_string="<#",
+        comment_end_string="#>",
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    return environment.get_template("solution.tex.jinja")
