@@ -87,7 +87,7 @@ class Solution:
 
         return asymptotics(self._train)
 
-    def _repr_latex_(self) -> str:
+    def _repr_latex_(self) -> str | None:
         from peakonsym.export.latex import to_notebook
 
         return to_notebook(self._train)

@@ -19,11 +19,12 @@ from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.terms import has_simple_spectrum
 from peakonsym.proof.verdict import Verdict
 
-MOST_SITES_WRITTEN_OUT = 6  # a sum of N sites has up to 4^N terms
+MAX_N_EXPANDED = 6  # Novikov then fills dozens of pages
+MAX_N_DEGENERATE = 5  # these sums are always written out, and their terms do not factor
 
 
 def check_options(equation: Equation, train: Train | None, options: LatexOptions) -> None:
-    """Refuse what cannot be typeset. Without a train, the formulas are those for every N."""
+    """Refuse what cannot be typeset or renamed. Without a train, the formulas are those for every N."""
     if options.characteristics and equation.closed_form.characteristic is None:
         able = [name for name, e in EQUATIONS.items() if e.closed_form.characteristic is not None]
         raise InputError(f"only {', '.join(able)} have characteristics, not {equation.name}")
@@ -31,9 +32,15 @@ def check_options(equation: Equation, train: Train | None, options: LatexOptions
         if options.expand or options.derivation:
             raise InputError("expand and derivation need a number of sites, not the letter N")
         GeneralFormulas(equation, options, every_layout=False)
-    elif Formulas(train, options).is_written_out and train.n > MOST_SITES_WRITTEN_OUT:
-        why = "expand" if has_simple_spectrum(train) else "this family, whose sums are written out"
-        raise InputError(f"N = {train.n} is past the limit of {MOST_SITES_WRITTEN_OUT} for {why}")
+        return
+    if not has_simple_spectrum(train) and train.n > MAX_N_DEGENERATE:
+        raise InputError(
+            f"N = {train.n} is past the limit of {MAX_N_DEGENERATE} for LaTeX with repeated or "
+            "antiresonant eigenvalues"
+        )
+    if options.expand and train.n > MAX_N_EXPANDED:
+        raise InputError(f"N = {train.n} is past the limit of {MAX_N_EXPANDED} for expand")
+    Formulas(train, options)
 
 
 def to_latex(
@@ -60,8 +67,10 @@ def general_to_latex(
     return _render(equation, selection, formulas, verdict, train=None, appendix="")
 
 
-def to_notebook(train: Train) -> str:
+def to_notebook(train: Train) -> str | None:
     """The formulas as one display with no labels or sentences, for MathJax and KaTeX."""
+    if not has_simple_spectrum(train) and train.n >= MAX_N_DEGENERATE:
+        return None  # too slow for a mere display
     formulas = Formulas(train, LatexOptions(expand=train.n <= 3))
     displays = (formulas.solution, formulas.parts, formulas.sums, formulas.subsets, formulas.time)
     body = " \\\\[1.5ex]\n".join(f"&{each.aligned}" for each in displays if each)

@@ -51,7 +51,7 @@ def ordered_terms(total: Expr) -> list[Expr]:
 
 
 def is_negative(term: Expr) -> bool:
-    return bool(term.as_coeff_Mul()[0].is_negative)
+    return bool(term.as_coeff_Mul(rational=True)[0].is_negative)
 
 
 def residues(expression: Expr) -> set[Expr]:

@@ -6,6 +6,7 @@ r"""Print SymPy expressions in the survey's style, and break them into lines tha
 \frac{(\lambda_1 - \lambda_2)^2}{\lambda_1 + \lambda_2} a_1
 """
 
+import re
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -78,7 +79,7 @@ class Printer:
             tex = self(InOrder(*terms))
         else:
             tex = self(expression)
-        return tex.replace(" + ", "+").replace(" - ", "-")
+        return re.sub(r"(?<=[0-9]) | (?=[+-])|(?<=[+-]) ", "", tex)
 
     def _compose(self, expression: Expr) -> Box:
         if expression.is_Integer and expression >= 0:
@@ -108,7 +109,13 @@ class Printer:
         powers = [_base_and_exponent(factor) for factor in sympy.Mul.make_args(rest) if factor != 1]
         powers += [(sympy.Integer(abs(number.p)), sympy.S.One)] * (abs(number.p) != 1)
         powers += [(sympy.Integer(number.q), -sympy.S.One)] * (number.q != 1)
-        powers.sort(key=lambda power: factor_key(power[0]))
+        powers.sort(
+            key=lambda power: (
+                factor_key(power[0])[0],
+                not power[1].is_Number,
+                factor_key(power[0]),
+            )
+        )
         below = [(base, -power) for base, power in powers if power.is_Number and power < 0]
         above = [(base, power) for base, power in powers if (base, -power) not in below]
         if not below:
@@ -141,7 +148,7 @@ class Printer:
 
     def _factor(self, expression: Expr) -> Box:
         box = self.box(expression)
-        return boxes.bracket(box) if isinstance(box, boxes.Terms) else box
+        return boxes.bracket(box) if isinstance(box, boxes.Terms) or box.tex[0] == "-" else box
 
     def _function(self, expression: Expr) -> Box:
         name, arguments = type(expression).__name__, expression.args

@@ -13,7 +13,7 @@ from peakonsym.equations.train import KINDS
 from peakonsym.export.latex import boxes
 from peakonsym.export.latex.boxes import Box
 from peakonsym.export.latex.displays import Row
-from peakonsym.export.latex.notation import Notation
+from peakonsym.export.latex.notation import Notation, scripts
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.order import At, Indexed, Root
 from peakonsym.export.latex.printer import Printer
@@ -86,18 +86,18 @@ def subset_rows(printer: Printer, form: ClosedForm, size: Expr = N) -> list[Row]
     )
     one, two = (p, q) if kinds > 1 else (i, j)
     sets = [printer.notation(stem) for stem in "IK"[:kinds]]
-    kernel = f"{printer.notation('Psi')}_{{{''.join(sets)}}}"
+    kernel = scripts(printer.notation("Psi"), "".join(sets))
 
     def product(condition: str, factor: Expr) -> Box:
         return Box(rf"\prod_{{{condition}}} {printer(factor)}")
 
     weights, pairs = [], []
-    for (_, node, residue), chosen, label in zip(KINDS, sets, labels, strict=False):
-        weight = indexed(node, one) ** label * indexed(residue, one)
+    for (_, node, residue), chosen, label, at in zip(KINDS, sets, labels, (one, two), strict=False):
+        weight = indexed(node, at) ** label * indexed(residue, at)
         if family.divisor is not None:
-            divisor = with_masses(family.divisor(indexed(node, one), j), size)
+            divisor = with_masses(family.divisor(indexed(node, at), j), size)
             weight /= sympy.Product(divisor, (j, 1, k))
-        weights.append(product(rf"{printer(one)} \in {chosen}", weight))
+        weights.append(product(rf"{printer(at)} \in {chosen}", weight))
         pair = family.kernel.pair(indexed(node, one), indexed(node, two))
         pairs.append(product(rf"{printer(one)}<{printer(two)} \in {chosen}", pair))
     if kinds > 1:

@@ -51,7 +51,7 @@ def width(tex: str) -> float:
 
 def _matrix_width(body: str) -> float:
     rows = [[width(entry) for entry in row.split("&")] for row in body.split(r"\\")]
-    return sum(max(column) + 1 for column in zip(*rows, strict=True)) + 1.2
+    return sum(max(column) + 1 for column in zip(*rows, strict=True)) + 0.5 + 0.15 * len(rows)
 
 
 def _row(tokens: deque[str], style: int) -> float:
