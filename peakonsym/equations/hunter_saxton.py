@@ -27,4 +27,9 @@ SMOOTH_ONLY = {
         conditions=("mu, the mean of u, is constant in time",),
     ),
 }
-ALIASES = {"hunter-saxton": "hs", "mu-hunter-saxton": "mu-hs", "μ-hs": "mu-hs"}
+
+
+def find_smooth_only(name: str) -> str | None:
+    """The key in SMOOTH_ONLY of a short or full name, whatever its letter case and dashes."""
+    letters = "".join(filter(str.isalnum, name.casefold())).replace("μ", "mu")
+    return {"hs": "hs", "muhs": "mu-hs"}.get(letters.replace("huntersaxton", "hs"))

@@ -1,0 +1,74 @@
+"""peakonsym odes"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from peakonsym._errors import InputError
+from peakonsym.cli import options as shared
+
+_IMPLIED = {".py": "python", ".tex": "latex"}
+
+
+def command(
+    pde: Annotated[
+        str,
+        typer.Argument(
+            metavar="PDE",
+            help='An equation\'s name, or text such as "m_t + (u*m)_x + 2*u_x*m". '
+            "A semicolon separates two components' equations.",
+        ),
+    ],
+    n: Annotated[str | None, typer.Option("-n", metavar="N", help="The number of sites.")] = None,
+    layout: Annotated[
+        str | None,
+        typer.Option(metavar="WORD", help="With two components: each site's, such as uuvuv."),
+    ] = None,
+    form: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="text|latex|python",
+            help="By default text, or what the name FILE.tex or FILE.py says.",
+        ),
+    ] = None,
+    regularization: Annotated[
+        str,
+        typer.Option(
+            metavar="lax|weak",
+            help="What a function of u_x is at a site: the average of its one-sided values (lax), "
+            "or its mean over the jump (weak).",
+        ),
+    ] = "lax",
+    shocks: Annotated[
+        bool, typer.Option("--shocks", help="Let u jump at the sites, as in shockpeakons of dp.")
+    ] = False,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="By default, standard output."),
+    ] = None,
+) -> None:
+    """Put the peakon ansatz into a PDE, and write the ODEs that follow."""
+    from peakonsym._files import check_writable, write_files
+    from peakonsym.export.odes import FORMATS
+    from peakonsym.pde.odes import derive_odes
+    from peakonsym.pde.reading import read_pde
+
+    if form is None:
+        form = _IMPLIED.get(output.suffix if output else "", "text")
+    if form.lower() not in FORMATS:
+        raise InputError(f"the format is text, latex or python, not {form[:40]!r}")
+    size = None if n is None else shared.read_integer(n, "N")
+    if output is not None:
+        check_writable(output)
+    odes = derive_odes(
+        read_pde(pde), size, layout=layout, regularization=regularization.lower(), shocks=shocks
+    )
+    text = FORMATS[form.lower()](odes)
+    if output is None:
+        sys.stdout.write(text)
+    else:
+        write_files({output: text})
+        print(f"wrote {output}", file=sys.stderr)

@@ -1,0 +1,129 @@
+"""Rewrite a PDE as m_t + f m + (g m)_x = 0, with f and g functions of u, u_x, v and v_x."""
+
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr, Symbol
+
+from peakonsym._errors import RefutedError, UndecidedError
+from peakonsym.equations.jets import MOMENTA, Jet, differentiated, dx, jets_in, momentum
+from peakonsym.pde.reading import PDE
+from peakonsym.pde.terms import (
+    between_sites,
+    cannot_cancel,
+    deltas_in,
+    most_singular,
+    multiplier,
+    terms_of,
+)
+from peakonsym.proof.exact import factored
+
+_NO_PEAKONS = "the peakon ansatz does not solve this PDE"
+_FORM = "m_t + f(u, u_x)*m + (g(u, u_x)*m)_x = 0"
+
+
+@dataclass(frozen=True)
+class Transport:
+    """The PDE was divided by `divisor`, a number or an expression in the parameters."""
+
+    f: Expr
+    g: Expr
+    divisor: Expr
+
+
+def transport_form(pde: PDE, component: str, layout: str | None = None) -> Transport:
+    """The f and g of one component's equation. They are unique: g is what multiplies m_x.
+
+    An equation for u_t is first given the operator 1 − ∂², which has no kernel among bounded
+    functions. Raises `RefutedError` with a term that cannot cancel, or `UndecidedError` if the
+    derivatives in t are not of this form. With a layout, a term that vanishes between its sites
+    does no harm.
+    """
+    residual = sympy.Add(*terms_of(pde.residuals[component]))
+    if residual.has(Jet(MOMENTA[component], t=1).symbol):
+        return _from_momentum_form(pde, residual, component, layout)
+    _, rest = _split_rate(residual, Jet(component, t=1).symbol)
+    _require_no_rates(rest)
+    try:
+        return _from_momentum_form(pde, _helmholtz(residual), component, layout)
+    except RefutedError:
+        term = most_singular(terms_of(rest))
+        reason = f"it is more singular than {component}_t, which has only jumps at the peaks"
+        if not deltas_in(term):
+            reason = f"between the peaks, {component}_t is a combination of exp(x) and exp(-x)"
+        raise _refusal(pde, term, reason) from None
+
+
+def _from_momentum_form(pde: PDE, residual: Expr, component: str, layout: str | None) -> Transport:
+    letter = MOMENTA[component]
+    divisor, rest = _split_rate(residual, Jet(letter, t=1).symbol)
+    _require_nothing_between(pde, between_sites(rest), layout)
+    _require_no_rates(rest)
+    g = multiplier(terms_of(rest), Jet(letter, x=1))
+    terms = terms_of(rest - differentiated(dx(g * momentum(component))))
+    if strays := [term for term in terms if deltas_in(term) not in ([], [Jet(letter)])]:
+        term = most_singular(strays)
+        raise _refusal(pde, term, _why_stray(term, letter))
+    f = multiplier(terms, Jet(letter))
+    return Transport(factored(f / divisor), factored(g / divisor), divisor)
+
+
+def _helmholtz(expression: Expr) -> Expr:
+    return sympy.Add(*terms_of(expression - differentiated(dx(dx(expression)))))
+
+
+def _split_rate(residual: Expr, rate: Symbol) -> tuple[Expr, Expr]:
+    """The constant that multiplies a derivative in t, and the other terms."""
+    weight = factored(residual.diff(rate))
+    if weight == 0 or jets_in(weight):
+        raise UndecidedError(f"undecided: the PDE is not a constant multiple of the form {_FORM}")
+    return weight, sympy.Add(*terms_of(residual - weight * rate))
+
+
+def _require_no_rates(rest: Expr) -> None:
+    if rates := _rates_in(rest):
+        raise UndecidedError(f"undecided: {rates[0]} is left over from the form {_FORM}")
+
+
+def _rates_in(expression: Expr) -> list[Symbol]:
+    return [symbol for symbol, jet in jets_in(expression).items() if jet.t]
+
+
+def _require_nothing_between(pde: PDE, regular: Expr, layout: str | None) -> None:
+    """Between the peaks m = 0, and what is left of the PDE must hold as it stands."""
+    # There u_t is a combination of exp(x) and exp(−x), which 1 − ∂² removes.
+    necessary = between_sites(_helmholtz(regular)) if _rates_in(regular) else regular
+    if _rates_in(necessary):
+        return
+    if any(factored(necessary.xreplace(waves)) != 0 for waves in _intervals(layout)):
+        term = most_singular(term for term in terms_of(regular) if not _rates_in(term))
+        raise _refusal(pde, term, "it is left over between the peaks, where u_xx = u")
+
+
+def _intervals(layout: str | None) -> list[dict[Symbol, Expr]]:
+    """The waves and slopes in each kind of interval, in terms of the tails that reach it."""
+    if layout is None:
+        return [{}]
+    intervals = []
+    for before, after in {
+        (frozenset(layout[:cut]), frozenset(layout[cut:])) for cut in range(len(layout) + 1)
+    }:
+        waves = {}
+        for name in MOMENTA:
+            left, right = (sympy.Dummy() * int(name in side) for side in (before, after))
+            waves |= {Jet(name).symbol: left + right, Jet(name, x=1).symbol: right - left}
+        intervals.append(waves)
+    return intervals
+
+
+def _why_stray(term: Expr, letter: str) -> str:
+    deltas = deltas_in(term)
+    if len(deltas) > 1:
+        return "it multiplies Dirac deltas together, and is no part of a derivative (g*m)_x"
+    if deltas[0].letter != letter:
+        return f"it lives at the other component's sites, where {letter}_t is 0"
+    return f"it has a higher derivative of a Dirac delta than {letter}_t has"
+
+
+def _refusal(pde: PDE, term: Expr, reason: str) -> RefutedError:
+    return RefutedError(f"{_NO_PEAKONS}: {cannot_cancel(term, pde.expanded)}; {reason}")
