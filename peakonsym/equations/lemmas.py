@@ -1,4 +1,4 @@
-"""How an equation states the identities that its proof for every N may use."""
+"""How an equation states the hints that its proof for every N may use. The run proves each."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,17 @@ from sympy import Expr, Function
 
 bracket = Function("bracket")  # bracket(f, g) = f' g − f g'
 
+# x and m at a site, counted from the left, in a claim about every N.
+position, amplitude = Function("position"), Function("amplitude")
+
 
 @dataclass(frozen=True)
 class Lemmas:
-    """Expressions in the sums that vanish at every level. Each is proved before it is used."""
+    """`identities` are balanced bilinear expressions in the sums that vanish for all indices.
+
+    Each argument of a sum is an index plus an integer. With two components, `group_tails` is the
+    pair (left, right) for the component of group p, in the gap before that group's site i + 1.
+    """
 
     identities: tuple[Expr, ...]
+    group_tails: tuple[Expr, Expr] | None = None

@@ -1,5 +1,5 @@
-"""The identities behind the Novikov proof for every N."""
+"""The identities behind the Novikov proof for every N, which has the sums of Degasperis–Procesi."""
 
-from peakonsym.equations.lemmas import Lemmas
+from peakonsym.equations.dp import lemmas as dp
 
-LEMMAS = Lemmas(())
+LEMMAS = dp.LEMMAS

@@ -1,0 +1,234 @@
+"""Decide a balanced bilinear identity for all sizes and all N: Theorem 1 of docs/method.md."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import combinations, count, product
+from typing import Any, NamedTuple
+
+from peakonsym.algebra.rational import RationalFunction
+from peakonsym.algebra.sums import Kernel
+from peakonsym.equations.symbols import z
+from peakonsym.proof.every_n.frame import Adjoined, Constant, Frame, Total
+from peakonsym.proof.every_n.reading import Reader
+from peakonsym.proof.every_n.regions import ZERO, Unproved, at_most
+
+MAX_NODES = {Kernel.HANKEL: 8, Kernel.PFAFFIAN: 7, Kernel.CAUCHY: 10}
+_MAX_SPREAD = 40  # between the arguments of two sums
+
+Counts = tuple[int, ...]  # one number for each kind of node
+
+
+class Factor(NamedTuple):
+    """A sum's arguments, less those of the identity's `base`."""
+
+    sizes: Counts
+    labels: Counts
+    level: int
+
+
+@dataclass(frozen=True)
+class Term:
+    """coefficient × f g, or coefficient × (f' g − f g')."""
+
+    coefficient: RationalFunction
+    pair: tuple[Factor, Factor]
+    is_bracket: bool
+
+    @property
+    def balance(self) -> tuple[Counts, Counts, tuple[int, ...]]:
+        """What a node in both subsets contributes: the total sizes and labels, and the levels."""
+        f, g = self.pair
+        return _add(f.sizes, g.sizes), _add(f.labels, g.labels), tuple(sorted((f.level, g.level)))
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The numbers of nodes in the cases that the induction leaves, and in the least that fail."""
+
+    small_cases: tuple[Counts, ...]
+    failures: tuple[Counts, ...]
+
+
+@dataclass(frozen=True)
+class Balanced:
+    """Terms of one balance. Their sizes are counted from `base`, which may be any integers."""
+
+    reader: Reader
+    base: Total
+    terms: tuple[Term, ...]
+
+    @property
+    def kernel(self) -> Kernel:
+        return self.reader.form.sums[self.base.function].kernel
+
+    @property
+    def offsets(self) -> Counts:
+        """The two sizes of each term add up to twice those of `base`, plus this."""
+        return self.terms[0].balance[0]
+
+    def decide(self) -> Decision:
+        cases = sorted(self._small_cases(), key=sum)
+        failures: list[Counts] = []
+        for case in cases:
+            if any(all(map(int.__le__, failure, case)) for failure in failures):
+                continue
+            if sum(case) > MAX_NODES[self.kernel]:
+                raise Unproved(f"the induction leaves a case of {sum(case)} nodes, too many")
+            if self._coefficient(case):
+                failures.append(case)
+        return Decision(tuple(cases), tuple(failures))
+
+    def shows(self, nodes: Counts) -> bool:
+        """Whether a failing case makes the identity fail in the region.
+
+        Each kind needs the case's nodes, and enough others to stand in both subsets.
+        """
+        frame = self.reader.frame
+        kinds = zip(frame.sizes(self.base), self.offsets, nodes, frame.poles or (), strict=True)
+        for size, offset, single, poles in kinds:
+            double = size.plus((offset - single) // 2)
+            if not (at_most(ZERO, double) and at_most(double.plus(single), poles)):
+                return False
+        return True
+
+    def _small_cases(self) -> Iterator[Counts]:
+        """The cases in which no kind meets the degree bound.
+
+        A kind's slack grows by 2 (by 1 for a Pfaffian) with 2 more of its own nodes, and falls by
+        1 with 2 more of the other kind. So once every kind has slack on the diagonal, some kind
+        has slack at each point outside the square below it.
+        """
+        first = tuple(offset % 2 for offset in self.offsets)
+        kinds = range(len(first))
+        side = next(
+            side
+            for side in count(1)
+            if all(self._slack(tuple(n + 2 * side for n in first), kind) > 0 for kind in kinds)
+        )
+        for case in product(*(range(n, n + 2 * side, 2) for n in first)):
+            if not any(case[kind] >= 2 and self._slack(case, kind) > 0 for kind in kinds):
+                yield case
+
+    def _sizes(self, factor: Factor, nodes: Counts) -> Counts:
+        parts = zip(factor.sizes, nodes, self.offsets, strict=True)
+        return tuple(size + (total - offset) // 2 for size, total, offset in parts)
+
+    def _slack(self, nodes: Counts, kind: int) -> int:
+        """2 (M − 1), less the span of the powers of one node once denominators are cleared."""
+        lowest, highest = [], []
+        for term in self.terms:
+            for factor in term.pair:
+                sizes, label = self._sizes(factor, nodes), factor.labels[kind]
+                degree = 2 * (sizes[kind] - 1) + self._weight_degree(factor)
+                if self.kernel is not Kernel.HANKEL:  # the denominators that its subset lacks
+                    degree += nodes[-1 - kind] - sizes[-1 - kind]
+                lowest.append(label - term.is_bracket)
+                highest.append(label + degree)
+        return 2 * (nodes[kind] - 1) - (max(highest) - min(lowest))
+
+    def _weight(self, factor: Factor, node: RationalFunction) -> RationalFunction:
+        """The divisors that a sum lacks, beside a sum at the highest level."""
+        weight, divisor = self.reader.field.one, self.reader.form.sums[self.base.function].divisor
+        if divisor is not None:
+            for level in range(factor.level + 1, self.terms[0].balance[2][1] + 1):
+                values = node, self.base.arguments[-1].plus(level)
+                scope = dict(zip(divisor.variables, values, strict=True))
+                weight *= self.reader(divisor.expr, scope)
+        return weight
+
+    def _weight_degree(self, factor: Factor) -> int:
+        frame, node = self.reader.frame, Constant(f"<{z}>")
+        powers = self._weight(factor, frame.element(node)).powers.items()
+        degrees = [n * frame.degrees(place).get(frame.place(node), 0) for place, n in powers]
+        if min(degrees, default=0) < 0:
+            raise Unproved("the divisor of the weights is not a polynomial")
+        return sum(degrees)
+
+    def _coefficient(self, counts: Counts) -> RationalFunction:
+        """The coefficient of the product of all residues, with this many nodes of each kind."""
+        frame, field = self.reader.frame, self.reader.field
+        kinds = [[(kind, at) for at in range(total)] for kind, total in enumerate(counts)]
+        nodes = {key: frame.element(Constant(f"<{key}>")) for keys in kinds for key in keys}
+        kernels = {
+            (one, two): self.kernel.pair(nodes[one], nodes[two], one[0] == two[0])
+            for one, two in combinations(nodes, 2)
+        }
+
+        def share(factor: Factor, subset: Sequence[Any]) -> RationalFunction:
+            parts = [kernels[pair] for pair in combinations(subset, 2)]
+            parts += [nodes[key] ** factor.labels[key[0]] for key in subset]
+            parts += [self._weight(factor, nodes[key]) for key in subset]
+            return math.prod(parts, start=field.one)
+
+        summands = []
+        for term in self.terms:
+            f, g = term.pair
+            if min(sizes := self._sizes(f, counts)) < 0:
+                continue
+            for choice in product(*map(combinations, kinds, sizes)):
+                inside = [key for keys in choice for key in keys]
+                value = term.coefficient * share(f, inside)
+                value *= share(g, [key for key in nodes if key not in inside])
+                if term.is_bracket:
+                    rates = ((1 if key in inside else -1) / node for key, node in nodes.items())
+                    value *= self.reader.form.rate * field.sum(rates)
+                summands.append(value)
+        return field.sum(summands)
+
+
+def balanced_parts(reader: Reader, polynomial: Any) -> list[Balanced] | None:
+    """Sort a polynomial's terms by their balance. None unless each is a product or a bracket."""
+    frame = reader.frame
+    products = _products(frame, polynomial)
+    if not products:
+        return None
+    base = next(iter(products))[0]._replace(order=0)
+    parts: dict[Any, list[Term]] = {}
+    for (f, g), coefficient in products.items():
+        first, second = _relative(frame, f, base), _relative(frame, g, base)
+        if first is None or second is None or f.order + g.order > 1:
+            return None
+        if f.order:
+            partner = products.get((g._replace(order=1), f._replace(order=0)))
+            if partner is None or partner + coefficient:
+                return None
+            if first < second:
+                continue  # the other half of this bracket stands for both
+        term = Term(coefficient, (first, second), bool(f.order))
+        parts.setdefault(term.balance, []).append(term)
+    return [Balanced(reader, base, tuple(terms)) for terms in parts.values()]
+
+
+def _products(frame: Frame, polynomial: Any) -> dict[tuple[Total, Total], RationalFunction]:
+    """The coefficient of each pair of sums, derivative first. Empty if any term is not one."""
+    products: dict[tuple[Total, Total], RationalFunction] = {}
+    for monomial, number in frame.terms(polynomial):
+        totals, coefficient = [], frame.field.number(number)
+        for place, exponent in monomial.items():
+            generator = frame.generators[place]
+            if isinstance(generator, Adjoined):
+                return {}
+            if isinstance(generator, Total):
+                totals += [generator] * exponent
+            else:
+                coefficient *= frame.factor(place) ** exponent
+        if len(totals) != 2:
+            return {}
+        f, g = sorted(totals, key=lambda total: -total.order)
+        products[f, g] = coefficient + products.get((f, g), 0)
+    return products
+
+
+def _relative(frame: Frame, total: Total, base: Total) -> Factor | None:
+    if total.function != base.function:
+        return None
+    gaps = [one.minus(two) for one, two in zip(total.arguments, base.arguments, strict=True)]
+    if any(gap.slopes or abs(gap.constant) > _MAX_SPREAD for gap in gaps):
+        return None
+    numbers, kinds = tuple(int(gap.constant) for gap in gaps), len(frame.sizes(base))
+    return Factor(numbers[:kinds], numbers[kinds : 2 * kinds], sum(numbers[2 * kinds :]))
+
+
+def _add(first: Counts, second: Counts) -> Counts:
+    return tuple(map(int.__add__, first, second))

@@ -1,0 +1,148 @@
+"""Prove an equation's lemmas, and find their instances among the sums that a goal contains."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from operator import add, sub
+
+import sympy
+from sympy import Expr, FunctionClass, Symbol
+
+from peakonsym.equations.lemmas import bracket
+from peakonsym.equations.record import Equation
+from peakonsym.proof.every_n.bilinear import Counts, balanced_parts
+from peakonsym.proof.every_n.frame import Total
+from peakonsym.proof.every_n.reading import Reader, constants_of
+from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, variable
+
+Point = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Lemma:
+    """A proved identity. Its sums have the arguments `indices` plus one of the `offsets`."""
+
+    number: int
+    expression: Expr
+    function: FunctionClass
+    indices: tuple[Symbol, ...]
+    offsets: tuple[Point, ...]
+    has_level: bool
+    small_cases: tuple[Counts, ...]
+
+    def __str__(self) -> str:
+        return f"lemma {self.number}: {self.expression} = 0"
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A lemma with values for its indices."""
+
+    lemma: Lemma
+    values: tuple[Form, ...]
+
+    @property
+    def scope(self) -> dict[Symbol, Form]:
+        return dict(zip(self.lemma.indices, self.values, strict=True))
+
+    @property
+    def totals(self) -> list[Total]:
+        return [
+            Total(self.lemma.function, tuple(map(Form.plus, self.values, offset)))
+            for offset in self.lemma.offsets
+        ]
+
+
+@cache
+def prove_lemmas(equation: Equation) -> tuple[Lemma, ...]:
+    """Check what the theorems assume of the sums, and decide every stated lemma."""
+    form = equation.closed_form
+    for function, family in form.sums.items():
+        if family.kernel.kinds != len(form.poles):
+            raise Unproved(f"{function} has other kinds of node than the spectrum")
+        if divisor := family.divisor:
+            reader = Reader(equation, {}, frozenset(divisor.variables[:1]))
+            positive = reader.is_constant(divisor.expr, strictly_positive=True)
+            if not (positive and _is_plain(equation, divisor.expr)):
+                raise Unproved(f"the divisor of {function} is not a positive polynomial")
+    identities = enumerate(equation.lemmas.identities, start=1)
+    return tuple(_prove(equation, number, expression) for number, expression in identities)
+
+
+def _prove(equation: Equation, number: int, expression: Expr) -> Lemma:
+    name = f"lemma {number}, {expression} = 0,"
+    atoms = sorted(expression.atoms(*equation.closed_form.sums), key=str)
+    split = [[argument.as_coeff_Add() for argument in atom.args] for atom in atoms]
+    indices = tuple(rest for _, rest in split[0]) if split else ()
+    if not (
+        _is_plain(equation, expression)
+        and len({atom.func for atom in atoms}) == 1
+        and all(name.is_Symbol and indices.count(name) == 1 for name in indices)
+        and all(tuple(rest for _, rest in row) == indices for row in split)
+        and all(offset.is_Integer for row in split for offset, _ in row)
+    ):
+        raise Unproved(f"{name} is not stated for all values of its indices")
+    offsets = tuple(tuple(int(offset) for offset, _ in row) for row in split)
+    lowest = map(min, zip(*offsets, strict=True))
+    forms = [variable(place).minus(low) for place, low in enumerate(lowest)]
+    reader = Reader(equation, {}, frozenset())
+    value = reader(expression, dict(zip(indices, forms, strict=True)))
+    parts = balanced_parts(reader, reader.field.expand(value.powers))
+    if parts is None or len(parts) != 1:
+        raise Unproved(f"{name} is not a balanced bilinear identity")
+    decision = parts[0].decide()
+    if decision.failures:
+        raise Unproved(f"{name} is false: it fails with {count_nodes(decision.failures[0])}")
+    function = atoms[0].func
+    has_level = equation.closed_form.sums[function].divisor is not None
+    return Lemma(number, expression, function, indices, offsets, has_level, decision.small_cases)
+
+
+def _is_plain(equation: Equation, expression: Expr) -> bool:
+    """Whether it is a polynomial with no case distinction, and so the same for all indices."""
+    functions = {bracket, *equation.closed_form.sums, *constants_of(equation)}
+    return all(
+        part.is_Add
+        or part.is_Mul
+        or part.is_Rational
+        or part.is_Symbol
+        or (part.is_Pow and part.exp.is_Integer and part.exp.p > 0)
+        or part.func in functions
+        for part in sympy.preorder_traversal(expression)
+    )
+
+
+def count_nodes(case: Counts) -> str:
+    return " + ".join(map(str, case)) + (" node" if case == (1,) else " nodes")
+
+
+def instances(lemmas: Sequence[Lemma], totals: Iterable[Total], missing: int) -> Iterator[Instance]:
+    """The instances that have all of their sums among `totals`, but for exactly `missing`."""
+    lattices: dict[tuple[FunctionClass, tuple], list[Point]] = {}
+    for total in totals:
+        slopes = tuple(argument.slopes for argument in total.arguments)
+        point = tuple(int(argument.constant) for argument in total.arguments)
+        lattices.setdefault((total.function, slopes), []).append(point)
+    for (function, slopes), points in lattices.items():
+        for lemma in (lemma for lemma in lemmas if lemma.function == function):
+            votes = Counter(
+                tuple(map(sub, point, offset)) for point in points for offset in lemma.offsets
+            )
+            for shift in (at for at, n in votes.items() if n == len(lemma.offsets) - missing):
+                lowest = min(tuple(map(add, shift, offset))[-1] for offset in lemma.offsets)
+                if not lemma.has_level or always(ZERO, Form(lowest, slopes[-1])):
+                    yield Instance(lemma, tuple(map(Form, shift, slopes)))
+
+
+def bridging(lemmas: Sequence[Lemma], totals: Sequence[Total]) -> list[Total]:
+    """The further sums that two or more instances tie to the given ones."""
+    known = set(totals)
+    levels = {total.arguments[-1] for total in totals}
+    ties = Counter(
+        total
+        for instance in instances(lemmas, totals, missing=1)
+        for total in instance.totals
+        if total not in known and (not instance.lemma.has_level or total.arguments[-1] in levels)
+    )
+    return [total for total, number in ties.items() if number > 1]
