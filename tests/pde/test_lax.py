@@ -33,6 +33,11 @@ def with_one_wrong_sign(matrix):
             yield ImmutableMatrix(*matrix.shape, entries)
 
 
+def is_rescaling(wrong, pair):
+    first, *others = (wrong.time - pair.time).expand()
+    return pair.time.rows == 1 and first.free_symbols == {z} and not any(others)
+
+
 @pytest.mark.parametrize(
     ("name", "rate"), [("ch", 1), ("dp", 1), ("novikov", 1), ("gx", 1), ("mch", 2)]
 )
@@ -49,6 +54,8 @@ def test_each_single_wrong_sign_in_a_pair_is_refuted(name):
         assert prove_smooth(name, statement, pair)
         broken = [replace(pair, space=space) for space in with_one_wrong_sign(pair.space)]
         broken += [replace(pair, time=time) for time in with_one_wrong_sign(pair.time)]
+        # Adding a constant multiple of ψ to ψ_t only rescales ψ, so that sign is free.
+        broken = [wrong for wrong in broken if not is_rescaling(wrong, pair)]
         assert len(broken) >= 5
         for wrong in broken:
             verdict = prove_smooth(name, statement, wrong)

@@ -46,7 +46,7 @@ def assert_equal(found, expected):
             " - (u^2*u_xxx + u_x^3 + 4*u*u_x*u_xx) = 0",
         ),
         ("gx", GX),
-        ("gx", "n_t + u*(2*(v^2)_x - (v^2)_xxx/2)\nm_t + v*(2*(u^2)_x - (u^2)_xxx/2)"),
+        ("gx", "n_t + u*(2*(v^2)_x - (v^2)_xxx/2);\n m_t + v*(2*(u^2)_x - (u^2)_xxx/2)"),
     ],
 )
 def test_a_typed_pde_gives_the_stated_odes(name, text):

@@ -67,5 +67,5 @@ class _SitePrinter(sympy.StrPrinter):
 
 def _place(term: Expr) -> tuple[object, ...]:
     names = sorted(symbol.name.partition("_") for symbol in term.free_symbols)
-    sites = sorted(int(site) for stem, _, site in names if site and stem != "x")
+    sites = sorted(int(site) for stem, _, site in names if site.isdigit() and stem != "x")
     return sites, term.is_Number, names, sympy.default_sort_key(term)
