@@ -6,9 +6,11 @@ share.
 """
 
 import math
+import operator
 import random
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
 import flint
@@ -35,8 +37,8 @@ class Field:
         self.ring = flint.fmpz_mpoly_ctx.get(("z", max(1, len(self.generators))), "lex")
         self.factors: list[Any] = list(self.ring.gens())
         # f divides g only if f's value at an integer point divides g's, which is quick to test.
-        rng = random.Random(0)
-        self._point = [flint.fmpz(rng.getrandbits(40) + 2) for _ in self.factors]
+        self._rng = random.Random(0)
+        self._point = [flint.fmpz(self._rng.getrandbits(40) + 2) for _ in self.factors]
         self._values = list(self._point)
         self._places = {generator: place for place, generator in enumerate(self.generators)}
         self.zero, self.one = self.number(0), self.number(1)
@@ -44,6 +46,26 @@ class Field:
 
     def __call__(self, expression: sympy.Expr) -> "RationalFunction":
         return self._convert(expression)
+
+    def adjoin(self, generator: sympy.Expr) -> "RationalFunction":
+        """Add a generator. Elements stay valid, but polynomials of the old `ring` do not."""
+        if self.generators:
+            self.ring = flint.fmpz_mpoly_ctx.get(("z", len(self.generators) + 1), "lex")
+            self.factors = [factor.project_to_context(self.ring) for factor in self.factors]
+            self.factors.append(self.ring.gens()[-1])
+            self._point.append(flint.fmpz(self._rng.getrandbits(40) + 2))
+            self._values.append(self._point[-1])
+        self._places[generator] = len(self.factors) - 1
+        self.generators += (generator,)
+        return self.generator(generator)
+
+    def factor(self, place: int) -> "RationalFunction":
+        return RationalFunction(self, Fraction(1), {place: 1})
+
+    def generators_in(self, place: int) -> list[sympy.Expr]:
+        """The generators on which a factor depends."""
+        degrees = self.factors[place].degrees()
+        return [name for name, degree in zip(self.generators, degrees, strict=False) if degree]
 
     def number(self, value: int | Fraction) -> "RationalFunction":
         return RationalFunction(self, Fraction(value), {})
@@ -54,10 +76,35 @@ class Field:
         return RationalFunction(self, Fraction(1), {self._places[expression]: 1})
 
     def sum(self, summands: Iterable["RationalFunction"]) -> "RationalFunction":
-        """Add over one common denominator. Add in steps instead if the partial sums telescope."""
+        """Add first the terms that share a pole, so that it can cancel before the rest join in."""
         terms = [term for term in summands if term]
         if any(term.field is not self for term in terms):
             raise ValueError("cannot add elements of different fields")
+        while len(terms) > 2 and (group := self._cheapest_pole(terms)):
+            part = self._sum_at_once([terms[at] for at in group])
+            terms = [term for at, term in enumerate(terms) if at not in group] + [part] * bool(part)
+        return self._sum_at_once(terms)
+
+    def _cheapest_pole(self, terms: Sequence["RationalFunction"]) -> list[int]:
+        """The places in `terms` of some, but not all, that have a long denominator in common."""
+        poles: dict[int, list[int]] = {}
+        for at, term in enumerate(terms):
+            for place, count in term.powers.items():
+                if count < 0 and len(self.factors[place]) > 2:
+                    poles.setdefault(place, []).append(at)
+
+        def cost(group: list[int]) -> float:
+            places = {place for at in group for place in terms[at].powers}
+            counts = {place: [terms[at].powers.get(place, 0) for at in group] for place in places}
+            return sum(
+                (max(row) - min(row)) * math.log(len(self.factors[place]))
+                for place, row in counts.items()
+            )
+
+        groups = [group for group in poles.values() if 1 < len(group) < len(terms)]
+        return min(groups, key=cost, default=[])
+
+    def _sum_at_once(self, terms: Sequence["RationalFunction"]) -> "RationalFunction":
         if len(terms) < 2:
             return terms[0] if terms else self.zero
         shared, polynomials = self.split_shared(terms)
@@ -92,7 +139,8 @@ class Field:
         monomial = polynomial.term_content()
         if polynomial.leading_coefficient() < 0:
             monomial = -monomial
-        powers = {place: int(degree) for place, degree in enumerate(monomial.degrees()) if degree}
+        degrees = zip(self._places.values(), monomial.degrees(), strict=False)
+        powers = {place: int(degree) for place, degree in degrees if degree}
         rest = self._divide_by_known(polynomial / monomial, powers)
         constant = Fraction(int(monomial.leading_coefficient()))
         if not rest.is_one():
@@ -106,8 +154,7 @@ class Field:
 
     def _divide_by_known(self, polynomial: Any, powers: Powers) -> Any:
         value = polynomial(*self._point)
-        for place in range(len(self._point), len(self.factors)):
-            divisor = self._values[place]
+        for place, divisor in enumerate(self._values):
             while divisor and not value % divisor:
                 quotient, remainder = divmod(polynomial, self.factors[place])
                 if not remainder.is_zero():
@@ -116,6 +163,20 @@ class Field:
                 powers[place] = powers.get(place, 0) + 1
         return polynomial
 
+    def compose(
+        self, polynomial: Any, values: Sequence["RationalFunction | None"]
+    ) -> "RationalFunction":
+        """A polynomial of another ring, at one value for each variable that occurs in it."""
+        images = [self.ring.constant(0)] * len(values)
+        for at, (value, degree) in enumerate(zip(values, polynomial.degrees(), strict=True)):
+            if value is None or degree <= 0:
+                continue
+            if value.constant.denominator > 1 or any(count < 0 for count in value.powers.values()):
+                parts = by_powers(polynomial, at).items()
+                return self.sum(self.compose(part, values) * value**n for n, part in parts)
+            images[at] = self.expand(value.powers) * value.constant.numerator
+        return self.from_polynomial(polynomial.compose(*images, ctx=self.ring))
+
     def polynomial_as_expr(self, polynomial: Any) -> sympy.Expr:
         return sympy.Add(
             *(
@@ -123,6 +184,16 @@ class Field:
                 for degrees, constant in polynomial.terms()
             )
         )
+
+
+def by_powers(polynomial: Any, variable: int) -> dict[int, Any]:
+    """The nonzero coefficients of the powers of one variable."""
+    generator, parts, exponent = polynomial.context().gens()[variable], {}, 0
+    while not polynomial.is_zero():
+        lowest = int(polynomial.term_content().degrees()[variable])
+        polynomial, parts[exponent + lowest] = divmod(polynomial / generator**lowest, generator)
+        exponent += lowest + 1
+    return parts
 
 
 class RationalFunction:
@@ -182,6 +253,17 @@ class RationalFunction:
     def __repr__(self) -> str:
         return str(self.as_expr())
 
+    def at(self, point: Mapping[sympy.Expr, Fraction]) -> Fraction:
+        """The value at a rational point. Generators that do not occur may be left out."""
+        field, value = self.field, self.constant
+        ring = flint.fmpq_mpoly_ctx.get(field.ring.names(), "lex")
+        for place, count in self.powers.items():
+            given = {name: point[name].as_integer_ratio() for name in field.generators_in(place)}
+            numbers = (flint.fmpq(*given.get(name, (0, 1))) for name in field.generators)
+            factor = flint.fmpq_mpoly(field.factors[place], ring)(*numbers)
+            value *= Fraction(int(factor.p), int(factor.q)) ** count
+        return value
+
     def as_expr(self) -> sympy.Expr:
         field = self.field
         factors = (
@@ -220,24 +302,35 @@ class RationalFunction:
 
 
 class Derivation:
-    """The derivation of a field that sends each listed generator to its rate, and the rest to 0."""
+    """The derivation of a field that sends each generator to its rate.
 
-    def __init__(self, field: Field, rates: Mapping[sympy.Expr, RationalFunction]) -> None:
+    `rates` is a mapping, whose missing generators are constant, or a function, which is asked only
+    for the generators that occur.
+    """
+
+    def __init__(
+        self,
+        field: Field,
+        rates: Mapping[sympy.Expr, RationalFunction] | Callable[[sympy.Expr], RationalFunction],
+    ) -> None:
         self._field = field
-        self._places = [field.generators.index(generator) for generator in rates]
-        self._shared, self._rates = field.split_shared(list(rates.values()))
+        self._rate = cache(rates if callable(rates) else lambda name: rates.get(name, field.zero))
         self._known: dict[int, RationalFunction] = {}
 
     def __call__(self, function: RationalFunction) -> RationalFunction:
-        return function * self._field.sum(
-            count * self._logarithmic(place) for place, count in function.powers.items()
-        )
+        return function * self._field.sum(self.logarithmic_terms(function))
+
+    def logarithmic_terms(self, function: RationalFunction) -> list[RationalFunction]:
+        """Terms that add up to f'/f, one for each factor of f."""
+        return [count * self._logarithmic(place) for place, count in function.powers.items()]
 
     def _logarithmic(self, place: int) -> RationalFunction:
         if place not in self._known:
-            field, factor = self._field, self._field.factors[place]
-            pairs = zip(self._places, self._rates, strict=True)
-            total = sum((factor.derivative(at) * rate for at, rate in pairs), 0 * factor)
-            inverse = RationalFunction(field, Fraction(1), {place: -1})
-            self._known[place] = self._shared * field.from_polynomial(total) * inverse
+            field = self._field
+            moving = [name for name in field.generators_in(place) if self._rate(name)]
+            shared, rates = field.split_shared([self._rate(name) for name in moving])
+            factor = field.factors[place]
+            slopes = (factor.derivative(field.generators.index(name)) for name in moving)
+            total = sum(map(operator.mul, slopes, rates), 0 * factor)
+            self._known[place] = shared * field.from_polynomial(total) / field.factor(place)
         return self._known[place]

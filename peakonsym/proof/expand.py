@@ -1,29 +1,41 @@
 """Prove the closed form for one train by exact substitution into all its ODEs, with no lemmas."""
 
-from peakonsym.algebra.rational import Derivation, Field
-from peakonsym.equations.odes import required_rates
+from collections.abc import Callable
+from dataclasses import replace
+
+from peakonsym._errors import InputError
 from peakonsym.equations.train import Train
-from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
+from peakonsym.proof.engine.judge import judge
+from peakonsym.proof.engine.statements import (
+    Statement,
+    characteristics_move,
+    closed_form_solves,
+)
+from peakonsym.proof.sampling import blank_verdict, find_counterexample
+from peakonsym.proof.verdict import Verdict
 
 
 def prove_by_expansion(train: Train) -> Verdict:
-    field = Field(train.symbols)
-    dt = Derivation(field, {residue: field(rate) for residue, rate in train.flow.items()})
-    sites = [
-        (field(train.written_out(site.position)), field(train.written_out(site.amplitude)))
-        for site in train.sites
-    ]
-    rates = required_rates(train.equation, train.layout, sites, field.number)
-    holds = all(
-        dt(value) / value == rate
-        for site, required in zip(sites, rates, strict=True)
-        for value, rate in zip(site, required, strict=True)
-    )
-    return Verdict(
-        name=train.name,
-        equation=train.equation.name,
-        n=train.n,
-        verdict="proved" if holds else "undecided",
-        rests_on=("exact substitution",),
-        conditions=ODE_CONDITIONS,
-    )
+    """Use the prover that decides users' claims. A refutation names the smallest N found."""
+    verdict = _judge(closed_form_solves, train, blank_verdict(train))
+    if verdict.counterexample is not None and train.is_generic:
+        smaller = find_counterexample(train.equation, train.n - 1)
+        return replace(verdict, counterexample=smaller or verdict.counterexample)
+    return verdict
+
+
+def prove_characteristics_by_expansion(train: Train) -> Verdict:
+    """Prove that the stated curves move with the wave, with k = 0..N sites to their right."""
+    if train.equation.closed_form.characteristic is None:
+        raise InputError(f"no characteristics are stated for {train.equation.name}")
+    blank = blank_verdict(train, f"{train.name} characteristics")
+    blank = replace(blank, conditions=(*blank.conditions, "each curve lies in its own gap"))
+    return _judge(characteristics_move, train, blank)
+
+
+def _judge(state: Callable[[Train], Statement], train: Train, blank: Verdict) -> Verdict:
+    """A closed form that is defined nowhere is the product's fault, not bad input."""
+    try:
+        return judge(state(train), blank)
+    except InputError as error:
+        return replace(blank, reason=f"the closed form is not defined: {error}", conditions=())

@@ -1,0 +1,54 @@
+"""From a statement to a verdict: try points, then prove, then try more points."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from peakonsym.proof.engine.exact import prove
+from peakonsym.proof.engine.models import Model, Moments, Parameters
+from peakonsym.proof.engine.scope import OutsideError, Scope
+from peakonsym.proof.engine.search import QUICK, THOROUGH, search
+from peakonsym.proof.engine.statements import Statement
+from peakonsym.proof.verdict import Verdict
+
+_NOWHERE = "found no parameter values at which the claim is defined"
+
+
+def judge(statement: Statement, blank: Verdict) -> Verdict:
+    """Fill in an undecided verdict. Its conditions are kept only if the statement is proved."""
+    try:
+        return _judge(statement, blank)
+    except OutsideError as error:
+        return replace(blank, reason=str(error), conditions=())
+    except RecursionError:
+        return replace(blank, reason="the expression is nested too deeply", conditions=())
+
+
+def _judge(statement: Statement, blank: Verdict) -> Verdict:
+    scope, effort = statement.scope, QUICK
+    models: list[Callable[[Scope], Model]] = [Parameters]
+    if Moments.serve(scope):
+        models.insert(0, Moments)
+    finding, proof, failure = search(statement, effort), None, _NOWHERE
+    while finding.counterexample is None and proof is None and models:
+        try:
+            proof = prove(statement, models.pop(0))
+        except OutsideError as error:
+            failure = f"{error}, and no counterexample was found"
+        if effort is QUICK and not (proof and finding.is_defined):
+            finding = search(statement, effort := THOROUGH)
+    if finding.counterexample is not None:
+        example = replace(finding.counterexample, n=blank.n if isinstance(blank.n, int) else None)
+        return replace(blank, verdict="refuted", counterexample=example, conditions=())
+    if proof is None or not finding.is_defined:
+        raise OutsideError(failure if finding.is_defined else _NOWHERE)
+    return replace(
+        blank,
+        verdict="proved",
+        rests_on=("exact expansion", *proof.rests_on),
+        conditions=(*blank.conditions, *_constraints(scope), *proof.conditions),
+    )
+
+
+def _constraints(scope: Scope) -> list[str]:
+    pairs = scope.lower_bounds.items() if scope.has_signs else ()
+    return [f"{low} < {high}" for high, low in pairs]

@@ -1,0 +1,151 @@
+"""Two sets of generators in which a train's sums can be written: its parameters, or moments."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Protocol
+
+from sympy import Expr
+
+from peakonsym.algebra.moments import FreeMoments, obeys_the_rules, true_moment
+from peakonsym.algebra.rational import Derivation, Field, RationalFunction
+from peakonsym.algebra.sums import Kernel, SubsetSum
+from peakonsym.equations.train import Train
+from peakonsym.proof.engine.scope import Scope
+
+Convert = Callable[[Expr], RationalFunction]
+
+
+class Model(Protocol):
+    generators: Sequence[Expr]
+
+    def attach(self, field: Field, convert: Convert) -> None: ...
+
+    def sum(self, atom: Expr) -> RationalFunction: ...
+
+    def gram(self, size: int, label: int) -> RationalFunction:
+        """A positive multiple of det <<y^i z^j / (y + z)>>, for i and j from the label on."""
+
+    def rate(self, generator: Expr) -> RationalFunction:
+        """The derivative of a generator that is not a symbol of the claim."""
+
+    def is_faithful(self) -> bool:
+        """Whether all that was computed so far holds for the train itself."""
+
+    @property
+    def rests_on(self) -> tuple[str, ...]: ...
+
+
+class Parameters:
+    """The eigenvalues, residues and constants themselves. They serve every claim, but slowly."""
+
+    rests_on: tuple[str, ...] = ()
+
+    def __init__(self, scope: Scope) -> None:
+        self.generators: Sequence[Expr] = scope.symbols
+        self._scope = scope
+
+    def attach(self, field: Field, convert: Convert) -> None:
+        self._field, self._convert = field, convert
+
+    def sum(self, atom: Expr) -> RationalFunction:
+        return self._value(_train(self._scope).subset_sum(atom))
+
+    def gram(self, size: int, label: int) -> RationalFunction:
+        measures = _train(self._scope).measures * 2
+        return self._value(SubsetSum(Kernel.CAUCHY, measures, (size, size), (label, label)))
+
+    def rate(self, generator: Expr) -> RationalFunction:
+        return self._field.zero
+
+    def is_faithful(self) -> bool:
+        return True
+
+    def _value(self, total: SubsetSum) -> RationalFunction:
+        total = replace(total, measures=tuple(m.map(self._convert) for m in total.measures))
+        if self._scope.is_simple:
+            return self._field.sum([math.prod(factors) for factors in total.factors()])
+        return self._field.one * total.from_moments()
+
+
+class Moments:
+    """Free moments, for a claim in which eigenvalues and residues occur only inside sums."""
+
+    def __init__(self, scope: Scope) -> None:
+        self._scope, self._train = scope, _train(scope)
+        (self._measure,) = self._train.measures
+        (family,) = self._train.equation.closed_form.sums.values()
+        self._moments = FreeMoments(family.kernel, self._measure.size, _lowest_label(scope))
+        others = [symbol for symbol in scope.symbols if symbol not in self._train.symbols]
+        self.generators: Sequence[Expr] = [*self._moments.generators, *others]
+
+    @staticmethod
+    def serve(scope: Scope) -> bool:
+        if (train := scope.train) is None or not scope.atoms or len(train.measures) > 1:
+            return False
+        families = list(train.equation.closed_form.sums.values())
+        is_plain = len(families) == 1 and families[0].divisor is None and not train.stands_still
+        has_constants = bool(train.equation.closed_form.constants(train.layout).listed)
+        return is_plain and not has_constants and not scope.written.intersection(train.symbols)
+
+    @property
+    def rests_on(self) -> tuple[str, ...]:
+        if not self._scope.is_simple:
+            return ("the relations between the moments, checked exactly for this spectrum",)
+        if self._moments.kernel is Kernel.HANKEL:
+            return ("Heine's formula: each sum is a Hankel determinant of moments",)
+        return ("de Bruijn's formula: each sum is a Pfaffian of moments",)
+
+    def attach(self, field: Field, convert: Convert) -> None:
+        self._field = field
+        self._moments.attach(field)
+
+    def sum(self, atom: Expr) -> RationalFunction:
+        return self._moments.sum(*map(int, atom.args))
+
+    def gram(self, size: int, label: int) -> RationalFunction:
+        return self._moments.gram(size, label)
+
+    def rate(self, generator: Expr) -> RationalFunction:
+        return self._train.equation.closed_form.rate * self._moments.rate(generator)
+
+    def is_faithful(self) -> bool:
+        return self._is_regular_somewhere() and (self._scope.is_simple or self._obeys_the_rules())
+
+    def _is_regular_somewhere(self) -> bool:
+        """At one point of the train, no divisor is 0 and each eliminated moment is the true one."""
+        values = {symbol: Fraction(at**2 + 2) for at, symbol in enumerate(self._train.symbols)}
+        measure = self._measure.map(values.__getitem__)
+        point = {name: true_moment(measure, name) for name in self._moments.generators}
+        try:
+            return all(divisor.at(point) for divisor in self._moments.divisors) and all(
+                value.at(point) == true_moment(measure, name)
+                for name, value in self._moments.values.items()
+            )
+        except ZeroDivisionError:
+            return False
+
+    def _obeys_the_rules(self) -> bool:
+        field, train = Field(self._train.symbols), self._train
+        rate = train.equation.closed_form.rate
+        dt = Derivation(
+            field, {residue: field(slope) / rate for residue, slope in train.flow.items()}
+        )
+        indices = [int(name.args[0]) for name in (*self._moments.values, *self._moments.generators)]
+        return obeys_the_rules(self._measure.map(field), dt, min(indices), max(indices) + 1)
+
+
+def _train(scope: Scope) -> Train:
+    assert scope.train is not None
+    return scope.train
+
+
+def _lowest_label(scope: Scope) -> int:
+    """Where the window of free moments starts. Any choice is right, and this one is quick."""
+    train, labels = _train(scope), []
+    for atom in scope.atoms:
+        if all(argument.is_Integer for argument in atom.args):
+            sums = train.unfold(atom).atoms(*train.equation.closed_form.sums)
+            labels += [(int(total.args[0]), -int(total.args[1])) for total in sums]
+    return -max(labels, default=(0, 0))[1]

@@ -1,0 +1,69 @@
+"""Test a closed form in a large prime field, and find the smallest N at which a wrong one fails."""
+
+from dataclasses import replace
+
+from peakonsym._errors import InputError
+from peakonsym.equations.record import Equation
+from peakonsym.equations.selection import make_train
+from peakonsym.equations.train import Train
+from peakonsym.proof.engine.finite_field import choose_seed, passes
+from peakonsym.proof.engine.scope import OutsideError
+from peakonsym.proof.engine.search import QUICK, THOROUGH, search
+from peakonsym.proof.engine.statements import closed_form_solves
+from peakonsym.proof.verdict import ODE_CONDITIONS, Counterexample, Verdict
+
+SEARCH_UP_TO = 12
+
+
+def blank_verdict(train: Train, name: str | None = None) -> Verdict:
+    """An undecided verdict on the train, for a method to fill in."""
+    return Verdict(
+        name=name or train.name,
+        equation=train.equation.name,
+        n=train.n,
+        verdict="undecided",
+        conditions=ODE_CONDITIONS,
+    )
+
+
+def sample_solution(train: Train, seed: int | None = None) -> Verdict:
+    """Put the closed form into all the train's ODEs, at a random point modulo a random prime.
+
+    The same seed gives the same prime and point. This is evidence, and never a proof.
+    """
+    blank, seed = blank_verdict(train), choose_seed(seed)
+    try:
+        if (sampling := passes(closed_form_solves(train), seed)) is not None:
+            return replace(blank, verdict="sampled", sampling=sampling)
+        reason = f"the ODEs fail modulo the prime of seed {seed}, but at no small rational point"
+    except ZeroDivisionError:
+        reason = f"a denominator is zero at the point of seed {seed}, and probably everywhere"
+    except OutsideError as error:
+        reason = str(error)
+    if (example := smallest_counterexample(train)) is not None:
+        return replace(blank, verdict="refuted", counterexample=example, conditions=())
+    return replace(blank, reason=reason, conditions=())
+
+
+def find_counterexample(equation: Equation, up_to: int = SEARCH_UP_TO) -> Counterexample | None:
+    """Where the closed form fails, at the smallest N for which a rational point shows it."""
+    sizes = range(equation.smallest_n, up_to + 1)
+    examples = (_counterexample(make_train(equation, n, limit=up_to)) for n in sizes)
+    return next(filter(None, examples), None)
+
+
+def smallest_counterexample(train: Train) -> Counterexample | None:
+    """A counterexample for the train, or for a smaller one if N alone selects it."""
+    smaller = find_counterexample(train.equation, train.n - 1) if train.is_generic else None
+    return smaller or _counterexample(train)
+
+
+def _counterexample(train: Train) -> Counterexample | None:
+    """Rationals grow long with N, so they are tried only once a prime field has shown a failure."""
+    try:
+        statement = closed_form_solves(train)
+        if passes(statement, seed=train.n) is not None:
+            return None
+    except (InputError, OutsideError, ZeroDivisionError):
+        return None
+    return search(statement, QUICK).counterexample or search(statement, THOROUGH).counterexample
