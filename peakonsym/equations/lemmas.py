@@ -16,7 +16,10 @@ class Lemmas:
 
     Each argument of a sum is an index plus an integer. With two components, `group_tails` is the
     pair (left, right) for the component of group p, in the gap before that group's site i + 1.
+    `centre`, if given, is a sum in a site's indices. It narrows the search at that site to the
+    instances that contain it, and the elimination divides by it first.
     """
 
     identities: tuple[Expr, ...]
     group_tails: tuple[Expr, Expr] | None = None
+    centre: Expr | None = None

@@ -39,15 +39,17 @@ def _identities(f: Callable[[int, int, int, int], Expr]) -> list[Expr]:
     return identities
 
 
+def _sizes(level: Expr) -> tuple[Expr, Expr]:
+    return floor((level + 1 - Mod(G, 2)) / 2), floor((level + Mod(G, 2)) / 2)
+
+
 def _like_o(more_first: int, more_second: int, *labels: int) -> Expr:
     """The combination O(p, i), of sums with other labels and with this many more nodes."""
-    odd = Mod(G, 2)
-    top, middle, bottom = (
-        J(floor((q + 1 - odd) / 2) + more_first, floor((q + odd) / 2) + more_second, *labels)
-        for q in (p, p - 1, p - 2)
-    )
+    top, middle, bottom = (J(a + more_first, b + more_second, *labels) for a, b in _SIZES)
     return top + sigma(p, i) * middle + (sigma(p, i) * T(p, i) - S(p, i)) * bottom
 
+
+_SIZES = [_sizes(p - down) for down in range(3)]
 
 LEMMAS = Lemmas(
     identities=(
@@ -58,4 +60,5 @@ LEMMAS = Lemmas(
         by_parity(G - p, even=_like_o(1, 0, -1, 1), odd=_like_o(0, 1, 1, -1)) / O(p, i),
         by_parity(G - p, even=_like_o(0, -1, 0, 2), odd=_like_o(-1, 0, 2, 0)) / (2 * O(p, i)),
     ),
+    centre=J(*_SIZES[1], Mod(G - p, 2), 1 - Mod(G - p, 2)),  # other(p, p − 1)
 )

@@ -60,7 +60,7 @@ class Balanced:
 
     @property
     def kernel(self) -> Kernel:
-        return self.reader.form.sums[self.base.function].kernel
+        return self.reader.frame.families[self.base.name].kernel
 
     @property
     def offsets(self) -> Counts:
@@ -129,7 +129,7 @@ class Balanced:
 
     def _weight(self, factor: Factor, node: RationalFunction) -> RationalFunction:
         """The divisors that a sum lacks, beside a sum at the highest level."""
-        weight, divisor = self.reader.field.one, self.reader.form.sums[self.base.function].divisor
+        weight, divisor = self.reader.field.one, self.reader.frame.families[self.base.name].divisor
         if divisor is not None:
             for level in range(factor.level + 1, self.terms[0].balance[2][1] + 1):
                 values = node, self.base.arguments[-1].plus(level)
@@ -221,7 +221,7 @@ def _products(frame: Frame, polynomial: Any) -> dict[tuple[Total, Total], Ration
 
 
 def _relative(frame: Frame, total: Total, base: Total) -> Factor | None:
-    if total.function != base.function:
+    if total.name != base.name:
         return None
     gaps = [one.minus(two) for one, two in zip(total.arguments, base.arguments, strict=True)]
     if any(gap.slopes or abs(gap.constant) > _MAX_SPREAD for gap in gaps):

@@ -11,10 +11,10 @@ from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import theta
 from peakonsym.proof.child import finished
 from peakonsym.proof.every_n.elimination import Step, eliminate
-from peakonsym.proof.every_n.frame import Frame
+from peakonsym.proof.every_n.frame import Frame, Total
 from peakonsym.proof.every_n.lemmas import Lemma, prove_lemmas
 from peakonsym.proof.every_n.obligations import Family, Goals
-from peakonsym.proof.every_n.reading import Reader
+from peakonsym.proof.every_n.reading import Reader, integer
 from peakonsym.proof.every_n.regions import Region, cover
 
 
@@ -60,5 +60,8 @@ def _discharge(equation: Equation, family: Family, region: Region) -> Case:
         name: (reader(left, values), reader(right, values))
         for name, (left, right) in obligation.goals.items()
     }
-    steps = eliminate(reader, prove_lemmas(equation), sides)
+    centre = None
+    if (atom := obligation.centre) is not None:
+        centre = Total(atom.name, tuple(integer(one, obligation.counts) for one in atom.args))
+    steps = eliminate(reader, prove_lemmas(equation), sides, centre)
     return Case(family.title, region, reader.frame, values, obligation.goals, steps)

@@ -3,7 +3,8 @@
 Each instance of a lemma is solved for one generator, whose coefficient is known to be nonzero.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,8 @@ ROUNDS = 3  # how often the set of sums may be widened
 _MAX_TERMS = 20_000  # of a polynomial on the way
 _MAX_RELATION = 150  # terms of a relation that is worth solving
 
+Goals = Mapping[str, tuple[RationalFunction, RationalFunction]]
+Relations = Mapping[Instance, RationalFunction]
 Reduced = tuple[RationalFunction, frozenset[int]]  # a value, and the pivots that led to it
 
 
@@ -80,14 +83,17 @@ class Chain:
             self._rewritten[place] = value, step.pivot
         return self._rewritten[place]
 
-    def extend(self, relations: Mapping[Instance, RationalFunction]) -> None:
-        """Solve as many of the relations as can be solved, until a pass adds nothing."""
-        pending = list(relations)
-        while pending:
-            left = [one for one in pending if not self._add(one, relations[one])]
-            pending = left if len(left) < len(pending) else []
+    def extend(self, relations: Relations, divisors: Container[int] | None = None) -> Relations:
+        """Solve what can be solved, dividing only by these factors if given. Return the rest."""
+        while True:
+            left = {one: at for one, at in relations.items() if not self._add(one, at, divisors)}
+            if len(left) == len(relations):
+                return left
+            relations = left
 
-    def _add(self, instance: Instance, relation: RationalFunction) -> bool:
+    def _add(
+        self, instance: Instance, relation: RationalFunction, divisors: Container[int] | None
+    ) -> bool:
         frame = self.frame
         value, uses = self.reduce(relation)
         if not value:
@@ -102,7 +108,8 @@ class Chain:
         for pivot in self._candidates(degrees):
             lead, rest = divmod(polynomial, self.field.factors[pivot])
             divisor = self.field.from_polynomial(lead)
-            if all(is_unit(frame, place) for place in divisor.powers):
+            allowed = divisors is None or all(place in divisors for place in divisor.powers)
+            if allowed and all(is_unit(frame, place) for place in divisor.powers):
                 self.steps[pivot] = Step(instance, pivot, lead, rest, divisor, uses | {pivot})
                 self._reduced.clear()
                 self._carry_units(pivot)
@@ -128,37 +135,55 @@ class Chain:
 
 
 def eliminate(
-    reader: Reader,
-    lemmas: Sequence[Lemma],
-    goals: Mapping[str, tuple[RationalFunction, RationalFunction]],
+    reader: Reader, lemmas: Sequence[Lemma], goals: Goals, centre: Total | None = None
 ) -> tuple[Step, ...]:
     """The steps that make the two sides of each goal equal. Otherwise split, or give up."""
-    frame = reader.frame
-    totals, wanted = list(frame.met), len(frame.generators)
-    open_goals = [name for name, (left, right) in goals.items() if left != right]
-    if not open_goals:
+    frame, wanted = reader.frame, len(reader.frame.generators)
+    goals = {name: sides for name, sides in goals.items() if sides[0] != sides[1]}
+    if not goals:
         return ()
-    failing = open_goals[0]
-    for attempt in range(ROUNDS):
-        if attempt:
-            totals += bridging(lemmas, totals)
-        chain = Chain(frame, wanted)
-        try:
-            chain.extend(_relations(reader, instances(lemmas, totals, missing=0)))
-            used: set[int] = set()
-            for failing in open_goals:
-                (left, first), (right, second) = map(chain.reduce, goals[failing])
-                if left != right:
-                    break
-                used |= first | second
-            else:
-                return tuple(step for pivot, step in chain.steps.items() if pivot in used)
-        except (_TooLarge, Unproved):
-            break
+    failing = next(iter(goals))
+    with suppress(_TooLarge, Unproved):
+        for chain in _chains(reader, lemmas, centre, wanted):
+            if isinstance(outcome := _steps_or_open_goal(chain, goals), tuple):
+                return outcome
+            failing = outcome
     settle_sizes(frame, range(wanted))
     raise Unproved(f"{failing} does not follow from the lemmas")
 
 
-def _relations(reader: Reader, found: Iterable[Instance]) -> dict[Instance, RationalFunction]:
+def _chains(
+    reader: Reader, lemmas: Sequence[Lemma], centre: Total | None, wanted: int
+) -> Iterator[Chain]:
+    """From the instances around the centre; or else from those within ever wider sets of sums."""
+    frame, totals = reader.frame, list(reader.frame.met)
+    if centre is not None:
+        near = [*instances(lemmas, totals, missing=0), *instances(lemmas, totals, missing=1)]
+        relations = _relations(reader, (one for one in near if centre in one.totals))
+        rest = (chain := Chain(frame, wanted)).extend(relations, frame.total(centre).powers)
+        yield chain
+        chain.extend(rest)
+        yield chain
+        return
+    for _ in range(ROUNDS):
+        relations = _relations(reader, instances(lemmas, totals, missing=0))
+        (chain := Chain(frame, wanted)).extend(relations)
+        yield chain
+        if not (more := bridging(lemmas, totals)):
+            return
+        totals += more
+
+
+def _steps_or_open_goal(chain: Chain, goals: Goals) -> tuple[Step, ...] | str:
+    used: set[int] = set()
+    for name, sides in goals.items():
+        (left, first), (right, second) = map(chain.reduce, sides)
+        if left != right:
+            return name
+        used |= first | second
+    return tuple(step for pivot, step in chain.steps.items() if pivot in used)
+
+
+def _relations(reader: Reader, found: Iterable[Instance]) -> Relations:
     ordered = sorted(found, key=lambda instance: instance.lemma.number)
     return {instance: reader(instance.lemma.expression, instance.scope) for instance in ordered}

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import sympy
-from sympy import FunctionClass
 
 from peakonsym.algebra.rational import Field, RationalFunction
 from peakonsym.equations.record import ClosedForm
@@ -16,7 +15,7 @@ _POOL = sympy.symbols("z:104")
 class Total(NamedTuple):
     """A subset sum, differentiated `order` times. Its arguments are sizes, labels and a level."""
 
-    function: FunctionClass
+    name: str
     arguments: tuple[Form, ...]
     order: int = 0
 
@@ -51,6 +50,7 @@ class Frame:
 
     def __init__(self, form: ClosedForm, poles: tuple[Form, ...] | None) -> None:
         self.form, self.poles = form, poles
+        self.families = {function.name: family for function, family in form.sums.items()}
         self.simplifies = poles is not None
         self.field = Field(_POOL)
         self.generators: list[Generator] = []
@@ -78,12 +78,15 @@ class Frame:
         generator = self.generators[place]
         if isinstance(generator, Adjoined):
             return generator.name
-        stem = generator.function.name if isinstance(generator, Total) else generator.name
         arguments = f"({', '.join(map(str, generator.arguments))})" if generator.arguments else ""
-        return stem + arguments + "'" * (generator.order if isinstance(generator, Total) else 0)
+        return (
+            generator.name
+            + arguments
+            + "'" * (generator.order if isinstance(generator, Total) else 0)
+        )
 
     def sizes(self, total: Total) -> tuple[Form, ...]:
-        return total.arguments[: self.form.sums[total.function].kernel.kinds]
+        return total.arguments[: self.families[total.name].kernel.kinds]
 
     def total(self, total: Total) -> RationalFunction:
         """A sum's value: 0 for an impossible size, 1 for no nodes, and otherwise a generator."""
@@ -100,7 +103,7 @@ class Frame:
                 arguments[len(sizes) + kind] = ZERO  # a label that no node carries
         if all(size == ZERO for size in sizes):
             return self.field.one
-        return self.element(Total(total.function, tuple(arguments)))
+        return self.element(Total(total.name, tuple(arguments)))
 
     def degrees(self, place: int) -> dict[int, int]:
         """A factor's degree in each generator that it contains."""

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from operator import add, sub
+from operator import sub
 
 import sympy
-from sympy import Expr, FunctionClass, Symbol
+from sympy import Expr, Symbol
 
 from peakonsym.equations.lemmas import bracket
 from peakonsym.equations.record import Equation
@@ -25,7 +25,7 @@ class Lemma:
 
     number: int
     expression: Expr
-    function: FunctionClass
+    family: str
     indices: tuple[Symbol, ...]
     offsets: tuple[Point, ...]
     has_level: bool
@@ -49,9 +49,15 @@ class Instance:
     @property
     def totals(self) -> list[Total]:
         return [
-            Total(self.lemma.function, tuple(map(Form.plus, self.values, offset)))
+            Total(self.lemma.family, tuple(map(Form.plus, self.values, offset)))
             for offset in self.lemma.offsets
         ]
+
+    @property
+    def is_valid(self) -> bool:
+        """A lemma holds for all sizes and labels, but only for levels from 0 on."""
+        lowest = min(offset[-1] for offset in self.lemma.offsets)
+        return not self.lemma.has_level or always(ZERO, self.values[-1].plus(lowest))
 
 
 @cache
@@ -94,9 +100,9 @@ def _prove(equation: Equation, number: int, expression: Expr) -> Lemma:
     decision = parts[0].decide()
     if decision.failures:
         raise Unproved(f"{name} is false: it fails with {count_nodes(decision.failures[0])}")
-    function = atoms[0].func
-    has_level = equation.closed_form.sums[function].divisor is not None
-    return Lemma(number, expression, function, indices, offsets, has_level, decision.small_cases)
+    family = atoms[0].name
+    has_level = reader.frame.families[family].divisor is not None
+    return Lemma(number, expression, family, indices, offsets, has_level, decision.small_cases)
 
 
 def _is_plain(equation: Equation, expression: Expr) -> bool:
@@ -119,20 +125,19 @@ def count_nodes(case: Counts) -> str:
 
 def instances(lemmas: Sequence[Lemma], totals: Iterable[Total], missing: int) -> Iterator[Instance]:
     """The instances that have all of their sums among `totals`, but for exactly `missing`."""
-    lattices: dict[tuple[FunctionClass, tuple], list[Point]] = {}
+    lattices: dict[tuple[str, tuple], list[Point]] = {}
     for total in totals:
         slopes = tuple(argument.slopes for argument in total.arguments)
         point = tuple(int(argument.constant) for argument in total.arguments)
-        lattices.setdefault((total.function, slopes), []).append(point)
-    for (function, slopes), points in lattices.items():
-        for lemma in (lemma for lemma in lemmas if lemma.function == function):
+        lattices.setdefault((total.name, slopes), []).append(point)
+    for (family, slopes), points in lattices.items():
+        for lemma in (lemma for lemma in lemmas if lemma.family == family):
             votes = Counter(
                 tuple(map(sub, point, offset)) for point in points for offset in lemma.offsets
             )
             for shift in (at for at, n in votes.items() if n == len(lemma.offsets) - missing):
-                lowest = min(tuple(map(add, shift, offset))[-1] for offset in lemma.offsets)
-                if not lemma.has_level or always(ZERO, Form(lowest, slopes[-1])):
-                    yield Instance(lemma, tuple(map(Form, shift, slopes)))
+                if (instance := Instance(lemma, tuple(map(Form, shift, slopes)))).is_valid:
+                    yield instance
 
 
 def bridging(lemmas: Sequence[Lemma], totals: Sequence[Total]) -> list[Total]:

@@ -31,6 +31,7 @@ class Obligation:
     counts: Scope
     quantities: Mapping[Symbol, Formula]
     goals: Goals
+    centre: Expr | None = None  # in the same indices as `counts`
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,8 @@ def _site(equation: Equation, region: Region) -> Obligation:
     quantities = {X: (form.position, indices), M: (form.amplitude, indices)}
     quantities |= _waves(equation, before, after)
     quantities |= {LEFT_AFTER: (left, after), RIGHT_BEFORE: (right, before)}
-    return Obligation(indices, quantities, _site_goals(equation, equation.components))
+    goals = _site_goals(equation, equation.components)
+    return Obligation(indices, quantities, goals, equation.lemmas.centre)
 
 
 def _end(equation: Equation, side: int, region: Region) -> Obligation:
@@ -173,4 +175,4 @@ def _site_in_group(equation: Equation, order: str, indices: Scope) -> Obligation
     if ends_group and at_most(group, ONE):  # the last site: no ODE needs the left tail after it
         quantities[RIGHT[own]] = S.Zero, {}
         del quantities[LEFT_AFTER], goals["the step of the left tail"]
-    return Obligation(indices, quantities, goals)
+    return Obligation(indices, quantities, goals, equation.lemmas.centre)

@@ -113,7 +113,7 @@ class Reader:
         self.frame = Frame(form, poles)
         self.field = self.frame.field
         self.constants = constants_of(equation) | symbols
-        self._definitions = {**form.named, **form.shorthands}
+        self._definitions = {f.name: one for f, one in {**form.named, **form.shorthands}.items()}
         self._known: dict[Any, RationalFunction] = {}
         self._anchors: dict[Any, tuple[Form, RationalFunction]] = {}
 
@@ -151,10 +151,10 @@ class Reader:
         return base**exponent
 
     def applied(self, atom: Expr, scope: Scope) -> RationalFunction:
-        function, derivative = atom.func, self.frame.derivative
-        if function == dt:
+        function, derivative = atom.name, self.frame.derivative
+        if function == dt.name:
             return derivative(self(atom.args[0], scope))
-        if function == bracket:
+        if function == bracket.name:
             first, second = (self(part, scope) for part in atom.args)
             return derivative(first) * second - first * derivative(second)
         if function in self._definitions:
@@ -164,12 +164,12 @@ class Reader:
                 inner = dict(zip(definition.variables, key[1], strict=True))
                 self._known[key] = self(definition.expr, {**self.counts, **inner})
             return self._known[key]
-        if function not in self.form.sums and function not in self.constants:
+        family = self.frame.families.get(function)
+        if family is None and atom.func not in self.constants:
             return self.unknown(atom, scope)
         arguments = tuple(integer(argument, scope) for argument in atom.args)
-        if function in self.constants:
-            return self.frame.element(Constant(function.name, arguments))
-        family = self.form.sums[function]
+        if family is None:
+            return self.frame.element(Constant(function, arguments))
         if len(arguments) != 2 * family.kernel.kinds + (family.divisor is not None):
             raise Unproved(f"{atom} has the wrong number of arguments")
         if family.divisor is not None:
@@ -228,8 +228,8 @@ class Reader:
             parts, strictly_positive = (expression.base,), True
         elif isinstance(expression, sympy.Piecewise):
             parts = tuple(branch.expr for branch in expression.args)
-        elif expression.func in self._definitions:
-            parts = (self._definitions[expression.func].expr,)
+        elif isinstance(expression, AppliedUndef) and expression.name in self._definitions:
+            parts = (self._definitions[expression.name].expr,)
         else:
             return expression in self.constants or expression.func in self.constants
         return all(self.is_constant(part, strictly_positive=strictly_positive) for part in parts)
