@@ -1,0 +1,100 @@
+"""A derivation's transfer product, Weyl functions and linear systems, as SymPy objects."""
+
+from functools import cached_property
+
+import sympy
+from sympy import Expr, ImmutableMatrix, Symbol
+
+from peakonsym._api.solution import Solution
+from peakonsym.equations.selection import make_train
+from peakonsym.inverse.derivation import MAX_N, Derived, derive_train
+from peakonsym.inverse.steps import Step
+from peakonsym.inverse.systems import LinearSystem
+from peakonsym.proof.verdict import Verdict
+from peakonsym.proof.worker import Job, Limits, run_job
+
+
+class Derivation:
+    """The inverse spectral method, carried out for one equation and N. `derive` makes one.
+
+    The spectral parameter is `Symbol("lambda")`. Long expressions are built when first asked for.
+    """
+
+    def __init__(self, derived: Derived) -> None:
+        self._derived, self._transfer = derived, derived.transfer
+
+    def __repr__(self) -> str:
+        return f"<Derivation {self._transfer.train.options}: {self.verdict.verdict}>"
+
+    @cached_property
+    def string_data(self) -> dict[Symbol, Expr]:
+        """The Liouville transformation: each length and mass, in the real symbols x_k and m_k."""
+        transfer = self._transfer
+        values = transfer.string(transfer.coordinates, sympy.Integer)
+        return {symbol: transfer.in_peakons(value) for symbol, value in values.items()}
+
+    @cached_property
+    def transfer_matrices(self) -> tuple[ImmutableMatrix, ...]:
+        """The factors of the product as it is written, so from the right end to the left."""
+        return tuple(factor.matrix for factor in self._transfer.factors())
+
+    @cached_property
+    def transfer_product(self) -> ImmutableMatrix:
+        """Their product, with each entry collected by powers of λ."""
+        transfer = self._transfer
+        return ImmutableMatrix([[*map(transfer.as_expr, row)] for row in transfer.product()])
+
+    @cached_property
+    def weyl_functions(self) -> dict[str, Expr]:
+        """Each Weyl function by name, as a quotient in λ and the lengths and masses."""
+        quotients = {
+            name: [*map(self._transfer.as_expr, self._transfer.quotient(weyl.stated))]
+            for name, weyl in self._derived.functions.items()
+        }
+        return {name: above / below for name, (above, below) in quotients.items()}
+
+    @cached_property
+    def partial_fractions(self) -> dict[str, Expr]:
+        """The same functions in the eigenvalues, and the residues at the present time."""
+        train = self._transfer.train
+        return {name: f.partial_fractions(train) for name, f in self._derived.functions.items()}
+
+    @property
+    def linear_systems(self) -> tuple[LinearSystem, ...]:
+        """Records with a `problem`, `level`, `matrix`, `unknowns`, `right` and `determinant`."""
+        return self._derived.solved.systems
+
+    @cached_property
+    def solution(self) -> Solution:
+        """The closed form, to which the derived positions and amplitudes were proved equal."""
+        return Solution(self._transfer.train)
+
+    @property
+    def verdict(self) -> Verdict:
+        """That of the derivation's own checks, and of substituting the result into the ODEs."""
+        return self._derived.verdict
+
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        """The four steps, each with a `title` and `items`: sentences and SymPy equalities."""
+        return self._derived.steps
+
+    def _repr_markdown_(self) -> str:
+        from peakonsym.export.latex import derivation_to_markdown
+
+        return f"{derivation_to_markdown(self.steps)}\n\n`{self.verdict.headline}`"
+
+
+def derive(
+    equation: str, n: int, *, timeout: float | None = None, memory: float | None = None
+) -> Derivation:
+    """Derive the solution with n sites, for n up to 7, in a worker process.
+
+    A check that fails raises a `RuntimeError` that names its step, and so does passing `timeout`
+    (seconds) or `memory` (GB).
+
+    >>> derive("ch", 1).partial_fractions
+    {'omega': a_1/(lambda - lambda_1) + 1/(2*lambda)}
+    """
+    train, limits = make_train(equation, n, limit=MAX_N), Limits(timeout=timeout, memory=memory)
+    return Derivation(run_job(Job(train.name, derive_train, (train,)), limits))

@@ -1,0 +1,89 @@
+"""The inverse spectral method for one train, from the transfer matrices to the verdict."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from peakonsym._errors import InputError, RefutedError, UndecidedError
+from peakonsym.equations.train import Train
+from peakonsym.inverse.leftmost import LeftmostSite, solve_leftmost
+from peakonsym.inverse.narrative import Step, narrate
+from peakonsym.inverse.problems import Problem, pose_problems
+from peakonsym.inverse.recovery import check_readings
+from peakonsym.inverse.solving import Solved, free_systems, solve
+from peakonsym.inverse.stages import Stage
+from peakonsym.inverse.transfer import Transfer, multiply_out
+from peakonsym.inverse.weyl import Functions, find_rate, find_weyl_functions
+from peakonsym.inverse.witness import check_witness, prime_values
+from peakonsym.proof.child import finished
+from peakonsym.proof.verdict import Verdict
+from peakonsym.proof.verification import check_train
+
+MAX_N = 7
+
+_CHECKS = (
+    "the Lax pair gives the transfer matrices and the residues' time dependence",
+    "the partial products solve the approximation problems, as polynomial identities",
+    "the linear systems are nonsingular at a rational point, and so for generic data",
+    "their solution equals the closed form, as an identity in free moments",
+)
+
+
+@dataclass(frozen=True)
+class Derived:
+    """What each stage found. It exists only if every check of the derivation held."""
+
+    transfer: Transfer
+    functions: Functions
+    rate: int
+    problems: tuple[Problem, ...]
+    leftmost: LeftmostSite | None
+    solved: Solved
+    verdict: Verdict
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        return narrate(self)
+
+
+def derive_train(train: Train) -> Derived:
+    """Derive the train's closed form, or raise `RefutedError` naming the step that fails."""
+    check_derivable(train)
+    transfer = multiply_out(train)
+    finished(str(Stage.TRANSFER))
+
+    functions = find_weyl_functions(transfer)
+    rate = find_rate(train.equation)
+    finished(str(Stage.WEYL))
+
+    problems = pose_problems(transfer, functions)
+    moments, systems = free_systems(transfer, functions, problems)
+    finished(str(Stage.APPROXIMATION))
+
+    check_readings(transfer, problems)
+    leftmost = solve_leftmost(transfer, functions)
+    check_witness(transfer, functions, problems, leftmost, prime_values(train))
+    solved = solve(transfer, moments, systems, leftmost)
+    if solved.differing:  # look for a counterexample at a less special point
+        check_witness(transfer, functions, problems, leftmost, prime_values(train, start=1000))
+        raise UndecidedError(f"site {solved.differing[0]} could not be proved to be as stated")
+    finished(str(Stage.SOLUTION))
+
+    return Derived(transfer, functions, rate, problems, leftmost, solved, _verdict(train, solved))
+
+
+def check_derivable(train: Train) -> None:
+    if not train.is_generic:
+        raise InputError(
+            f"{train.options} has no derivation: it needs simple eigenvalues and interlacing sites"
+        )
+    if train.n > MAX_N:
+        raise InputError(f"N = {train.n} is past the limit of {MAX_N} for a derivation")
+
+
+def _verdict(train: Train, solved: Solved) -> Verdict:
+    """The derivation's checks, with those of substituting the closed form into the ODEs."""
+    verdict = check_train(train)
+    if verdict.verdict == "refuted":
+        raise RefutedError(f"the closed form does not solve the ODEs: {verdict}")
+    rests_on = (*_CHECKS, *solved.theorems, *verdict.rests_on)
+    return replace(verdict, name=train.name, n=train.n, rests_on=rests_on, explanation=())

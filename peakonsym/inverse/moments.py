@@ -1,0 +1,138 @@
+"""The spectral data as the inverse problem sees them: through moments and bimoments alone.
+
+`FreeMoments` makes them indeterminates, bound only by relations that hold for all measures. So an
+identity between polynomials in them holds for the spectral data of every train. `ExactMoments`
+computes them from rational eigenvalues and residues.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cache
+from typing import Any, Protocol
+
+import sympy
+from sympy import Expr, S, Symbol
+
+from peakonsym._errors import UndecidedError
+from peakonsym.algebra.evaluate import Evaluator
+from peakonsym.algebra.polynomial_ring import Ring
+from peakonsym.equations.symbols import z
+from peakonsym.equations.train import Train
+
+
+class Moments(Protocol):
+    def number(self, expression: Expr) -> Any:
+        """A polynomial in the parameters other than eigenvalues and residues."""
+
+    def moment(self, kind: int, n: int) -> Any:
+        """Σ λ^n a."""
+
+    def bimoment(self, kind: int, i: int, j: int) -> Any:
+        """ΣΣ λ^i μ^j a b / (λ + μ), where μ is of the other kind if there are two."""
+
+    def stieltjes(self, point: Expr) -> Any:
+        """Σ a / (point − λ), at an interpolation point."""
+
+
+class ExactMoments:
+    def __init__(self, train: Train, values: Mapping[Symbol, Fraction]) -> None:
+        self.number = Evaluator(Fraction, values.__getitem__)
+        self._measures = [measure.map(self.number) for measure in train.measures]
+        self.moment, self.bimoment = cache(self._moment), cache(self._bimoment)
+
+    def _moment(self, kind: int, n: int) -> Fraction:
+        return Fraction(self._measures[kind].moment(n))
+
+    def _bimoment(self, kind: int, i: int, j: int) -> Fraction:
+        return Fraction(self._measures[kind].bimoment(self._measures[-1 - kind], i, j))
+
+    def stieltjes(self, point: Expr) -> Fraction:
+        value = self.number(point)
+        return Fraction(self._measures[0].times(lambda node, _: 1 / (value - node)).moment(0))
+
+
+class FreeMoments:
+    """Since I_{i+1,j} + I_{i,j+1} = α_i β_j, one bimoment generates each antidiagonal.
+
+    With one measure, I is symmetric, and so I_{n+1,n} = α_n² / 2 needs no generator. With
+    interpolation points, the generators are the moments of the measure divided by a polynomial
+    that vanishes at those points. This makes the values there polynomials too.
+    """
+
+    def __init__(self, train: Train, points: Sequence[Expr]) -> None:
+        self._roots = {point: (z - point).as_numer_denom() for point in points}
+        self._divisor = sympy.Mul(*(root for root, _ in self._roots.values()))
+        self._kinds = len(train.measures)
+        indices = range(-2, 2 * train.measures[0].size + len(points) + 5)
+        self._moments = {
+            (kind, n): sympy.Dummy(f"moment{kind}_{n}")
+            for kind in range(self._kinds)
+            for n in indices
+        }
+        wanted = indices[:: 3 - self._kinds] if train.equation.spectral.companions else ()
+        self._diagonals = {total: sympy.Dummy(f"bimoment_{total}") for total in wanted}
+        spectral = {s for m in train.measures for s in sympy.flatten((m.nodes, m.weights))}
+        self.parameters = [symbol for symbol in train.symbols if symbol not in spectral]
+        moments = [*self._diagonals.values(), *self._moments.values()]
+        self.ring = self.number = Ring([z, *self.parameters, *moments])
+        self.moment, self.bimoment = cache(self.weighted), cache(self._bimoment)
+
+    def weighted(self, kind: int, n: int, weight: Expr = S.One) -> Any:
+        """Σ λ^n weight(λ) a, for a weight with no poles but the interpolation points."""
+        polynomial = weight * self._divisor
+        if not polynomial.is_polynomial(z):
+            raise UndecidedError(f"the weight {weight} has a pole that is no interpolation point")
+        parts = enumerate(self.ring.coefficients(self.ring(polynomial), z))
+        return sum(part * self._generator(self._moments, (kind, n + at)) for at, part in parts)
+
+    def _bimoment(self, kind: int, i: int, j: int) -> Any:
+        if kind:
+            return self.bimoment(0, j, i)
+        other = self._kinds - 1
+        if i > j + 1:
+            return self.moment(0, i - 1) * self.moment(other, j) - self.bimoment(0, i - 1, j + 1)
+        if i < j:
+            return self.moment(0, i) * self.moment(other, j - 1) - self.bimoment(0, i + 1, j - 1)
+        if i > j and not other:
+            return self.moment(0, j) ** 2 / 2
+        return self._generator(self._diagonals, i + j)
+
+    def stieltjes(self, point: Expr) -> Any:
+        root, scale = self._roots[point]
+        return -self.ring(scale) * self.weighted(0, 0, 1 / root)
+
+    def subset_sum(self, train: Train, atom: Expr) -> Any:
+        """The determinant or Pfaffian of moments that a sum such as delta(2, 0) equals."""
+        total, measures = train.subset_sum(atom), []
+        for kind, (own, plain) in enumerate(zip(total.measures, train.measures, strict=True)):
+            weight = (own.weights[0][0] / plain.weights[0][0]).xreplace({own.nodes[0]: z})
+            measures.append(_FreeMeasure(self, kind, weight, own.size))
+        free: Any = tuple(measures)
+        return self.ring.one * replace(total, measures=free).from_moments()
+
+    def _generator(self, generators: Mapping[Any, Symbol], key: Any) -> Any:
+        if key not in generators:
+            raise UndecidedError("a moment is needed that the transfer product does not reach")
+        return self.ring(generators[key])
+
+
+@dataclass(frozen=True)
+class _FreeMeasure:
+    """What `SubsetSum.matrix` asks of a measure."""
+
+    moments: FreeMoments
+    kind: int
+    weight: Expr
+    size: int
+
+    def moment(self, n: int) -> Any:
+        return self.moments.moment(self.kind, n, self.weight)
+
+    def bimoment(self, other: "_FreeMeasure", i: int, j: int) -> Any:
+        if (self.weight, other.weight) != (1, 1):
+            raise UndecidedError("free bimoments cannot carry a weight")
+        return self.moments.bimoment(self.kind, i, j)
+
+    def skew_moment(self, i: int, j: int) -> Any:
+        return self.bimoment(self, i + 1, j) - self.bimoment(self, i, j + 1)

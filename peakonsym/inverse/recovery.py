@@ -1,0 +1,75 @@
+"""Step 4: the sites, read off the coefficients of the polynomials, in any field."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+from sympy import Expr, S, Symbol
+
+from peakonsym.algebra.evaluate import Evaluator
+from peakonsym.algebra.rational import Field
+from peakonsym.equations.spectral import Entry, Y
+from peakonsym.equations.symbols import N, k, m, r, z
+from peakonsym.inverse.problems import Problem, amplitude
+from peakonsym.inverse.stages import Stage
+from peakonsym.inverse.transfer import Transfer
+
+require = Stage.SOLUTION.require
+
+Convert = Callable[[Expr], Any]  # takes numbers and parameters to a field
+Coefficients = Callable[[Problem, Entry, int], Any]  # of a power of λ, in that field
+Strings = dict[int, dict[Symbol, Any]]  # by site, counted from 1 at the left
+Sites = dict[int, tuple[Any, Any]]  # X and M, likewise
+
+
+def read_strings(
+    transfer: Transfer, problems: Sequence[Problem], coefficients: Coefficients, convert: Convert
+) -> Strings:
+    """The stated readings at each site that the Weyl functions determine."""
+    train, spectral = transfer.train, transfer.train.equation.spectral
+    posed = {(entry.symbol, p.level): (p, entry) for p in problems for entry in p.stated.entries}
+    stated = {entry.symbol: (a, entry) for a in spectral.approximations for entry in a.entries}
+
+    def leaf(atom: Expr) -> Any:
+        symbol, level, power = atom.args
+        if (symbol, level) in posed:
+            return coefficients(*posed[symbol, level], int(power))
+        approximation, entry = stated[symbol]
+        require(approximation.factors.subs(r, level) <= 0, f"{symbol} has no level {level}")
+        return convert(S(entry.sign * (entry.place[0] == entry.place[1] and power == 0)))
+
+    evaluate = Evaluator(lambda n: convert(S(n)), leaf)
+    try:
+        return {
+            site: {
+                name: evaluate(reading.xreplace({N: S(train.n), k: S(train.n + 1 - site)}))
+                for name, reading in spectral.readings.items()
+            }
+            for site in range(train.n, 1 if spectral.leftmost else 0, -1)
+        }
+    except ZeroDivisionError:
+        raise Stage.SOLUTION.failure("a formula for a site's string data divides by 0") from None
+
+
+def check_readings(transfer: Transfer, problems: Sequence[Problem]) -> None:
+    """Prove that the readings, applied to the product's own entries, give each site's symbols."""
+    ring, field = transfer.ring, Field(transfer.ring.generators)
+
+    def own(problem: Problem, entry: Entry, power: int) -> Any:
+        parts = dict(enumerate(ring.coefficients(problem.entry(transfer, entry), z)))
+        return ring.in_field(parts.get(power, ring.zero), field)
+
+    for site, string in read_strings(transfer, problems, own, field).items():
+        expected = {Y: 1 - sympy.Add(*transfer.lengths[site:]), **transfer.masses(site)}
+        for name, value in string.items():
+            require(value == field(expected[name]), f"the coefficients do not give {name}_{site}")
+
+
+def to_sites(transfer: Transfer, strings: Strings, convert: Convert) -> Sites:
+    """Undo the Liouville transformation: each site's (X, M)."""
+    sites = {}
+    for site, string in strings.items():
+        known = transfer.liouville.conserves_amplitudes
+        values = {**string, m: convert(amplitude(transfer, site))} if known else string
+        sites[site] = transfer.liouville.to_site(values, lambda n: convert(S(n)))
+    return sites
