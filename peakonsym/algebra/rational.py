@@ -144,7 +144,7 @@ class Field:
         rest = self._divide_by_known(polynomial / monomial, powers)
         constant = Fraction(int(monomial.leading_coefficient()))
         if not rest.is_one():
-            unit, new = rest.factor() if len(rest) <= _FACTOR_UP_TO else (1, [(rest, 1)])
+            unit, new = _factored(rest)
             constant *= int(unit)
             for factor, count in new:
                 powers[len(self.factors)] = int(count)
@@ -184,6 +184,16 @@ class Field:
                 for degrees, constant in polynomial.terms()
             )
         )
+
+
+def _factored(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
+    """The unit and factors of a primitive polynomial, which is left whole if it is long."""
+    degrees = polynomial.degrees()
+    if len(polynomial) > _FACTOR_UP_TO or (
+        1 in degrees and polynomial.derivative(degrees.index(1)).gcd(polynomial).is_one()
+    ):  # one that is linear in a variable, with coprime coefficients, is irreducible
+        return 1, [(polynomial, 1)]
+    return polynomial.factor()
 
 
 def by_powers(polynomial: Any, variable: int) -> dict[int, Any]:

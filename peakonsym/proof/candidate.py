@@ -1,5 +1,6 @@
 """Check a user's own formulas for positions and amplitudes against the peakon ODEs."""
 
+import pickle
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 
@@ -46,7 +47,7 @@ def verify_candidate(
     train = make_train(equation, len(x), layout=layout, limit=MOST_SITES)
     time = _time_symbol(t, [*x, *m])
     scope_of([*x, *m], None, time)  # refuses bad input before a worker starts
-    job = Job(_NAME, _decide, (train.equation, train.layout, [*x, *m], time))
+    job = Job(_NAME, _decide, (train.equation, train.layout, pickle.dumps([*x, *m]), time))
     (result,) = run_jobs([job], Limits(timeout=timeout, memory=memory))
     if isinstance(result, Stopped):
         name = train.equation.name
@@ -56,7 +57,9 @@ def verify_candidate(
     return result
 
 
-def _decide(equation: Equation, layout: str, expressions: list[Expr], time: Symbol) -> Verdict:
+def _decide(equation: Equation, layout: str, pickled: bytes, time: Symbol) -> Verdict:
+    with sympy.evaluate(False):  # or else SymPy would simplify the trees as it rebuilds them
+        expressions = pickle.loads(pickled)
     x, m = expressions[: len(layout)], expressions[len(layout) :]
     verdict = decide_solves(equation, layout, x, m, name=_NAME, time=time, conditional=True)
     symbols = sorted(symbols_in(expressions), key=str)
