@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
 
 from peakonsym.equations import symbols
 from peakonsym.equations.selection import make_train
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from peakonsym.dynamics.asymptotics import Asymptotics
 
 MAX_N = 12  # written out, the sums have about 2^N terms
+_MAX_N_EVALUATED = 4
 
 
 class Solution:
@@ -24,6 +26,7 @@ class Solution:
 
     def __init__(self, train: Train) -> None:
         self._train = train
+        self._known: dict[Expr, Expr] = {}
 
     def __repr__(self) -> str:
         return f"<Solution {self._train.options}>"
@@ -93,8 +96,23 @@ class Solution:
         return to_notebook(self._train)
 
     def _explicit(self, expressions: Sequence[Expr]) -> tuple[Expr, ...]:
-        later = self._train.advanced()
-        return tuple(self._train.written_out(each).xreplace(later) for each in expressions)
+        if self._train.n <= _MAX_N_EVALUATED:
+            return tuple(self._at_time(each) for each in expressions)
+        return tuple(self._with_sums(self._train.unfold(each)) for each in expressions)
+
+    def _at_time(self, expression: Expr) -> Expr:
+        if expression not in self._known:
+            written = self._train.written_out(expression)
+            self._known[expression] = written.xreplace(self._train.advanced())
+        return self._known[expression]
+
+    def _with_sums(self, formula: Expr) -> Expr:
+        """Put in the sums without letting SymPy look for cancellations, or for their signs."""
+        if isinstance(formula, AppliedUndef):
+            return self._at_time(formula)
+        if not formula.has(AppliedUndef):
+            return formula
+        return formula.func(*map(self._with_sums, formula.args), evaluate=False)
 
 
 def solution(

@@ -69,7 +69,7 @@ def read_manifest(path: Path) -> Manifest:
     with _located(str(path)):
         if table is None:
             raise InputError("there is no [tool.peakonsym] table")
-        if (version := table.get("version", VERSION)) != VERSION:
+        if str(version := table.get("version", VERSION)) != str(VERSION):
             raise InputError(f"version is {version!r}, but this peakonsym reads version {VERSION}")
         _check_keys(table, _TOP_KEYS)
         folder = _inside(path.parent, table.get("folder", "generated"), "folder")

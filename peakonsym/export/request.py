@@ -2,18 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from importlib import import_module
 
-from peakonsym._errors import InputError, RefutedError, UndecidedError
+from peakonsym._errors import InputError
 from peakonsym.equations import find_equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
+from peakonsym.export.checks import checked, checked_in_general
 from peakonsym.export.latex import LatexOptions, general_to_latex, to_latex
 from peakonsym.export.latex.document import check_options
 from peakonsym.export.python import to_python
-from peakonsym.proof.verdict import Verdict
-from peakonsym.proof.verification import check_train
+from peakonsym.inverse.derivation import check_derivable, derive_train
 
 SUFFIXES = {"latex": ".tex", "python": ".py"}
 MAX_N = 12
@@ -50,6 +48,8 @@ class Export:
         train = self.train
         if self.format == "latex":
             check_options(equation, train, self.options)
+            if train is not None and self.options.derivation:
+                check_derivable(train)
         elif arguments := self.options.arguments:
             raise InputError(f"{arguments[0].lstrip('-')} applies only to the format latex")
 
@@ -80,11 +80,8 @@ def render(export: Export, command: str | None = None) -> str:
     """Check the formulas, and give the file's text. `command` is how a module is regenerated."""
     if (train := export.train) is None:
         equation, every_layout = find_equation(export.equation), export.layout == EVERY_LAYOUT
-        proofs = import_module("peakonsym.proof.every_n")
-        verdict = (proofs.prove_every_layout if every_layout else proofs.prove_every_n)(equation)
-        if export.options.characteristics:
-            require(proofs.prove_characteristics(equation))
-        return general_to_latex(equation, require(verdict), export.options, every_layout)
+        verdict = checked_in_general(equation, every_layout, export.options.characteristics)
+        return general_to_latex(equation, verdict, export.options, every_layout)
     if export.format == "python":
         return checked_python(train, command)
     return checked_latex(train, export.options)
@@ -92,28 +89,10 @@ def render(export: Export, command: str | None = None) -> str:
 
 def checked_latex(train: Train, options: LatexOptions) -> str:
     check_options(train.equation, train, options)
-    steps = ()
-    if options.derivation:
-        steps = import_module("peakonsym.inverse.derivation").derive_train(train).steps
-    verdict = _checked(train)
-    if options.characteristics:
-        require(import_module("peakonsym.proof.every_n").prove_characteristics(train.equation))
-    return to_latex(train, verdict, options, steps)
+    steps = derive_train(train).steps if options.derivation else ()
+    return to_latex(train, checked(train, options.characteristics), options, steps)
 
 
 def checked_python(train: Train, command: str | None = None) -> str:
-    command = command or f"peakonsym export {train.options} --format python"
-    return to_python(train, _checked(train), command)
-
-
-def require(verdict: Verdict) -> Verdict:
-    """Pass a verdict on if it allows an export, and otherwise raise the error for its exit code."""
-    if verdict.verdict in ("proved", "sampled"):
-        return verdict
-    error = RefutedError if verdict.verdict == "refuted" else UndecidedError
-    raise error(f"nothing was exported. {verdict}")
-
-
-@cache
-def _checked(train: Train) -> Verdict:
-    return require(check_train(train))
+    verdict = checked(train, train.equation.closed_form.characteristic is not None)
+    return to_python(train, verdict, command or f"peakonsym export {train.options} --format python")

@@ -49,8 +49,8 @@ class Display:
             )  # a remark stays on the page
             inner = f"\\begin{{align{star}}}\n  {body} {label}".rstrip()
             return f"\\begingroup\\allowdisplaybreaks\n{inner}\n\\end{{align{star}}}\n\\endgroup"
-        single = len(self.lines) == 1 and self.lines[0].count("&") == 1
-        body = self.lines[0].replace("&", "") if single else self.aligned
+        single = len(self.lines) == 1 and self.lines[0].count("&=") == 1
+        body = self.lines[0].replace("&=", "=") if single else self.aligned
         indented = "\n".join(f"  {line}" for line in body.splitlines())
         return f"\\begin{{equation{star}}}{label}\n{indented}\n\\end{{equation{star}}}"
 
@@ -79,6 +79,19 @@ def display(
         lines += _row_lines(row, right_room)
         lines[-1] += end if at == len(rows) - 1 else ","
     return Display(tuple(lines), label)
+
+
+def long_equality(left: Box, right: Box, room: float, end: str) -> Display:
+    """An equality whose left side is too wide to align on."""
+    if width(f"{left.tex} = {right.tex}{end}") <= room:
+        return Display((f"{left.tex} &= {right.tex}{end}",))
+    lines = [f"&{line}" for line in break_lines(left, room)]
+    first, *rest = break_lines(right, room - _MARKS - 1)
+    if not rest and width(f"{lines[-1][1:]} = {first}{end}") <= room:
+        lines[-1] += f" = {first}"
+    else:
+        lines += [rf"&\quad = {first}", *(rf"&\quad {line}" for line in rest)]
+    return Display((*lines[:-1], lines[-1] + end))
 
 
 def in_lines_of(rows: Sequence[Row], *counts: int) -> list[list[Sequence[Row]]]:

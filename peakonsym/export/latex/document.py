@@ -24,7 +24,7 @@ MAX_N_DEGENERATE = 5  # these sums are always written out, and their terms do no
 
 
 def check_options(equation: Equation, train: Train | None, options: LatexOptions) -> None:
-    """Refuse what cannot be typeset or renamed. Without a train, the formulas are those for every N."""
+    """Refuse what cannot be typeset or renamed. No train means the formulas for every N."""
     if options.characteristics and equation.closed_form.characteristic is None:
         able = [name for name, e in EQUATIONS.items() if e.closed_form.characteristic is not None]
         raise InputError(f"only {', '.join(able)} have characteristics, not {equation.name}")
@@ -53,7 +53,8 @@ def to_latex(
     options = options or LatexOptions()
     check_options(train.equation, train, options)
     formulas = Formulas(train, options)
-    appendix = derivation_to_latex(steps, options, formulas.printer, train.name) if steps else ""
+    appendix = derivation_to_latex(steps, options, formulas.printer) if steps else ""
+    formulas.printer.notation.check_distinct()
     return _render(train.equation, train.options, formulas, verdict, train=train, appendix=appendix)
 
 

@@ -16,7 +16,7 @@ GREEK = (
 # These mean the same in every export.
 _FIXED = {"e": "the exponential", "d": "derivatives", "t": "time", "N": "the number of sites"}
 _FIXED |= {"u": "the wave", "v": "the second wave"}
-_SPARE = {False: "pqrslhwyzfg", True: "QRKLMABCDE"}  # by whether the letter is a capital
+_SPARE = {False: "wzfolhgy", True: "ECDBAQRLM"}  # by whether the letter is a capital
 
 
 def letter(name: str) -> str:
@@ -91,6 +91,7 @@ class Notation:
     ) -> None:
         self.renames = tuple(renames)
         self._stems = dict(renames)
+        self._used: set[str] = set()
         for old, new in renames:
             if old not in symbols:
                 known = ", ".join(symbols)
@@ -110,17 +111,30 @@ class Notation:
         return self._stems.get(name, name)
 
     def __call__(self, name: str) -> str:
+        self._used.add(name)
         return letter(self.stem(name))
+
+    def check_distinct(self) -> None:
+        """Refuse a new name that what has been printed so far also uses for something else."""
+        for old, new in self._stems.items():
+            if new in self._used and new not in self._stems:
+                raise InputError(f"rename: {old} cannot become {new}, which the derivation uses")
 
     def symbol(self, name: str) -> str:
         """The TeX of a name such as lambda_1, u_x or x1."""
         stem, _, lower = name.partition("_")
         if not lower and (numbered := re.fullmatch("([A-Za-z]+)([0-9]+)", name)):
             stem, lower = numbered.groups()
-        if stem.endswith(("hat", "tilde")) and (found := re.fullmatch("(.+)(hat|tilde)", stem)):
+        lower = re.sub("[^A-Za-z0-9,+-]", "", lower.replace("_", ",").replace("−", "-"))
+        lower = re.sub("[A-Za-z]+", self._subscript, lower)
+        if found := re.fullmatch("(.+)(hat|tilde)", stem):
             return scripts(rf"\{found[2]}{{{self(found[1])}}}", lower)
-        lower = re.sub("[^A-Za-z0-9,+-]", "", lower.replace("_", ","))
-        return scripts(self(stem), self(lower) if len(lower) == 1 and lower.isalpha() else lower)
+        return scripts(self(stem), lower)
+
+    def _subscript(self, word: re.Match[str]) -> str:
+        if word[0] in ("inf", "infty", "oo"):
+            return r"\infty"
+        return self(word[0]) if len(word[0]) == 1 or word[0] in GREEK else word[0]
 
     def applied(self, name: str, arguments: Sequence[str]) -> str:
         """A sum or an indexed quantity, given the TeX of its arguments."""
@@ -141,7 +155,7 @@ class Notation:
                 return scripts(self("J"), size, f"{letter(name)},{group}")
             case "free_sigma", _:
                 return self.applied("sigma", arguments)
-        return scripts(self(name), ",".join(arguments))
+        return scripts(self.symbol(name), ",".join(arguments))
 
 
 def _joined(first: str, second: str) -> str:

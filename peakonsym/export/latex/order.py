@@ -8,6 +8,8 @@ import sympy
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
+from peakonsym.equations.symbols import z
+
 _RESIDUES = ("a", "b")
 _PARAMETERS = ("c", "theta", "sigma", "tau", "m", "lambda", "mu")
 _NOT_SUMS = ("mass", "sigma", "free_sigma", "tau", "T", "S", "O")
@@ -70,6 +72,8 @@ def factor_key(base: Expr) -> Key:
         stem, indices = _name(base)
         if stem in _RESIDUES and indices:
             return (Rank.RESIDUE, stem, indices)
+        if stem == "lambda" and not indices:  # the spectral parameter
+            return (Rank.CONSTANT, -1, stem, indices)
         if stem in ("lambda", "mu"):
             return (Rank.EIGENVALUE, stem, indices)
         place = _PARAMETERS.index(stem) if stem in _PARAMETERS else len(_PARAMETERS)
@@ -99,7 +103,8 @@ def _term_key(term: Expr) -> Key:
     chosen = [power for power in powers if power[0][0] == Rank.RESIDUE]
     size = sum(_size(atom) for atom in term.atoms(AppliedUndef) if is_sum(atom))
     # A term goes before those whose factors it extends, as x y does before x.
-    return (-size, len(chosen) or _LARGE, chosen, bool(powers), [*powers, ((_LARGE,), 0)])
+    degree = _value(sympy.S.Zero + term.as_powers_dict().get(z, 0))
+    return (degree, -size, len(chosen) or _LARGE, chosen, bool(powers), [*powers, ((_LARGE,), 0)])
 
 
 def _leaves(expression: Expr) -> set[Expr]:

@@ -31,7 +31,13 @@ from peakonsym.export.latex.order import (
     residues,
 )
 
-_OPERATORS = {"sinh": r"\sinh", "cosh": r"\cosh", "tanh": r"\tanh", "sign": r"\operatorname{sgn}"}
+_OPERATORS = {
+    "sinh": r"\sinh",
+    "cosh": r"\cosh",
+    "tanh": r"\tanh",
+    "sign": r"\operatorname{sgn}",
+    "BigO": "O",
+}
 
 Power = tuple[Expr, Expr]
 
@@ -84,7 +90,7 @@ class Printer:
     def _compose(self, expression: Expr) -> Box:
         if expression.is_Integer and expression >= 0:
             return Box(str(expression))
-        if expression.is_Symbol:
+        if expression.is_Symbol or isinstance(expression, sympy.MatrixSymbol):
             return Box(self.notation.symbol(expression.name))
         if isinstance(expression, sympy.MatMul):
             return boxes.factors([self._factor(factor) for factor in expression.args])

@@ -21,6 +21,7 @@ _ESCAPES |= {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "–": "--",
 _ESCAPES |= {"é": r"\'e", "ö": r"\"o", "’": "'", "<": "$<$", ">": "$>$"}
 _ACCENTS = {"\u0302": r"\hat", "\u0303": r"\tilde"}
 _FUNCTIONS = ("exp", "ln", "deg", "det", "tanh", "cosh", "sinh")
+_VARIABLE = re.compile(r"[B-HJ-Zb-z]'?|[0-9]+[a-z]|\[[a-z]\]")
 _WORD = re.compile(r"(.*?)([.,;:]?)")
 _MATH_TOKEN = re.compile(
     r"\.{2,3}|[_^](?:\([^()]*\)|-?[^\W_]+)|[A-Za-z]+[\u0302\u0303]?|.[\u0302\u0303]?"
@@ -34,13 +35,15 @@ def sentence(text: str, notation: Notation, markdown: bool = False) -> str:
         beside = words[max(at - 1, 0) : at] + words[at + 1 : at + 2]
         if re.fullmatch(r"([0-9]+|[aAI])[.,;:]?", word) and any(map(_is_sign, beside)):
             marked[at] = True
+        if word == "a" and at and "^" in words[at - 1]:  # a factor, as in λ^r a
+            marked[at] = True
     parts = []
     for is_math, run in groupby(zip(marked, words, strict=True), key=lambda pair: pair[0]):
         joined = " ".join(word for _, word in run)
         if not is_math:
             parts.append(joined if markdown else "".join(map(_escaped, joined)))
             continue
-        for clause in re.split(r"(?<=[^.]\.) |(?<=[;:]) ", joined):
+        for clause in re.split(r"(?<=[^.]\.) |(?<=[,;:]) ", joined):
             formula, mark = re.fullmatch(_WORD, clause).groups()  # type: ignore[union-attr]
             parts.append(f"${_math(formula, notation).strip()}${mark}")
     return " ".join(parts)
@@ -52,7 +55,7 @@ def _is_sign(word: str) -> bool:
 
 def _is_math(word: str) -> bool:
     bare = word.strip("(),.;:")
-    if _is_sign(word.rstrip(",")) or bare in _FUNCTIONS or re.fullmatch("[B-HJ-Zb-z]'?", bare):
+    if _is_sign(word.rstrip(",")) or bare in _FUNCTIONS or _VARIABLE.fullmatch(bare):
         return True
     has_sign = any(mark in word for mark in "_^=") or any(mark in bare for mark in _SIGNS)
     is_call = re.match(rf"\(?([A-Za-z]|{'|'.join(_FUNCTIONS)})\(", word)

@@ -1,0 +1,77 @@
+"""The checks that formulas pass before they are written."""
+
+from functools import cache
+
+import sympy
+from sympy import Expr
+
+from peakonsym._errors import RefutedError, UndecidedError
+from peakonsym.equations.odes import shares
+from peakonsym.equations.record import Equation
+from peakonsym.equations.symbols import dt, u
+from peakonsym.equations.train import Train
+from peakonsym.proof.every_n import prove_characteristics, prove_every_layout, prove_every_n
+from peakonsym.proof.identity import decide
+from peakonsym.proof.verdict import Verdict
+from peakonsym.proof.verification import check_train
+
+_SEED = 0  # so that a sampled export is the same on every run
+
+
+def require(verdict: Verdict) -> Verdict:
+    """Pass a verdict on if it allows an export, and otherwise raise the error for its exit code."""
+    if verdict.verdict in ("proved", "sampled"):
+        return verdict
+    error = RefutedError if verdict.verdict == "refuted" else UndecidedError
+    raise error(f"nothing was exported. {verdict}")
+
+
+def checked(train: Train, characteristics: bool) -> Verdict:
+    """The verdict for a header, which is the weaker one if there are characteristics too."""
+    verdict = _sites(train)
+    if not characteristics:
+        return verdict
+    if train.is_generic:
+        _curves_for_every_n(train.equation)
+        return verdict
+    name, sampled = f"the characteristics of {train.name}", verdict.verdict == "sampled"
+    verdicts = [
+        require(decide(*_curve_ode(train, level), train, name=name, sampled=sampled, seed=_SEED))
+        for level in range(train.n + 1)
+    ]
+    sampling = [each for each in (verdict, *verdicts) if each.sampling]
+    return max(sampling, key=_error_bound, default=verdict)
+
+
+def checked_in_general(equation: Equation, every_layout: bool, characteristics: bool) -> Verdict:
+    if characteristics:
+        _curves_for_every_n(equation)
+    prove = prove_every_layout if every_layout else prove_every_n
+    return require(prove(equation))
+
+
+@cache
+def _sites(train: Train) -> Verdict:
+    return require(check_train(train))
+
+
+@cache
+def _curves_for_every_n(equation: Equation) -> Verdict:
+    return require(prove_characteristics(equation))
+
+
+def _error_bound(verdict: Verdict) -> int:
+    return verdict.sampling.error_bound_log2 if verdict.sampling else 0
+
+
+def _curve_ode(train: Train, level: int) -> tuple[Expr, Expr]:
+    """X' = power X velocity(u) as two sides, for X = exp(power ξ) with k = level."""
+    equation, form = train.equation, train.equation.closed_form
+    tails = [shares(equation, site.position, site.amplitude) for site in train.sites]
+    left = sympy.Add(*(share for share, _ in tails[: train.n - level]))
+    right = sympy.Add(*(share for _, share in tails[train.n - level :]))
+    curve, root = train.at_level(form.characteristic, level), sympy.Dummy(positive=True)
+    # u = (left + right exp(2ξ)) exp(−ξ), and the velocity is a power of u, so no root remains.
+    wave = (left + right * curve ** (2 // form.power)) / root
+    rate = form.power * root**form.power * equation.odes["u"].velocity.xreplace({u: wave})
+    return dt(curve), rate.xreplace({root: curve ** sympy.Rational(1, form.power)})
