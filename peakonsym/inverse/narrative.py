@@ -112,9 +112,11 @@ def _weyl(derived: "Derived") -> Iterator[Item]:
 
 def _problems(derived: "Derived") -> Iterator[Item]:
     spectral = derived.transfer.train.equation.spectral
+    name = spectral.approximations[0].entries[0].symbol.name
     yield (
         "Each condition below is checked on the product's own entries, as an identity in the "
-        "sites' symbols. Write q_(r,j) for the coefficient of λ^j in Q at the level r, and so on."
+        f"sites' symbols. Write {name.lower()}_(r,j) for the coefficient of λ^j in {name} at the "
+        "level r, and so on."
     )
     if any(stated.orders for stated in spectral.approximations):
         yield _moments(derived.transfer.train)
@@ -174,7 +176,11 @@ def _solution(derived: "Derived") -> Iterator[Item]:
     for at, name in enumerate(train.equation.spectral.readings):
         strings = sorted(derived.solved.strings.items())
         if rows := [equal(_at(name, site), data[name]) for site, data in strings if name in data]:
-            yield "and" if at else "Cramer's rule for those coefficients gives"
+            yield (
+                "and"
+                if at
+                else "Cramer's rule, with the moments as indeterminates, turns this into"
+            )
             yield from rows
     yield "The way back to the peakons is"
     power, distance = train.equation.closed_form.power, sympy.Dummy()
@@ -184,15 +190,22 @@ def _solution(derived: "Derived") -> Iterator[Item]:
             yield equal(_at(value, k), _at(inverse.xreplace({distance: 1 - Y}), k))
     if derived.leftmost:
         yield from _leftmost(transfer, derived.leftmost, derived.solved.share)
+    yield from _closed_form(transfer)
+
+
+def _closed_form(transfer: Transfer) -> Iterator[Item]:
+    """Without roots: where power = 2, the formulas are those for exp(2x) and m exp(−x)."""
+    train, power = transfer.train, transfer.train.equation.closed_form.power
     yield "The result is proved equal to the closed form:"
-    for site, position in enumerate(train.positions, 1):
-        yield equal(f"x_{site}", position)
+    for (symbol, _), site in zip(transfer.coordinates, train.sites, strict=True):
+        sides = (transfer.in_peakons(symbol), site.position)
+        yield equal(*map(sympy.log, sides)) if power == 1 else equal(*sides)
     if transfer.liouville.conserves_amplitudes:
         yield "The amplitudes are constant. Where some are equal, the formulas hold by continuity."
         return
-    yield "with the amplitudes"
-    for site, (component, amplitude) in enumerate(zip(train.layout, train.amplitudes, strict=True)):
-        yield equal(f"{'n' if component == 'v' else 'm'}_{site + 1}", amplitude)
+    yield "and" if len(train.equation.odes) == 1 else "and, with m_k at sites in u and in v alike,"
+    for (_, symbol), site in zip(transfer.coordinates, train.sites, strict=True):
+        yield equal(transfer.in_peakons(symbol), site.amplitude)
 
 
 def _definitions(train: Train) -> Iterator[Item]:
@@ -201,7 +214,7 @@ def _definitions(train: Train) -> Iterator[Item]:
         name = "δ" if function.name == "delta" else function.name
         yield "Below, " + _SUMS[family.kernel].format(name=name)
         if family.divisor is not None:
-            yield "A suffix [j] divides a_i by 1 + λ_i m² for each of the j rightmost amplitudes."
+            yield "In H_k^n[j], each a_i is divided by 1 + λ_i m² for the j rightmost amplitudes m."
     pending = sympy.Tuple(*train.positions, *train.amplitudes).atoms(AppliedUndef)
     if atoms := sorted((atom for atom in pending if atom.func in form.named), key=str):
         yield "Further sums are made from those:"

@@ -135,7 +135,7 @@ def _leftmost_is_closed_form(train: Train, leftmost: LeftmostSite, share: Expr) 
     stated = sympy.Tuple(share, *map(_formulas, train.sites))
     reduced = without_full_labels(train, train.unfold(stated))
     field = _field_of(sympy.Tuple(reduced, *train.symbols))
-    first, *rest = (tuple(map(field, site)) for site in reduced[1:])
+    first, *rest = ((field(position), field(amplitude)) for position, amplitude in reduced[1:])
     return leftmost.site(field(reduced[0]), dict(enumerate(rest, 2)), field) == first
 
 

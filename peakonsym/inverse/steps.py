@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 from sympy import Equality, Expr, Symbol
 
-Item = str | Equality
+Item: TypeAlias = str | Equality
 
 _LETTERS = {"lambda": "λ", "mu": "μ", "omega": "ω", "zeta": "ζ", "phi": "φ"}
 _MARKS = {"hat": "\u0302", "tilde": "\u0303", "**": "^", "*": "", "-": "−"}

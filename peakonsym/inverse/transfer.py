@@ -125,7 +125,8 @@ class Transfer:
 
     def in_peakons(self, expression: Expr) -> Expr:
         """An expression in the coordinates, written in the x_k and m_k."""
-        power, values = self.train.equation.closed_form.power, {}
+        power = self.train.equation.closed_form.power
+        values: dict[Symbol, Expr] = {}
         for site, (position, amplitude) in enumerate(self.coordinates, 1):
             x_k, m_k = (Symbol(f"{name}_{site}", real=True) for name in (x, m))
             values |= {
