@@ -10,8 +10,9 @@ from sympy.core.function import AppliedUndef
 
 from peakonsym.algebra.sums import Kernel
 from peakonsym.equations import odes
+from peakonsym.equations.jets import dx
 from peakonsym.equations.record import ClosedForm, SumFamily
-from peakonsym.equations.symbols import k
+from peakonsym.equations.symbols import dt, k
 from peakonsym.equations.train import Train
 from peakonsym.export.python.positive import bimoment_label, regrouped
 from peakonsym.export.python.printer import Body, source
@@ -128,6 +129,13 @@ class Formulas:
         """Whether two amplitudes of one wave can become infinite as their sites meet."""
         varying = any(site.amplitude.has(AppliedUndef) for site in self.train.sites)
         return varying and self.train.n > 1 and not self.train.equation.has_layouts
+
+    def pde(self, component: str) -> str:
+        """What the PDE sets to zero, with derivatives as subscripts."""
+        stated = self.train.equation.lax.pde[component]
+        (change,) = stated.atoms(dt)
+        slopes = {atom: Symbol(f"({source(atom.args[0])})_x") for atom in stated.atoms(dx)}
+        return f"{change.args[0]}_t + {source((stated - change).xreplace(slopes))}"
 
     def pair(self, same_kind: bool = True, kernel: Kernel | None = None) -> str:
         return source((kernel or self.family.kernel).pair(*sympy.symbols("y z"), same_kind))

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -74,10 +75,10 @@ def is_bimoment_sum(products: tuple[Product, ...], label: int) -> bool:
     Each side is a sum over pairs of index sets. Compare the coefficients of a monomial in the
     residues. An index in both sets gives both sides one and the same factor, so only 2m distinct
     indices matter, at k = m. Let f_m be the difference of their coefficients, times the product of
-    all λ_i + λ_j. It is symmetric, and a polynomial but for powers. At λ_1 = λ_2 the terms with 1 and 2 in one
-    set vanish, and the others pair up as if 1 were in both sets, which leaves a multiple of
-    f_{m−1}. If that is 0, symmetry makes f_m divisible by the (λ_1 − λ_j)², of degree 2(2m − 1) in
-    λ_1. So f_m = 0 once its powers of λ_1 span less than that. The smaller m are expanded.
+    all λ_i + λ_j: a symmetric Laurent polynomial. At λ_1 = λ_2 the terms with 1 and 2 in one set
+    vanish, and the others pair up as if 1 were in both sets, which leaves a multiple of f_{m−1}.
+    If that is 0, symmetry makes f_m divisible by the (λ_1 − λ_j)², of degree 2(2m − 1) in λ_1. So
+    f_m = 0 once its powers of λ_1 span less than that. The smaller m are expanded.
     """
     if not all(_shared_index_cancels(product, label) for product in products):
         return False
@@ -120,20 +121,26 @@ def _span(products: tuple[Product, ...], label: int, m: int) -> int:
 
 
 def _coefficients_agree(products: tuple[Product, ...], label: int, m: int) -> bool:
-    """Expand the identity at k = m, N = 2m, which includes f_m."""
-    nodes, weights = numbered("lambda", 2 * m), numbered("a", 2 * m)
-    field = Field([*nodes, *weights])
-    measure = Measure(nodes, tuple((weight,) for weight in weights)).map(field)
+    """Whether f_m = 0, by expansion over the ways to split 2m nodes in two."""
+    symbols = numbered("lambda", 2 * m)
+    field = Field(symbols)
 
-    def value(kernel: Kernel, sizes: tuple[int, ...], labels: tuple[int, ...]) -> Any:
-        total = SubsetSum(kernel, (measure,) * kernel.kinds, sizes, labels)
-        terms = () if total.is_empty else total.factors()
-        return field.sum(math.prod(factors, start=field.one) for factors in terms)
+    def splittings(size: int) -> Iterator[tuple[list[Any], list[Any]]]:
+        for chosen in itertools.combinations(symbols, size) if size >= 0 else ():
+            yield [*map(field, chosen)], [field(node) for node in symbols if node not in chosen]
+
+    def term(kernel: Kernel, sets: Sequence[list[Any]], labels: Sequence[int]) -> Any:
+        """The one term of a sum that takes all the nodes, with residues of 1."""
+        measures = tuple(Measure(tuple(nodes), ((field.one,),) * len(nodes)) for nodes in sets)
+        (factors,) = SubsetSum(kernel, measures, tuple(map(len, sets)), tuple(labels)).factors()
+        return math.prod(factors, start=field.one)
 
     stated = field.sum(
         product.sign
-        * value(Kernel.PFAFFIAN, (m + product.shift,), product.labels[:1])
-        * value(Kernel.PFAFFIAN, (m - product.shift,), product.labels[1:])
+        * term(Kernel.PFAFFIAN, [first], product.labels[:1])
+        * term(Kernel.PFAFFIAN, [second], product.labels[1:])
         for product in products
+        for first, second in splittings(m + product.shift)
     )
-    return bool(stated == 2**m * value(Kernel.CAUCHY, (m, m), (label, label)))
+    positive = field.sum(term(Kernel.CAUCHY, sets, (label, label)) for sets in splittings(m))
+    return bool(stated == 2**m * positive)

@@ -81,6 +81,8 @@ class Body:
         """Name the longest bracket of a product, or else half of the terms or factors."""
         if expression.is_Add:
             terms = _terms(expression)
+            if len(terms) == 2:
+                terms.sort(key=lambda term: -len(source(term, self._names)))
             half = (len(terms) + 1) // 2
             return self._named(sympy.Add(*terms[:half])) + sympy.Add(*terms[half:])
         factors = sorted(sympy.Mul.make_args(expression), key=_rank)
