@@ -29,7 +29,7 @@ NOWHERE = Place()
 
 
 class ReadError(InputError):
-    """Text that cannot be read, or that has no value. The message ends with the line and a caret."""
+    """Text that cannot be read, or that has no value. The message shows the line and a caret."""
 
     def __init__(self, message: str, place: Place = NOWHERE) -> None:
         super().__init__(message, place)

@@ -1,0 +1,105 @@
+"""Match a display's brackets, and keep its line breaks only where they can separate something."""
+
+from collections.abc import Sequence
+
+from peakonsym.claims import limits
+from peakonsym.claims.latex import commands
+from peakonsym.claims.latex.lexemes import Lexeme, too_deep
+from peakonsym.claims.places import NOWHERE, ReadError, ambiguous
+
+BREAKS = ("NEWLINE", "TAB", "QUAD")
+OPENERS = ("OPEN", "LBRACE", "BEGIN")
+CLOSERS = ("CLOSE", "RBRACE", "END")
+OPERAND_ENDS = ("NUMBER", "NAME", "WORD", "PRIME", "BANG", "DOTS", *CLOSERS)
+OPERAND_STARTS = ("NUMBER", "NAME", "WORD", "FUNCTION", "OPERATOR", "UNARY", "BINARY", *OPENERS)
+_NOTES = ("LABEL", "TAG")
+
+
+def match_brackets(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
+    """Every bar becomes an opening or a closing bracket. The lines of a system become top-level."""
+    matcher = _Matcher()
+    for lexeme in _without_system_brace(lexemes):
+        matcher.read(lexeme)
+    if matcher.opened:
+        raise ReadError(
+            f"this {_written(matcher.opened[-1])} is never closed", matcher.opened[-1].place
+        )
+    return matcher.output
+
+
+def _without_system_brace(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
+    """Drop a lone curly bracket beside a block of rows, and the blocks that only arrange rows."""
+    curly = [at for at, each in enumerate(lexemes) if each[:2] in (("OPEN", "{"), ("CLOSE", "}"))]
+    dropped = set()
+    if len(curly) == 1:
+        beside = lexemes[max(0, curly[0] - 1) : curly[0] + 2]
+        dropped = {curly[0]} if any(each.kind in ("BEGIN", "END") for each in beside) else set()
+    blocks: list[tuple[int, bool]] = []  # where each began, and whether it has a relation
+    for at, lexeme in enumerate(lexemes):
+        if lexeme.kind == "BEGIN":
+            blocks.append((at, lexeme.text in commands.ROWS))
+        elif lexeme.kind == "RELATION" and blocks and lexemes[blocks[-1][0]].text == "array":
+            blocks[-1] = blocks[-1][0], blocks[-1][1] or _is_outermost(lexemes, blocks[-1][0], at)
+        elif lexeme.kind == "END" and blocks and lexemes[blocks[-1][0]].text == lexeme.text:
+            start, arranges = blocks.pop()
+            dropped |= {start, at} if arranges else set()
+    return [
+        lexeme if at not in dropped else lexeme._replace(kind="BLOCK")
+        for at, lexeme in enumerate(lexemes)
+    ]
+
+
+def _is_outermost(lexemes: Sequence[Lexeme], start: int, at: int) -> bool:
+    kinds = [lexeme.kind for lexeme in lexemes[max(start, at - limits.NESTING) : at]]
+    return kinds.count("LBRACE") <= kinds.count("RBRACE")
+
+
+class _Matcher:
+    def __init__(self) -> None:
+        self.output: list[Lexeme] = []
+        self.opened: list[Lexeme] = []
+        self._last = Lexeme("STOP", "", NOWHERE)
+        self._bar_before_operand = False  # the last bar closed, but could have opened
+
+    def read(self, lexeme: Lexeme) -> None:
+        kind = lexeme.kind
+        if kind in _NOTES or kind in BREAKS or kind == "BLOCK":
+            in_matrix = bool(self.opened) and self.opened[-1].kind == "BEGIN"
+            if not self.opened or kind in _NOTES or (in_matrix and kind in ("NEWLINE", "TAB")):
+                self.output.append(lexeme)
+                self._last = lexeme if in_matrix else self._last
+            return
+        if self._last.kind == "BAR":
+            self._bar_before_operand = kind in OPERAND_STARTS
+        elif kind in ("RELATION", "COMMA", "STOP"):
+            self._bar_before_operand = False
+        self.output.append(resolved := self._bar(lexeme) if kind == "BAR" else lexeme)
+        if resolved.kind in OPENERS:
+            self.opened.append(resolved)
+            if len(self.opened) > limits.NESTING:
+                raise too_deep(lexeme.place)
+        elif resolved.kind in CLOSERS:
+            self._close(resolved)
+        self._last = lexeme if kind == "BAR" and resolved.kind == "CLOSE" else resolved
+
+    def _bar(self, bar: Lexeme) -> Lexeme:
+        after_operand = self._last.kind in (*OPERAND_ENDS, "BAR")
+        if after_operand and self.opened and self.opened[-1][:2] == ("OPEN", "|"):
+            return bar._replace(kind="CLOSE")
+        if after_operand and self._bar_before_operand:
+            readings = "abs(...) ... abs(...)", "abs(... abs(...) ...)"
+            raise ambiguous(*readings, "Write the bars as \\lvert and \\rvert.", bar.place)
+        return bar._replace(kind="OPEN")
+
+    def _close(self, closer: Lexeme) -> None:
+        if not self.opened:
+            raise ReadError(f"this {_written(closer)} has no bracket to close", closer.place)
+        opener = self.opened.pop()
+        wanted = commands.CLOSERS.get(opener.text, opener.text)
+        if (CLOSERS[OPENERS.index(opener.kind)], wanted) != closer[:2]:
+            raise ReadError(f"this {_written(opener)} is never closed", opener.place)
+
+
+def _written(lexeme: Lexeme) -> str:
+    is_block = lexeme.kind in ("BEGIN", "END")
+    return f"\\{lexeme.kind.lower()}{{{lexeme.text}}}" if is_block else lexeme.text

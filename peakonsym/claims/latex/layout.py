@@ -1,0 +1,167 @@
+"""A formula as it is set on the page: sums of runs of items, each with its scripts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedToken, v_args
+from lark.lexer import Lexer
+
+from peakonsym.claims.latex.lexemes import Lexeme
+from peakonsym.claims.places import Place, ReadError
+
+
+@dataclass(frozen=True)
+class Item:
+    """A lexeme, with the `parts` inside it if it is a bracket or a command, and `rows` if a matrix.
+
+    `dots` counts the dots and primes on it.
+    """
+
+    kind: str
+    text: str
+    place: Place
+    parts: tuple["Text", ...] = ()
+    rows: tuple[tuple["Sum", ...], ...] = ()
+    lower: "Text | None" = None
+    upper: "Text | None" = None
+    dots: int = 0
+    factorial: bool = False
+
+    @property
+    def is_bare(self) -> bool:
+        return not (self.lower or self.upper or self.dots or self.factorial)
+
+    @property
+    def is_name(self) -> bool:
+        return self.kind in ("NAME", "WORD")
+
+    def is_bracket(self, shapes: str) -> bool:
+        return self.kind == "OPEN" and self.text in shapes
+
+
+@dataclass(frozen=True)
+class Term:
+    negative: bool
+    items: tuple[Item, ...]
+    place: Place
+
+
+Sum = tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Chain:
+    sums: tuple[Sum, ...]
+    relations: tuple[Lexeme, ...]
+
+    @property
+    def place(self) -> Place:
+        return self.sums[0][0].place
+
+
+Text = tuple[Chain, ...]  # what commas separate
+
+
+def run_of(text: Text | None) -> tuple[Item, ...]:
+    """The items of a text that is one product with no sign; otherwise nothing."""
+    match text:
+        case (Chain(((Term(False, items),),)),):
+            return items
+    return ()
+
+
+def as_text(items: Sequence[Item]) -> Text:
+    return (Chain(((Term(False, tuple(items), items[0].place),),), ()),)
+
+
+def parse_layout(lexemes: Sequence[Lexeme]) -> Text:
+    try:
+        return _parser().parse(lexemes)  # type: ignore[arg-type, return-value]
+    except UnexpectedToken as error:
+        if error.token.type == "$END":
+            raise ReadError("syntax error: the formula ends too soon", lexemes[-1].place) from None
+        found = error.token.value
+        hint = "; put braces around the fraction" if found.kind == "OVER" else ""
+        raise ReadError(f"syntax error: unexpected {found.text!r}{hint}", found.place) from None
+
+
+class _GivenLexemes(Lexer):
+    def __init__(self, configuration: Any) -> None:
+        pass
+
+    def lex(self, lexemes: Sequence[Lexeme]) -> Iterator[Token]:  # type: ignore[override]
+        return (Token(lexeme.kind, lexeme) for lexeme in lexemes)
+
+
+@cache
+def _parser() -> Lark:
+    return Lark.open_from_package(
+        __name__.rpartition(".")[0],
+        "latex.lark",
+        start="text",
+        parser="lalr",
+        lexer=_GivenLexemes,
+        transformer=_Builder(),
+    )
+
+
+@v_args(inline=True)
+class _Builder(Transformer[Token, Any]):
+    """One method for each rule of the grammar. A token's value is its lexeme."""
+
+    def text(self, *parts: Any) -> Text:
+        return parts[::2]
+
+    def chain(self, *parts: Any) -> Chain:
+        return Chain(parts[::2], tuple(token.value for token in parts[1::2]))
+
+    def sum(self, *terms: Term) -> Sum:
+        return terms
+
+    def term(self, *parts: Any) -> Term:
+        *signs, items = parts
+        minuses = sum(sign.value.text == "-" for sign in signs)
+        return Term(minuses % 2 == 1, items, (signs[0].value if signs else items[0]).place)
+
+    def run(self, *items: Item) -> tuple[Item, ...]:
+        return items
+
+    def script(self, mark: Token, group: Item | None = None) -> tuple[Lexeme, Text | None]:
+        return mark.value, group and _contents(group)
+
+    def item(self, core: Item | Token, *scripts: tuple[Lexeme, Text | None]) -> Item:
+        item = core if isinstance(core, Item) else Item(*core.value)
+        for mark, text in scripts:
+            taken = {"_": item.lower, "^": item.upper, "'": item.upper, "!": item.upper}[mark.text]
+            if taken or item.factorial:
+                raise ReadError(f"syntax error: unexpected {mark.text!r}; add brackets", mark.place)
+            changes: dict[str, Any] = {
+                "_": {"lower": text},
+                "^": {"upper": text},
+                "'": {"dots": item.dots + 1},
+                "!": {"factorial": True},
+            }
+            item = replace(item, **changes[mark.text])
+        return item
+
+    def bracket(self, opener: Token, text: Text, closer: Token) -> Item:
+        return Item(*opener.value, parts=(text,))
+
+    def over(self, opener: Token, top: Text, over: Token, bottom: Text, closer: Token) -> Item:
+        fraction = Item("BINARY", "frac", opener.value.place, (top, bottom))
+        return self.bracket(opener, as_text([fraction]), closer)
+
+    def command(self, name: Token, *groups: Item) -> Item:
+        return Item(*name.value, parts=tuple(map(_contents, groups)))
+
+    def grid(self, begin: Token, *parts: Any) -> Item:
+        return Item(*begin.value, rows=tuple(row for row in parts if not isinstance(row, Token)))
+
+    def row(self, *parts: Any) -> tuple[Sum, ...]:
+        return parts[::2]
+
+
+def _contents(group: Item) -> Text:
+    return group.parts[0]

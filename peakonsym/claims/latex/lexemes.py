@@ -1,0 +1,264 @@
+"""Turn a display's tokens into lexemes: drop mere typography, and brace each argument."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from peakonsym.claims import limits
+from peakonsym.claims.characters import SUPERSCRIPTS
+from peakonsym.claims.latex import commands
+from peakonsym.claims.latex.tokens import Stream, Token, spelling
+from peakonsym.claims.places import Place, ReadError, ambiguous, shorten, suggestion
+
+_DIGITS = frozenset("0123456789")
+_LENGTH = re.compile(r"[-+ ]*([0-9.]+ *[a-z]{2}|[0-9.]*\\[a-z]+)")
+_ONLY_EQUALITIES = frozenset({">", "\\ge", "\\geq", "\\approx", "\\sim", "\\to", "\\in", "≥"})
+
+
+class Lexeme(NamedTuple):
+    """`kind` is a terminal of the grammar, or a mark that `splitting` removes."""
+
+    kind: str
+    text: str
+    place: Place
+
+
+def lexemes(tokens: Iterable[Token]) -> list[Lexeme]:
+    lexer = _Lexer()
+    lexer.read(tokens)
+    return lexer.output
+
+
+class _Lexer:
+    def __init__(self) -> None:
+        self.output: list[Lexeme] = []
+        self._depth = 0
+        self._in_script = False
+
+    def read(self, tokens: Iterable[Token]) -> None:
+        stream = Stream(tokens)
+        for token in stream:
+            self._read_one(token, stream)
+
+    def _emit(self, kind: str, text: str, token: Token) -> None:
+        self.output.append(Lexeme(kind, text, token.place))
+
+    def _read_one(self, token: Token, stream: Stream) -> None:
+        self._depth += 1
+        if self._depth > limits.NESTING:
+            raise too_deep(token.place)
+        text = token.text
+        if text in commands.IGNORED:
+            pass
+        elif text in _DIGITS or (text == "." and self._starts_decimal(stream)):
+            self._number(token, stream)
+        elif text in commands.SIMPLE:
+            self._emit(*commands.SIMPLE[text], token)
+        elif len(text) == 1 and text.isascii() and text.isalpha():
+            self._emit("NAME", text, token)
+        elif text == "{":
+            self._group(token, stream.until(["}"], token))
+        elif text in ("_", "^"):
+            self._script(token, stream)
+        elif text.partition(" ")[0] in ("begin", "end"):
+            self._environment(token, stream)
+        elif not (self._with_arguments(token, stream) or self._typography(token, stream)):
+            raise _unknown(token)
+        self._depth -= 1
+
+    def _starts_decimal(self, stream: Stream) -> bool:
+        after_operator = not self.output or self.output[-1].kind in ("RELATION", "SIGN", "LBRACE")
+        return after_operator and stream.peek(spaces=True) in _DIGITS
+
+    def _number(self, token: Token, stream: Stream) -> None:
+        digits = [token.text]
+        while (text := stream.peek(spaces=True)) in _DIGITS or (text == "." and "." not in digits):
+            following = next(stream)
+            if text == "." and stream.peek(spaces=True) not in _DIGITS:
+                stream.push([following])
+                break
+            digits.append(text)
+        self._emit("NUMBER", "".join(digits), token)
+
+    def _group(self, token: Token, contents: Sequence[Token]) -> None:
+        """Braces that are nobody's argument. They are kept only around a whole expression."""
+        first = next((inner for inner in contents if inner.text != " "), token)
+        if first.text in commands.FONT_SWITCHES:
+            rest = contents[contents.index(first) + 1 :]
+            self.read(
+                [first._replace(text=commands.FONT_SWITCHES[first.text]), *_braced(rest, token)]
+            )
+            return
+        start = len(self.output)
+        self.read(contents)
+        kinds = [lexeme.kind for lexeme in self.output[start:]]
+        balanced = kinds.count("OPEN") == kinds.count("CLOSE")
+        states = "RELATION" in kinds and "OPERATOR" not in kinds
+        if "OVER" in kinds or (len(kinds) > 1 and balanced and not states):
+            self.output.insert(start, Lexeme("LBRACE", "{", token.place))
+            self._emit("RBRACE", "}", token)
+
+    def _argument(self, owner: Token, stream: Stream, last: bool = True) -> None:
+        """As in TeX, an argument without braces is one token, or one command with its own."""
+        if stream.peek() in ("", "}", "^", "_", "&", "\\\\"):
+            raise ReadError(f"{owner.text} lacks an argument", owner.place)
+        first = next(stream)
+        self._emit("LBRACE", "{", first)
+        if first.text == "{":
+            contents = stream.until(["}"], first)
+            switched = any(token.text in commands.FONT_SWITCHES for token in contents[:2])
+            self._group(first, contents) if switched else self.read(contents)
+        elif first.text in _DIGITS:
+            if last and (digit := stream.peek(spaces=True)) in _DIGITS:
+                both = (
+                    f"{owner.text}{{{first.text}{digit}}}",
+                    f"{owner.text}{{{first.text}}} * {digit}",
+                )
+                raise ambiguous(*both, "Add braces.", first.place)
+            self._emit("NUMBER", first.text, first)
+        else:
+            self._read_one(first, stream)
+        self._emit("RBRACE", "}", first)
+
+    def _script(self, token: Token, stream: Stream) -> None:
+        outer, self._in_script = self._in_script, True
+        self._emit("SCRIPT", token.text, token)
+        self._argument(token, stream)
+        self._in_script = outer
+
+    def _with_arguments(self, token: Token, stream: Stream) -> bool:
+        text = token.text
+        if text in commands.BINARY:
+            self._emit("BINARY", commands.BINARY[text], token)
+            self._argument(token, stream, last=False)
+            self._argument(token, stream)
+        elif text == "\\sqrt":
+            degree = stream.optional(token)
+            self._emit("UNARY" if degree is None else "BINARY", "sqrt", token)
+            if degree is not None:
+                self._argument(token, Stream(_braced(degree, token)))
+            self._argument(token, stream)
+        elif text in commands.DOTS:
+            self._emit("UNARY", text, token)
+            self._argument(token, stream)
+        elif text in commands.DECORATIONS:
+            self._decorated(token, stream)
+        elif text in commands.UPRIGHT or text in commands.TEXT:
+            stream.accept("*")
+            self._word(token, stream.argument(token))
+        elif text == "\\substack":
+            rows = stream.argument(token)
+            self.read(row._replace(text=",") if row.text == "\\\\" else row for row in rows)
+        elif text.translate(SUPERSCRIPTS) in _DIGITS:
+            while stream.peek(spaces=True).translate(SUPERSCRIPTS) in _DIGITS - {stream.peek(True)}:
+                text += next(stream).text
+            digits = [token._replace(text=digit) for digit in text.translate(SUPERSCRIPTS)]
+            self.read([token._replace(text="^"), *_braced(digits, token)])
+        else:
+            return False
+        return True
+
+    def _decorated(self, token: Token, stream: Stream) -> None:
+        start = len(self.output)
+        self._argument(token, stream)
+        _, *inside, _ = self.output[start:]
+        kinds = [lexeme.kind for lexeme in inside]
+        if kinds[:2] not in (["NAME"], ["NAME", "SCRIPT"]) or kinds[1:].count("SCRIPT") > 1:
+            raise ReadError(f"{token.text} can only be read on one letter", token.place)
+        name = inside[0].text + commands.DECORATIONS[token.text]
+        self.output[start:] = [Lexeme("NAME", name, token.place), *inside[1:]]
+
+    def _word(self, token: Token, contents: Sequence[Token]) -> None:
+        text = spelling(Token(" ") if part.text in commands.IGNORED else part for part in contents)
+        if text in commands.FUNCTION_WORDS:
+            self._emit("FUNCTION", commands.FUNCTION_WORDS[text], token)
+        elif token.text in commands.TEXT and not self._in_script and text not in ("e", "d"):
+            if not commands.JOINING_WORDS.issuperset(re.findall(r"[^ ,.;]+", text.casefold())):
+                message = f"cannot read the words {shorten(text)!r}, which may change the meaning"
+                raise ReadError(message, token.place)
+            self._emit("STOP" if text else "QUAD", text, token)
+        elif re.fullmatch(r"[A-Za-z]+", text):
+            self._emit("WORD", text, token)
+        else:
+            self._group(token, contents)
+
+    def _typography(self, token: Token, stream: Stream) -> bool:
+        text = token.text
+        if text in commands.SIZES:
+            self._delimiter(token, stream)
+        elif text in ("\\\\", "\\cr", "\\newline"):
+            self._line_break(token, stream)
+        elif text in ("\\label", "\\tag"):
+            stream.accept("*")
+            self._emit(text[1:].upper(), spelling(stream.argument(token)), token)
+        elif text in ("\\intertext", "\\shortintertext"):
+            stream.argument(token)
+            self._emit("STOP", "", token)
+        elif text in commands.IGNORED_WITH_ARGUMENT:
+            stream.accept("*")
+            stream.argument(token)
+        elif text in commands.IGNORED_WITH_OPTION:
+            stream.optional(token)
+        elif text in commands.SPLICED:
+            stream.push(stream.argument(token))
+        elif text in commands.TRANSPARENT:
+            *_, contents = (stream.argument(token) for _ in range(commands.TRANSPARENT[text] + 1))
+            self._group(token, contents)
+        elif text in ("\\underbrace", "\\overbrace"):
+            self._group(token, stream.argument(token))
+            if stream.accept("_" if text == "\\underbrace" else "^"):
+                stream.argument(token)
+        else:
+            return text == ":" and stream.peek() == "="
+        return True
+
+    def _delimiter(self, size: Token, stream: Stream) -> None:
+        if stream.accept("."):
+            return
+        if stream.peek() in ("|", "\\vert") and (
+            side := re.search("l(eft)?$|r(ight)?$", size.text)
+        ):
+            self._emit("OPEN" if side[0][0] == "l" else "CLOSE", "|", next(stream))
+
+    def _line_break(self, token: Token, stream: Stream) -> None:
+        stream.accept("*", spaces=True)
+        if stream.peek(spaces=True) == "[":
+            opener = next(stream)
+            inside = stream.until(["]"], opener)
+            if not _LENGTH.fullmatch(spelling(inside)):
+                stream.push([opener, *inside, opener._replace(text="]")])
+        self._emit("NEWLINE", "\\\\", token)
+
+    def _environment(self, token: Token, stream: Stream) -> None:
+        verb, _, name = token.text.partition(" ")
+        if name not in commands.ROWS and name not in commands.MATRICES:
+            raise ReadError(f"cannot read the environment {shorten(name)}", token.place)
+        if (
+            verb == "begin"
+            and name in ("array", *commands.ROWS)
+            and stream.peek(spaces=True) == "["
+        ):
+            opener = next(stream)
+            if spelling(inside := stream.until(["]"], opener)) not in ("t", "b", "c"):
+                stream.push([opener, *inside, opener._replace(text="]")])
+        if verb == "begin" and name in ("array", "alignedat"):
+            stream.argument(token)
+        self._emit(verb.upper(), name, token)
+
+
+def _braced(tokens: Sequence[Token], owner: Token) -> list[Token]:
+    return [owner._replace(text="{"), *tokens, owner._replace(text="}")]
+
+
+def too_deep(place: Place) -> ReadError:
+    return ReadError(f"nesting is past the limit of {limits.NESTING} brackets", place)
+
+
+def _unknown(token: Token) -> ReadError:
+    text = shorten(token.text)
+    if token.text in _ONLY_EQUALITIES:
+        return ReadError(f"cannot check {text}; only equalities can be checked", token.place)
+    if len(token.text) > 2 and token.text[0] == "\\":
+        hint = suggestion(token.text, commands.KNOWN)
+        return ReadError(f"cannot read the command {text}{hint}", token.place)
+    return ReadError(f"syntax error: unexpected {text!r}", token.place)

@@ -1,0 +1,98 @@
+"""Read the limits of a sum, and ranges such as `1 \\le k \\le N` beside a formula."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from peakonsym.claims import syntax
+from peakonsym.claims.latex.layout import Chain, Sum, Text
+from peakonsym.claims.places import Place, ReadError
+from peakonsym.claims.syntax import Name, Node, Range
+
+Read = Callable[[Sum], Node]
+_ONE = syntax.Number(Fraction(1))
+
+
+def read_ranges(lower: Text | None, upper: Node | None, read: Read, place: Place) -> list[Range]:
+    """`i = 1` or `i, j = 1` with an upper limit; `i = 1, ..., N`; `1 ≤ i < j ≤ N`; and `j ≠ i`."""
+    chains = list(lower or ())
+    exclusions = [chain for chain in chains if _signs(chain) == "≠"]
+    chains = [chain for chain in chains if _signs(chain) != "≠"]
+    if upper is None and all(set(_signs(chain)) & set("<≤") for chain in chains):
+        ranges = [span for chain in chains for span in _between(chain, read)]
+    else:
+        ranges = _counted(chains, upper, read)
+    if not ranges:
+        forms = "_{i=1}^{N}, _{i=1,\\dots,N} or _{1 \\le i < j \\le N}"
+        raise ReadError(f"cannot read these limits; write them as {forms}", place)
+    for chain in exclusions:
+        _exclude(ranges, chain, read)
+    return ranges
+
+
+def _signs(chain: Chain) -> str:
+    return "".join(relation.text for relation in chain.relations)
+
+
+def is_dots(chain: Chain) -> bool:
+    return [item.kind for total in chain.sums for term in total for item in term.items] == ["DOTS"]
+
+
+def _index(total: Sum, read: Read) -> str:
+    node = read(total)
+    if not isinstance(node, Name) or node.indices:
+        message = "only equalities can be checked; in a range, this must be an index, such as k"
+        raise ReadError(message, total[0].place)
+    return node.name
+
+
+def _counted(chains: Sequence[Chain], high: Node | None, read: Read) -> list[Range]:
+    signs = [_signs(chain) for chain in chains]
+    if "".join(signs) != "=":
+        return []
+    at = signs.index("=")
+    low, rest = read(chains[at].sums[1]), chains[at + 1 :]
+    if high is None and len(rest) in (2, 3) and is_dots(rest[-2]):
+        high = read(rest[-1].sums[0])
+        if len(rest) == 3 and not _follows(low, read(rest[0].sums[0])):
+            return []
+    elif high is None or rest:
+        return []
+    indices = [chain.sums[0] for chain in chains[: at + 1]]
+    return [Range(_index(index, read), low, high, place=index[0].place) for index in indices]
+
+
+def _follows(first: Node, second: Node) -> bool:
+    match first, second:
+        case syntax.Number(low), syntax.Number(high):
+            return high == low + 1
+    return False
+
+
+def _between(chain: Chain, read: Read) -> list[Range]:
+    signs = _signs(chain)
+    if len(signs) < 2 or set(signs) - set("<≤"):
+        raise ReadError(
+            "only equalities can be checked, and a range needs both its ends", chain.place
+        )
+    low, high = read(chain.sums[0]), read(chain.sums[-1])
+    if signs[-1] == "<":
+        high = syntax.add([high, syntax.Negative(_ONE)])
+    ranges = []
+    for sign, total in zip(signs, chain.sums[1:-1], strict=False):
+        start = syntax.add([low, _ONE]) if sign == "<" else low
+        ranges.append(Range(index := _index(total, read), start, high, place=total[0].place))
+        low = Name(index, place=total[0].place)
+    return ranges
+
+
+def _exclude(ranges: list[Range], chain: Chain, read: Read) -> None:
+    """The condition goes to the innermost index that is one of its sides."""
+    sides = [read(total) for total in chain.sums]
+    for at, span in reversed(list(enumerate(ranges))):
+        if Name(span.index) in sides:
+            other = sides[1 - sides.index(Name(span.index))]
+            if not any(syntax.mentions(other, later.index) for later in ranges[at:]):
+                ranges[at] = replace(span, excluded=(*span.excluded, other))
+                return
+    raise ReadError("this condition must have an index of the sum as one side", chain.place)

@@ -1,0 +1,180 @@
+"""Divide a display into its formulas.
+
+Punctuation ends a formula. A line break, an alignment tab or a wide space may end one or continue
+it: between two relation signs, it ends one if what follows can only be a new left side.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from peakonsym.claims.latex.brackets import BREAKS, CLOSERS, OPENERS, OPERAND_ENDS, OPERAND_STARTS
+from peakonsym.claims.latex.lexemes import Lexeme
+from peakonsym.claims.places import ReadError, ambiguous
+
+_ROWS_ARE_LABELLED = ("align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray")
+
+
+@dataclass
+class _Piece:
+    """Unbroken lexemes, and the breaks before them. A relation sign is a piece by itself."""
+
+    gap: list[str]
+    row: int
+    one_formula: bool  # it is in a multline, where a line break never starts a formula
+    lexemes: list[Lexeme] = field(default_factory=list)
+
+    @property
+    def kind(self) -> str:
+        return self.lexemes[0].kind
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`labels` has the label that goes with each relation sign."""
+
+    lexemes: list[Lexeme]
+    labels: list[str]
+
+
+def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> list[Formula]:
+    pieces, labels = _pieces(environment, _without_brackets_on_ranges(lexemes))
+
+    def formula(parts: Sequence[_Piece]) -> Formula:
+        rows = [part.row for part in parts if part.kind == "RELATION"]
+        nearby = [labels[part.row] for part in parts if part.row in labels]
+        return Formula(_joined(parts), [labels.get(row, [*nearby, label][0]) for row in rows])
+
+    return [formula(parts) for sentence in _sentences(pieces) for parts in _formulas(sentence)]
+
+
+def _without_brackets_on_ranges(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
+    """In `\\quad (1 \\le k \\le N)`, the brackets are punctuation."""
+    result, depth, start, relates = list(lexemes), 0, 0, False
+    for at, lexeme in enumerate(lexemes):
+        if lexeme.kind in OPENERS and (depth := depth + 1) == 1:
+            start, relates = at, False
+        elif lexeme.kind in CLOSERS and (depth := depth - 1) == 0:
+            set_apart = start > 0 and lexemes[start - 1].kind in (*BREAKS, "COMMA", "STOP")
+            if relates and set_apart and lexeme[:2] == ("CLOSE", ")"):
+                result[start], result[at] = (
+                    result[end]._replace(kind="STOP") for end in (start, at)
+                )
+        relates |= depth == 1 and lexeme.kind == "RELATION"
+    return result
+
+
+def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], dict[int, str]]:
+    """Also the label of each numbered row. The rows of an inner block share their outer row's."""
+    pieces: list[_Piece] = []
+    labels: dict[int, str] = {}
+    blocks, gap, row, depth, alone = [environment], ["NEWLINE"], 0, 0, False
+    for lexeme in lexemes:
+        kind = lexeme.kind
+        if kind == "LABEL" or (kind == "TAG" and row not in labels):
+            labels[row] = lexeme.text
+        elif kind == "BLOCK":
+            if lexeme.text not in "{}":
+                blocks = blocks[:-1] if blocks[1:][-1:] == [lexeme.text] else [*blocks, lexeme.text]
+                gap.append("NEWLINE")
+        elif kind in BREAKS and depth == 0:
+            gap.append(kind)
+            row += kind == "NEWLINE" and len(blocks) == 1 and environment in _ROWS_ARE_LABELLED
+        elif kind != "TAG":
+            separates = depth == 0 and kind in ("RELATION", "COMMA", "STOP")
+            if gap or separates or alone:
+                pieces.append(_Piece(gap, row, blocks[-1] in ("multline", "multlined", "dmath")))
+            pieces[-1].lexemes.append(lexeme)
+            gap, alone = [], separates
+            depth += (kind in OPENERS) - (kind in CLOSERS)
+    return pieces, labels
+
+
+def _sentences(pieces: Sequence[_Piece]) -> Iterator[list[_Piece]]:
+    """Split at punctuation, except before a relation sign and inside `k = 1, ..., N`."""
+    kinds = [piece.kind for piece in pieces]
+    listed = {
+        place
+        for at, kind in enumerate(kinds)
+        if kind == "DOTS"
+        for place in (
+            at - 1,
+            at + 1,
+            *([at - 3] if kinds[max(0, at - 5) : at][:1] == ["RELATION"] else []),
+        )
+    }
+    sentence: list[_Piece] = []
+    for at, piece in enumerate(pieces):
+        if piece.kind not in ("COMMA", "STOP") or (piece.kind == "COMMA" and at in listed):
+            sentence.append(piece)
+        elif sentence and kinds[at + 1 : at + 2] not in (["RELATION"],):
+            yield sentence
+            sentence = []
+    if sentence:
+        yield sentence
+
+
+def _formulas(sentence: Sequence[_Piece]) -> Iterator[Sequence[_Piece]]:
+    signs = [at for at, piece in enumerate(sentence) if piece.kind == "RELATION"]
+    start = 0
+    for before, after in pairwise(signs):
+        cuts = [
+            at for at in range(before + 2, after) if _starts_formula(sentence, before, at, after)
+        ]
+        if len(cuts) > 1:
+            raise _unclear(sentence, cuts[0])
+        if cuts:
+            yield sentence[start : cuts[0]]
+            start = cuts[0]
+    yield sentence[start:]
+
+
+def _starts_formula(pieces: Sequence[_Piece], before: int, at: int, after: int) -> bool:
+    """Whether the piece `at`, between the relation signs `before` and `after`, is a left side."""
+    piece = pieces[at]
+    first, gap = piece.lexemes[0], piece.gap
+    signed = first[:2] == ("SIGN", "-")
+    if pieces[at - 1].lexemes[-1].kind not in OPERAND_ENDS or not (
+        signed or first.kind in OPERAND_STARTS
+    ):
+        return False
+    indented = "NEWLINE" in gap and "TAB" in gap[gap.index("NEWLINE") :]
+    aligned = "TAB" in pieces[before].gap + pieces[before + 1].gap
+    same_row = not any("NEWLINE" in later.gap for later in pieces[at + 1 : after + 1])
+    if not indented and "TAB" in pieces[after].gap and same_row and gap != ["QUAD"] * len(gap):
+        return True  # it fills the cell to the left of `&=`
+    if (indented and aligned) or piece.one_formula:
+        if signed or not same_row:
+            return False
+    elif not signed:
+        return True
+    elif not same_row and (indented or "NEWLINE" not in gap):
+        return False
+    raise _unclear(pieces, at)
+
+
+def _unclear(pieces: Sequence[_Piece], at: int) -> ReadError:
+    left, right = (" ".join(each.text for each in pieces[place].lexemes) for place in (at - 1, at))
+    return ambiguous(
+        f"one chain, ... {left[-40:]} {right[:40]} ... = ...",
+        f"two formulas, ... {left[-40:]}, and then {right[:40]} ... = ...",
+        "End a formula with a comma; continue one by ending the line with its sign or \\times.",
+        pieces[at].lexemes[0].place,
+    )
+
+
+def _joined(pieces: Sequence[_Piece]) -> list[Lexeme]:
+    """A sign that ends one line and starts the next counts once."""
+    lexemes = list(pieces[0].lexemes)
+    for piece in pieces[1:]:
+        last, first, broken = lexemes[-1], piece.lexemes[0], "NEWLINE" in piece.gap
+        if broken and last[:2] == first[:2] == ("SIGN", "-"):
+            raise ambiguous("... - ...", "... - (-...)", "Write the sign once.", first.place)
+        if piece.gap and not broken and last.kind in OPERAND_ENDS and first.kind in OPERAND_STARTS:
+            advice = "Write \\cdot for a product, or a comma between formulas."
+            raise ambiguous(
+                "a product across the space", "a remark beside a formula", advice, first.place
+            )
+        repeated = broken and last[:2] == first[:2] and first.kind in ("TIMES", "RELATION")
+        lexemes += piece.lexemes[repeated:]
+    return lexemes

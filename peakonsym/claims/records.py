@@ -1,0 +1,81 @@
+"""What reading a file gives: claims, each with all that is needed to decide it."""
+
+from dataclasses import dataclass, field
+
+from peakonsym.claims.places import ReadError
+from peakonsym.claims.printing import show
+from peakonsym.claims.settings import Setting
+from peakonsym.claims.syntax import Call, Name, Node, Range, Relation
+from peakonsym.proof.verdict import Location, Verdict
+
+Key = tuple[str, int]  # a name and its number of indices: `a` and `a[k]` are unrelated
+
+
+def key_of(name: Name) -> Key:
+    return name.name, len(name.indices)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """One case of a name: `head(arguments) := body for ranges`.
+
+    `variables` has, for each index of the head, the variable that it binds, or "" for none.
+    """
+
+    head: Name
+    variables: tuple[str, ...]
+    arguments: tuple[str, ...]
+    body: Node
+    ranges: tuple[Range, ...]
+    location: Location
+
+    @property
+    def key(self) -> Key:
+        return key_of(self.head)
+
+    @property
+    def generality(self) -> int:
+        return sum(map(bool, self.variables))
+
+    @property
+    def text(self) -> str:
+        arguments = tuple(map(Name, self.arguments))
+        left = Call(self.head, arguments) if arguments else self.head
+        return show(Relation((left, self.body), self.ranges, defines=True))
+
+
+@dataclass(frozen=True)
+class Claim:
+    """`statement` is one equality, or has the one side `solves(X, M)`."""
+
+    name: str
+    statement: Relation
+    setting: Setting
+    definitions: tuple[Definition, ...]
+    location: Location
+
+    @property
+    def solves(self) -> Call | None:
+        first, *rest = self.statement.sides
+        return first if isinstance(first, Call) and not rest else None
+
+
+@dataclass
+class Document:
+    """One file with all that it includes. Each definition in `must_use` needs a claim."""
+
+    claims: list[Claim] = field(default_factory=list)
+    definitions: list[Definition] = field(default_factory=list)
+    errors: list[Verdict] = field(default_factory=list)
+    must_use: list[Definition] = field(default_factory=list)
+
+    def refuse(self, error: ReadError, label: str = "") -> None:
+        self.errors.append(error_verdict(error, label))
+
+
+def error_verdict(error: ReadError, label: str = "") -> Verdict:
+    name, _, reason = str(error).partition("\n")
+    location = Location(error.place.file, error.place.line, label) if error.place.file else None
+    return Verdict(
+        name=name, equation=None, n=None, verdict="error", reason=reason, location=location
+    )

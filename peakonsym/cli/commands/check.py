@@ -1,0 +1,80 @@
+"""peakonsym check"""
+
+import os
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from peakonsym.cli import options
+
+if TYPE_CHECKING:
+    from peakonsym.claims.checker import Report
+
+
+def command(
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help=".claims and .tex files, or folders of them."),
+    ],
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Print how each claim was read, and its premises.")
+    ] = False,
+    sampled: Annotated[
+        bool, typer.Option("--sampled", help="Only test at random points, which proves nothing.")
+    ] = False,
+    json: options.Json = False,
+    junit: options.Junit = None,
+    timeout: options.Timeout = None,
+    memory: options.Memory = None,
+    jobs: options.Jobs = 1,
+) -> None:
+    """Prove or refute your own identities, in claim files and LaTeX manuscripts."""
+    from peakonsym._errors import InputError
+    from peakonsym._files import check_writable, write_files
+    from peakonsym.claims.checker import check_documents
+    from peakonsym.claims.finding import read_paths
+    from peakonsym.cli.output import progress_display
+    from peakonsym.proof.reports import junit_report
+    from peakonsym.proof.verdict import exit_code
+    from peakonsym.proof.worker import Limits
+
+    limits = Limits(timeout, memory, jobs)
+    if junit is not None:
+        if junit.suffix.casefold() in (".claims", ".tex", ".ltx"):
+            raise InputError(f"--junit would overwrite {junit}; name a report, such as report.xml")
+        check_writable(junit)
+    with progress_display("Checking") as progress:
+        report = check_documents(read_paths(paths), limits, progress, sampled=sampled)
+    if not explain:
+        report = replace(
+            report, verdicts=tuple(replace(v, explanation=()) for v in report.verdicts)
+        )
+    _print(report, json=json, explain=explain)
+    if junit is not None:
+        write_files({junit: junit_report(report.verdicts)})
+    raise typer.Exit(exit_code(report.verdicts))
+
+
+def _print(report: "Report", *, json: bool, explain: bool) -> None:
+    """Errors go to standard error, as every command's do."""
+    from peakonsym.claims import reporting
+
+    for verdict in report.verdicts:
+        if verdict.verdict == "error":
+            sys.stdout.flush()
+            print(reporting.verdict_text(verdict, explain), file=sys.stderr)
+        elif not json:
+            print(reporting.verdict_text(verdict, explain))
+    if json:
+        print(reporting.as_json(report))
+    elif report.definitions or any(verdict.verdict != "error" for verdict in report.verdicts):
+        for case in report.definitions:
+            print(reporting.definition_text(case, explain))
+        print(reporting.summary(report))
+    if os.environ.get("GITHUB_ACTIONS", "").casefold() == "true":
+        for verdict in report.verdicts:
+            if verdict.verdict not in ("proved", "sampled"):
+                print(reporting.annotation(verdict), file=sys.stderr if json else sys.stdout)
