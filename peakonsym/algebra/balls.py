@@ -1,0 +1,84 @@
+"""FLINT's real and complex balls. A comparison of balls is true only if it holds at every point.
+
+A real ball that contains 0 has no powers: `ball ** 2` is NaN, so multiply instead.
+"""
+
+import math
+from contextlib import AbstractContextManager
+from fractions import Fraction
+from typing import Any
+
+import flint
+
+Ball = Any  # real or complex
+real, complex_ball = flint.arb, flint.acb
+real_polynomial, complex_polynomial = flint.arb_poly, flint.acb_poly
+
+
+class Imprecise(ArithmeticError):
+    """The balls are too wide to give an answer. More precision may help."""
+
+
+def precision(bits: int) -> AbstractContextManager[Any]:
+    return flint.ctx.workprec(bits)
+
+
+def current_precision() -> int:
+    return int(flint.ctx.prec)
+
+
+def ball(value: Fraction | int) -> Ball:
+    return real(flint.fmpq(value.numerator, value.denominator))
+
+
+def is_complex(value: Ball) -> bool:
+    return isinstance(value, complex_ball)
+
+
+def matrix(rows: list[list[Ball]], *, is_real: bool) -> Any:
+    return (flint.arb_mat if is_real else flint.acb_mat)(rows)
+
+
+def sign(value: Ball) -> int:
+    """The sign of a real ball that does not contain 0."""
+    if not (value > 0 or value < 0):
+        raise Imprecise
+    return 1 if value > 0 else -1
+
+
+def midpoint(value: Ball) -> Fraction:
+    mantissa, exponent = map(int, value.mid().man_exp())
+    return mantissa * Fraction(2) ** exponent
+
+
+def require(value: Ball, digits: int, scale: Ball = 1) -> Ball:
+    """The ball, if its radius is below 10^−digits max(scale, |value|) / 64."""
+    size = value.abs_lower().max(real(scale))
+    if not (value.is_finite() and value.rad() * 2 ** (_bits(digits) + 6) <= size):
+        raise Imprecise
+    return value
+
+
+def decimal(value: Ball, digits: int) -> str:
+    """A real ball that passed `require`, to within 10^−digits max(1, |value|).
+
+    Each digit shown is right, but for rounding in the last.
+
+    >>> decimal(ball(Fraction(-2, 3)), 4), decimal(real(1200), 4), decimal(real(0, 1e-9), 4)
+    ('-0.66667', '1200', '0')
+    """
+    if not value.is_finite():
+        return "nan"
+    shown = digits + 1
+    if value.rel_accuracy_bits() < _bits(digits) + 5:
+        shown += min(0, math.floor(float(value.abs_upper().log().mid()) / math.log(10)))
+    if shown < 1 or value.contains(0):
+        return "0"
+    mantissa, mark, exponent = value.mid().str(shown, radius=False).partition("e")
+    if mark and 0 <= int(exponent) < shown:
+        return mantissa.replace(".", "")
+    return (mantissa.rstrip("0").rstrip(".") if "." in mantissa else mantissa) + mark + exponent
+
+
+def _bits(digits: int) -> int:
+    return math.ceil(digits * math.log2(10))

@@ -1,0 +1,1 @@
+"""Numbers: initial data, certified evaluation, collisions, asymptotics and figures."""
