@@ -1,6 +1,5 @@
 """Random prime fields, and the bounds that say how far a test in one can be trusted."""
 
-import operator
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -58,9 +57,68 @@ class Modular:
     __rmul__ = __mul__
 
     @staticmethod
-    def dot(first: Sequence["Modular"], second: Sequence["Modular"]) -> "Modular":
-        left, right = [term.value for term in first], [term.value for term in second]
-        return Modular(sum(map(operator.mul, left, right)), first[0].prime)
+    def dot(left: Sequence["Modular"], right: Sequence["Modular"]) -> "Modular":
+        total = sum(one.value * other.value for one, other in zip(left, right, strict=False))
+        return Modular(total, left[0].prime)
+
+
+class ModularDual:
+    """A `Dual` of two `Modular` parts, kept as plain integers, which is three times as quick."""
+
+    __slots__ = ("first", "prime", "second")
+
+    def __init__(self, first: int, second: int, prime: int) -> None:
+        self.first, self.second, self.prime = first % prime, second % prime, prime
+
+    @property
+    def value(self) -> Modular:
+        return Modular(self.first, self.prime)
+
+    @property
+    def slope(self) -> Modular:
+        return Modular(self.second, self.prime)
+
+    def __add__(self, other: "ModularDual | int") -> "ModularDual":
+        if isinstance(other, int):
+            return ModularDual(self.first + other, self.second, self.prime)
+        return ModularDual(self.first + other.first, self.second + other.second, self.prime)
+
+    def __sub__(self, other: "ModularDual | int") -> "ModularDual":
+        if isinstance(other, int):
+            return self + -other
+        return ModularDual(self.first - other.first, self.second - other.second, self.prime)
+
+    def __mul__(self, other: "ModularDual | int") -> "ModularDual":
+        if isinstance(other, int):
+            return ModularDual(self.first * other, self.second * other, self.prime)
+        second = self.first * other.second + self.second * other.first
+        return ModularDual(self.first * other.first, second, self.prime)
+
+    def __neg__(self) -> "ModularDual":
+        return self * -1
+
+    def __truediv__(self, other: "ModularDual") -> "ModularDual":
+        return self * other**-1
+
+    def __rtruediv__(self, other: int) -> "ModularDual":
+        return self**-1 * other
+
+    def __pow__(self, exponent: int) -> "ModularDual":
+        if not exponent:
+            return ModularDual(1, 0, self.prime)
+        lower = (self.value ** (exponent - 1)).value
+        return ModularDual(lower * self.first, exponent * lower * self.second, self.prime)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    @staticmethod
+    def dot(left: Sequence["ModularDual"], right: Sequence["ModularDual"]) -> "ModularDual":
+        first = second = 0
+        for one, other in zip(left, right, strict=False):
+            first += one.first * other.first
+            second += one.first * other.second + one.second * other.first
+        return ModularDual(first, second, left[0].prime)
 
 
 @dataclass(frozen=True)
@@ -101,7 +159,7 @@ class Size:
         return Size(2 * self.bound + rates.bound + self.bound.bit_length() + 1)
 
     def error_log2(self, bits: int) -> int:
-        """If P ≠ 0, it vanishes at a random point modulo `random_prime(bits)` less often than 2^this.
+        """log2 of a bound on the chance that P ≠ 0 is 0 at a point modulo a random prime.
 
         Let s be the bound and L = 2^(bits − 1). A nonzero coefficient has at most s/(bits − 1)
         prime factors above L, of more than L/(3 ln 2L) primes below 2L (Finsler): a chance below

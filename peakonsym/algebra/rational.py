@@ -337,10 +337,20 @@ class Derivation:
     def _logarithmic(self, place: int) -> RationalFunction:
         if place not in self._known:
             field = self._field
-            moving = [name for name in field.generators_in(place) if self._rate(name)]
-            shared, rates = field.split_shared([self._rate(name) for name in moving])
-            factor = field.factors[place]
-            slopes = (factor.derivative(field.generators.index(name)) for name in moving)
-            total = sum(map(operator.mul, slopes, rates), 0 * factor)
-            self._known[place] = shared * field.from_polynomial(total) / field.factor(place)
+            groups: dict[frozenset[int], list[sympy.Expr]] = {}  # by the poles of their rates
+            for name in field.generators_in(place):
+                if rate := self._rate(name):
+                    poles = (
+                        at for at, n in rate.powers.items() if n < 0 < len(field.factors[at]) - 2
+                    )
+                    groups.setdefault(frozenset(poles), []).append(name)
+            slope = field.sum([self._along(place, names) for names in groups.values()])
+            self._known[place] = slope / field.factor(place)
         return self._known[place]
+
+    def _along(self, place: int, names: list[sympy.Expr]) -> RationalFunction:
+        """What some of the generators contribute to the derivative of a factor."""
+        field = self._field
+        shared, rates = field.split_shared([self._rate(name) for name in names])
+        slopes = (field.factors[place].derivative(field.generators.index(name)) for name in names)
+        return shared * field.from_polynomial(sum(map(operator.mul, slopes, rates)))

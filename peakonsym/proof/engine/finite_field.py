@@ -1,4 +1,4 @@
-"""Test a statement at one random point modulo a random prime, with a bound on the chance of error."""
+"""Test a statement at one random point modulo a random prime, and bound the chance of error."""
 
 import contextlib
 import math

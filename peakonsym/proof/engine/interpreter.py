@@ -1,5 +1,6 @@
 """Give a SymPy tree a value in some field, without SymPy's arithmetic or its simplifications."""
 
+import itertools
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -201,7 +202,7 @@ def rational(expression: Expr) -> Fraction | None:
 
 def shorten(expression: Expr, length: int = 70) -> str:
     """The start of an expression, for a message. A large one is not printed at all."""
-    if any(count > 200 for count, _ in zip(range(202), sympy.preorder_traversal(expression))):
+    if next(itertools.islice(sympy.preorder_traversal(expression), 200, None), None) is not None:
         return "a long expression" + (f" in {expression.func}" if expression.is_Function else "")
     text = sympy.sstr(expression)
     return text if len(text) <= length else text[: length - 3] + "..."

@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 from peakonsym.algebra.duals import Dual
 from peakonsym.algebra.elimination import SumsAtPoint
 from peakonsym.algebra.evaluate import Evaluator
-from peakonsym.algebra.modular import Modular
+from peakonsym.algebra.modular import Modular, ModularDual
 from peakonsym.algebra.reals import NotCertainError, Real
 from peakonsym.equations.record import SumFamily
 from peakonsym.proof.engine.interpreter import Interpreter
@@ -37,6 +37,10 @@ class AtPoint(Interpreter):
     def with_derivative(self, expression: Expr) -> tuple[Any, Any]:
         dual = self._moving(expression)
         return dual.value, dual.slope
+
+    def pair(self, value: Any, slope: Any) -> Any:
+        """A value and its derivative, as one dual number."""
+        return Dual(value, slope)
 
     @cached_property
     def _moving(self) -> "Moving":
@@ -109,6 +113,9 @@ class ModularPoint(AtPoint):
     def symbol(self, symbol: Symbol) -> Modular:
         return Modular(self._point[symbol], self._prime)
 
+    def pair(self, value: Modular, slope: Modular) -> ModularDual:
+        return ModularDual(value.value, slope.value, self._prime)
+
     def check_positive(self, expression: Expr, or_zero: bool = False) -> None:
         if not self.scope.is_position(expression):
             super().check_positive(expression)
@@ -119,14 +126,14 @@ class Moving(AtPoint):
 
     def __init__(self, still: AtPoint) -> None:
         super().__init__(still.scope)
-        self._still = still
+        self._still, self._pair = still, still.pair
 
     def number(self, value: int | Fraction) -> Dual:
-        return Dual(self._still.number(value), self._still.number(0))
+        return self._pair(self._still.number(value), self._still.number(0))
 
     def symbol(self, symbol: Symbol) -> Dual:
         rate = self.scope.flow.get(symbol)
-        return Dual(
+        return self._pair(
             self._still(symbol), self._still.number(0) if rate is None else self._still(rate)
         )
 
@@ -136,17 +143,17 @@ class Moving(AtPoint):
     def apply(self, function: str, value: Dual) -> Dual:
         result = self._still.apply(function, value.value)
         if function == "exp":
-            return Dual(result, result * value.slope)
+            return self._pair(result, result * value.slope)
         if function == "log":
-            return Dual(result, value.slope / value.value)
-        return Dual(result, result * self._growth(value) * int(function == "abs"))
+            return self._pair(result, value.slope / value.value)
+        return self._pair(result, result * self._growth(value) * int(function == "abs"))
 
     def root(self, value: Dual, exponent: Fraction) -> Dual:
         result = self._still.root(value.value, exponent)
-        return Dual(result, result * self._still.number(exponent) * self._growth(value))
+        return self._pair(result, result * self._still.number(exponent) * self._growth(value))
 
     def pi(self) -> Dual:
-        return Dual(self._still.pi(), self._still.number(0))
+        return self._pair(self._still.pi(), self._still.number(0))
 
     def check_positive(self, expression: Expr, or_zero: bool = False) -> None:
         self._still.check_positive(expression, or_zero)
