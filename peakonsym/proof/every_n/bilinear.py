@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from peakonsym.algebra.rational import RationalFunction
 from peakonsym.algebra.sums import Kernel
-from peakonsym.equations.symbols import z
 from peakonsym.proof.every_n.frame import Adjoined, Constant, Frame, Total
 from peakonsym.proof.every_n.reading import Reader
 from peakonsym.proof.every_n.regions import ZERO, Unproved, at_most
@@ -138,7 +137,7 @@ class Balanced:
         return weight
 
     def _weight_degree(self, factor: Factor) -> int:
-        frame, node = self.reader.frame, Constant(f"<{z}>")
+        frame, node = self.reader.frame, Constant("<node>")
         powers = self._weight(factor, frame.element(node)).powers.items()
         degrees = [n * frame.degrees(place).get(frame.place(node), 0) for place, n in powers]
         if min(degrees, default=0) < 0:
@@ -193,7 +192,7 @@ def balanced_parts(reader: Reader, polynomial: Any) -> list[Balanced] | None:
             partner = products.get((g._replace(order=1), f._replace(order=0)))
             if partner is None or partner + coefficient:
                 return None
-            if first < second:
+            if tuple(first) < tuple(second):
                 continue  # the other half of this bracket stands for both
         term = Term(coefficient, (first, second), bool(f.order))
         parts.setdefault(term.balance, []).append(term)

@@ -1,32 +1,28 @@
 """Discharge obligations region by region, and keep what a reader needs to follow the proof."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from sympy import Symbol
-
-from peakonsym.algebra.rational import RationalFunction
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import theta
 from peakonsym.proof.child import finished
 from peakonsym.proof.every_n.elimination import Step, eliminate
 from peakonsym.proof.every_n.frame import Frame, Total
 from peakonsym.proof.every_n.lemmas import Lemma, prove_lemmas
-from peakonsym.proof.every_n.obligations import Family, Goals
+from peakonsym.proof.every_n.obligations import Family, Obligation
 from peakonsym.proof.every_n.reading import Reader, integer
 from peakonsym.proof.every_n.regions import Region, cover
 
 
 @dataclass(frozen=True)
 class Case:
-    """In the region, the steps reduce each goal among the quantities to 0 = 0."""
+    """In the region, the steps reduce each of the obligation's goals to 0 = 0."""
 
     title: str
     region: Region
     frame: Frame
-    quantities: Mapping[Symbol, RationalFunction]
-    goals: Goals
+    obligation: Obligation
     steps: tuple[Step, ...]
 
 
@@ -64,4 +60,4 @@ def _discharge(equation: Equation, family: Family, region: Region) -> Case:
     if (atom := obligation.centre) is not None:
         centre = Total(atom.name, tuple(integer(one, obligation.counts) for one in atom.args))
     steps = eliminate(reader, prove_lemmas(equation), sides, centre)
-    return Case(family.title, region, reader.frame, values, obligation.goals, steps)
+    return Case(family.title, region, reader.frame, obligation, steps)

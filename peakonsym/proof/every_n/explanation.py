@@ -33,5 +33,5 @@ def _explain_case(case: Case) -> Iterator[str]:
         instance = step.instance
         at = describe(instance.scope)
         yield f"    lemma {instance.lemma.number} at {at} gives {case.frame.name(step.pivot)}"
-    for name, (left, right) in case.goals.items():
+    for name, (left, right) in case.obligation.goals.items():
         yield f"    {name} holds: {left} = {right}"

@@ -10,6 +10,7 @@ from peakonsym.equations.record import ClosedForm
 from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always
 
 _POOL = sympy.symbols("z:104")
+_ENOUGH_FOR_A_LEMMA = 24
 
 
 class Total(NamedTuple):
@@ -52,7 +53,7 @@ class Frame:
         self.form, self.poles = form, poles
         self.families = {function.name: family for function, family in form.sums.items()}
         self.simplifies = poles is not None
-        self.field = Field(_POOL)
+        self.field = Field(_POOL if poles else _POOL[:_ENOUGH_FOR_A_LEMMA])
         self.generators: list[Generator] = []
         self.met: dict[Total, RationalFunction] = {}
         self.rates: dict[Generator, RationalFunction] = {}
@@ -62,8 +63,8 @@ class Frame:
 
     def place(self, generator: Generator) -> int:
         if generator not in self._places:
-            if len(self.generators) == len(_POOL):
-                raise Unproved(f"more than {len(_POOL)} sums and constants are involved")
+            if (count := len(self.generators)) == len(self.field.generators):
+                raise Unproved(f"more than {count} sums and constants are involved")
             self._places[generator] = len(self.generators)
             self.generators.append(generator)
         return self._places[generator]

@@ -19,7 +19,7 @@ from peakonsym.proof.every_n.bilinear import Counts, balanced_parts
 from peakonsym.proof.every_n.cases import Case, Proof
 from peakonsym.proof.every_n.elimination import eliminate
 from peakonsym.proof.every_n.lemmas import count_nodes, prove_lemmas
-from peakonsym.proof.every_n.obligations import ONE, site_indices
+from peakonsym.proof.every_n.obligations import ONE, Obligation, site_indices
 from peakonsym.proof.every_n.reading import integer
 from peakonsym.proof.every_n.regions import (
     Form,
@@ -123,24 +123,21 @@ def _decide(claim: _Claim, region: Region) -> _Bilinear | Case | None:
         if not at_most(region[name], integer(sympy.Add(high), region)):
             return None
     counts, symbols = site_indices(claim.equation, region[N], ONE), _declared(claim)
-    lemmas = prove_lemmas(claim.equation)
+    limit: Unproved | None = None
     try:
-        bilinear = _as_bilinear(claim, ClaimReader(claim.equation, counts, symbols), region)
+        if bilinear := _as_bilinear(claim, ClaimReader(claim.equation, counts, symbols), region):
+            return bilinear
     except Unproved as obstacle:
-        bilinear, first_obstacle = None, obstacle
-    else:
-        first_obstacle = None
-    if bilinear is not None:
-        return bilinear
+        limit = obstacle
     reader = ClaimReader(claim.equation, counts, symbols)
     parts = reader.rational_parts(reader.read(claim.left, claim.right, region))
     zero = reader.field.zero
     goals = {"the claim" + " " * at: (part, zero) for at, part in enumerate(parts)}
     try:
-        steps = eliminate(reader, lemmas, goals)
+        steps = eliminate(reader, prove_lemmas(claim.equation), goals)
     except Unproved as obstacle:
-        raise first_obstacle or obstacle from None
-    return Case("the claim holds", region, reader.frame, {}, {}, steps)
+        raise limit or obstacle from None
+    return Case("the claim holds", region, reader.frame, Obligation(counts, {}, {}), steps)
 
 
 def _as_bilinear(claim: _Claim, reader: ClaimReader, region: Region) -> _Bilinear | None:

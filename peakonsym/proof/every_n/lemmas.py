@@ -77,8 +77,10 @@ def prove_lemmas(equation: Equation) -> tuple[Lemma, ...]:
 
 
 def _prove(equation: Equation, number: int, expression: Expr) -> Lemma:
-    name = f"lemma {number}, {expression} = 0,"
-    atoms = sorted(expression.atoms(*equation.closed_form.sums), key=str)
+    def rejected(why: str) -> Unproved:
+        return Unproved(f"lemma {number}, {expression} = 0, {why}")
+
+    atoms = list(expression.atoms(*equation.closed_form.sums))
     split = [[argument.as_coeff_Add() for argument in atom.args] for atom in atoms]
     indices = tuple(rest for _, rest in split[0]) if split else ()
     if not (
@@ -88,18 +90,18 @@ def _prove(equation: Equation, number: int, expression: Expr) -> Lemma:
         and all(tuple(rest for _, rest in row) == indices for row in split)
         and all(offset.is_Integer for row in split for offset, _ in row)
     ):
-        raise Unproved(f"{name} is not stated for all values of its indices")
-    offsets = tuple(tuple(int(offset) for offset, _ in row) for row in split)
+        raise rejected("is not stated for all values of its indices")
+    offsets = tuple(sorted(tuple(int(offset) for offset, _ in row) for row in split))
     lowest = map(min, zip(*offsets, strict=True))
     forms = [variable(place).minus(low) for place, low in enumerate(lowest)]
     reader = Reader(equation, {}, frozenset())
     value = reader(expression, dict(zip(indices, forms, strict=True)))
     parts = balanced_parts(reader, reader.field.expand(value.powers))
     if parts is None or len(parts) != 1:
-        raise Unproved(f"{name} is not a balanced bilinear identity")
+        raise rejected("is not a balanced bilinear identity")
     decision = parts[0].decide()
     if decision.failures:
-        raise Unproved(f"{name} is false: it fails with {count_nodes(decision.failures[0])}")
+        raise rejected(f"is false: it fails with {count_nodes(decision.failures[0])}")
     family = atoms[0].name
     has_level = reader.frame.families[family].divisor is not None
     return Lemma(number, expression, family, indices, offsets, has_level, decision.small_cases)

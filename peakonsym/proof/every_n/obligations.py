@@ -72,10 +72,9 @@ def every_layout(equation: Equation) -> Iterator[Family]:
     """Site i of n in group p of G, whichever component the leftmost group has."""
     group, place = variable(0).plus(1), variable(2).plus(1)
     sites = {p: group, G: group.plus(variable(1)), i: place, n: place.plus(variable(3))}
-    first, second = equation.components
-    mirror = {
-        side[a]: side[b] for side in (LEFT, RIGHT) for a, b in (first + second, second + first)
-    }
+    first, second = equation.odes
+    swaps = ((first, second), (second, first))
+    mirror = {side[a]: side[b] for side in (LEFT, RIGHT) for a, b in swaps}
     pairs = zip(local_rates(equation, first), local_rates(equation, second), strict=True)
     symmetric = all((one.xreplace(mirror) - two).expand() == 0 for one, two in pairs)
     for order in [first + second] if symmetric else [first + second, second + first]:
@@ -157,7 +156,7 @@ def _site_in_group(equation: Equation, order: str, indices: Scope) -> Obligation
     def gap(group: Form, place: Form) -> Scope:
         return {G: indices[G], p: group, i: place}
 
-    own, other = order if is_even(indices[G].minus(group)) else order[::-1]
+    own, other = list(order if is_even(indices[G].minus(group)) else order[::-1])
     ends_group = at_most(indices[n], place)
     before, beside = gap(group, place.minus(1)), gap(group.minus(1), ZERO)
     after = gap(group.minus(2), ZERO) if ends_group else gap(group, place)
