@@ -110,3 +110,7 @@ class Equation:
     @property
     def has_layouts(self) -> bool:
         return len(self.odes) > 1
+
+    @property
+    def has_characteristics(self) -> bool:
+        return self.closed_form.characteristic is not None

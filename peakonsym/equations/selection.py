@@ -22,13 +22,13 @@ def make_train(
     equation = find_equation(equation)
     sizes = [] if n is None else [positive_integer(n, "N")]
     if layout is not None:
-        _require(equation, "a layout", "has_layouts")
+        require_feature(equation, "a layout", "has_layouts")
         layout = str(layout).strip().lower()
         if not layout or set(layout) - set(equation.components):
             raise InputError(f"a layout is a word in the letters u and v, not {layout[:40]!r}")
         sizes.append(len(layout))
     if multiplicities is not None:
-        _require(equation, "repeated eigenvalues", "repeated_eigenvalues")
+        require_feature(equation, "repeated eigenvalues", "repeated_eigenvalues")
         if not isinstance(multiplicities, Sequence) or not multiplicities:
             raise InputError("multiplicities must be a list of positive integers, such as (2, 1)")
         multiplicities = tuple(positive_integer(d, "a multiplicity") for d in multiplicities)
@@ -43,7 +43,7 @@ def make_train(
     if layout is None and size < equation.smallest_n:
         raise InputError(f"{equation.name} needs N ≥ {equation.smallest_n}, not N = {size}")
     if antiresonant:
-        _require(equation, "antiresonant eigenvalues", "antiresonance")
+        require_feature(equation, "antiresonant eigenvalues", "antiresonance")
         if multiplicities is not None:
             raise InputError("eigenvalues that are both repeated and antiresonant are not covered")
         if size < 2:
@@ -59,7 +59,8 @@ def positive_integer(value: object, what: str) -> int:
     return int(value)
 
 
-def _require(equation: Equation, feature: str, flag: str) -> None:
+def require_feature(equation: Equation, feature: str, flag: str) -> None:
+    """Refuse an equation whose attribute `flag` is false, and name those that would do."""
     if not getattr(equation, flag):
-        able = " and ".join(name for name, other in EQUATIONS.items() if getattr(other, flag))
-        raise InputError(f"only {able} can take {feature}, not {equation.name}")
+        able = ", ".join(name for name, other in EQUATIONS.items() if getattr(other, flag))
+        raise InputError(f"only these equations take {feature}: {able}; not {equation.name}")

@@ -1,0 +1,139 @@
+"""`peakonsym verify`: prove that the closed forms solve the peakon ODEs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from peakonsym._errors import InputError
+from peakonsym.cli import options
+
+if TYPE_CHECKING:
+    from peakonsym.proof.goals import Goal
+    from peakonsym.proof.worker import Limits
+
+MAX_RANGE = 1000
+
+
+def command(
+    equation: Annotated[
+        str | None,
+        typer.Argument(metavar="[EQUATION]", help="ch, dp, novikov, gx or mch. Default: all five."),
+    ] = None,
+    n: Annotated[
+        str | None,
+        typer.Option("-n", metavar="N", help="A number, a range such as 1..6, or all (default)."),
+    ] = None,
+    layout: Annotated[
+        str | None, typer.Option(metavar="WORD", help="For gx: a word such as uuvuv, or all.")
+    ] = None,
+    multiplicities: options.Multiplicities = None,
+    antiresonant: options.Antiresonant = False,
+    characteristics: Annotated[
+        bool, typer.Option("--characteristics", help="Prove the ghostpeakon formulas instead.")
+    ] = False,
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="lemmas, or expand: one N, with no lemmas.")
+    ] = "lemmas",
+    sampled: Annotated[
+        bool, typer.Option("--sampled", help="Test in a large prime field. This is not a proof.")
+    ] = False,
+    seed: Annotated[
+        int | None, typer.Option(metavar="INTEGER", help="Repeat a run of --sampled.")
+    ] = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Print the lemmas, small cases and reduction.")
+    ] = False,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the proof as a script for Maxima.")
+    ] = None,
+    json: options.Json = False,
+    junit: options.Junit = None,
+    timeout: options.Timeout = None,
+    memory: options.Memory = None,
+    jobs: options.Jobs = 1,
+) -> None:
+    """Prove that the N-peakon formulas solve the ODEs, for one N or for all.
+
+    N may be up to 10,000; up to 500 with --sampled, and up to 30 with --method expand.
+    """
+    from peakonsym._files import check_writable
+    from peakonsym.cli.output import progress_display, report_and_exit
+    from peakonsym.proof.verification import verify_goals
+    from peakonsym.proof.worker import Limits
+
+    limits = Limits(timeout, memory, jobs)
+    goals = _read_goals(
+        equation,
+        n,
+        layout=layout,
+        multiplicities=options.read_multiplicities(multiplicities),
+        antiresonant=antiresonant,
+        characteristics=characteristics,
+        method=method.strip().lower(),
+        sampled=sampled,
+        seed=seed,
+    )
+    for path in filter(None, (junit, certificate)):
+        check_writable(path)
+    if certificate is not None:
+        goals_for_certificate = _general_goals(goals)
+    with progress_display("Verifying") as progress:
+        verdicts = verify_goals(goals, limits, progress)
+    if certificate is not None:
+        _write_certificate(certificate, goals_for_certificate, limits, all(verdicts))
+    report_and_exit(verdicts, json=json, junit=junit, explain=explain)
+
+
+def _read_goals(name: str | None, n: str | None, **choices: Any) -> list["Goal"]:
+    """With no name, take each equation that has the family. A range skips sizes too small."""
+    from peakonsym.equations import EQUATIONS, find_equation
+    from peakonsym.proof.goals import make_goals
+
+    sizes, goals, refusals = _read_sizes(n), [], []
+    for equation in EQUATIONS.values() if name is None else [find_equation(name)]:
+        smallest = 2 if choices["antiresonant"] else equation.smallest_n
+        fitting = [size for size in sizes if not isinstance(size, int) or size >= smallest]
+        try:
+            goals += make_goals(equation, fitting or sizes, **choices)
+        except InputError as refusal:
+            refusals.append(refusal)
+    if not goals:  # a refusal that only one equation gives is the most specific
+        raise min(refusals, key=lambda refusal: str(refusal).startswith("only"))
+    return goals
+
+
+def _read_sizes(text: str | None) -> list[int | str | None]:
+    if text is None or text.strip().lower() == "all":
+        return [text]
+    first, dots, last = text.partition("..")
+    low, high = (options.read_integer(part, "N") for part in (first, last if dots else first))
+    if high < low:
+        raise InputError(f"the range {text} runs backward")
+    if high - low >= MAX_RANGE:
+        raise InputError(f"the range {text} is past the limit of {MAX_RANGE} values; try -n all")
+    return list(range(low, high + 1))
+
+
+def _general_goals(goals: list["Goal"]) -> list["Goal"]:
+    """The proofs for every N that a certificate of these goals holds."""
+    general = [goal.general for goal in goals]
+    if not all(general):
+        raise InputError(
+            "a certificate holds the proof for every N: leave out --method expand, --sampled "
+            "and degenerate spectra, and use --layout all for a layout"
+        )
+    return list(dict.fromkeys(filter(None, general)))
+
+
+def _write_certificate(path: Path, goals: list["Goal"], limits: "Limits", proved: bool) -> None:
+    from peakonsym._files import write_files
+    from peakonsym.proof.every_n import certificate
+    from peakonsym.proof.worker import Job, run_job
+
+    if not proved:
+        typer.echo(f"{path} was not written, because not everything is proved", err=True)
+        return
+    arguments = ([goal.equation for goal in goals], goals[0].every_layout)
+    write_files({path: run_job(Job("certificate", certificate, arguments), limits)})
+    typer.echo(f"Wrote {path}. Replay it with: maxima --very-quiet -b {path}", err=True)
