@@ -16,10 +16,12 @@ from peakonsym.algebra.balls import (
     complex_ball,
     complex_polynomial,
     current_precision,
+    precision,
     real,
 )
 
 _SWEEPS = 6  # between two looks for clusters
+_ROUGH_BITS = 60  # enough for the distances between the points
 
 
 class RootFinder:
@@ -50,15 +52,15 @@ class RootFinder:
     def _sweep(self, polynomial: Any, moving: set[int]) -> set[int]:
         """Improve the listed points, and return those that may improve further."""
         points, derivative, moved = self._points, polynomial.derivative(), set()
+        resolution = real(2) ** (4 - current_precision())
         for at in sorted(moving):
             point = points[at]
-            if (value := polynomial(point)).contains(0):
+            if (value := polynomial(point)).mid().abs_upper() <= 2 * value.rad():
                 continue
-            repulsion = sum(1 / (point - other) for other in points[:at] + points[at + 1 :])
+            with precision(_ROUGH_BITS):
+                repulsion = sum(1 / (point - other) for other in points[:at] + points[at + 1 :])
             better = (point - 1 / (derivative(point) / value.mid() - repulsion).mid()).mid()
-            if better.is_finite() and abs(better - point) * 2 ** (current_precision() - 4) > abs(
-                point
-            ):
+            if better.is_finite() and abs(better - point) > resolution * abs(point):
                 points[at] = better
                 moved.add(at)
         return moved
@@ -68,7 +70,8 @@ class RootFinder:
         points, boxes = self._points, []
         for at, point in enumerate(points):
             distances = (abs(point - other) for other in points[:at] + points[at + 1 :])
-            slope = math.prod(distances, start=abs(polynomial[len(points)]))
+            with precision(_ROUGH_BITS):
+                slope = math.prod(distances, start=abs(polynomial[len(points)]))
             error = real(0, (len(points) * polynomial(point).abs_upper() / slope).abs_upper())
             boxes.append(point + complex_ball(error, error))
         return boxes
