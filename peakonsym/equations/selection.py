@@ -62,5 +62,6 @@ def positive_integer(value: object, what: str) -> int:
 def require_feature(equation: Equation, feature: str, flag: str) -> None:
     """Refuse an equation whose attribute `flag` is false, and name those that would do."""
     if not getattr(equation, flag):
-        able = ", ".join(name for name, other in EQUATIONS.items() if getattr(other, flag))
-        raise InputError(f"only these equations take {feature}: {able}; not {equation.name}")
+        *rest, last = (name for name, other in EQUATIONS.items() if getattr(other, flag))
+        able = f"{', '.join(rest)} and {last}" if rest else last
+        raise InputError(f"only {able} can take {feature}, not {equation.name}")

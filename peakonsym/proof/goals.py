@@ -11,7 +11,6 @@ from peakonsym.equations.train import Train
 
 EVERY = "all"
 MAX_N = {"lemmas": 10_000, "expand": 30, "sampled": 500}
-MAX_SEED = 2**64
 EXPAND_LAYOUTS_UP_TO = 7  # past this, the proof for every layout is the quicker one
 
 
@@ -107,6 +106,6 @@ def _check_method(method: str, sampled: bool, seed: int | None, characteristics:
         raise InputError("characteristics are proved for every N, and are not sampled")
     if seed is not None and not sampled:
         raise InputError("a seed is for sampling only")
-    if seed is not None and not (isinstance(seed, int) and 0 <= seed < MAX_SEED):
-        raise InputError(f"the seed must be an integer from 0 to 2^64 − 1, not {seed!r}")
+    if seed is not None and not (isinstance(seed, int) and seed >= 0):
+        raise InputError(f"the seed must be an integer, 0 or more, not {seed!r}")
     return "sampled" if sampled else method

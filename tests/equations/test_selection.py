@@ -25,10 +25,10 @@ def test_equations_are_found_by_any_of_their_names(name, short):
         (("gx", 1), {}, "N ≥ 2"),
         (("gx",), {"layout": "uwv"}, "letters u and v"),
         (("gx", 2), {"layout": "uvu"}, "3 sites"),
-        (("ch",), {"layout": "uv"}, ": gx; not ch"),
-        (("ch",), {"multiplicities": (2,)}, ": dp, novikov; not ch"),
+        (("ch",), {"layout": "uv"}, "only gx"),
+        (("ch",), {"multiplicities": (2,)}, "only dp and novikov"),
         (("dp",), {"multiplicities": (2, 0)}, "a multiplicity"),
-        (("novikov", 2), {"antiresonant": True}, ": dp; not novikov"),
+        (("novikov", 2), {"antiresonant": True}, "only dp"),
         (("dp", 1), {"antiresonant": True}, "N ≥ 2"),
     ],
 )

@@ -1,5 +1,6 @@
 """`peakonsym verify`: prove that the closed forms solve the peakon ODEs."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -76,12 +77,11 @@ def command(
     )
     for path in filter(None, (junit, certificate)):
         check_writable(path)
-    if certificate is not None:
-        goals_for_certificate = _general_goals(goals)
+    certified = _general_goals(goals) if certificate else []
     with progress_display("Verifying") as progress:
         verdicts = verify_goals(goals, limits, progress)
     if certificate is not None:
-        _write_certificate(certificate, goals_for_certificate, limits, all(verdicts))
+        _write_certificate(certificate, certified, limits, all(verdicts))
     report_and_exit(verdicts, json=json, junit=junit, explain=explain)
 
 
@@ -98,7 +98,7 @@ def _read_goals(name: str | None, n: str | None, **choices: Any) -> list["Goal"]
             goals += make_goals(equation, fitting or sizes, **choices)
         except InputError as refusal:
             refusals.append(refusal)
-    if not goals:  # a refusal that only one equation gives is the most specific
+    if not goals:  # prefer the refusal of an equation that has the family
         raise min(refusals, key=lambda refusal: str(refusal).startswith("only"))
     return goals
 
@@ -134,6 +134,7 @@ def _write_certificate(path: Path, goals: list["Goal"], limits: "Limits", proved
     if not proved:
         typer.echo(f"{path} was not written, because not everything is proved", err=True)
         return
-    arguments = ([goal.equation for goal in goals], goals[0].every_layout)
-    write_files({path: run_job(Job("certificate", certificate, arguments), limits)})
+    write = partial(certificate, every_layout=goals[0].every_layout)
+    job = Job("certificate", write, ([goal.equation for goal in goals],))
+    write_files({path: run_job(job, limits)})
     typer.echo(f"Wrote {path}. Replay it with: maxima --very-quiet -b {path}", err=True)
