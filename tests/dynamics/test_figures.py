@@ -1,0 +1,97 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import peakonsym as ps
+from peakonsym.dynamics.figures import draw, render
+from peakonsym.dynamics.scene import Scene
+
+PAIR = ("--x", "-5,3", "--m", "1,0.7")
+
+
+@pytest.fixture(scope="module")
+def scene():
+    return Scene(ps.evolve("ch", x=[-5, 3], m=[1, 0.7]), 0, 30, (0, 17))
+
+
+def test_each_peak_is_a_vertex_of_the_drawn_line(scene):
+    x, u = draw(scene, "snapshots").axes[0].lines[0].get_data()
+    heights = {-5: 1 + 0.7 * np.exp(-8), 3: 0.7 + np.exp(-8)}
+    assert u[np.isin(x, [-5, 3])] == pytest.approx(list(heights.values()), abs=1e-14)
+    assert u == pytest.approx(np.exp(-abs(x + 5)) + 0.7 * np.exp(-abs(x - 3)), abs=1e-14)
+
+
+def test_the_positions_approach_the_dashed_lines(scene):
+    lines = draw(scene, "positions").axes[0].lines
+    dashed = np.array([line.get_ydata() for line in lines if line.is_dashed()])
+    assert len(dashed) == 4
+    assert dashed[:2, 0] == pytest.approx([-5, 3], abs=0.02)
+    assert dashed[2:, 1] == pytest.approx(scene.positions[-1], abs=0.2)
+
+
+def test_no_line_crosses_the_pole_of_an_amplitude():
+    collision = Scene(ps.evolve("ch", x=[-5, 5], m=[1, -1]), 0, 10, ())
+    for line in draw(collision, "amplitudes").axes[0].lines:
+        m = line.get_ydata()
+        assert np.nanmin(m) < 0 < np.nanmax(m)
+        assert not np.any(m[1:] * m[:-1] < 0)
+
+
+def test_characteristics_fill_every_gap_and_move_with_the_wave():
+    motion = ps.evolve("dp", x=[-2, 2], m=[1, 0.5])
+    gaps = set()
+    for curve, times in Scene(motion, 0, 2, (), True).characteristic_curves():
+        gaps.add(int(np.searchsorted([-2, 2], curve[0])))
+        speed = (curve[51] - curve[49]) / (times[51] - times[49])
+        assert speed == pytest.approx(motion.u(curve[50], times[50]), abs=1e-3)
+    assert gaps == {0, 1, 2}
+
+
+@pytest.mark.parametrize(
+    ("suffix", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG")]
+)
+def test_a_figure_is_the_same_on_each_run(scene, suffix, start):
+    first, second = (render(scene, "amplitudes", suffix, 50) for _ in range(2))
+    assert first == second
+    assert first.startswith(start)
+
+
+def test_a_shock_ends_the_figure(cli, tmp_path):
+    result = cli(
+        "plot", "dp", "--x", "-5,5", "--m", "1,-1", "--t", "0:9", "-o", "a.png", "--dpi", 40
+    )
+    assert result.returncode == 3
+    assert "sites 1 and 2 collide at t = 5.000227" in result.stderr
+    assert Image.open(tmp_path / "a.png").size == (288, 240)
+
+
+@pytest.mark.slow
+def test_an_animation_has_frames_that_differ(cli, tmp_path):
+    assert cli("plot", "gx", *PAIR, "--t", "-10:10:0.5", "-o", "a.gif").returncode == 0
+    assert Image.open(tmp_path / "a.gif").n_frames == 81
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (("--t", "0:1", "-o", "a.jpg"), ".pdf, .png, .svg, .gif"),
+        (("--t", "0:1", "-o", "a.pdf", "--kind", "pie"), "unknown kind"),
+        (("--t", "3", "-o", "a.pdf"), "must span some time"),
+    ],
+)
+def test_bad_options_write_nothing(cli, tmp_path, arguments, cause):
+    result = cli("plot", "ch", *PAIR, *arguments)
+    assert result.returncode == 2
+    assert cause in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_without_matplotlib_the_message_says_how_to_get_it(tmp_path):
+    code = "import sys; sys.modules['matplotlib'] = None; import peakonsym.__main__"
+    command = [sys.executable, "-c", code, "plot", "ch", *PAIR, "--t", "0:1", "-o", "a.pdf"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    assert result.returncode == 2
+    assert 'pip install ".[plot]"' in result.stderr
