@@ -10,6 +10,7 @@ from peakonsym.equations import EQUATIONS
 from peakonsym.equations.selection import make_train
 from peakonsym.export.latex import LatexOptions, general_to_latex, to_latex
 from peakonsym.export.latex.widths import width
+from peakonsym.inverse.derivation import derive_train
 from peakonsym.proof.verdict import Verdict
 
 PROVED = Verdict(name="test", equation=None, n=None, verdict="proved")
@@ -107,3 +108,19 @@ def test_estimated_widths_are_close_to_those_of_tex(typeset):
     points = re.findall(r"wide ([0-9.]+)pt", typeset(paper([*probes, "."], "10pt")))
     for formula, measured in zip(formulas, points, strict=True):
         assert 0.98 < 10 * width(formula) / float(measured) < 1.15, formula
+
+
+@pytest.mark.parametrize(
+    "trains",
+    [
+        pytest.param([make_train("ch", 2), make_train("mch", 3)], id="small"),
+        pytest.param(generic([1, 2, 3, 5]), marks=pytest.mark.slow, id="large"),
+    ],
+)
+def test_derivations_fit(typeset, trains):
+    derived = [(train, derive_train(train).steps) for train in trains]
+    for columns, page in PAGES[1:]:
+        options = LatexOptions(columns=columns, derivation=True, rename=(("a", "r"),))
+        texts = [to_latex(train, PROVED, options, steps) for train, steps in derived]
+        assert all(r"\subsection*{4." in text and "?" not in text for text in texts)
+        assert overfull(typeset(paper(texts, page))) == []

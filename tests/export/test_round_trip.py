@@ -1,0 +1,99 @@
+"""`peakonsym check` reads each export back and proves it. That is the proof of the printer."""
+
+import re
+
+import pytest
+
+from peakonsym.claims.checker import check_paths
+from peakonsym.claims.deciding import decide_claim
+from peakonsym.claims.latex.manuscript import read_latex
+from peakonsym.claims.printing import show
+from peakonsym.equations import EQUATIONS
+from peakonsym.equations.selection import make_train
+from peakonsym.export.latex import LatexOptions, general_to_latex, to_latex
+from peakonsym.export.latex.notation import read_renames
+from peakonsym.proof.verdict import Verdict
+
+UNCHECKED = Verdict(name="test", equation=None, n=None, verdict="proved")
+RENAMES = {
+    "ch": "lambda:zeta,a:r,delta:D,x:q,m:p",
+    "dp": "lambda:a,a:lambda,U:T,W:Omega",
+    "novikov": "lambda:k,a:i,Z:W,W:Z",
+    "gx": "a:b,b:a,mu:nu,J:K,sigma:s,n:w",
+    "mch": "a:g,H:Delta,F:A,m:h",
+}
+SMALL = [
+    *(make_train(name, 3) for name in EQUATIONS),
+    make_train("gx", layout="vvu"),
+    make_train("gx", layout="uu"),
+    make_train("dp", multiplicities=(2,)),
+    make_train("dp", 2, antiresonant=True),
+]
+LARGE = [
+    *(make_train(e, n) for e in EQUATIONS.values() for n in (1, 2, 4, 5) if n >= e.smallest_n),
+    *(make_train("gx", layout=word) for word in ("uuvuv", "vvuu", "uvvvu")),
+    *(make_train(e, multiplicities=d) for e in ("dp", "novikov") for d in ((2,), (2, 1), (3,))),
+    *(make_train("dp", n, antiresonant=True) for n in (3, 4)),
+]
+
+
+def export(train, fancy):
+    curves = train.equation.closed_form.characteristic is not None
+    rename = read_renames(RENAMES[train.equation.name])
+    options = LatexOptions(
+        expand=True, columns=2, standalone=True, characteristics=curves, rename=rename
+    )
+    return to_latex(train, UNCHECKED, options if fancy else LatexOptions())
+
+
+def read_back(text):
+    """The verdict on each claim, decided in this process."""
+    document = read_latex(text)
+    assert not document.errors
+    return [
+        decide_claim(claim, n).verdict for claim in document.claims for n in claim.setting.sizes
+    ]
+
+
+def all_proved(verdicts, at_least):
+    assert [str(verdict) for verdict in verdicts if not verdict] == []
+    assert len(verdicts) >= at_least
+
+
+@pytest.mark.parametrize("fancy", [False, True], ids=["compact", "expanded-and-renamed"])
+@pytest.mark.parametrize(
+    "train",
+    [*SMALL, *(pytest.param(train, marks=pytest.mark.slow) for train in LARGE)],
+    ids=lambda train: train.name,
+)
+def test_an_export_is_proved(train, fancy):
+    all_proved(read_back(export(train, fancy)), at_least=train.n)
+
+
+@pytest.mark.parametrize("train", SMALL, ids=lambda train: train.name)
+def test_one_wrong_sign_is_refuted(train):
+    """The sign is in the last sum of several terms. Claims that do not use that sum are left out."""
+    text = to_latex(train, UNCHECKED, LatexOptions(expand=True, columns=2))
+    before, _, after = text.rpartition(" + ")
+    right, wrong = (read_latex(each).claims for each in (text, f"{before} - {after}"))
+    changed = [b for a, b in zip(right, wrong, strict=True) if reading(a) != reading(b)]
+    assert "refuted" in {decide_claim(claim, train.n).verdict.verdict for claim in changed}
+
+
+def reading(claim):
+    return show(claim.statement), [definition.text for definition in claim.definitions]
+
+
+def test_check_accepts_a_whole_file_with_its_own_names(tmp_path):
+    """Unlike `read_back`, this also finds a definition that no claim uses."""
+    paths = [tmp_path / "mch.tex", tmp_path / "gx.tex"]
+    for path, train in zip(paths, (SMALL[4], make_train("gx", layout="uuvvu")), strict=True):
+        path.write_text(to_latex(train, UNCHECKED, LatexOptions(columns=2)), encoding="ascii")
+    all_proved(check_paths(paths), at_least=13)
+
+
+@pytest.mark.parametrize("name", ["ch", "dp", "novikov"])
+def test_the_formulas_for_every_n_hold_at_a_given_one(name):
+    text = general_to_latex(EQUATIONS[name], UNCHECKED, LatexOptions(characteristics=True))
+    text = re.sub(r"(?s)\\begin\{equation\}\S*:subsets.*?\\end\{equation\}", "", text)
+    all_proved(read_back(f"% peakonsym: {name} N=2 k=1..N i=1..N\n{text}"), at_least=4)
