@@ -116,6 +116,25 @@ class _Printer(PrettyPrinter):
         title = "O" if isinstance(call, BigO) else {"log": "ln"}.get(name, name)
         return self._helper_print_function(call.func, call.args, func_name=title)
 
+    def _print_Mul(self, product: Expr) -> prettyForm:
+        """A number comes first, then symbols. SymPy's own would import its physical units."""
+        number, rest = product.as_coeff_Mul(rational=True)
+        above, below = ([sympy.Integer(n)] * (n != 1) for n in (abs(number.p), number.q))
+        for factor in sorted(rest.as_ordered_factors(), key=lambda f: f.is_Add or f.is_Function):
+            if factor.is_Pow and factor.exp.is_Integer and factor.exp < 0:
+                below.append(1 / factor)
+            else:
+                above.append(factor)
+        form = self._factors(above) / self._factors(below) if below else self._factors(above)
+        if number > 0:
+            return form
+        if form.binding == prettyForm.ADD:
+            form = prettyForm(*form.parens())
+        return prettyForm(*form.left("- " if below else "-"), binding=prettyForm.NEG)
+
+    def _factors(self, factors: list[Expr]) -> prettyForm:
+        return prettyForm.__mul__(*map(self._print, factors or [sympy.S.One]))
+
     def _print_floor(self, expression: Expr) -> prettyForm:
         inside = str(sympy.together(expression.args[0])).replace(" ", "")
         return prettyForm(f"⌊{inside}⌋" if self._use_unicode else f"floor({inside})")

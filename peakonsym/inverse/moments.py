@@ -2,21 +2,21 @@
 
 `FreeMoments` makes them indeterminates, bound only by relations that hold for all measures. So an
 identity between polynomials in them holds for the spectral data of every train. `ExactMoments`
-computes them from rational eigenvalues and residues.
+computes them from given eigenvalues and residues.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any, Protocol
 
 import sympy
 from sympy import Expr, S, Symbol
 
 from peakonsym._errors import UndecidedError
-from peakonsym.algebra.evaluate import Evaluator
+from peakonsym.algebra.measures import Measure
 from peakonsym.algebra.polynomial_ring import Ring
+from peakonsym.algebra.sums import Kernel, SubsetSum
 from peakonsym.equations.symbols import z
 from peakonsym.equations.train import Train
 
@@ -36,20 +36,22 @@ class Moments(Protocol):
 
 
 class ExactMoments:
-    def __init__(self, train: Train, values: Mapping[Symbol, Fraction]) -> None:
-        self.number = Evaluator(Fraction, values.__getitem__)
-        self._measures = [measure.map(self.number) for measure in train.measures]
+    """Those of the given measures, in the field to which `number` takes their symbols."""
+
+    def __init__(self, measures: Sequence[Measure], number: Callable[[Expr], Any]) -> None:
+        self.number, self._zero = number, number(S.Zero)
+        self._measures = [measure.map(number) for measure in measures]
         self.moment, self.bimoment = cache(self._moment), cache(self._bimoment)
 
-    def _moment(self, kind: int, n: int) -> Fraction:
-        return Fraction(self._measures[kind].moment(n))
+    def _moment(self, kind: int, n: int) -> Any:
+        return self._zero + self._measures[kind].moment(n)
 
-    def _bimoment(self, kind: int, i: int, j: int) -> Fraction:
-        return Fraction(self._measures[kind].bimoment(self._measures[-1 - kind], i, j))
+    def _bimoment(self, kind: int, i: int, j: int) -> Any:
+        return self._zero + self._measures[kind].bimoment(self._measures[-1 - kind], i, j)
 
-    def stieltjes(self, point: Expr) -> Fraction:
+    def stieltjes(self, point: Expr) -> Any:
         value = self.number(point)
-        return Fraction(self._measures[0].times(lambda node, _: 1 / (value - node)).moment(0))
+        return self._zero + self._measures[0].times(lambda node, _: 1 / (value - node)).moment(0)
 
 
 class FreeMoments:
@@ -104,12 +106,13 @@ class FreeMoments:
 
     def subset_sum(self, train: Train, atom: Expr) -> Any:
         """The determinant or Pfaffian of moments that a sum such as delta(2, 0) equals."""
-        total, measures = train.subset_sum(atom), []
+        total, moments = train.subset_sum(atom), []
         for kind, (own, plain) in enumerate(zip(total.measures, train.measures, strict=True)):
             weight = (own.weights[0][0] / plain.weights[0][0]).xreplace({own.nodes[0]: z})
-            measures.append(_FreeMeasure(self, kind, weight, own.size))
-        free: Any = tuple(measures)
-        return self.ring.one * replace(total, measures=free).from_moments()
+            if weight != 1 and total.kernel is not Kernel.HANKEL:
+                raise UndecidedError("free bimoments cannot carry a weight")
+            moments.append(partial(self.weighted, kind, weight=weight))
+        return self.ring.one * as_determinant(total, moments, self)
 
     def _generator(self, generators: Mapping[Any, Symbol], key: Any) -> Any:
         if key not in generators:
@@ -117,22 +120,25 @@ class FreeMoments:
         return self.ring(generators[key])
 
 
+def as_determinant(total: SubsetSum, moments: Sequence[Callable[[int], Any]], data: Moments) -> Any:
+    """The sum's determinant or Pfaffian, in these moments of each kind and the data's bimoments."""
+    measures: Any = tuple(
+        _KnownByMoments(measure.size, moments[kind], partial(data.bimoment, kind))
+        for kind, measure in enumerate(total.measures)
+    )
+    return replace(total, measures=measures).from_moments()
+
+
 @dataclass(frozen=True)
-class _FreeMeasure:
+class _KnownByMoments:
     """What `SubsetSum.matrix` asks of a measure."""
 
-    moments: FreeMoments
-    kind: int
-    weight: Expr
     size: int
+    moment: Callable[[int], Any]
+    paired: Callable[[int, int], Any]
 
-    def moment(self, n: int) -> Any:
-        return self.moments.moment(self.kind, n, self.weight)
-
-    def bimoment(self, other: "_FreeMeasure", i: int, j: int) -> Any:
-        if (self.weight, other.weight) != (1, 1):
-            raise UndecidedError("free bimoments cannot carry a weight")
-        return self.moments.bimoment(self.kind, i, j)
+    def bimoment(self, other: object, i: int, j: int) -> Any:
+        return self.paired(i, j)
 
     def skew_moment(self, i: int, j: int) -> Any:
-        return self.bimoment(self, i + 1, j) - self.bimoment(self, i, j + 1)
+        return self.paired(i + 1, j) - self.paired(i, j + 1)

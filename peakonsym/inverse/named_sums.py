@@ -8,7 +8,7 @@ as a polynomial. So the sums are taken from a copy of the train with room for tw
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, product
 from typing import Any
 
@@ -24,7 +24,7 @@ from peakonsym.equations.odes import X
 from peakonsym.equations.symbols import numbered
 from peakonsym.equations.train import Train
 from peakonsym.inverse.liouville import Liouville
-from peakonsym.inverse.moments import FreeMoments
+from peakonsym.inverse.moments import ExactMoments, FreeMoments, as_determinant
 from peakonsym.inverse.stages import Stage
 
 EXPANDED_UP_TO = 4  # nodes in a sum; the formulas for larger sums are quoted, not expanded
@@ -152,5 +152,6 @@ def is_determinant(kernel: Kernel, sizes: tuple[int, ...]) -> bool:
     field = Field(sympy.flatten(symbols))
     measures = [Measure(nodes, tuple((w,) for w in weights)) for nodes, weights in symbols]
     total = SubsetSum(kernel, tuple(measures), sizes, (0,) * len(sizes))
-    exact = replace(total, measures=tuple(measure.map(field) for measure in measures))
-    return field(sympy.Add(*total.terms())) == exact.from_moments()
+    data = ExactMoments(measures, field)
+    moments = [partial(data.moment, kind) for kind in range(len(sizes))]
+    return field(sympy.Add(*total.terms())) == as_determinant(total, moments, data)

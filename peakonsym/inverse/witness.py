@@ -44,7 +44,7 @@ def check_witness(
     values: Values,
 ) -> None:
     """Solve the inverse problem at these values, then the forward problem for the result."""
-    moments = ExactMoments(transfer.train, values)
+    moments = ExactMoments(transfer.train.measures, Evaluator(Fraction, values.__getitem__))
     solved = {each: Cramer(build_system(transfer, functions, each, moments)) for each in problems}
     for problem, cramer in solved.items():
         require(cramer.determinant, f"the system of {problem} is singular at {describe(values)}")
