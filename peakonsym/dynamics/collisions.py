@@ -15,8 +15,8 @@ from peakonsym.dynamics.enclosure import Neighbourhood
 from peakonsym.dynamics.leading import Leading, stays_apart
 from peakonsym.dynamics.numbers import MAX_TIME, exact_text
 from peakonsym.dynamics.precision import Ladder
+from peakonsym.dynamics.rates import has_continuous_velocity
 from peakonsym.dynamics.trajectory import Trajectory
-from peakonsym.equations.symbols import u, v
 
 MAX_STEPS = 20_000
 _WINDOW = Fraction(1, 10**7)  # how close to a collision the bounds must come, at most
@@ -120,9 +120,7 @@ class CollisionSearch:
         That is the pure peakon case of the survey, and its mirror images under m → −m.
         """
         train, signs = self._train, (self._signs or [])[self._train.n - 1 : -1]
-        continuous = all(
-            ode.velocity.free_symbols <= {u, v} for ode in train.equation.odes.values()
-        )
+        continuous = has_continuous_velocity(train.equation)
         sorts = set(zip(train.layout, signs, strict=True))
         return train.stands_still or (continuous and len(sorts) == len(set(train.layout)))
 

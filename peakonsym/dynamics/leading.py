@@ -18,7 +18,7 @@ from peakonsym.algebra.balls import Ball, ball, complex_ball, is_complex, real, 
 from peakonsym.algebra.evaluate import Evaluator, power
 from peakonsym.algebra.measures import Measure
 from peakonsym.dynamics.frame import Frame
-from peakonsym.equations.symbols import u, v
+from peakonsym.dynamics.rates import has_continuous_velocity
 
 
 @dataclass(frozen=True)
@@ -207,7 +207,7 @@ def stays_apart(leading: Leading, frame: Frame) -> bool:
     values = [term.coefficient for term in positions + amplitudes]
     if not all(value is not None and value.is_finite() and value != 0 for value in values):
         return False
-    if all(ode.velocity.free_symbols <= {u, v} for ode in formulas.train.equation.odes.values()):
+    if has_continuous_velocity(formulas.train.equation):
         return True
     ratios = [right / left for left, right in pairwise(positions)]
     flat = Term(None, {})
