@@ -9,8 +9,9 @@ The sums of more than N nodes vanish, and that determines every moment outside a
 polynomials are far shorter than those in the nodes and weights.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
+from itertools import accumulate
 from typing import Any
 
 import sympy
@@ -86,6 +87,30 @@ class FreeMoments:
         if moment not in self.values:
             self.values[moment] = self._find_value(moment)
         return self.values[moment]
+
+    def vanishes_at_nodes(self, place: int, nodes: Sequence[sympy.Expr]) -> bool:
+        """Whether a factor is 0 once some generators of the field are the N simple nodes.
+
+        They are the roots of p(z) = Σ e_i z^i, so each divided difference p[z_1, ..., z_k] is 0. It
+        is monic in z_k, and dividing by all of them leaves a symmetric factor in the e_i alone.
+        """
+        field, coefficients = self._field, [sympy.Dummy() for _ in nodes]
+        if not set(nodes).intersection(field.generators_in(place)):
+            return False
+        wider = Field([*reversed(nodes), *field.generators, *coefficients])
+        variable = dict(zip(wider.generators, wider.ring.gens(), strict=True))
+        rest = field.factors[place].compose(*map(variable.get, field.generators), ctx=wider.ring)
+        quotient, differences = [1, *map(variable.get, reversed(coefficients))], []
+        for z in map(variable.get, nodes):
+            *quotient, difference = accumulate(quotient, lambda total, e, z=z: total * z + e)
+            differences.append(difference)
+        for difference in reversed(differences):
+            rest %= difference
+        *lower, leading = self._recurrence
+        self.divisors.append(leading)
+        values = {name: field.generator(name) for name in field.generators}
+        values |= {name: e / leading for name, e in zip(coefficients, lower, strict=True)}
+        return not field.compose(rest, [values[name] for name in wider.generators])
 
     def _formal_sum(self, size: int, label: int) -> tuple[Any, Any]:
         measure: Any = _FormalMeasure(label, label + 2 * size)

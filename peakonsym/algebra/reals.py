@@ -86,6 +86,11 @@ class Real:
             return bool(self.form)
         return self.ball > 0 or self.ball < 0
 
+    def agrees_with(self, other: "Real") -> bool:
+        """Whether the two are equal to 100 bits or more, which a wide ball never is."""
+        gap = self - other
+        return gap.is_zero or (not gap.is_nonzero and abs(gap.ball) * 2**100 < abs(self.ball))
+
     def sign(self) -> int:
         if not (self.is_zero or self.is_nonzero):
             raise NotCertainError

@@ -1,5 +1,6 @@
 """Check a user's own formulas for positions and amplitudes against the peakon ODEs."""
 
+import contextlib
 import pickle
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
@@ -10,13 +11,20 @@ from sympy import Expr, Symbol
 from peakonsym._errors import InputError
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
-from peakonsym.proof.engine.scope import scope_of, symbols_in
-from peakonsym.proof.identity import as_expression, decide_solves
-from peakonsym.proof.verdict import Verdict
+from peakonsym.equations.train import Train
+from peakonsym.proof.engine.judge import judge
+from peakonsym.proof.engine.scope import OutsideError, Scope, scope_of, symbols_in
+from peakonsym.proof.engine.search import QUICK, search
+from peakonsym.proof.engine.statements import Identity, Solves, formulas_solve
+from peakonsym.proof.expand import prove_by_expansion
+from peakonsym.proof.identity import as_expression
+from peakonsym.proof.sampling import blank_verdict
+from peakonsym.proof.verdict import Counterexample, Verdict
 from peakonsym.proof.worker import Job, Limits, Stopped, run_jobs
 
 MOST_SITES = 100
 _NAME = "candidate"
+_WORTH_COMPARING = range(4, 8)  # below, the ODEs are quick; above, the closed form is out of reach
 
 
 def verify_candidate(
@@ -47,37 +55,59 @@ def verify_candidate(
     train = make_train(equation, len(x), layout=layout, limit=MOST_SITES)
     time = _time_symbol(t, [*x, *m])
     scope_of([*x, *m], None, time)  # refuses bad input before a worker starts
-    job = Job(_NAME, _decide, (train.equation, train.layout, pickle.dumps([*x, *m]), time))
+    job = Job(_NAME, _decide, (train, pickle.dumps([*x, *m]), time))
     (result,) = run_jobs([job], Limits(timeout=timeout, memory=memory))
     if isinstance(result, Stopped):
-        name = train.equation.name
-        return Verdict(
-            name=_NAME, equation=name, n=train.n, verdict="undecided", reason=str(result)
-        )
+        return replace(blank_verdict(train, _NAME), reason=str(result), conditions=())
     return result
 
 
-def _decide(equation: Equation, layout: str, pickled: bytes, time: Symbol) -> Verdict:
+def _decide(train: Train, pickled: bytes, time: Symbol) -> Verdict:
     with sympy.evaluate(False):  # or else SymPy would simplify the trees as it rebuilds them
-        expressions = pickle.loads(pickled)
-    x, m = expressions[: len(layout)], expressions[len(layout) :]
-    verdict = decide_solves(equation, layout, x, m, name=_NAME, time=time, conditional=True)
-    symbols = sorted(symbols_in(expressions), key=str)
+        given = pickle.loads(pickled)
+    scope, blank = scope_of(given, None, time, conditional=True), blank_verdict(train, _NAME)
+    statement = formulas_solve(
+        scope, train.equation, train.layout, given[: train.n], given[train.n :]
+    )
+    verdict = _through_closed_form(train, statement, given) or judge(statement, blank)
+    if verdict.counterexample is not None:
+        return replace(verdict, counterexample=_with_hint(verdict.counterexample, scope))
     if verdict.verdict == "proved":
-        return replace(verdict, conditions=(*_ranges(symbols), *verdict.conditions))
-    if (example := verdict.counterexample) is not None:
-        negative = [
-            str(symbol)
-            for symbol in symbols
-            if symbol != time
-            and symbol.is_negative is None
-            and example.values[str(symbol)][0] == "-"
-        ]
-        if negative:
-            hint = f"if {negative[0]} is meant to be positive, declare it with positive=True"
-            remark = "\n".join(filter(None, [example.remark, hint]))
-            return replace(verdict, counterexample=replace(example, remark=remark))
+        return replace(verdict, conditions=(*_ranges(scope.symbols), *verdict.conditions))
     return verdict
+
+
+def _through_closed_form(train: Train, statement: Solves, given: list[Expr]) -> Verdict | None:
+    """Formulas that equal the closed form solve the ODEs if it does, which is quicker to prove."""
+    scope = statement.scope
+    if train.n not in _WORTH_COMPARING or scope.written != {*train.symbols, scope.time}:
+        return None
+    with contextlib.suppress(OutsideError, RecursionError):
+        finding, later = search(statement, QUICK), train.advanced(scope.time)
+        if finding.counterexample is not None or not finding.is_defined:
+            return None
+        for own, stated in zip(given, (*train.positions, *train.amplitudes), strict=True):
+            stated = train.written_out(stated).xreplace(later)
+            same = Identity(scope, _NAME, own, stated)
+            if own != stated and not judge(same, blank_verdict(train)):
+                return None
+        verdict = prove_by_expansion(train)
+        return replace(
+            verdict,
+            name=_NAME,
+            rests_on=("the formulas equal the closed form", *verdict.rests_on),
+            conditions=(*verdict.conditions, "each argument of a logarithm or root is positive"),
+        )
+    return None
+
+
+def _with_hint(example: Counterexample, scope: Scope) -> Counterexample:
+    for symbol in scope.symbols:
+        is_plain = symbol != scope.time and not scope.sign_of(symbol)
+        if is_plain and example.values[str(symbol)].startswith("-"):
+            hint = f"if {symbol} is meant to be positive, declare it with positive=True"
+            return replace(example, remark=f"{example.remark}\n{hint}".strip())
+    return example
 
 
 def _ranges(symbols: Iterable[Symbol]) -> list[str]:

@@ -8,17 +8,16 @@ from collections.abc import Sequence
 from numbers import Rational
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 
 from peakonsym._errors import InputError
 from peakonsym.equations import find_equation
 from peakonsym.equations.record import Equation
-from peakonsym.equations.symbols import t
 from peakonsym.equations.train import Train
 from peakonsym.proof.engine.finite_field import sample
 from peakonsym.proof.engine.judge import judge
 from peakonsym.proof.engine.scope import scope_of
-from peakonsym.proof.engine.statements import Identity, Solves
+from peakonsym.proof.engine.statements import Identity, formulas_solve
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
 
 
@@ -36,6 +35,7 @@ def decide(
     With `sampled`, a rational identity is only tested in a finite field. A claim that is defined
     nowhere, such as one with a denominator that is identically zero, raises InputError.
 
+    >>> from peakonsym.equations.symbols import t
     >>> from sympy import cosh, exp, sinh
     >>> decide(cosh(t) + sinh(t), exp(t), name="Euler").verdict
     'proved'
@@ -61,26 +61,9 @@ def decide_solves(
     train: Train | None = None,
     *,
     name: str,
-    time: Symbol = t,
-    conditional: bool = False,
 ) -> Verdict:
-    """Decide whether positions and amplitudes, from left to right, solve the peakon ODEs.
-
-    With `conditional`, a sign under a logarithm or root that cannot be established becomes a
-    stated condition of the verdict.
-    """
+    """Decide whether positions and amplitudes, from left to right, solve the peakon ODEs."""
     equation = find_equation(equation)
-    if not len(x) == len(m) == len(layout):
-        raise InputError(f"{len(layout)} sites need as many positions and amplitudes")
-    x, m = ([*map(as_expression, values)] for values in (x, m))
-    scope, power = scope_of([*x, *m], train, time, conditional), equation.closed_form.power
-    sites = [
-        (
-            _exp(power, x_k),
-            m_k if power == 1 else sympy.Mul(m_k, _exp(1 - power, x_k), evaluate=False),
-        )
-        for x_k, m_k in zip(x, m, strict=True)
-    ]
     blank = Verdict(
         name=name,
         equation=equation.name,
@@ -88,7 +71,10 @@ def decide_solves(
         verdict="undecided",
         conditions=ODE_CONDITIONS,
     )
-    return judge(Solves(scope, equation, layout, sites, m), blank)
+    if not len(x) == len(m) == len(layout):
+        raise InputError(f"{len(layout)} sites need as many positions and amplitudes")
+    x, m = ([*map(as_expression, values)] for values in (x, m))
+    return judge(formulas_solve(scope_of([*x, *m], train), equation, layout, x, m), blank)
 
 
 def as_expression(value: object) -> Expr:
@@ -100,7 +86,3 @@ def as_expression(value: object) -> Expr:
     if not isinstance(value, Expr) or value.is_Matrix:
         raise InputError(f"expected a SymPy expression or a number, not {type(value).__name__}")
     return value
-
-
-def _exp(scale: int, x: Expr) -> Expr:
-    return sympy.exp(sympy.Mul(scale, x, evaluate=False), evaluate=False)

@@ -1,12 +1,13 @@
 """Test a closed form in a large prime field, and find the smallest N at which a wrong one fails."""
 
+import contextlib
 from dataclasses import replace
 
 from peakonsym._errors import InputError
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
-from peakonsym.proof.engine.finite_field import choose_seed, passes
+from peakonsym.proof.engine.finite_field import choose_seed, passes, sample
 from peakonsym.proof.engine.scope import OutsideError
 from peakonsym.proof.engine.search import QUICK, THOROUGH, search
 from peakonsym.proof.engine.statements import closed_form_solves
@@ -60,10 +61,11 @@ def smallest_counterexample(train: Train) -> Counterexample | None:
 
 def _counterexample(train: Train) -> Counterexample | None:
     """Rationals grow long with N, so they are tried only once a prime field has shown a failure."""
-    try:
+    with contextlib.suppress(InputError, OutsideError):
         statement = closed_form_solves(train)
-        if passes(statement, seed=train.n) is not None:
-            return None
-    except (InputError, OutsideError, ZeroDivisionError):
-        return None
-    return search(statement, QUICK).counterexample or search(statement, THOROUGH).counterexample
+        if sample(statement, blank_verdict(train), seed=train.n) is None:
+            finding = search(statement, QUICK)
+            if finding.counterexample is None and finding.is_defined:
+                finding = search(statement, THOROUGH)
+            return finding.counterexample
+    return None

@@ -21,7 +21,7 @@ from peakonsym.proof.engine.interpreter import Interpreter, shorten
 from peakonsym.proof.engine.models import Model
 from peakonsym.proof.engine.pointwise import RealPoint
 from peakonsym.proof.engine.scope import OutsideError, Scope
-from peakonsym.proof.engine.statements import Equality, Statement
+from peakonsym.proof.engine.statements import Equality, Identity, Statement
 
 MOST_CASES = 256
 _GRAM = "W_k and Z_k have the sign of a Gram determinant, which was expanded at this N"
@@ -86,7 +86,7 @@ class Exact(Interpreter):
         for equality in statement.equalities(self):
             if not self._holds(equality):
                 raise OutsideError(f"{equality.label} could not be reduced to 0 = 0")
-            if len(equality.left) + len(equality.right) > 2:
+            if not isinstance(statement, Identity):
                 finished(equality.label)
 
     def number(self, value: int | Fraction) -> RationalFunction:
@@ -161,7 +161,7 @@ class Exact(Interpreter):
     def _holds(self, equality: Equality) -> bool:
         field = self.field
         remainder = field.sum([*equality.left, *(-term for term in equality.right)])
-        if not remainder:
+        if self.model.vanishes(remainder):
             return True
         # Two identities that reach further: exp is one-to-one, and so is squaring on one sign.
         for place, count in remainder.powers.items():

@@ -21,7 +21,6 @@ from peakonsym.proof.engine.scope import OutsideError, Scope
 
 LARGEST_EXPONENT = 10_000
 _LONGEST_CONSTANT = 1_000_000  # bits
-_FLOAT_STEP = Fraction(1, 1024)
 
 
 class Interpreter(ABC):
@@ -209,12 +208,10 @@ def shorten(expression: Expr, length: int = 70) -> str:
 
 
 def _exactly(number: Expr) -> Fraction:
-    """A float counts only if it is plainly what was typed, as 0.5 is and 0.1 is not."""
-    exact = sympy.Rational(number)
-    value = Fraction(exact.p, exact.q)
-    if number.is_Float and (value % _FLOAT_STEP or abs(value) > 10**9):
+    """Even 1.0 is refused, since it may be what rounding has left of 1 + 1e-30."""
+    if number.is_Float:
         raise OutsideError(f"the float {number} is not exact; write it with sympy.Rational")
-    return value
+    return Fraction(number.p, number.q)
 
 
 def _rewritten(expression: Expr, time: Symbol) -> Expr | None:

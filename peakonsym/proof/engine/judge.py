@@ -29,7 +29,7 @@ def _judge(statement: Statement, blank: Verdict) -> Verdict:
     if Moments.serve(scope):
         models.insert(0, Moments)
     finding, proof, failure = search(statement, effort), None, _NOWHERE
-    while finding.counterexample is None and proof is None and models:
+    while models and not (finding.counterexample or (proof and finding.is_defined)):
         try:
             proof = prove(statement, models.pop(0))
         except OutsideError as error:

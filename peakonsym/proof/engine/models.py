@@ -30,6 +30,9 @@ class Model(Protocol):
     def rate(self, generator: Expr) -> RationalFunction:
         """The derivative of a generator that is not a symbol of the claim."""
 
+    def vanishes(self, remainder: RationalFunction) -> bool:
+        """Whether it is zero for the train, in view of any relations between the generators."""
+
     def is_faithful(self) -> bool:
         """Whether all that was computed so far holds for the train itself."""
 
@@ -59,6 +62,9 @@ class Parameters:
     def rate(self, generator: Expr) -> RationalFunction:
         return self._field.zero
 
+    def vanishes(self, remainder: RationalFunction) -> bool:
+        return not remainder
+
     def is_faithful(self) -> bool:
         return True
 
@@ -70,14 +76,19 @@ class Parameters:
 
 
 class Moments:
-    """Free moments, for a claim in which eigenvalues and residues occur only inside sums."""
+    """Free moments, for a claim in which the residues occur only inside sums.
+
+    Eigenvalues outside the sums count as further free generators, until the last step.
+    """
 
     def __init__(self, scope: Scope) -> None:
         self._scope, self._train = scope, _train(scope)
         (self._measure,) = self._train.measures
         (family,) = self._train.equation.closed_form.sums.values()
         self._moments = FreeMoments(family.kernel, self._measure.size, _lowest_label(scope))
-        others = [symbol for symbol in scope.symbols if symbol not in self._train.symbols]
+        others = [symbol for symbol in scope.symbols if symbol in scope.written]
+        if scope.written.intersection(self._measure.nodes):
+            others = [*dict.fromkeys([*self._measure.nodes, *others])]
         self.generators: Sequence[Expr] = [*self._moments.generators, *others]
 
     @staticmethod
@@ -86,8 +97,9 @@ class Moments:
             return False
         families = list(train.equation.closed_form.sums.values())
         is_plain = len(families) == 1 and families[0].divisor is None and not train.stands_still
+        residues = set(train.symbols) - set(train.measures[0].nodes if scope.is_simple else ())
         has_constants = bool(train.equation.closed_form.constants(train.layout).listed)
-        return is_plain and not has_constants and not scope.written.intersection(train.symbols)
+        return is_plain and not has_constants and not scope.written & residues
 
     @property
     def rests_on(self) -> tuple[str, ...]:
@@ -109,6 +121,13 @@ class Moments:
 
     def rate(self, generator: Expr) -> RationalFunction:
         return self._train.equation.closed_form.rate * self._moments.rate(generator)
+
+    def vanishes(self, remainder: RationalFunction) -> bool:
+        nodes = self._measure.nodes
+        if not remainder or not self._scope.written.intersection(nodes):
+            return not remainder
+        places = (place for place, count in remainder.powers.items() if count > 0)
+        return any(self._moments.vanishes_at_nodes(place, nodes) for place in places)
 
     def is_faithful(self) -> bool:
         return self._is_regular_somewhere() and (self._scope.is_simple or self._obeys_the_rules())

@@ -73,8 +73,11 @@ def scope_of(
     """Read the symbols off some expressions, and refuse those that can have no meaning."""
     symbols, atoms, has_signs = set(), set(), False
     for node in _nodes(expressions):
-        if node in (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
-            raise InputError(f"an expression contains {node}: a denominator is identically zero")
+        if node is sympy.zoo or node is sympy.nan:
+            cause = "a denominator or the argument of a logarithm is identically zero"
+            raise InputError(f"{cause}: SymPy has made it {node}")
+        if node is sympy.oo or node is sympy.S.NegativeInfinity:
+            raise InputError("an expression is infinite")
         if isinstance(node, Symbol):
             symbols.add(node)
         elif isinstance(node, AppliedUndef) and node.func is not dt:

@@ -1,5 +1,6 @@
 """Evaluate a statement at rational points, to refute it or to see that it is defined somewhere."""
 
+import contextlib
 import itertools
 import random
 from collections.abc import Iterator, Sequence
@@ -27,7 +28,7 @@ class Effort:
 
 
 QUICK, THOROUGH = Effort(3, 24, 512), Effort(150, 300, 4096)
-_REMARK_POINTS = 4
+_REMARK_POINTS = 6
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,10 @@ def search(statement: Statement, effort: Effort) -> Finding:
                 sides = _evaluate(statement, point)
             except ArithmeticError:
                 continue
-            for pair in sides:
-                if (pair.left - pair.right).is_nonzero:
-                    return Finding(_counterexample(statement, point, pair), True)
+            if failure := _first_failure(sides):
+                return Finding(
+                    _counterexample(statement, *_at_start(statement, point, failure)), True
+                )
             if (held := held + 1) == effort.enough:
                 break
     return Finding(None, held > 0)
@@ -66,6 +68,21 @@ def _evaluate(statement: Statement, point: Point) -> list[_Sides]:
         _Sides(one.label, one.shown(values.add(one.left)), one.shown(values.add(one.right)))
         for one in statement.equalities(values)
     ]
+
+
+def _first_failure(sides: Sequence[_Sides]) -> _Sides | None:
+    return next((pair for pair in sides if (pair.left - pair.right).is_nonzero), None)
+
+
+def _at_start(statement: Statement, point: Point, failure: _Sides) -> tuple[Point, _Sides]:
+    """Move a counterexample to t = 0 if it is one there too, since its values are then exact."""
+    scope = statement.scope
+    if point.get(scope.time) and _is_allowed(scope, scope.time, Fraction(0)):
+        start = {**point, scope.time: Fraction(0)}
+        with contextlib.suppress(ArithmeticError):
+            if earlier := _first_failure(_evaluate(statement, start)):
+                return start, earlier
+    return point, failure
 
 
 def _counterexample(statement: Statement, point: Point, sides: _Sides) -> Counterexample:
@@ -84,7 +101,7 @@ def _counterexample(statement: Statement, point: Point, sides: _Sides) -> Counte
 def _remark(statement: Statement, first: _Sides) -> str:
     """Say so if the sides have the same ratio or difference at a few more points."""
     pairs = [first]
-    for point in itertools.islice(_points(statement.scope), 3, QUICK.most):
+    for point in itertools.islice(_points(statement.scope), QUICK.most):
         try:
             pairs += [pair for pair in _evaluate(statement, point) if pair.label == first.label]
         except ArithmeticError:
@@ -99,14 +116,14 @@ def _pattern(pairs: Sequence[_Sides]) -> str:
     first = pairs[0]
     if first.left.is_nonzero and first.right.is_nonzero:
         ratio = first.left / first.right
-        if not any((pair.left - ratio * pair.right).is_nonzero for pair in pairs):
+        if all(pair.left.agrees_with(ratio * pair.right) for pair in pairs):
             simple = ratio.nearby_fraction()
             if simple == -1:
                 return "the left side is minus the right side"
             shown = simple or ratio.text(ratio.digits_to_tell_from(Real.of(1))).removeprefix("≈ ")
             return f"the left side is a constant multiple of the right side, {shown} times it"
     gap = first.left - first.right
-    if not any((pair.left - pair.right - gap).is_nonzero for pair in pairs):
+    if all(gap.agrees_with(pair.left - pair.right) for pair in pairs):
         return f"the left side minus the right side is the constant {gap.text().removeprefix('≈ ')}"
     return ""
 

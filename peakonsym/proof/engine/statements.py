@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache, partial
 from typing import Any, Protocol
 
@@ -110,6 +111,18 @@ def closed_form_solves(train: Train) -> Solves:
     return Solves(scope, train.equation, train.layout, sites)
 
 
+def formulas_solve(
+    scope: Scope, equation: Equation, layout: str, x: Sequence[Expr], m: Sequence[Expr]
+) -> Solves:
+    power = equation.closed_form.power
+    with sympy.evaluate(False):
+        sites = [
+            (sympy.exp(power * x_k), m_k if power == 1 else m_k * sympy.exp((1 - power) * x_k))
+            for x_k, m_k in zip(x, m, strict=True)
+        ]
+    return Solves(scope, equation, layout, sites, m)
+
+
 def characteristics_move(train: Train) -> Characteristics:
     formula = train.equation.closed_form.characteristic
     curves = [train.at_level(formula, level) for level in range(train.n + 1)]
@@ -135,7 +148,12 @@ def _rate_terms(equation: Equation, component: str) -> tuple[tuple[Expr, ...], .
 def _rates(
     equation: Equation, component: str, local: dict[Expr, Any], values: Interpreter
 ) -> Iterator[list[Any]]:
-    evaluate = Evaluator(values.number, local.__getitem__, values.add)
+    def leaf(part: Expr) -> Any:
+        if part.is_Pow:  # a root of X, which no ODE of the right symmetry has
+            return values.root(evaluate(part.base), Fraction(part.exp.p, part.exp.q))
+        return local[part]
+
+    evaluate = Evaluator(values.number, leaf, values.add)
     for terms in _rate_terms(equation, component):
         yield [evaluate(term) for term in terms]
 
