@@ -29,7 +29,7 @@ class Collision:
     def series(self, expression: Expr, lowest: int, count: int) -> list[Expr]:
         """The coefficients of τ^lowest, τ^(lowest + 1), ... in a rational function of the sums.
 
-        Raises ValueError if there is a lower power.
+        Raises ValueError if the sum is in the denominator to a higher power than −lowest.
         """
         unfolded = self.train.unfold(expression)
         depth = count + abs(lowest)

@@ -77,6 +77,11 @@ class PeakonODEs:
             for site, rates in zip(unknowns, sites, strict=True)
         }
 
+    def rate_of(self, quantity: Expr) -> Expr:
+        """The time derivative of a function of the unknowns."""
+        rates = self.written_out().items()
+        return sympy.Add(*(quantity.diff(unknown) * rate for unknown, rate in rates))
+
     def _in_tails(self) -> Iterator[tuple[Expr, ...]]:
         """Each site's rates in its own m and s and in the tails that reach it, factored."""
         known: dict[tuple[object, ...], tuple[Expr, ...]] = {}

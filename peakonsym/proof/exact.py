@@ -15,6 +15,13 @@ from peakonsym._errors import UndecidedError
 from peakonsym.algebra.rational import Field
 from peakonsym.proof.verdict import Counterexample, Verdict
 
+_HYPERBOLIC: dict[sympy.FunctionClass, Callable[[Expr], Expr]] = {
+    sympy.exp: lambda e: e,
+    sympy.cosh: lambda e: (e + 1 / e) / 2,
+    sympy.sinh: lambda e: (e - 1 / e) / 2,
+    sympy.tanh: lambda e: (e**2 - 1) / (e**2 + 1),
+}
+
 
 class Mismatch(Exception):
     """A step of a proof is false."""
@@ -47,6 +54,23 @@ def coefficients(expression: Expr, variables: Sequence[Symbol]) -> dict[tuple[in
     """The nonzero coefficients, by exponents, of a polynomial in the variables."""
     parts = field_of(expression, variables)(expression).coefficients(variables)
     return {exponents: part.as_expr() for exponents, part in parts.items()}
+
+
+def without_exponentials(expression: Expr) -> Expr:
+    """Write exp, cosh, sinh and tanh of Σ n_k x_k / 2, for integers n_k, in symbols exp(x_k/2)."""
+
+    def exponential(argument: Expr) -> Expr:
+        terms = sympy.expand(argument).as_coefficients_dict().items()
+        return sympy.Mul(*(half_exponential(x) ** (2 * count) for x, count in terms))
+
+    atoms = expression.atoms(*_HYPERBOLIC)
+    return expression.xreplace(
+        {atom: _HYPERBOLIC[atom.func](exponential(atom.args[0])) for atom in atoms}
+    )
+
+
+def half_exponential(x: Symbol) -> Symbol:
+    return Symbol(f"exp({x.name}/2)", positive=True)
 
 
 def require_equal(left: Expr, right: Expr, claim: str) -> None:
@@ -87,3 +111,19 @@ def conclude(proof: Callable[[], str | None], proved: Verdict) -> Verdict:
         )
     except UndecidedError as error:
         return replace(proved, verdict="undecided", rests_on=(), reason=str(error))
+
+
+def prove_equal(
+    name: str, pairs: Iterable[tuple[Expr, Expr]], equation: str | None = None, n: int | None = None
+) -> Verdict:
+    """The verdict on identities that are rational in their symbols and in each exp(x_k/2)."""
+
+    def proof() -> None:
+        for sides in pairs:
+            left, right = (without_exponentials(sympy.S.One * side) for side in sides)
+            require_equal(left, right, "the identity")
+
+    claim = Verdict(
+        name=name, equation=equation, n=n, verdict="proved", rests_on=("exact expansion",)
+    )
+    return conclude(proof, claim)

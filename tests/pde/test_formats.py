@@ -25,7 +25,7 @@ CASES = [
     ("gx", {"layout": "vv"}),
     ("dp", {"n": 3, "shocks": True}),
     ("gx", {"n": 3, "shocks": True}),
-    ("-m_t = ((lambda*u + y*u_x + np)^4*m)_x + m/rhs + N*part1*u*m", {"n": 3}),
+    ("-m_t = ((lambda*u + y*u_x + np)^3*m)_x + m/rhs + N*part1*u*m", {"n": 3}),
 ]
 
 

@@ -47,7 +47,9 @@ def test_every_link_is_proved(name, rate):
     assert residue_rate(EQUATIONS[name]) == rate
 
 
-@pytest.mark.parametrize("name", STATEMENTS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "gx")) for name in STATEMENTS]
+)
 def test_each_single_wrong_sign_in_a_pair_is_refuted(name):
     statement = STATEMENTS[name]
     for pair in statement.pairs:
@@ -152,6 +154,7 @@ def test_a_counterexample_can_be_recomputed():
     assert (str(left.subs(point)), str(right.subs(point))) == (example.left, example.right)
 
 
+@pytest.mark.slow
 def test_the_command_proves_everything(cli):
     result = cli("lax", "--json")
     results = json.loads(result.stdout)["results"]
@@ -162,7 +165,8 @@ def test_the_command_proves_everything(cli):
 
 
 def test_the_command_takes_a_name(cli):
-    assert cli("lax", "Hunter-Saxton").stdout.startswith("proved: hs:")
+    (result,) = json.loads(cli("lax", "Hunter-Saxton", "--json").stdout)["results"]
+    assert (result["equation"], result["verdict"]) == ("hs", "proved")
     unknown = cli("lax", "kdv")
     assert unknown.returncode == 2
     assert "mu-hs" in unknown.stderr

@@ -15,7 +15,7 @@ from peakonsym.pde.odes import PeakonODEs
 
 
 def to_python(odes: PeakonODEs) -> str:
-    names = {parameter: _identifier(parameter) for parameter in odes.parameters}
+    names = {parameter: Symbol(_identifier(parameter)) for parameter in odes.parameters}
     waves = [Jet(name, x=order).symbol.name for name in odes.rates for order in (0, 1)]
     local = ["m", *["s"] * odes.shocks, *waves]
     environment = jinja2.Environment(
@@ -30,9 +30,12 @@ def to_python(odes: PeakonODEs) -> str:
         layout=textwrap.wrap(odes.layout, 72),
         command=verbatim(command(odes, "python")),
         notes=paragraph(" ".join(notes(odes))),
-        parameters=list(names.values()),
+        parameters=[name.name for name in names.values()],
         local=local,
-        bodies={name: Body(names).returning(rates, ()) for name, rates in odes.rates.items()},
+        bodies={
+            name: Body({}).returning([rate.xreplace(names) for rate in rates], ())
+            for name, rates in odes.rates.items()
+        },
         listed=bracketed_list,
     )
 

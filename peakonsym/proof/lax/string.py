@@ -11,11 +11,17 @@ from peakonsym.equations.lax import LaxPair
 from peakonsym.equations.record import Equation
 from peakonsym.equations.spectral import WeylFunction
 from peakonsym.equations.symbols import l, phi, x, z
-from peakonsym.proof.exact import factored, factored_matrix, require_equal
+from peakonsym.proof.exact import (
+    factored,
+    factored_matrix,
+    half_exponential,
+    require_equal,
+    without_exponentials,
+)
 from peakonsym.proof.lax.site import between_sites, inverse, jump_matrix
 from peakonsym.proof.lax.smooth import time_matrix
 
-_ROOT = Symbol("exp(x/2)", positive=True)  # every function of x here is rational in this
+_ROOT = half_exponential(x)  # every function of x here is rational in this
 
 
 def prove_liouville(equation: Equation, pair: LaxPair) -> None:
@@ -124,17 +130,7 @@ def _coordinate(equation: Equation) -> Expr:
 @cache
 def _rational(expression: Expr) -> Expr:
     """A rational function of exponentials and hyperbolic functions of x, in exp(x/2)."""
-    formulas = {
-        sympy.exp: lambda e: e,
-        sympy.cosh: lambda e: (e + 1 / e) / 2,
-        sympy.sinh: lambda e: (e - 1 / e) / 2,
-        sympy.tanh: lambda e: (e**2 - 1) / (e**2 + 1),
-    }
-    values = {
-        atom: formulas[atom.func](_ROOT ** (2 * atom.args[0] / x))
-        for atom in expression.atoms(*formulas)
-    }
-    return factored(expression.xreplace(values))
+    return factored(without_exponentials(expression))
 
 
 def _slope(expression: Expr) -> Expr:
