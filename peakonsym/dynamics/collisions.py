@@ -51,9 +51,7 @@ class CollisionSearch:
         self._ladder, self._steps, self._step = Ladder(), 0, 1.0
         self._reach = self._tried = self._beyond = Fraction(0)
         self._found: Collision | None = None
-        first = self._indicators(self._reach)
-        self._signs = first and [*map(sign, first)]
-        self._check_start()
+        self._signs = self._starting_signs()
         self._settled = self._found is None and self._is_pure()
 
     def first(self, distance: Fraction | float) -> Collision | None:
@@ -96,15 +94,23 @@ class CollisionSearch:
             compute, f"the order of the sites at t = {exact_text(self._time(distance))}"
         )
 
-    def _check_start(self) -> None:
+    def _starting_signs(self) -> list[int]:
         """Spectral data may have the sites out of order, or colliding at the very start."""
-        signs, when = self._signs, f"at t = {exact_text(self._start)}"
-        if signs is None and self._train.equation.continues:
-            later = self._indicators(_WINDOW)
-            signs = later and [*map(sign, later)]
-            self._found = self._describe(Fraction(0), Fraction(0), _WINDOW)
-        if signs is None:
+        when = f"at t = {exact_text(self._start)}"
+        try:
+            values = self._indicators(Fraction(0))
+        except UndecidedError:
+            if self._trajectory.is_ordered:
+                raise
+            raise OutOfOrderError(
+                f"these spectral data put two sites together, or one at infinity, {when}"
+            ) from None
+        if values is None and self._train.equation.continues:
+            values = self._indicators(_WINDOW)
+            self._found = self._describe(Fraction(0), Fraction(0), _WINDOW / 1000, _WINDOW)
+        if values is None:
             raise OutOfOrderError(f"these spectral data have a collision {when}")
+        signs = [*map(sign, values)]
         if signs[-1] < 0:
             raise OutOfOrderError(f"these spectral data give site 1 no real position {when}")
         if -1 in (gaps := signs[: self._train.n - 1]):
@@ -113,13 +119,14 @@ class CollisionSearch:
                 f"these spectral data do not put sites {left} and {left + 1} in order {when}, so "
                 "the formulas do not solve the equation there"
             )
+        return signs
 
     def _is_pure(self) -> bool:
         """With a continuous velocity, peakons whose components have one sign each never collide.
 
         That is the pure peakon case of the survey, and its mirror images under m → −m.
         """
-        train, signs = self._train, (self._signs or [])[self._train.n - 1 : -1]
+        train, signs = self._train, self._signs[self._train.n - 1 : -1]
         continuous = has_continuous_velocity(train.equation)
         sorts = set(zip(train.layout, signs, strict=True))
         return train.stands_still or (continuous and len(sorts) == len(set(train.layout)))
@@ -132,10 +139,11 @@ class CollisionSearch:
 
     def _stays_apart(self) -> bool:
         def compute() -> bool:
-            frame, speeds = (
-                self._trajectory.frame(self._time(self._reach)),
-                self._trajectory.parameters().speeds,
-            )
+            frame = self._trajectory.frame(self._time(self._reach))
+            speeds = self._trajectory.parameters().speeds
+            weights = (jet[-1] for measure in frame.measures() for jet in measure.weights)
+            if not all(weight.rel_accuracy_bits() > 40 for weight in weights):
+                raise Imprecise
             try:
                 return stays_apart(Leading(frame, speeds, self._direction, enclosing=True), frame)
             except Imprecise:
@@ -186,16 +194,16 @@ class CollisionSearch:
                     same = found is not None and [*map(sign, found)] == self._signs
                     low, high = (point, high) if same else (low, point)
         self._beyond = high
-        exact = high if values[high] is None else (low + high) / 2
-        return self._describe(exact, exact - goal, exact - width)
+        low = high if values[high] is None else low
+        return self._describe(low, high, low - goal, low - width)
 
-    def _describe(self, distance: Fraction, near: Fraction, far: Fraction) -> Collision:
+    def _describe(self, low: Fraction, high: Fraction, near: Fraction, far: Fraction) -> Collision:
         """The sites that meet are those whose gap is much smaller near the collision than far."""
-        near = near if near != distance else far / 1000
         before, after = (self._indicators(at) or [] for at in (far, near))
         numbers = [self._trajectory.formulas.order.index(at) + 1 for at in range(self._train.n)]
         gaps = zip(pairwise(numbers), before, after, strict=False)
         sites = tuple(pair for pair, wide, narrow in gaps if 4 * abs(narrow) < abs(wide))
-        time = self._time(distance)
         with precision(4 * self._digits + 64):
-            return Collision(float(time), sites, decimal(ball(time), self._digits))
+            time = ball(self._time(low)).union(ball(self._time(high)))
+            text = decimal(time, self._digits)
+        return Collision(float(text), sites, text)

@@ -85,7 +85,7 @@ def _lattices(powers: list[int]) -> list[tuple[list[int], list[list[int]]]]:
     gaps = [left - right for right, left in pairwise(reversed(powers))]
     sizes = list(dict.fromkeys(gaps))
     if math.prod(4 * gaps.count(size) + 1 for size in sizes) * len(powers) <= _MAX_TERMS:
-        columns = [accumulate((gap == size for gap in gaps), initial=0) for size in sizes]
+        columns = [accumulate([gap == size for gap in gaps], initial=0) for size in sizes]
         lattices.append((sizes, [[*map(int, row)] for row in zip(*columns, strict=True)][::-1]))
     return lattices
 

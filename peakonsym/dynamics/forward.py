@@ -35,6 +35,8 @@ class _Pole:
 class ForwardMap:
     """Call it for the parameters at the current precision."""
 
+    is_ordered = True
+
     def __init__(self, data: InitialData) -> None:
         self._data, self._degeneracy = data, find_degeneracy(data)
         orders = [order for _, degree, order in self._degeneracy.factors for _ in range(degree)]

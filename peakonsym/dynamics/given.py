@@ -24,6 +24,8 @@ from peakonsym.equations.train import KINDS, Train
 class GivenSpectrum:
     """Call it for the parameters at the current precision."""
 
+    is_ordered = False
+
     def __init__(
         self,
         equation: Equation,

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 from peakonsym._errors import UndecidedError
@@ -21,7 +22,8 @@ class Line:
     """At one site, x = speed t + intercept + o(1) and ln |m| = log_slope t + log_intercept + o(1).
 
     `amplitude` is the limit of m. A field is None where there is no such limit, and `speed` is
-    then the limit of x / t.
+    then the limit of x / t. `phase_shift` is the intercept with which a line of this speed leaves,
+    minus that with which it came in.
     """
 
     speed: Any
@@ -29,15 +31,14 @@ class Line:
     amplitude: Any
     log_slope: Any
     log_intercept: Any
+    phase_shift: Any = None
 
 
 @dataclass(frozen=True)
 class Limits:
     """The sites' lines from left to right, or None if a collision ends the motion first.
 
-    `phase_shifts[j]` is the change of intercept of the line that comes in as the j-th peakon from
-    the left and leaves as the j-th from the right. It is None if those two have different speeds,
-    and for a ghostpeakon. `notes` says why each missing limit is missing.
+    `phase_shifts` are those of the incoming lines. `notes` says why each missing limit is missing.
     """
 
     past: tuple[Line, ...] | None
@@ -71,20 +72,16 @@ def find_limits(
         return None if value is None else convert(require(value, digits))
 
     def compute() -> Limits:
-        order, notes = trajectory.formulas.order, list(obstacles)
+        order, notes, shown = trajectory.formulas.order, list(obstacles), {}
         sides = {direction: _lines(trajectory, direction) for direction in directions}
-        shown = {}
+        if len(sides) == 2:
+            _add_phase_shifts(sides[-1], sides[1], trajectory.train.n)
         for direction, lines in sides.items():
             ordered = [lines[at] for at in order]
             shown[direction] = tuple(Line(*map(number, vars(line).values())) for line, _ in ordered)
             notes += _notes(_DIRECTIONS[direction], [position for _, position in ordered])
-        shifts: list[Ball | None] = [None] * len(order)
-        for at in range(trajectory.train.n if len(sides) == 2 else 0):
-            (into, first), (out, second) = sides[-1][at], sides[1][trajectory.train.n - 1 - at]
-            if first.counts == second.counts and into.intercept is not None is not out.intercept:
-                shifts[at] = out.intercept - into.intercept
-        phase_shifts = tuple(number(shifts[at]) for at in order)
-        return Limits(shown.get(-1), shown.get(1), phase_shifts, tuple(notes), undecided)
+        shifts = tuple(line.phase_shift for line in shown.get(-1, ())) or (None,) * len(order)
+        return Limits(shown.get(-1), shown.get(1), shifts, tuple(notes), undecided)
 
     return Ladder()(compute, "the asymptotics")
 
@@ -113,6 +110,35 @@ def _lines(trajectory: Trajectory, direction: int) -> list[tuple[Line, Term]]:
     for x in map(leading, formulas.ghosts):
         lines.append((Line(*straight(x), real(0), None, None), x))
     return lines
+
+
+def _add_phase_shifts(
+    past: list[tuple[Line, Term]], future: list[tuple[Line, Term]], n: int
+) -> None:
+    """Match the first n lines by speed. Parallel lines keep their order, if as many leave as came.
+
+    Sites that approach one line, as those of a Geng–Xue group do, count once.
+    """
+
+    def bundles(lines: list[tuple[Line, Term]], speed: Term) -> list[list[int]]:
+        found: list[list[int]] = []
+        for at, (line, term) in enumerate(lines[:n]):
+            if term.counts == speed.counts and line.intercept is not None:
+                if not (found and lines[found[-1][-1]][0].intercept.overlaps(line.intercept)):
+                    found.append([])
+                found[-1].append(at)
+        return found
+
+    for _, speed in past[:n]:
+        incoming, outgoing = bundles(past, speed), bundles(future, speed)
+        for into, out in (
+            zip(incoming, outgoing, strict=True) if len(incoming) == len(outgoing) else ()
+        ):
+            first = reduce(real.union, (past[at][0].intercept for at in into))
+            shift = reduce(real.union, (future[at][0].intercept for at in out)) - first
+            for lines, places in ((past, into), (future, out)):
+                for at in places:
+                    lines[at] = replace(lines[at][0], phase_shift=shift), lines[at][1]
 
 
 def _notes(name: str, positions: list[Term]) -> list[str]:

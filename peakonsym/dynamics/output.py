@@ -1,7 +1,7 @@
 """What `solve` prints: lines of CSV or JSON, made one at a time."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import astuple, fields
+from dataclasses import fields
 from fractions import Fraction
 from itertools import islice
 
@@ -57,21 +57,12 @@ def spectrum_lines(course: Course) -> Iterator[str]:
 def limit_lines(course: Course, note: Note) -> Iterator[str]:
     """One row for each site and direction. A limit that does not exist is `none`."""
     limits = course.limits(lambda value: decimal(value, course.digits))
-    names = [field.name for field in fields(Line)]
     hidden = {"amplitude"} if course.train.equation.has_layouts else {"log_slope", "log_intercept"}
-    yield ",".join(["t", "site", *(name for name in names if name not in hidden), "phase_shift"])
-    formulas = course.trajectory.formulas
-    shifts = dict(zip(formulas.order, limits.phase_shifts, strict=True))
-    leaving = [shifts.get(course.train.n - 1 - at) for at in formulas.order]
-    for time, lines, changes in (
-        ("-inf", limits.past, limits.phase_shifts),
-        ("inf", limits.future, leaving),
-    ):
+    names = [field.name for field in fields(Line) if field.name not in hidden]
+    yield ",".join(["t", "site", *names])
+    for time, lines in (("-inf", limits.past), ("inf", limits.future)):
         for at, line in enumerate(lines or ()):
-            cells = [
-                cell for name, cell in zip(names, astuple(line), strict=True) if name not in hidden
-            ]
-            yield ",".join([time, str(at + 1), *(cell or "none" for cell in (*cells, changes[at]))])
+            yield ",".join([time, str(at + 1), *(getattr(line, name) or "none" for name in names)])
     for text in limits.notes:
         note(text)
     if limits.undecided:

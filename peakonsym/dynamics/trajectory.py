@@ -21,6 +21,7 @@ _INSTANT_BITS = 2**15
 
 class Source(Protocol):
     formulas: Formulas
+    is_ordered: bool  # whether the sites are known to be in order at t = 0
 
     def __call__(self) -> Parameters: ...
 
@@ -31,7 +32,7 @@ class Trajectory:
     def __init__(self, source: Source) -> None:
         self._source, self.formulas, self.train = source, source.formulas, source.formulas.train
         self._parameters: dict[int, Parameters | None] = {}
-        self._ladder = Ladder()
+        self.is_ordered, self._ladder = source.is_ordered, Ladder()
         self._characteristic = cache(self.formulas.characteristic)
 
     def parameters(self) -> Parameters:
