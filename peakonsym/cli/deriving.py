@@ -1,67 +1,44 @@
-"""The work behind `peakonsym derive`: run the worker, write the files, and report."""
+"""What `peakonsym derive` does in the worker: derive, export, and word the report."""
 
-import shutil
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from peakonsym._errors import RefutedError, UndecidedError
-from peakonsym._files import check_writable, write_files
+from peakonsym._files import check_writable
 from peakonsym.cli.options import read_train
-from peakonsym.cli.output import progress_display
 from peakonsym.cli.terminal import Terminal
 from peakonsym.equations.train import Train
 from peakonsym.inverse.derivation import MAX_N, Derived, derive_train
 from peakonsym.proof.reports import as_record, json_report
-from peakonsym.proof.verdict import Outcome, Verdict, exit_code
-from peakonsym.proof.worker import Job, Limits, Stopped, run_jobs
+from peakonsym.proof.verdict import exit_code
+
+Report = tuple[str, dict[Path, str], int]  # what to print, the files to write, and the exit code
+
+_WIDEST = 100
 
 
-def run(
-    equation: str,
-    n: str | None,
-    out: Path | None,
-    json: bool,
-    timeout: float | None,
-    memory: float | None,
-) -> int:
-    """The exit code. Files are written only if the derivation and both exports succeed."""
-    train, limits = read_train(equation, n, limit=MAX_N), Limits(timeout=timeout, memory=memory)
+def derive_and_report(
+    equation: str, n: str | None, out: Path | None, screen: tuple[int, str] | None
+) -> Report:
+    """`screen` is the terminal's width and encoding, or None for JSON."""
+    train = read_train(equation, n, limit=MAX_N)
     paths = [] if out is None else [out / f"{train.name}{suffix}" for suffix in (".tex", ".py")]
     for path in paths:
         check_writable(path)
-    job = Job(train.name, derive_and_export, (train, bool(paths)))
-    try:
-        with progress_display(f"deriving {train.name}") as progress:
-            (result,) = run_jobs([job], limits, progress)
-    except (RefutedError, UndecidedError) as error:
-        outcome: Outcome = "refuted" if isinstance(error, RefutedError) else "undecided"
-        return _report_failure(train, outcome, str(error), json)
-    if isinstance(result, Stopped):
-        return _report_failure(train, "undecided", str(result), json)
-    derived, texts = result
-    write_files(dict(zip(paths, texts, strict=True)))
-    print(json_report([_record(derived, paths)]) if json else _text(derived, paths))
-    return exit_code([derived.verdict])
-
-
-def derive_and_export(train: Train, export: bool) -> tuple[Derived, tuple[str, ...]]:
     derived = derive_train(train)
-    if not export:
-        return derived, ()
+    files = dict(zip(paths, _exports(train), strict=True)) if paths else {}
+    if screen is None:
+        text = json_report([_record(derived, paths)])
+    else:
+        text = _text(derived, paths, Terminal(min(screen[0], _WIDEST), screen[1]))
+    return text, files, exit_code([derived.verdict])
+
+
+def _exports(train: Train) -> tuple[str, str]:
     from peakonsym.export.latex import LatexOptions
     from peakonsym.export.request import checked_latex, checked_python
 
-    return derived, (checked_latex(train, LatexOptions()), checked_python(train))
-
-
-def _report_failure(train: Train, outcome: Outcome, reason: str, json: bool) -> int:
-    verdict = Verdict(
-        name=train.name, equation=train.equation.name, n=train.n, verdict=outcome, reason=reason
-    )
-    print(json_report([as_record(verdict)]) if json else verdict)
-    return exit_code([verdict])
+    return checked_latex(train, LatexOptions()), checked_python(train)
 
 
 def _record(derived: Derived, paths: Sequence[Path]) -> dict[str, Any]:
@@ -80,13 +57,13 @@ def _record(derived: Derived, paths: Sequence[Path]) -> dict[str, Any]:
     return {**as_record(derived.verdict), **formulas, "steps": steps, "files": [*map(str, paths)]}
 
 
-def _text(derived: Derived, paths: Sequence[Path]) -> str:
+def _text(derived: Derived, paths: Sequence[Path], terminal: Terminal) -> str:
     train, verdict = derived.transfer.train, derived.verdict
-    terminal = Terminal(min(shutil.get_terminal_size((100, 24)).columns, 100), sys.stdout.encoding)
     blocks = [terminal.heading(f"The {train.equation.title} equation, N = {train.n}", "=")]
     for number, step in enumerate(derived.steps, 1):
         blocks += [terminal.heading(f"{number}. {step.title}", "-"), *terminal.items(step.items)]
-    details = [*verdict.details, *(f"rests on: {premise}" for premise in verdict.rests_on)]
+    odes = f"substitution into the ODEs, which `peakonsym verify {train.options} --explain` shows"
+    details = [*verdict.details, *(f"rests on: {each}" for each in (*derived.premises, odes))]
     blocks.append("\n".join([verdict.headline, *map(terminal.detail, details)]))
     if paths:
         blocks.append("\n".join(f"wrote {path}" for path in paths))

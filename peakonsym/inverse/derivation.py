@@ -38,7 +38,18 @@ class Derived:
     problems: tuple[Problem, ...]
     leftmost: LeftmostSite | None
     solved: Solved
-    verdict: Verdict
+    substitution: Verdict  # of the closed form, into the ODEs
+
+    @property
+    def premises(self) -> tuple[str, ...]:
+        return (*_CHECKS, *self.solved.theorems)
+
+    @property
+    def verdict(self) -> Verdict:
+        train, rests_on = self.transfer.train, (*self.premises, *self.substitution.rests_on)
+        return replace(
+            self.substitution, name=train.name, n=train.n, rests_on=rests_on, explanation=()
+        )
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
@@ -68,7 +79,7 @@ def derive_train(train: Train) -> Derived:
         raise UndecidedError(f"site {solved.differing[0]} could not be proved to be as stated")
     finished(str(Stage.SOLUTION))
 
-    return Derived(transfer, functions, rate, problems, leftmost, solved, _verdict(train, solved))
+    return Derived(transfer, functions, rate, problems, leftmost, solved, _substitute(train))
 
 
 def check_derivable(train: Train) -> None:
@@ -80,10 +91,8 @@ def check_derivable(train: Train) -> None:
         raise InputError(f"N = {train.n} is past the limit of {MAX_N} for a derivation")
 
 
-def _verdict(train: Train, solved: Solved) -> Verdict:
-    """The derivation's checks, with those of substituting the closed form into the ODEs."""
+def _substitute(train: Train) -> Verdict:
     verdict = check_train(train)
     if verdict.verdict == "refuted":
         raise RefutedError(f"the closed form does not solve the ODEs: {verdict}")
-    rests_on = (*_CHECKS, *solved.theorems, *verdict.rests_on)
-    return replace(verdict, name=train.name, n=train.n, rests_on=rests_on, explanation=())
+    return verdict

@@ -4,11 +4,14 @@ from dataclasses import replace
 
 import pytest
 import sympy
+import typer
 
 from peakonsym.cli import deriving
+from peakonsym.cli.commands.derive import command
 from peakonsym.cli.terminal import Terminal
 from peakonsym.equations import EQUATIONS
 from peakonsym.inverse.steps import equal
+from peakonsym.proof import worker
 
 
 def test_it_shows_the_steps_and_writes_the_files(cli, tmp_path):
@@ -24,16 +27,22 @@ def test_it_shows_the_steps_and_writes_the_files(cli, tmp_path):
 
 @pytest.fixture
 def run(monkeypatch, capsys):
-    """The command's work with no worker process: its exit code and its output."""
+    """The command with no worker process: its exit code and its output."""
 
     def run_here(jobs, limits, progress):
         return [job.function(*job.arguments) for job in jobs]
 
     def call(equation, n, out=None, json=False):
-        return deriving.run(equation, str(n), out, json, None, None), capsys.readouterr().out
+        with pytest.raises(typer.Exit) as end:
+            command(equation, n and str(n), out, json)
+        return end.value.exit_code, capsys.readouterr().out
 
-    monkeypatch.setattr(deriving, "run_jobs", run_here)
+    monkeypatch.setattr(worker, "run_jobs", run_here)
     return call
+
+
+def test_the_help_states_the_limit(cli):
+    assert f"up to {deriving.MAX_N}." in cli("derive", "--help").stdout
 
 
 def test_json(run):
@@ -58,7 +67,9 @@ def test_a_failed_step_exits_1_and_leaves_old_files(run, monkeypatch, tmp_path, 
 
 
 def test_a_time_limit_exits_3(capsys, tmp_path):
-    assert deriving.run("dp", "7", tmp_path, True, 0.2, None) == 3
+    with pytest.raises(typer.Exit) as end:
+        command("dp", "7", tmp_path, json=True, timeout=0.2)
+    assert end.value.exit_code == 3
     (result,) = json.loads(capsys.readouterr().out)["results"]
     assert result["verdict"] == "undecided" and "time limit" in result["reason"]
     assert not list(tmp_path.iterdir())
@@ -75,17 +86,17 @@ def test_a_time_limit_exits_3(capsys, tmp_path):
         ("ch", None, "N is missing"),
     ],
 )
-def test_bad_input_is_refused_before_any_work(monkeypatch, equation, n, cause):
-    monkeypatch.delattr(deriving, "run_jobs")
+def test_bad_input_is_refused_before_any_work(run, monkeypatch, equation, n, cause):
+    monkeypatch.delattr(deriving, "derive_train")
     with pytest.raises(ValueError, match=cause):
-        deriving.run(equation, n, None, False, None, None)
+        run(equation, n)
 
 
-def test_a_folder_that_cannot_be_written_is_refused_before_any_work(monkeypatch, tmp_path):
-    monkeypatch.delattr(deriving, "run_jobs")
+def test_a_folder_that_cannot_be_written_is_refused_before_any_work(run, monkeypatch, tmp_path):
+    monkeypatch.delattr(deriving, "derive_train")
     (tmp_path / "file").touch()
     with pytest.raises(ValueError, match="cannot write"):
-        deriving.run("dp", "7", tmp_path / "file", False, None, None)
+        run("dp", 7, tmp_path / "file")
 
 
 @pytest.mark.parametrize("name", EQUATIONS)

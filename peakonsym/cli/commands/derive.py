@@ -1,11 +1,18 @@
 """peakonsym derive"""
 
+import shutil
+import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn
 
 import typer
 
+from peakonsym._errors import RefutedError, UndecidedError
 from peakonsym.cli import options as shared
+
+if TYPE_CHECKING:
+    from peakonsym.cli.deriving import Report
+    from peakonsym.proof.verdict import Outcome
 
 
 def command(
@@ -22,6 +29,41 @@ def command(
     memory: shared.Memory = None,
 ) -> None:
     """Derive the N-peakon solution by the inverse spectral method, and prove it."""
-    from peakonsym.cli.deriving import run
+    from peakonsym._files import write_files
+    from peakonsym.cli.output import progress_display
+    from peakonsym.proof.worker import Job, Limits, Stopped, run_jobs
 
-    raise typer.Exit(run(equation, n, out, json, timeout, memory))
+    screen = None if json else (shutil.get_terminal_size((100, 24)).columns, sys.stdout.encoding)
+    job, limits = Job("derive", _work, (equation, n, out, screen)), Limits(timeout, memory)
+    try:
+        with progress_display("deriving") as progress:
+            (result,) = run_jobs([job], limits, progress)
+    except RefutedError as error:
+        _fail(equation, n, "refuted", str(error), json)
+    except UndecidedError as error:
+        _fail(equation, n, "undecided", str(error), json)
+    if isinstance(result, Stopped):
+        _fail(equation, n, "undecided", str(result), json)
+    text, files, code = result
+    write_files(files)
+    print(text)
+    raise typer.Exit(code)
+
+
+def _work(*arguments: Any) -> "Report":
+    """The worker also reads the arguments, so that SymPy is loaded once and not twice."""
+    from peakonsym.cli.deriving import derive_and_report
+
+    return derive_and_report(*arguments)
+
+
+def _fail(equation: str, n: str | None, outcome: "Outcome", reason: str, json: bool) -> NoReturn:
+    from peakonsym.cli.output import report_and_exit
+    from peakonsym.inverse.derivation import MAX_N
+    from peakonsym.proof.verdict import Verdict
+
+    train = shared.read_train(equation, n, limit=MAX_N)
+    verdict = Verdict(
+        name=train.name, equation=train.equation.name, n=train.n, verdict=outcome, reason=reason
+    )
+    report_and_exit([verdict], json=json)
