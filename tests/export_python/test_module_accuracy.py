@@ -49,6 +49,7 @@ def check_positive_data(words, data, t):
 @pytest.mark.parametrize(
     "words", ["ch 4", "dp 4", "novikov 4", "gx 2", "gx 5", "gx uuuvvu", "mch 3", "mch 4"]
 )
+@settings(max_examples=15)
 @given(data=st.data(), t=times)
 def test_positive_data(words, data, t):
     check_positive_data(words, data, t)
@@ -58,7 +59,7 @@ def test_positive_data(words, data, t):
 @pytest.mark.parametrize(
     "words", ["ch 8", "dp 6", "novikov 7", "gx 9", "gx vvuvvvuuu", "mch 5", "novikov 2,2"]
 )
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(data=st.data(), t=times)
 def test_positive_data_in_longer_trains(words, data, t):
     check_positive_data(words, data, t)

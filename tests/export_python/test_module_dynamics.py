@@ -132,6 +132,12 @@ def test_the_symmetric_dp_pair_is_1_18():
         module.u(0, [-1, 0.001], **parameters)
 
 
+def test_both_residues_of_an_antiresonant_pair_can_vanish():
+    module, parameters = module_of("dp 3 antiresonant"), {"lam": [2, 1], "a": [0, 1], "c": 7 / 128}
+    x, m = module.positions(0, **parameters), module.amplitudes(0, **parameters)
+    np.testing.assert_allclose([np.exp(x), m], [[3 / 4, 7 / 8, 1], [7, -14, 8]], rtol=1e-14)
+
+
 def test_shapes_follow_the_arguments():
     module, parameters = module_of("ch 3"), {"lam": (1, 2, 3), "a": np.ones(3)}
     for shape in [(), (0,), (1,), (4, 2), (3, 0)]:

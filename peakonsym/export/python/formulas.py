@@ -69,7 +69,7 @@ class Formulas:
     @cached_property
     def names(self) -> dict[Expr, str]:
         """Each parameter as the caller indexes it, such as sigma[0]."""
-        names = {}
+        names: dict[Expr, str] = {}
         for keyword, symbols in self.train.parameters.items():
             if isinstance(symbols, tuple):
                 names |= {symbol: f"{keyword}[{at}]" for at, symbol in enumerate(symbols)}
@@ -138,7 +138,8 @@ class Formulas:
         return f"{change.args[0]}_t + {source((stated - change).xreplace(slopes))}"
 
     def pair(self, same_kind: bool = True, kernel: Kernel | None = None) -> str:
-        return source((kernel or self.family.kernel).pair(*sympy.symbols("y z"), same_kind))
+        y, z = sympy.symbols("y z")
+        return source((kernel or self.family.kernel).pair(y, z, same_kind))
 
     def cauchy_pair(self, same_kind: bool) -> str:
         return self.pair(same_kind, Kernel.CAUCHY)
