@@ -73,9 +73,9 @@ class Binder:
                 parts = self.value(base, values), self.value(exponent, values)
                 return self._noted(arithmetic.power(*parts))
             case syntax.Indexed("sum" | "prod" as operator, body, ranges):
-                terms = [self.value(body, inner) for inner in self.cases(ranges, values)]
+                operands = [self.value(body, inner) for inner in self.cases(ranges, values)]
                 combine = arithmetic.add if operator == "sum" else arithmetic.multiply
-                return self._noted(combine(terms))
+                return self._noted(combine(operands))
             case syntax.Indexed():
                 return self._table(node, values)
             case syntax.Matrix():
@@ -247,10 +247,12 @@ class Binder:
                     index if pattern == Name(name) else self._solve(pattern, name, index, values)
                 )
                 if not solution.is_integer:
-                    return _no_match(solution)
+                    _require_number(solution)
+                    return None
                 values[name] = solution
             elif (gap := sympy.expand(self.index(pattern, values) - index)) != 0:
-                return _no_match(gap)
+                _require_number(gap)
+                return None
         for span in case.ranges:
             if not values[span.index].is_Integer:
                 raise NeedsNumberError("a definition has a range")
@@ -305,7 +307,7 @@ def _rank(case: Definition) -> tuple[int, bool]:
     return case.generality, not case.ranges
 
 
-def _no_match(evidence: Expr) -> None:
+def _require_number(evidence: Expr) -> None:
     if not evidence.is_Rational:
         raise NeedsNumberError("which case of a definition applies varies")
 

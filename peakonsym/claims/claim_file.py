@@ -16,7 +16,7 @@ from peakonsym.claims.printing import show
 from peakonsym.claims.records import Definition, Document, Key
 from peakonsym.claims.scope import Scope
 from peakonsym.claims.settings import READERS, Setting
-from peakonsym.claims.syntax import Number, Relation
+from peakonsym.claims.syntax import Name, Node, Number, Relation
 from peakonsym.claims.vocabulary import builtin_names
 from peakonsym.proof.verdict import Location
 
@@ -182,9 +182,13 @@ class _SettingError(ReadError):
 def _same_case(first: Definition, second: Definition) -> bool:
     if first.ranges or second.ranges:
         return (first.head, first.ranges) == (second.head, second.ranges)
-    pairs = zip(first.head.indices, second.head.indices, strict=True)
-    variables = zip(first.variables, second.variables, strict=True)
-    return all(a == b or all(both) for (a, b), both in zip(pairs, variables, strict=True))
+    return _pattern(first) == _pattern(second)
+
+
+def _pattern(case: Definition) -> list[Node | None]:
+    """The head's indices, with None for each that is a bare variable."""
+    pairs = zip(case.head.indices, case.variables, strict=True)
+    return [None if index == Name(variable) else index for index, variable in pairs]
 
 
 def _overlap(first: Definition, second: Definition) -> bool:

@@ -23,7 +23,8 @@ from peakonsym.proof.identity import decide, decide_solves
 from peakonsym.proof.verdict import Verdict
 
 SMALL_SIZES = 4  # under `N: all`, how many N are tried one by one
-_LAST_START = 12  # and how late a claim's range may start for that
+_LARGEST_SMALL = 6  # the largest N among them
+_LARGEST_FIRST = 3  # and the largest that is tried before the argument for every N
 _RECURSION = 12_000  # frames, enough for definitions nested to their limit
 
 
@@ -150,8 +151,8 @@ def _for_every_n(claim: Claim, sampled: bool) -> Decision:
     name = claim.setting.equation
     smallest = 1 if name is None else EQUATIONS[name].smallest_n
     small = dict(_small_instances(claim, smallest))
-    used = frozenset[int]().union(*(instance.used for instance in small.values()))
-    for instance in small.values():
+    used = frozenset[int]().union(*(each.used for each in small.values())) if small else None
+    for instance in (instance for n, instance in small.items() if n <= _LARGEST_FIRST):
         if (trial := instance.decide(sampled=True).verdict).verdict == "refuted":
             return Decision(verdict_on(claim, "all", trial), used)
     try:
@@ -167,7 +168,7 @@ def _for_every_n(claim: Claim, sampled: bool) -> Decision:
 
 def _small_instances(claim: Claim, smallest: int) -> Iterator[tuple[int, _Instance]]:
     found = 0
-    for n in range(smallest, _LAST_START + 1):
+    for n in range(smallest, _LARGEST_SMALL + 1):
         if (instance := _Instance(claim, n)).cases:
             yield n, instance
             if (found := found + 1) == SMALL_SIZES:

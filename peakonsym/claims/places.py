@@ -2,11 +2,14 @@
 
 import difflib
 from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from peakonsym._errors import InputError
 
 _MARGIN = 60  # characters shown on each side of a caret
+_LONG_LINE = 2000
+_MOST_WORDS = 500  # that a suggestion is sought among
 
 
 class Place(NamedTuple):
@@ -28,6 +31,14 @@ class Place(NamedTuple):
 NOWHERE = Place()
 
 
+def place_in(file: str, line: int, column: int, text: str) -> Place:
+    """Of a very long line, only the part around the column is kept."""
+    if len(text) <= _LONG_LINE:
+        return Place(file, line, column, text)
+    start = max(0, column - _MARGIN - 1)
+    return Place(file, line, column - start, text[start : column + _MARGIN + 1])
+
+
 class ReadError(InputError):
     """Text that cannot be read, or that has no value. The message shows the line and a caret."""
 
@@ -46,7 +57,7 @@ def ambiguous(first: str, second: str, advice: str, place: Place) -> ReadError:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message that names the nearest known word, if one is near."""
-    words = sorted(set(known))
+    words = sorted(set(islice(known, _MOST_WORDS)))
     same = [other for other in words if other.casefold() == word.casefold()]
     near = same or difflib.get_close_matches(word[:50], words, n=1)
     return f"; did you mean {near[0]}?" if near else ""

@@ -54,7 +54,7 @@ class Scope:
         head, body = relation.sides
         arguments: Sequence[Node] = ()
         if isinstance(head, Call):
-            head, arguments = head.function, head.arguments
+            arguments, head = head.arguments, head.function
         names = [each.name for each in arguments if isinstance(each, Name) and not each.indices]
         if not isinstance(head, Name) or len(set(names)) != len(arguments):
             message = "only a name can be defined, such as S, F[k], F[0] or f(z)"
@@ -85,7 +85,10 @@ class Scope:
         return tuple(variables)
 
     def define(self, definition: Definition) -> None:
-        self.definitions.setdefault(definition.key, []).append(definition)
+        if len(cases := self.definitions.setdefault(definition.key, [])) >= limits.CASES:
+            message = f"{definition.head.name} is past the limit of {limits.CASES} definitions"
+            raise ReadError(message, definition.head.place)
+        cases.append(definition)
         self._uses.pop(definition.key, None)
 
     def claim(self, statement: Relation, location: Location, name: str = "") -> Claim:

@@ -54,8 +54,10 @@ def _merged(inner: Item, outer: Item) -> Item | None:
     if inner.factorial:
         return None
     lower, upper = inner.lower or outer.lower, inner.upper or outer.upper
-    dots = inner.dots + outer.dots
-    return replace(inner, lower=lower, upper=upper, dots=dots, factorial=outer.factorial)
+    dots, primed = inner.dots + outer.dots, inner.primed or outer.primed
+    return replace(
+        inner, lower=lower, upper=upper, dots=dots, primed=primed, factorial=outer.factorial
+    )
 
 
 def _dotted(item: Item) -> Item:

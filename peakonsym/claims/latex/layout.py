@@ -16,7 +16,7 @@ from peakonsym.claims.places import Place, ReadError
 class Item:
     """A lexeme, with the `parts` inside it if it is a bracket or a command, and `rows` if a matrix.
 
-    `dots` counts the dots and primes on it.
+    `dots` counts the dots and primes on it, and `primed` says that one of them is a prime.
     """
 
     kind: str
@@ -27,6 +27,7 @@ class Item:
     lower: "Text | None" = None
     upper: "Text | None" = None
     dots: int = 0
+    primed: bool = False
     factorial: bool = False
 
     @property
@@ -78,7 +79,7 @@ def as_text(items: Sequence[Item]) -> Text:
 
 def parse_layout(lexemes: Sequence[Lexeme]) -> Text:
     try:
-        return _parser().parse(lexemes)  # type: ignore[arg-type, return-value]
+        return _parser().parse(lexemes)  # type: ignore[return-value]
     except UnexpectedToken as error:
         if error.token.type == "$END":
             raise ReadError("syntax error: the formula ends too soon", lexemes[-1].place) from None
@@ -129,7 +130,7 @@ class _Builder(Transformer[Token, Any]):
         return items
 
     def script(self, mark: Token, group: Item | None = None) -> tuple[Lexeme, Text | None]:
-        return mark.value, group and _contents(group)
+        return mark.value, _contents(group) if group else None
 
     def item(self, core: Item | Token, *scripts: tuple[Lexeme, Text | None]) -> Item:
         item = core if isinstance(core, Item) else Item(*core.value)
@@ -140,24 +141,25 @@ class _Builder(Transformer[Token, Any]):
             changes: dict[str, Any] = {
                 "_": {"lower": text},
                 "^": {"upper": text},
-                "'": {"dots": item.dots + 1},
+                "'": {"dots": item.dots + 1, "primed": True},
                 "!": {"factorial": True},
             }
             item = replace(item, **changes[mark.text])
         return item
 
     def bracket(self, opener: Token, text: Text, closer: Token) -> Item:
-        return Item(*opener.value, parts=(text,))
+        return replace(Item(*opener.value), parts=(text,))
 
     def over(self, opener: Token, top: Text, over: Token, bottom: Text, closer: Token) -> Item:
         fraction = Item("BINARY", "frac", opener.value.place, (top, bottom))
         return self.bracket(opener, as_text([fraction]), closer)
 
     def command(self, name: Token, *groups: Item) -> Item:
-        return Item(*name.value, parts=tuple(map(_contents, groups)))
+        return replace(Item(*name.value), parts=tuple(map(_contents, groups)))
 
     def grid(self, begin: Token, *parts: Any) -> Item:
-        return Item(*begin.value, rows=tuple(row for row in parts if not isinstance(row, Token)))
+        rows = tuple(row for row in parts if not isinstance(row, Token))
+        return replace(Item(*begin.value), rows=rows)
 
     def row(self, *parts: Any) -> tuple[Sum, ...]:
         return parts[::2]

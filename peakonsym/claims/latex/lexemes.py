@@ -94,7 +94,8 @@ class _Lexer:
         kinds = [lexeme.kind for lexeme in self.output[start:]]
         balanced = kinds.count("OPEN") == kinds.count("CLOSE")
         states = "RELATION" in kinds and "OPERATOR" not in kinds
-        if "OVER" in kinds or (len(kinds) > 1 and balanced and not states):
+        after_function = bool(start and kinds) and self.output[start - 1].kind == "FUNCTION"
+        if "OVER" in kinds or ((len(kinds) > 1 or after_function) and balanced and not states):
             self.output.insert(start, Lexeme("LBRACE", "{", token.place))
             self._emit("RBRACE", "}", token)
 
@@ -191,6 +192,8 @@ class _Lexer:
         elif text in ("\\label", "\\tag"):
             stream.accept("*")
             self._emit(text[1:].upper(), spelling(stream.argument(token)), token)
+        elif text in ("\\eqno", "\\leqno"):
+            self._emit("TAG", spelling(stream), token)
         elif text in ("\\intertext", "\\shortintertext"):
             stream.argument(token)
             self._emit("STOP", "", token)
@@ -231,6 +234,10 @@ class _Lexer:
 
     def _environment(self, token: Token, stream: Stream) -> None:
         verb, _, name = token.text.partition(" ")
+        if name in ("cases", "dcases") and (
+            verb == "end" or all(each.kind in ("LABEL", "TAG") for each in self.output)
+        ):
+            name = "aligned"  # a system of equations, and not a value by cases
         if name not in commands.ROWS and name not in commands.MATRICES:
             raise ReadError(f"cannot read the environment {shorten(name)}", token.place)
         if (

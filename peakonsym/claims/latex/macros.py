@@ -1,11 +1,12 @@
 """The author's macros: their definitions, their groups, and their expansion as TeX does it."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from peakonsym.claims import limits
 from peakonsym.claims.latex.tokens import Stream, Token, spelling, tokenize
-from peakonsym.claims.places import ReadError
+from peakonsym.claims.places import Place, ReadError
 
 _COMMANDS = ("newcommand", "renewcommand", "providecommand", "DeclareRobustCommand")
 _DOCUMENT_COMMANDS = tuple(f"{verb}DocumentCommand" for verb in ("New", "Renew", "Declare"))
@@ -61,7 +62,8 @@ class Macros:
     def __init__(self) -> None:
         self._table: dict[str, Macro] = {}
         self._groups: list[tuple[str, dict[str, Macro | None]]] = []
-        self._allowance = limits.MACRO_TOKENS
+        self._allowance = 2 * limits.MACRO_TOKENS
+        self._spent: Counter[Place] = Counter()  # by the place of the outermost call
 
     def get(self, token: Token) -> Macro | None:
         return None if token.final else self._table.get(token.text)
@@ -142,17 +144,17 @@ class Macros:
         body = iter(macro.body)
         for token in body:
             if token.text == "#" and (token := next(body, token)).text in arguments:
-                added = arguments[token.text]
+                self._spend(len(arguments[token.text]), call)
+                result += arguments[token.text]
             else:
-                added = [Token(token.text, call.place, call.depth + 1, token.final)]
-            result += added
-            self._spend(len(added), call)
-        self._spend(1, call)
+                result.append(Token(token.text, call.place, call.depth + 1, token.final))
+        self._spend(len(macro.body) + 1, call)
         stream.push(result)
 
     def _spend(self, count: int, call: Token) -> None:
         self._allowance -= count
-        if self._allowance < 0:
+        self._spent[call.place] += count
+        if self._allowance < 0 or self._spent[call.place] > limits.MACRO_TOKENS:
             message = f"the expansion of {call.text} is past the limit on what macros may add"
             raise RunawayError(f"{message}; does it call itself?", call.place)
 

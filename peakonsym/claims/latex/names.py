@@ -64,13 +64,13 @@ class Names:
         """With `defining`, the name may be new, and then its scripts count its indices."""
         name, lower = self.letter(item), item.lower
         match run_of(lower):
-            case (Item("WORD", word) as label,) if label.is_bare:
+            case (Item("WORD", word) as only,) if only.is_bare:
                 name, lower = f"{item.text}_{word}", None
         if lower and item.upper:
             for key, (below, above) in _LABELLED.items():
                 if key[0] == name and key in self.builtins:
-                    indices = (*_split(lower, {below}, item), *_split(item.upper, {above}, item))
-                    return Scripted(name, indices, None, len(indices) < key[1])
+                    both = (*_split(lower, {below}, item), *_split(item.upper, {above}, item))
+                    return Scripted(name, both, None, below + above < key[1])
         label = _label(item)
         if label and lower and name == "U" and ("U", 2) in self.builtins:
             return Scripted(name, (*_split(lower, {1}, item), *label), None)
@@ -82,7 +82,7 @@ class Names:
             label = ()
         counts = {count - len(label) for count in self.counts.get(name, ())} - {0}
         counts -= {count for key, count in self.builtins if key == name and name in _WITH_LABELS}
-        if defining and not counts and lower:
+        if not counts and lower and (defining or not self._is_built_in(name)):
             counts = {_natural_count(lower)}
         indices = _split(lower, counts or {1}, item) if lower else ()
         if len(indices) > 1 and name in _WITH_LABELS and (name, len(indices)) in self.builtins:

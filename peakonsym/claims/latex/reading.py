@@ -214,8 +214,9 @@ class Reader:
 
     def _check_scripts(self, name: Name, scripts: Item) -> None:
         key = key_of(name)
-        if scripts.dots and scripts.kind != "UNARY" and not self._names.knows(key):
-            return  # the name is undeclared, which is the better complaint
+        if scripts.primed and not self._names.depends_on_time(key):
+            message = f"a prime is a time derivative, but {show(name)} is no function of time"
+            raise ReadError(message, name.place)
         match run_of(scripts.upper):
             case (Item("OPEN", "(") as bracket,) if len(run_of(bracket.parts[0])) == 1:
                 label = self.expression(bracket.parts[0])

@@ -9,6 +9,7 @@ from pathlib import Path
 from peakonsym._errors import InputError
 from peakonsym._files import read_text
 from peakonsym.claims import limits
+from peakonsym.claims.latex.lexemes import too_deep
 from peakonsym.claims.latex.macros import DEFINERS, Macros, RunawayError
 from peakonsym.claims.latex.tokens import (
     MisplacedScopeError,
@@ -35,6 +36,7 @@ _TEX_S_OWN = ("glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "
 _CONDITIONALS = (
     "if ifx ifnum ifdim ifodd ifcase ifcat ifmmode ifhmode ifvmode ifdefined ifcsname ifpdf"
 )
+_DEPTHS = dict.fromkeys("{([", 1) | dict.fromkeys("})]", -1)
 _END_OF_FILE = "\0"
 
 
@@ -98,6 +100,8 @@ class Scanner:
                 elif text in ("\\begin", "\\end"):
                     if ending := self._environment(token, expand):
                         return ending
+                elif _DISPLAYS.fullmatch(name := text[1:].removeprefix("end")):  # as in \equation
+                    return token._replace(text=f"{'begin' if name == text[1:] else 'end'} {name}")
                 elif macro or not self._command(token):
                     return token
             elif text == _END_OF_FILE:
@@ -114,7 +118,7 @@ class Scanner:
         end = token._replace(text=f"{token.text[1:]} {name}")
         if name != "document":
             (self.macros.begin_group if token.text == "\\begin" else self.macros.end_group)(name)
-        if expand and (macro := self.macros.get(end)):
+        if expand and not _DISPLAYS.fullmatch(name) and (macro := self.macros.get(end)):
             self.macros.expand(end, macro, self._stream)
             return None
         return end
@@ -283,6 +287,7 @@ class Scanner:
         if environment in _WITH_ARGUMENT:
             self._stream.argument(opener)
         tokens: list[Token] = []
+        depth = 0
         self._inline, self._displaying = False, True
         self.macros.begin_group("display")
         while (token := self._next(expand=True)) is not None and not is_scope_comment(token):
@@ -290,6 +295,9 @@ class Scanner:
                 self.macros.end_group("display")
                 return Display(environment, opener, tokens, self._label)
             tokens.append(token)
+            depth += _DEPTHS.get(token.text, 0)
+            if depth > limits.NESTING:
+                raise RunawayError(too_deep(token.place).message, token.place)
             if len(tokens) > limits.FORMULA_LENGTH:
                 message = f"this display is past the limit of {limits.FORMULA_LENGTH:,} tokens"
                 raise RunawayError(message, opener.place)

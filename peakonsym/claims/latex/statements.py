@@ -93,8 +93,9 @@ class ScopeReader:
             if equality.defines:
                 with self._reporting(equality.labels):
                     definitions.append(self._definition(equality))
-        for definition in definitions:
-            self._scope.define(definition)
+        with self._reporting(()):
+            for definition in definitions:
+                self._scope.define(definition)
         broken = {key_of(_name(e.head)) for e in self._equalities if e.head and e.defines}
         broken -= self._scope.definitions.keys()
         for equality in self._equalities:
@@ -119,11 +120,17 @@ class ScopeReader:
             if equality.head is not None:
                 self._names.add(key_of(_name(equality.head)))
         cases: dict[Key, list[_Equality]] = {}
+        rivals: dict[Key | Name, list[_Equality]] = {}  # P_7 can cover only P_7, and P_k any
         for equality, _ in candidates:
             if equality.head is not None:
-                earlier = cases.setdefault(key_of(_name(equality.head)), [])
+                name = _name(equality.head)
+                earlier = rivals.get(key_of(name), []) + rivals.get(name, [])
                 equality.defines = not any(self._covers(case, equality) for case in earlier)
-                earlier += [equality] * equality.defines
+                if equality.defines:
+                    cases.setdefault(key_of(name), []).append(equality)
+                    rivals.setdefault(key_of(name) if _variables(name) else name, []).append(
+                        equality
+                    )
         self._note_functions(cases)
 
     def _head(self, items: Sequence[Item]) -> Name | Call | None:
@@ -151,7 +158,7 @@ class ScopeReader:
             return spans[0] == spans[1] or not any(spans[0]) or not any(spans[1])
         for pattern, index in zip(first.indices, second.indices, strict=True):
             scaled = any(isinstance(part, syntax.Multiply) for part in syntax.walk(pattern))
-            if pattern != index and (scaled or not _variables(pattern)):
+            if pattern != index and (scaled or not _variables(Name("", (pattern,)))):
                 return False
         is_partial = self._letter_of(case) in case.letters or any(spans[0])
         return not is_partial or len(_variables(second)) >= len(_variables(first))
@@ -234,7 +241,6 @@ def _name(head: Name | Call) -> Name:
     return head.function if isinstance(head, Call) else head
 
 
-def _variables(node: Node) -> list[str]:
-    parts = node.indices if isinstance(node, Name) and node.indices else (node,)
-    names = (name.name for part in parts for name in syntax.free_names(part))
+def _variables(head: Name) -> list[str]:
+    names = (name.name for index in head.indices for name in syntax.free_names(index))
     return [name for name in names if name != "N"]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from peakonsym.claims.characters import ASCII
-from peakonsym.claims.places import NOWHERE, Place, ReadError
+from peakonsym.claims.places import NOWHERE, Place, ReadError, place_in
 
 _VERBATIM = "verbatim|Verbatim|lstlisting|minted|comment|filecontents|alltt"
 _TOKEN = re.compile(
@@ -44,7 +44,11 @@ def tokenize(text: str, file: str) -> Iterator[Token]:
                     break
                 start, verbatim = start + len(verbatim), ""
             elif match := _TOKEN.match(clean, start):
-                place, kind, start = Place(file, number, start, line), match.lastgroup, match.end()
+                place, kind, start = (
+                    place_in(file, number, start, line),
+                    match.lastgroup,
+                    match.end(),
+                )
                 if kind == "verbatim":
                     verbatim = f"\\end{{{match['name']}}}"
                 elif kind == "comment":
@@ -54,7 +58,7 @@ def tokenize(text: str, file: str) -> Iterator[Token]:
                 elif kind not in ("verb", "address"):
                     yield Token(" " if kind == "space" else match["word"] or match[0], place)
         if ending and not verbatim:
-            yield Token(ending, Place(file, number, len(line), line))
+            yield Token(ending, place_in(file, number, len(line), line))
 
 
 def _addresses_us(comment: str) -> bool:
