@@ -11,11 +11,12 @@ from peakonsym.algebra.rational import RationalFunction, by_powers
 from peakonsym.equations.lemmas import amplitude, position
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import N
+from peakonsym.proof.every_n.bimoments import bimoment_labels
 from peakonsym.proof.every_n.frame import Adjoined
 from peakonsym.proof.every_n.obligations import ONE, site_indices
-from peakonsym.proof.every_n.reading import Reader, Scope, integer
-from peakonsym.proof.every_n.regions import Unproved, at_most
-from peakonsym.proof.every_n.signs import is_evidently_positive, is_positive, require_nonzero
+from peakonsym.proof.every_n.reading import Reader, Scope, index, integer
+from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, at_most
+from peakonsym.proof.every_n.signs import is_evidently_positive, require_nonzero
 
 Values = dict[int, RationalFunction]  # a generator's place -> what it is the logarithm or root of
 
@@ -23,21 +24,28 @@ Values = dict[int, RationalFunction]  # a generator's place -> what it is the lo
 class ClaimReader(Reader):
     """Adjoins logarithms and square roots of positive quantities as further generators.
 
-    A quantity is positive if its terms show it, or if it is such a multiple of exp(x) at a site.
+    A quantity's sign is known if that of each factor is: from its terms, or as a bimoment sum.
     """
 
-    def __init__(self, equation: Equation, counts: Scope, symbols: frozenset[Symbol]) -> None:
-        super().__init__(equation, counts, symbols)
+    def __init__(
+        self,
+        equation: Equation,
+        counts: Scope,
+        symbols: frozenset[Symbol],
+        *,
+        simplifies: bool = True,
+    ) -> None:
+        super().__init__(equation, counts, symbols, simplifies=simplifies)
         self._equation = equation
-        self._positive = [self.field.one]
+        self._named: list[tuple[str, Form, RationalFunction]] = []
         self._logs: Values = {}
         self._roots: Values = {}
 
-    def read(self, left: Expr, right: Expr, scope: Scope) -> RationalFunction:
-        """left − right. The sites come first, because their positions show what is positive."""
-        for atom in sorted(left.atoms(position) | right.atoms(position), key=str):
-            self(atom, scope)
-        return self(left, scope) - self(right, scope)
+    def applied(self, atom: Expr, scope: Scope) -> RationalFunction:
+        value = super().applied(atom, scope)
+        if atom.func in self.form.named:
+            self._named.append((atom.name, index(atom.args[0], scope), value))
+        return value
 
     def unknown(self, expression: Expr, scope: Scope) -> RationalFunction:
         function = expression.func
@@ -52,12 +60,12 @@ class ClaimReader(Reader):
                 return sinh * self.power(cosh, -1)
             return cosh if function is sympy.cosh else sinh
         if function is sympy.log and len(expression.args) == 1:
-            return self._log(self._known_positive(self(expression.args[0], scope)))
+            return self._log(self._positive(self(expression.args[0], scope)))
         if function is sympy.Abs:
             value = self(expression.args[0], scope)
-            return self._known_positive(value if value.constant > 0 else -value)
+            return self._sign(value) * value
         if expression.is_Pow and expression.exp.is_Rational:
-            base = self._known_positive(self(expression.base, scope))
+            base = self._positive(self(expression.base, scope))
             return self._power(base, Fraction(expression.exp.p, expression.exp.q))
         return super().unknown(expression, scope)
 
@@ -66,19 +74,33 @@ class ClaimReader(Reader):
         if not (at_most(ONE, site) and at_most(site, size)):
             raise Unproved(f"the site {atom.args[0]} is not between 1 and N")
         indices = site_indices(self._equation, size, size.minus(site).plus(1))
-        coordinate, power = self(self.form.position, indices), self.form.power
-        require_nonzero(self.frame, coordinate, "exp(x)")
-        self._positive.append(coordinate)
+        coordinate, power = self._positive(self(self.form.position, indices)), self.form.power
         if atom.func == position:
             return self._log(coordinate) / power
         return self(self.form.amplitude, indices) * self._power(coordinate, 1 - Fraction(1, power))
 
-    def _known_positive(self, value: RationalFunction) -> RationalFunction:
-        require_nonzero(self.frame, value, "a quantity under ln, sqrt or abs")
-        ratios = (value * known**sign for known in self._positive for sign in (1, -1))
-        if not any(is_evidently_positive(self.frame, ratio) for ratio in ratios):
-            raise Unproved("the sign of a quantity under ln, sqrt or abs is not known")
+    def _positive(self, value: RationalFunction) -> RationalFunction:
+        if self._sign(value) < 0:
+            raise Unproved("a quantity under ln or sqrt is negative")
         return value
+
+    def _sign(self, value: RationalFunction) -> int:
+        require_nonzero(self.frame, value, "a quantity under ln, sqrt or abs")
+        signs = (self._factor_sign(place) for place, count in value.powers.items() if count % 2)
+        return math.prod(signs, start=1 if value.constant > 0 else -1)
+
+    def _factor_sign(self, place: int) -> int:
+        if is_evidently_positive(self.frame, self.frame.factor(place)):
+            return 1
+        for name, level, value in self._named:
+            if value.powers.get(place) == 1 and name in bimoment_labels(self._equation):
+                cofactor = value / self.frame.factor(place)
+                for sign in (
+                    (1, -1) if always(ZERO, level) and always(level, self.counts[N]) else ()
+                ):
+                    if is_evidently_positive(self.frame, sign * cofactor):
+                        return sign
+        raise Unproved("the sign of a quantity under ln, sqrt or abs is not known")
 
     def _adjoin(self, known: Values, name: str, value: RationalFunction) -> RationalFunction:
         frame, is_root = self.frame, known is self._roots
@@ -95,19 +117,19 @@ class ClaimReader(Reader):
         return self._adjoin(self._logs, "log", value)
 
     def _power(self, value: RationalFunction, exponent: Fraction) -> RationalFunction:
-        """A power of a positive value. A positive generator has one root, wherever it occurs."""
+        """A power of a positive value. Each factor has one root, wherever it occurs."""
         if exponent.denominator == 1:
             return self.power(value, int(exponent))
         if exponent.denominator > 2:
             raise Unproved("a root is not a square root")
-        root = self.field.one
-        for place, count in dict(value.powers).items():
-            if place < len(self.frame.generators) and is_positive(self.frame, place):
-                factor = self.frame.factor(place)
-                root *= self._adjoin(self._roots, "root", factor) ** count
-                value /= factor**count
-        if value != self.field.one:
-            root *= self._adjoin(self._roots, "root", value)
+        root, number = self.field.one, self.field.number(abs(value.constant))
+        for place, count in value.powers.items():
+            size = self._factor_sign(place) * self.frame.factor(place)
+            root *= size ** (count // 2)
+            if count % 2:
+                root *= self._adjoin(self._roots, "root", size)
+        if number != self.field.one:
+            root *= self._adjoin(self._roots, "root", number)
         return self.power(root, exponent.numerator)
 
     def _exponents(self, value: RationalFunction) -> dict[int, Fraction] | None:

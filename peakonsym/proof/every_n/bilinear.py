@@ -74,7 +74,7 @@ class Balanced:
                 continue
             if sum(case) > MAX_NODES[self.kernel]:
                 raise Unproved(f"the induction leaves a case of {sum(case)} nodes, too many")
-            if self._coefficient(case):
+            if self.coefficient(case):
                 failures.append(case)
         return Decision(tuple(cases), tuple(failures))
 
@@ -115,16 +115,18 @@ class Balanced:
 
     def _slack(self, nodes: Counts, kind: int) -> int:
         """2 (M − 1), less the span of the powers of one node once denominators are cleared."""
-        lowest, highest = [], []
+        lowest, highest = zip(*self.powers_of_a_node(nodes, kind), strict=True)
+        return 2 * (nodes[kind] - 1) - (max(highest) - min(lowest))
+
+    def powers_of_a_node(self, nodes: Counts, kind: int) -> Iterator[tuple[int, int]]:
+        """The lowest and highest power, for each sum in whose subset the node can stand."""
         for term in self.terms:
             for factor in term.pair:
                 sizes, label = self._sizes(factor, nodes), factor.labels[kind]
                 degree = 2 * (sizes[kind] - 1) + self._weight_degree(factor)
                 if self.kernel is not Kernel.HANKEL:  # the denominators that its subset lacks
                     degree += nodes[-1 - kind] - sizes[-1 - kind]
-                lowest.append(label - term.is_bracket)
-                highest.append(label + degree)
-        return 2 * (nodes[kind] - 1) - (max(highest) - min(lowest))
+                yield label - term.is_bracket, label + degree
 
     def _weight(self, factor: Factor, node: RationalFunction) -> RationalFunction:
         """The divisors that a sum lacks, beside a sum at the highest level."""
@@ -144,7 +146,7 @@ class Balanced:
             raise Unproved("the divisor of the weights is not a polynomial")
         return sum(degrees)
 
-    def _coefficient(self, counts: Counts) -> RationalFunction:
+    def coefficient(self, counts: Counts) -> RationalFunction:
         """The coefficient of the product of all residues, with this many nodes of each kind."""
         frame, field = self.reader.frame, self.reader.field
         kinds = [[(kind, at) for at in range(total)] for kind, total in enumerate(counts)]
@@ -223,7 +225,7 @@ def _relative(frame: Frame, total: Total, base: Total) -> Factor | None:
     if total.name != base.name:
         return None
     gaps = [one.minus(two) for one, two in zip(total.arguments, base.arguments, strict=True)]
-    if any(gap.slopes or abs(gap.constant) > _MAX_SPREAD for gap in gaps):
+    if any(gap.slopes or not -_MAX_SPREAD <= gap.constant <= _MAX_SPREAD for gap in gaps):
         return None
     numbers, kinds = tuple(int(gap.constant) for gap in gaps), len(frame.sizes(base))
     return Factor(numbers[:kinds], numbers[kinds : 2 * kinds], sum(numbers[2 * kinds :]))

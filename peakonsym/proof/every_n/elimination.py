@@ -169,7 +169,7 @@ def _chains(
         relations = _relations(reader, instances(lemmas, totals, missing=0))
         (chain := Chain(frame, wanted)).extend(relations)
         yield chain
-        if not (more := bridging(lemmas, totals)):
+        if not (more := bridging(frame, lemmas, totals)):
             return
         totals += more
 

@@ -10,7 +10,7 @@ from peakonsym.equations.record import ClosedForm
 from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always
 
 _POOL = sympy.symbols("z:104")
-_ENOUGH_FOR_A_LEMMA = 24
+_FOR_A_LEMMA, _FOR_A_BILINEAR_CLAIM = 24, 48  # FLINT is faster with fewer variables
 
 
 class Total(NamedTuple):
@@ -44,16 +44,17 @@ Monomial = dict[int, int]  # a generator's place -> its positive exponent
 class Frame:
     """Gives each generator a place in the field when it is first met.
 
-    `poles` counts the nodes of each kind, if that is known. While `simplifies` is set, a sum that
+    `poles` counts the nodes of each kind, if that is known. With `simplifies`, a sum that
     is 0 or 1 throughout the region is replaced. `met` lists the sums asked for, those included.
     `units` holds the factors that are known to be nonzero.
     """
 
-    def __init__(self, form: ClosedForm, poles: tuple[Form, ...] | None) -> None:
+    def __init__(self, form: ClosedForm, poles: tuple[Form, ...] | None, simplifies: bool) -> None:
         self.form, self.poles = form, poles
         self.families = {function.name: family for function, family in form.sums.items()}
-        self.simplifies = poles is not None
-        self.field = Field(_POOL if poles else _POOL[:_ENOUGH_FOR_A_LEMMA])
+        self.simplifies = simplifies and poles is not None
+        few = _FOR_A_BILINEAR_CLAIM if poles else _FOR_A_LEMMA
+        self.field = Field(_POOL if self.simplifies else _POOL[:few])
         self.generators: list[Generator] = []
         self.met: dict[Total, RationalFunction] = {}
         self.rates: dict[Generator, RationalFunction] = {}
@@ -95,15 +96,20 @@ class Frame:
             self.met[total] = self._simplest(total) if self.simplifies else self.element(total)
         return self.met[total]
 
-    def _simplest(self, total: Total) -> RationalFunction:
-        sizes, arguments = self.sizes(total), list(total.arguments)
-        for kind, (size, count) in enumerate(zip(sizes, self.poles or (), strict=True)):
+    def trivial_value(self, total: Total) -> int | None:
+        sizes = self.sizes(total)
+        for size, count in zip(sizes, self.poles or (), strict=True):
             if always(size, Form(-1)) or always(count.plus(1), size):
-                return self.field.zero
+                return 0
+        return 1 if all(size == ZERO for size in sizes) else None
+
+    def _simplest(self, total: Total) -> RationalFunction:
+        if (value := self.trivial_value(total)) is not None:
+            return self.field.number(value)
+        sizes, arguments = self.sizes(total), list(total.arguments)
+        for kind, size in enumerate(sizes):
             if size == ZERO:
                 arguments[len(sizes) + kind] = ZERO  # a label that no node carries
-        if all(size == ZERO for size in sizes):
-            return self.field.one
         return self.element(Total(total.name, tuple(arguments)))
 
     def degrees(self, place: int) -> dict[int, int]:

@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -15,23 +16,22 @@ from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import N
 from peakonsym.proof.every_n import explanation
 from peakonsym.proof.every_n.analytic import ClaimReader
-from peakonsym.proof.every_n.bilinear import Counts, balanced_parts
+from peakonsym.proof.every_n.bilinear import Balanced, Counts, Decision, balanced_parts
 from peakonsym.proof.every_n.cases import Case, Proof
 from peakonsym.proof.every_n.elimination import eliminate
 from peakonsym.proof.every_n.lemmas import count_nodes, prove_lemmas
 from peakonsym.proof.every_n.obligations import ONE, Obligation, site_indices
 from peakonsym.proof.every_n.reading import integer
 from peakonsym.proof.every_n.regions import (
-    Form,
     Region,
     Split,
     Unproved,
     at_most,
     cover,
-    describe,
     variable,
 )
-from peakonsym.proof.verdict import Verdict
+from peakonsym.proof.identity import decide
+from peakonsym.proof.verdict import Outcome, Verdict
 
 MAX_COUNTEREXAMPLE_N = 200
 
@@ -45,10 +45,22 @@ class _Claim:
     equation: Equation
     ranges: Ranges
     name: str
+    decisions: dict[Any, Decision] = field(default_factory=dict)
 
-    def verdict(self, outcome: str, **details: object) -> Verdict:
-        base = Verdict(name=self.name, equation=self.equation.name, n="all", verdict="undecided")
-        return replace(base, verdict=outcome, **details)  # type: ignore[arg-type]
+    @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        """The claim's own positive symbols. A single eigenvalue or residue has no place here."""
+        symbols = (self.left.free_symbols | self.right.free_symbols) - {N, *self.ranges}
+        trains = [make_train(self.equation, size) for size in (4, 5)]
+        stems = {_stem(symbol) for train in trains for symbol in train.symbols}
+        for symbol in sorted(symbols, key=str):
+            if not symbol.is_positive or _stem(symbol) in stems:
+                raise Unproved(f"it contains {symbol}, and not only the sums, x and m")
+        return frozenset(symbols)
+
+    def verdict(self, outcome: Outcome, **details: Any) -> Verdict:
+        name = self.equation.name
+        return Verdict(name=self.name, equation=name, n="all", verdict=outcome, **details)
 
 
 @dataclass(frozen=True)
@@ -70,16 +82,28 @@ def decide_for_every_n(
     """
     claim = _Claim(left, right, equation, ranges, name)
     try:
-        results = [one for one in cover(_region(claim), partial(_decide, claim)) if one]
+        results = _results(claim, refuting=True)
+        if failing := [one.region for one in results if isinstance(one, _Bilinear) and one.fails]:
+            first = min(failing, key=lambda region: [form.constant for form in region.values()])
+            if (refutation := _refutation(claim, first)) is not None:
+                return refutation
+            results = _results(claim, refuting=False)  # its unbalanced parts may cancel
     except Unproved as obstacle:
         return claim.verdict("undecided", reason=str(obstacle))
+    return _proved(claim, results)
+
+
+def _results(claim: _Claim, *, refuting: bool) -> list[_Bilinear | Case]:
+    results = [one for one in cover(_region(claim), partial(_decide, claim, refuting)) if one]
     if not results:
         raise InputError("the range of an index is empty at every N")
+    return results
+
+
+def _proved(claim: _Claim, results: list[_Bilinear | Case]) -> Verdict:
     bilinear = [one for one in results if isinstance(one, _Bilinear)]
-    if failing := [one.region for one in bilinear if one.fails]:
-        return _refutation(claim, min(failing, key=lambda at: [f.constant for f in at.values()]))
     cases = tuple(one for one in results if isinstance(one, Case))
-    proof, lines = Proof(equation, cases), list[str]()
+    proof, lines = Proof(claim.equation, cases), list[str]()
     if bilinear:
         small = sorted(frozenset[Counts]().union(*(one.small_cases for one in bilinear)))
         lines += [f"The claim is bilinear. Small cases: {', '.join(map(count_nodes, small))}"]
@@ -103,36 +127,30 @@ def _region(claim: _Claim) -> Region:
     return region
 
 
-def _declared(claim: _Claim) -> frozenset[Symbol]:
-    """The claim's own positive symbols. A single eigenvalue or residue has no place here."""
-    symbols = (claim.left.free_symbols | claim.right.free_symbols) - {N, *claim.ranges}
-    trains = [make_train(claim.equation, size) for size in (4, 5)]
-    stems = {_stem(symbol) for train in trains for symbol in train.symbols}
-    for symbol in sorted(symbols, key=str):
-        if not symbol.is_positive or _stem(symbol) in stems:
-            raise Unproved(f"it contains {symbol}, and not only the sums, x and m")
-    return frozenset(symbols)
-
-
 def _stem(symbol: Symbol) -> str:
     return re.sub(r"_\d+$", "_", symbol.name)
 
 
-def _decide(claim: _Claim, region: Region) -> _Bilinear | Case | None:
+def _decide(claim: _Claim, refuting: bool, region: Region) -> _Bilinear | Case | None:
     for name, (_, high) in claim.ranges.items():
         if not at_most(region[name], integer(sympy.Add(high), region)):
             return None
-    counts, symbols = site_indices(claim.equation, region[N], ONE), _declared(claim)
+    counts, symbols = site_indices(claim.equation, region[N], ONE), claim.symbols
     limit: Unproved | None = None
     try:
-        if bilinear := _as_bilinear(claim, ClaimReader(claim.equation, counts, symbols), region):
+        reader = ClaimReader(claim.equation, counts, symbols, simplifies=False)
+        bilinear = _as_bilinear(claim, reader, region)
+        if bilinear and (refuting or not bilinear.fails):
             return bilinear
     except Unproved as obstacle:
         limit = obstacle
     reader = ClaimReader(claim.equation, counts, symbols)
-    parts = reader.rational_parts(reader.read(claim.left, claim.right, region))
+    parts = reader.rational_parts(reader(claim.left, region) - reader(claim.right, region))
     zero = reader.field.zero
-    goals = {"the claim" + " " * at: (part, zero) for at, part in enumerate(parts)}
+    goals = {
+        f"part {at + 1} of the claim" if at else "the claim": (part, zero)
+        for at, part in enumerate(parts)
+    }
     try:
         steps = eliminate(reader, prove_lemmas(claim.equation), goals)
     except Unproved as obstacle:
@@ -142,15 +160,14 @@ def _decide(claim: _Claim, region: Region) -> _Bilinear | Case | None:
 
 def _as_bilinear(claim: _Claim, reader: ClaimReader, region: Region) -> _Bilinear | None:
     """Sums of size 0 are kept here, so that they still count as one of a product's two factors."""
-    reader.frame.simplifies = False
-    difference = reader.read(claim.left, claim.right, region)
+    difference = reader(claim.left, region) - reader(claim.right, region)
     numerator = [place for place, count in difference.powers.items() if count > 0]
     if sum(len(reader.field.factors[place]) for place in numerator) > 200:
         return None
     parts = balanced_parts(reader, reader.field.expand(difference.powers))
     if parts is None:
         return None
-    decisions = [part.decide() for part in parts]
+    decisions = [_decision(claim, part) for part in parts]
     fails = any(
         part.shows(nodes)
         for part, decision in zip(parts, decisions, strict=True)
@@ -160,30 +177,38 @@ def _as_bilinear(claim: _Claim, reader: ClaimReader, region: Region) -> _Bilinea
     return _Bilinear(region, small, fails)
 
 
-def _refutation(claim: _Claim, region: Region) -> Verdict:
-    """The claim holds below the region's corner. Only values that differ there refute it."""
-    from peakonsym.proof.identity import decide
+def _decision(claim: _Claim, part: Balanced) -> Decision:
+    """Terms with no constants in them mean the same in every region, and are decided once."""
+    if any(
+        term.coefficient.powers or term.pair[0].level != term.pair[1].level for term in part.terms
+    ):
+        return part.decide()
+    terms = tuple((term.coefficient.constant, term.pair, term.is_bracket) for term in part.terms)
+    if (key := (part.base.name, terms)) not in claim.decisions:
+        claim.decisions[key] = part.decide()
+    return claim.decisions[key]
 
+
+def _refutation(claim: _Claim, region: Region) -> Verdict | None:
+    """The claim holds for smaller N than at the region's corner. Only values there refute it."""
     corner = {name: sympy.Integer(form.constant) for name, form in region.items()}
-    where = describe({name: Form(form.constant) for name, form in region.items()})
     if corner[N] > MAX_COUNTEREXAMPLE_N:
-        return claim.verdict("undecided", reason=f"it may first fail at {where}, too far to check")
+        raise Unproved(f"it holds for N < {corner[N]}, and that is too far for a counterexample")
     train = make_train(claim.equation, int(corner[N]))
-    sites = {position: train.positions, amplitude: train.amplitudes} if _has_sites(claim) else {}
 
     def concrete(side: Expr) -> Expr:
         side = side.xreplace(corner)
-        atoms = side.atoms(*sites) if sites else ()
-        return side.xreplace({atom: sites[atom.func][int(atom.args[0]) - 1] for atom in atoms})
+        values = {
+            atom: (train.positions if atom.func == position else train.amplitudes)[atom.args[0] - 1]
+            for atom in side.atoms(position, amplitude)
+        }
+        return side.xreplace(values)
 
-    indices = describe({name: Form(region[name].constant) for name in claim.ranges})
-    name = f"{claim.name} with {indices}" if indices else claim.name
-    trial = decide(concrete(claim.left), concrete(claim.right), train, name=name, sampled=True)
-    if trial.verdict != "refuted":
-        reason = f"its terms are not balanced, and it showed no failure at {where}"
-        return claim.verdict("undecided", reason=reason)
-    return replace(trial, name=claim.name, n="all")
-
-
-def _has_sites(claim: _Claim) -> bool:
-    return any(side.has(position, amplitude) for side in (claim.left, claim.right))
+    trial = decide(
+        concrete(claim.left), concrete(claim.right), train, name=claim.name, sampled=True
+    )
+    if trial.counterexample is None:
+        return None
+    indices = ", ".join(f"{name} = {corner[name]}" for name in claim.ranges)
+    case = f"the case {indices}" if indices else claim.name
+    return replace(trial, n="all", counterexample=replace(trial.counterexample, claim=case))

@@ -12,7 +12,7 @@ from sympy import Expr, Symbol
 from peakonsym.equations.lemmas import bracket
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n.bilinear import Counts, balanced_parts
-from peakonsym.proof.every_n.frame import Total
+from peakonsym.proof.every_n.frame import Frame, Total
 from peakonsym.proof.every_n.reading import Reader, constants_of
 from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, variable
 
@@ -64,6 +64,8 @@ class Instance:
 def prove_lemmas(equation: Equation) -> tuple[Lemma, ...]:
     """Check what the theorems assume of the sums, and decide every stated lemma."""
     form = equation.closed_form
+    if form.power not in (1, 2):
+        raise Unproved("the tails are rational only in the coordinates exp(x) and exp(2x)")
     for function, family in form.sums.items():
         if family.kernel.kinds != len(form.poles):
             raise Unproved(f"{function} has other kinds of node than the spectrum")
@@ -142,14 +144,17 @@ def instances(lemmas: Sequence[Lemma], totals: Iterable[Total], missing: int) ->
                     yield instance
 
 
-def bridging(lemmas: Sequence[Lemma], totals: Sequence[Total]) -> list[Total]:
-    """The further sums that two or more instances tie to the given ones."""
-    known = set(totals)
-    levels = {total.arguments[-1] for total in totals}
-    ties = Counter(
-        total
-        for instance in instances(lemmas, totals, missing=1)
-        for total in instance.totals
-        if total not in known and (not instance.lemma.has_level or total.arguments[-1] in levels)
-    )
+def bridging(frame: Frame, lemmas: Sequence[Lemma], totals: Sequence[Total]) -> list[Total]:
+    """Further sums: those that two instances tie to the given ones, and nearby trivial ones."""
+    known, levels = set(totals), {total.arguments[-1] for total in totals}
+    ties: Counter[Total] = Counter()
+    for missing in (1, 2, 3):
+        for instance in instances(lemmas, totals, missing):
+            new = [total for total in instance.totals if total not in known]
+            if instance.lemma.has_level and any(one.arguments[-1] not in levels for one in new):
+                continue
+            if all(frame.trivial_value(total) is not None for total in new):
+                ties.update(2 * new)
+            elif missing == 1:
+                ties.update(new)
     return [total for total, number in ties.items() if number > 1]

@@ -104,13 +104,20 @@ class Reader:
     `symbols` are further positive constants.
     """
 
-    def __init__(self, equation: Equation, counts: Scope, symbols: frozenset[Symbol]) -> None:
+    def __init__(
+        self,
+        equation: Equation,
+        counts: Scope,
+        symbols: frozenset[Symbol],
+        *,
+        simplifies: bool = True,
+    ) -> None:
         form = self.form = equation.closed_form
         self.counts = {name: counts[name] for name in (N, G) if name in counts}
         poles = tuple(integer(count, counts) for count in form.poles) if counts else None
         if poles and not all(always(ZERO, count) for count in poles):
             raise Unproved("the number of poles can be negative")
-        self.frame = Frame(form, poles)
+        self.frame = Frame(form, poles, simplifies)
         self.field = self.frame.field
         self.constants = constants_of(equation) | symbols
         self._definitions = {f.name: one for f, one in {**form.named, **form.shorthands}.items()}
@@ -226,7 +233,7 @@ class Reader:
             parts = expression.args
         elif expression.is_Pow and expression.exp.is_Integer:
             parts, strictly_positive = (expression.base,), True
-        elif isinstance(expression, sympy.Piecewise):
+        elif isinstance(expression, sympy.Piecewise) and expression.args[-1].cond == sympy.true:
             parts = tuple(branch.expr for branch in expression.args)
         elif isinstance(expression, AppliedUndef) and expression.name in self._definitions:
             parts = (self._definitions[expression.name].expr,)

@@ -13,6 +13,7 @@ from typing import NamedTuple, TypeVar
 from sympy import Symbol
 
 MAX_SPLITS = 3000
+_TOO_MANY = f"the indices fall into more than {MAX_SPLITS} cases"
 
 Number = int | Fraction
 Result = TypeVar("Result")
@@ -95,7 +96,7 @@ def at_most(low: Form, high: Form) -> bool:
     """Whether low ≤ high, if that has one answer in the region.
 
     Slopes of both signs are split as in Euclid's algorithm, into y ≤ x and y > x. Otherwise one
-    variable is split into 0 and the rest. Either way, finitely many splits settle the question.
+    variable is split into its first few values and the rest. Finitely many splits settle it.
     """
     if always(low, high):
         return True
@@ -107,7 +108,10 @@ def at_most(low: Form, high: Form) -> bool:
         both = variable(up).plus(variable(down))
         raise Split((up, both), (down, both.plus(1)))
     place = up if gap.slopes[up] > 0 else down
-    raise Split((place, variable(place).plus(1)), (place, ZERO))
+    few = max(1, abs(gap.constant) // abs(gap.slopes[place]))
+    if few > MAX_SPLITS:
+        raise Unproved(_TOO_MANY)
+    raise Split((place, variable(place).plus(few)), *((place, Form(at)) for at in range(few)))
 
 
 def floor(form: Form) -> Form:
@@ -115,7 +119,7 @@ def floor(form: Form) -> Form:
     for place, slope in enumerate(form.slopes):
         if (period := slope.denominator) > 1:
             if period > MAX_SPLITS:
-                raise Unproved(f"a period of {period} is too long")
+                raise Unproved(_TOO_MANY)
             multiple = variable(place).scaled(period)
             raise Split(*((place, multiple.plus(rest)) for rest in range(period)))
     return Form(math.floor(form.constant), form.slopes)
@@ -148,4 +152,4 @@ def cover(region: Region, task: Callable[[Region], Result]) -> Iterator[Result]:
         yield result
         if not pending:
             return
-    raise Unproved(f"the indices fall into more than {MAX_SPLITS} cases")
+    raise Unproved(_TOO_MANY)
