@@ -85,7 +85,7 @@ def _surface(figure: Any, scene: Scene) -> None:
         axes.view_init(elev=40, azim=azimuth)
         axes.set_box_aspect((1.3, 1.2, 0.42), zoom=1.02)
         axes.set(xlabel="$x$", ylabel="$t$", xlim=scene.window, ylim=(scene.start, scene.stop))
-        axes.set_title(f"${component}(x, t)$", y=0.92, fontsize=10)
+        axes.set_title(f"${component}(x, t)$", loc="left", y=0.88, fontsize=10)
         axes.grid(False)
         for axis, ticks in ((axes.xaxis, 5), (axes.yaxis, 4), (axes.zaxis, 2)):
             axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))

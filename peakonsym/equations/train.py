@@ -1,16 +1,15 @@
 """A train of peakons: an equation's closed form for one layout and one shape of spectrum."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import groupby
 
 import sympy
-from sympy import Expr, FunctionClass, Lambda, Symbol
-from sympy.core.function import AppliedUndef
+from sympy import Expr, Symbol
 
 from peakonsym.algebra.measures import Measure
 from peakonsym.algebra.sums import SubsetSum
+from peakonsym.equations.instantiate import Instantiator
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import G, N, i, k, n, numbered, p, t, z
 
@@ -150,13 +149,9 @@ class Train:
         ]
         sites = []
         for at, (component, place) in enumerate(zip(self.layout, places, strict=True)):
-            indices = {
-                name: sympy.Integer(value) for name, value in {k: self.n - at, **place}.items()
-            }
-            position, amplitude = (
-                part.xreplace(indices) for part in (form.position, form.amplitude)
-            )
-            sites.append(Site(component, self.resolve(position), self.resolve(amplitude)))
+            indices = {k: self.n - at, **place}
+            parts = (self._keeping_names(part, indices) for part in (form.position, form.amplitude))
+            sites.append(Site(component, *parts))
         return tuple(sites)
 
     @cached_property
@@ -173,33 +168,19 @@ class Train:
 
     def at_level(self, expression: Expr, level: int) -> Expr:
         """A statement in k, such as a tail or a characteristic, at one level."""
-        return self.resolve(expression.xreplace({k: sympy.Integer(level)}))
+        return self._keeping_names(expression, {k: level})
 
     def resolve(self, expression: Expr) -> Expr:
         """Put in N and the constants, write out shorthands, and evaluate sums that are 0 or 1."""
-        form = self.equation.closed_form
-        expression = self._substitute(expression, form.shorthands).xreplace(self._constants)
-        trivial = {}
-        for atom in expression.atoms(AppliedUndef):
-            if atom.func in form.sums:
-                sizes = atom.args[: len(self.measures)]
-                pairs = zip(sizes, self.measures, strict=True)
-                if not all(0 <= size <= measure.size for size, measure in pairs):
-                    trivial[atom] = sympy.S.Zero
-                elif not any(sizes):
-                    trivial[atom] = sympy.S.One
-            elif atom.func in form.named and (value := self.unfold(atom)).is_Number:
-                trivial[atom] = value
-        return expression.xreplace(trivial)
+        return self._keeping_names(expression)
 
     def definition(self, atom: Expr) -> Expr:
         """What a named sum, such as W(2), stands for."""
-        return self.resolve(self.equation.closed_form.named[atom.func](*atom.args))
+        return self._keeping_names.apply(self.equation.closed_form.named[atom.func], atom.args)
 
     def unfold(self, expression: Expr) -> Expr:
         """Replace the named sums, so that only subset sums and parameters are left."""
-        form = self.equation.closed_form
-        return self.resolve(self._substitute(expression, {**form.named, **form.shorthands}))
+        return self._unfolding(expression)
 
     def subset_sum(self, atom: Expr) -> SubsetSum:
         """What a symbol such as delta(2, 0) means for this train."""
@@ -234,19 +215,32 @@ class Train:
         values = sympy.flatten(self.parameters[name] for name in listed)
         return dict(zip(sympy.flatten(listed.values()), values, strict=True))
 
-    def _substitute(self, expression: Expr, definitions: Mapping[FunctionClass, Lambda]) -> Expr:
-        expression = expression.xreplace(self._counts)
-        values = {}
-        for series in expression.atoms(sympy.Sum, sympy.Product):
-            ((index, low, high),) = series.limits
-            terms = (series.function.xreplace({index: at}) for at in sympy.Range(low, high + 1))
-            values[series] = (sympy.Add if isinstance(series, sympy.Sum) else sympy.Mul)(*terms)
-        values = values or {
-            atom: definitions[atom.func](*atom.args)
-            for atom in expression.atoms(AppliedUndef)
-            if atom.func in definitions
-        }
-        return self._substitute(expression.xreplace(values), definitions) if values else expression
+    @cached_property
+    def _unfolding(self) -> Instantiator:
+        form = self.equation.closed_form
+        return Instantiator(self._counts, {**form.named, **form.shorthands}, self._atom_value)
+
+    @cached_property
+    def _keeping_names(self) -> Instantiator:
+        return Instantiator(self._counts, self.equation.closed_form.shorthands, self._atom_value)
+
+    def _atom_value(self, atom: Expr) -> Expr:
+        """A constant's symbol, the value of a sum that is a number, and otherwise the atom."""
+        form = self.equation.closed_form
+        if atom.func in form.sums:
+            sizes = atom.args[: len(self.measures)]
+            pairs = zip(sizes, self.measures, strict=True)
+            if not all(0 <= size <= measure.size for size, measure in pairs):
+                return sympy.S.Zero
+            if not any(sizes):
+                return sympy.S.One
+        elif atom.func in form.named and (value := self.unfold(atom)).is_Number:
+            return value
+        return self._constants.get(atom, atom)
+
+    def __getstate__(self) -> dict[str, object]:
+        """Leave the caches out of a pickle."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
 def _flat(measure: Measure) -> tuple[Expr, ...]:
