@@ -33,6 +33,7 @@ CASES = [
     ("gx vuuvu", TWINS | {"sigma": [0.5, 3], "tau": [1, 2]}),
     ("gx uuuvv", {"lam": [2], "a": [3], "sigma": [1, 2, 3, 1], "tau": [1, 2, 4, 3]}),
     ("gx uvvvuuv", TWINS | {"sigma": [0.5, 1, 2, 1], "tau": [1, 0.3, 3, 2]}),
+    ("gx uuv", {"lam": [-23.0], "a": [7.4], "sigma": [0.012, 0.068], "tau": [-18.0, 3.7]}),
     ("mch 1", {"m": [2], "c": 3}),
     ("mch 2", {"lam": [3], "a": [2], "m": [1, 2]}),
     ("mch 3", {"lam": [1], "a": [3], "m": [3, 5, 1], "c": 4}),
@@ -101,11 +102,7 @@ def test_characteristics_are_ghostpeakons(words, parameters):
     x, m = module.positions(0, **parameters), module.amplitudes(0, **parameters)
     for k in range(train.n + 1):
         place = train.n - k
-        try:
-            curve = module.characteristic(TIMES, k, 0.7, **parameters)
-        except ValueError:
-            assert words.startswith("dp")
-            curve = module.characteristic(TIMES, k, -0.7, **parameters)
+        curve = module.characteristic(TIMES, k, 0.7, **parameters)
         assert np.searchsorted(x, curve[0]) == place
         with_ghost = np.insert(x, place, curve[0]), np.insert(m, place, 0)
         expected, _ = integrated(train.equation.name, train.layout + "u", *with_ghost)

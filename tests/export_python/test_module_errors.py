@@ -78,14 +78,6 @@ def test_bad_arguments(name, arguments, message):
         getattr(module_of("ch 2"), name)(*arguments, **GOOD["ch 2"])
 
 
-def test_a_dp_characteristic_stays_in_its_interval():
-    module, antipeakon = module_of("dp 1"), {"lam": [-2], "a": [3]}
-    assert module.characteristic(0, 1, -1, **antipeakon) < module.positions(0, **antipeakon)
-    for theta, parameters in ((1, antipeakon), (9, antipeakon), (-1, {"lam": [2], "a": [3]})):
-        with pytest.raises(ValueError, match="theta has the wrong sign"):
-            module.characteristic(0, 1, theta, **parameters)
-
-
 def test_the_first_time_after_a_collision_is_named():
     module, parameters = module_of("dp 2"), {"lam": [1, -2], "a": [1, 1]}
     assert np.diff(module.positions(-1, **parameters)) > 0

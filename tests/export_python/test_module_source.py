@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from peakonsym._errors import RefutedError, UndecidedError
 from peakonsym.equations.dp.closed_form import V, W
-from peakonsym.equations.novikov.closed_form import CLOSED_FORM as NOVIKOV
+from peakonsym.equations.novikov import EQUATION as NOVIKOV
 from peakonsym.equations.novikov.closed_form import Z
 from peakonsym.equations.symbols import U, j
 from peakonsym.export.python import to_python
@@ -138,7 +138,10 @@ def test_w_and_z_are_proved_to_be_bimoment_sums():
         U(j, 0) * V(j) - U(j + 1, 0) * V(j - 1) + U(j + 3, 0) * V(j - 3),
     ],
 )
-def test_a_wrong_rewriting_is_refused(wrong):
-    form = replace(NOVIKOV, named={**NOVIKOV.named, W: sympy.Lambda(j, wrong)})
-    with pytest.raises(RefutedError):
-        bimoment_label(form, W)
+def test_a_sum_is_rewritten_only_if_that_is_proved(wrong):
+    named = {**NOVIKOV.closed_form.named, W: sympy.Lambda(j, wrong)}
+    equation = replace(NOVIKOV, closed_form=replace(NOVIKOV.closed_form, named=named))
+    text = to_python(replace(train_of("novikov 2"), equation=equation), VERDICT, "")
+    assert "self.J(k, 0)" in text
+    assert "self.J(k, 1)" not in text
+    assert "self.J(k, 1)" in text_of("novikov 2")

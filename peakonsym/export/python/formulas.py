@@ -84,7 +84,7 @@ class Formulas:
             NamedSum(
                 str(name),
                 source(self._in_subset_sums(self.form.named[name](k))),
-                None if self.is_degenerate else bimoment_label(self.form, name),
+                None if self.is_degenerate else bimoment_label(self.train.equation, name),
             )
             for name in self._uniform
         ]

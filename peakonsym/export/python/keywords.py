@@ -7,9 +7,9 @@ from peakonsym.equations.train import KINDS, Train
 _CONSTANTS = {
     "m": "the amplitudes, from left to right; they are constant",
     "c": "the value of the Weyl function at infinity",
-    "sigma": "positive constants, by group from left to right: a group of n sites has "
+    "sigma": "constants, by group from left to right: a group of n sites has "
     "sigma_1, ..., sigma_{n-1}, and the leftmost group has sigma_0 before them",
-    "tau": "positive constants, by group from left to right: a group of n sites has "
+    "tau": "constants, by group from left to right: a group of n sites has "
     "tau_1, ..., tau_{n-1}, and the rightmost group has tau_n after them",
 }
 
