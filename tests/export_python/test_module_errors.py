@@ -49,8 +49,8 @@ GOOD = {
         ("gx 3", {"mu": [-1]}, r"lam\[0\] \+ mu\[0\] = 0"),
         ("gx 3", {"tau": [-1]}, "tau must be positive"),
         ("gx uuv", {"mu": [1]}, "mu must have length 0"),
-        ("gx uuv", {"sigma": [2, 2]}, r"unless sigma\[0\] < sigma\[1\]"),
-        ("gx uuv", {"tau": [1, 2]}, r"unless sigma\[1\] < tau\[1\]"),
+        ("gx uuv", {"sigma": [2, 2]}, r"sigma\[0\] < sigma\[1\] must hold"),
+        ("gx uuv", {"tau": [1, 2]}, r"sigma\[1\] < tau\[1\] must hold"),
     ],
 )
 def test_bad_parameters(words, change, message):
