@@ -11,7 +11,6 @@ polynomials are far shorter than those in the nodes and weights.
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
-from itertools import accumulate
 from typing import Any
 
 import sympy
@@ -100,10 +99,12 @@ class FreeMoments:
         wider = Field([*reversed(nodes), *field.generators, *coefficients])
         variable = dict(zip(wider.generators, wider.ring.gens(), strict=True))
         rest = field.factors[place].compose(*map(variable.get, field.generators), ctx=wider.ring)
-        quotient, differences = [1, *map(variable.get, reversed(coefficients))], []
+        quotient = [wider.ring.constant(1), *(variable[name] for name in reversed(coefficients))]
+        differences = []
         for z in map(variable.get, nodes):
-            *quotient, difference = accumulate(quotient, lambda total, e, z=z: total * z + e)
-            differences.append(difference)
+            for at in range(1, len(quotient)):  # Horner's scheme, which leaves the value last
+                quotient[at] += quotient[at - 1] * z
+            differences.append(quotient.pop())
         for difference in reversed(differences):
             rest %= difference
         *lower, leading = self._recurrence

@@ -23,7 +23,7 @@ class Signs:
     """What is known in one case. `choices` are the signs to take where none can be established.
 
     `rule` gives further ways to tell the sign of a factor. Each step of `lessons` may add facts,
-    and is taken only when all else has failed.
+    and is taken only when all else has failed. Lessons say nothing of the generators in `plain`.
     """
 
     def __init__(
@@ -31,6 +31,7 @@ class Signs:
     ) -> None:
         self.choices, self.chosen = list(choices), 0
         self.lessons: Iterator[None] = iter(())
+        self.plain: set[Any] = set()
         self._field, self._rule = field, rule
         self._rows: dict[int, tuple[int, int]] = {}  # highest bit -> a set of factors, its sign
         self._sums: list[tuple[RationalFunction, Sequence[RationalFunction]]] = []
@@ -60,7 +61,10 @@ class Signs:
     def established(self, function: RationalFunction) -> int | None:
         """The sign, if it follows from the facts and the lessons."""
         while (sign := self.known(function)) is None:
-            if next(self.lessons, True):
+            inside = (
+                name for at in _odd_places(function) for name in self._field.generators_in(at)
+            )
+            if self.plain.issuperset(inside) or next(self.lessons, True):
                 break
         return sign
 

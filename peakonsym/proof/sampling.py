@@ -39,6 +39,8 @@ def sample_solution(train: Train, seed: int | None = None) -> Verdict:
         reason = f"the ODEs fail modulo the prime of seed {seed}, but at no small rational point"
     except ZeroDivisionError:
         reason = f"a denominator is zero at the point of seed {seed}, and probably everywhere"
+    except InputError as error:
+        reason = f"the closed form is not defined: {error}"
     except OutsideError as error:
         reason = str(error)
     if (example := smallest_counterexample(train)) is not None:

@@ -77,6 +77,7 @@ class Exact(Interpreter):
         self.conditions: list[str] = []
         self._signs = self.field.signs
         self._signs.lessons = self._lessons()
+        self._signs.plain = {scope.time, *scope.symbols - scope.flow.keys()}
         model.attach(self.field, self)
         for symbol in set(scope.symbols).intersection(model.generators):
             if sign := scope.sign_of(symbol):

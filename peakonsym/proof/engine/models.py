@@ -71,7 +71,7 @@ class Parameters:
     def _value(self, total: SubsetSum) -> RationalFunction:
         total = replace(total, measures=tuple(m.map(self._convert) for m in total.measures))
         if self._scope.is_simple:
-            return self._field.sum([math.prod(factors) for factors in total.factors()])
+            return self._field.sum(math.prod(row, start=self._field.one) for row in total.factors())
         return self._field.one * total.from_moments()
 
 

@@ -29,6 +29,7 @@ class Effort:
 
 QUICK, THOROUGH = Effort(3, 24, 512), Effort(150, 300, 4096)
 _REMARK_POINTS = 6
+_ORDINARY = [Symbol("x", **kind).assumptions0 for kind in ({}, {"real": True}, {"positive": True})]
 
 
 @dataclass(frozen=True)
@@ -152,12 +153,17 @@ def _points(scope: Scope) -> Iterator[Point]:
 
 
 def _magnitudes(
-    scope: Scope, symbols: Sequence[Symbol], attempt: int, rng: random.Random
+    scope: Scope, symbols: list[Symbol], attempt: int, rng: random.Random
 ) -> list[Fraction]:
-    if attempt == 0 and scope.train:  # each kind of parameter counts from 1
-        return [
-            Fraction(int(n) if (n := s.name.rpartition("_")[2]).isdigit() else 2) for s in symbols
-        ]
+    if (
+        attempt == 0
+        and scope.train
+        and symbols[: len(scope.train.symbols)] == [*scope.train.symbols]
+    ):
+        # Each kind of parameter counts from 1.
+        lengths = [len(sympy.flatten([kind])) for kind in scope.train.parameters.values()]
+        lengths.append(len(symbols) - sum(lengths))
+        return [Fraction(n + 1) for length in lengths for n in range(length)]
     count = len(symbols)
     if attempt < 2:
         return [Fraction(n) for n in range(attempt + 1, attempt + count + 1)][:: 1 - 2 * attempt]
@@ -179,4 +185,6 @@ def _random(attempt: int, rng: random.Random) -> Fraction:
 def _is_allowed(scope: Scope, symbol: Symbol, value: Fraction) -> bool:
     if scope.train and symbol in scope.train.symbols:
         return True
+    if symbol.assumptions0 in _ORDINARY:  # its sign is already right, and SymPy's check is slow
+        return bool(value) or not symbol.is_positive
     return bool(check_assumptions(sympy.Rational(*value.as_integer_ratio()), against=symbol))
