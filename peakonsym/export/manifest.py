@@ -130,7 +130,8 @@ def _exports(entry: Any, folder: Path) -> Iterator[tuple[str, Export]]:
     if "equation" not in entry:
         raise InputError("the key equation is missing")
     latex = {key: entry[key] for key in _LATEX_KEYS if key in entry}
-    options = LatexOptions(**latex | {"rename": read_renames(entry.get("rename"))})
+    latex["rename"] = read_renames(entry.get("rename"))
+    options = LatexOptions(**latex)
     output = entry.get("output")
     implied = [name for name, end in SUFFIXES.items() if not output or output.endswith(end)]
     formats = [name.lower() for name in _words(entry, "format", implied or ["latex"])]

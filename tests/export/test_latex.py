@@ -163,6 +163,11 @@ def test_bad_options_are_refused(options, cause):
         ps.solution("ch", 2).to_latex(**options)
 
 
+def test_a_defined_name_cannot_become_one_that_check_has_built_in():
+    with pytest.raises(ps.InputError, match="has built in"):
+        ps.solution("mch", 2).to_latex(rename="F:g")
+
+
 def test_limits_are_refused_before_any_work():
     with pytest.raises(ps.InputError, match="limit of 12"):
         ps.solution("ch", 13)

@@ -72,7 +72,7 @@ def test_an_export_is_proved(train, fancy):
 
 @pytest.mark.parametrize("train", SMALL, ids=lambda train: train.name)
 def test_one_wrong_sign_is_refuted(train):
-    """The sign is in the last sum of several terms. Claims that do not use that sum are left out."""
+    """The last plus becomes a minus. Only the claims that this changes are decided."""
     text = to_latex(train, UNCHECKED, LatexOptions(expand=True, columns=2))
     before, _, after = text.rpartition(" + ")
     right, wrong = (read_latex(each).claims for each in (text, f"{before} - {after}"))

@@ -8,6 +8,9 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
+from peakonsym._errors import InputError
+from peakonsym.claims.settings import Setting
+from peakonsym.claims.vocabulary import builtin_names
 from peakonsym.equations.symbols import delta, i, j, k, n, t
 from peakonsym.equations.train import Train
 from peakonsym.export.latex import statements
@@ -32,6 +35,7 @@ class Formulas:
         self.printer = statements.make_printer(train.equation, options, stems)
         self.room = ROOM[options.columns]
         self.is_written_out = options.expand or not has_simple_spectrum(train)
+        self._check_own_names()
 
     @cached_property
     def solution(self) -> Display:
@@ -99,8 +103,7 @@ class Formulas:
             words.append(f"multiplicities={','.join(map(str, train.multiplicities))}")
         elif not train.is_generic:
             words.append("antiresonant" if train.antiresonant else f"layout={train.layout}")
-        # The names that the export itself defines mean nothing to the checker beforehand.
-        own = {name.__name__ for name in self.form.named if name not in self._built_in_names}
+        own = self._own_names
         pairs = [f"{letter(old)}:{letter(new)}" for old, new in notation.renames if old not in own]
         return "% peakonsym: " + " ".join(words + [f"rename={','.join(pairs)}"] * bool(pairs))
 
@@ -177,6 +180,19 @@ class Formulas:
     def _built_in_names(self) -> list[Any]:
         """The named sums whose definition has one form at every level."""
         return [name for name, value in self.form.named.items() if not value.has(sympy.Piecewise)]
+
+    @property
+    def _own_names(self) -> set[str]:
+        """The named sums that the checker knows only from the export's definitions."""
+        return {name.__name__ for name in self.form.named if name not in self._built_in_names}
+
+    def _check_own_names(self) -> None:
+        """A definition under a built-in name would be read back as a claim about that name."""
+        renames = dict(self.options.rename)
+        known = builtin_names(Setting(self.train.equation.name, (self.train.n,)))
+        for old in sorted(self._own_names & renames.keys()):
+            if (new := renames[old]) not in renames and any(new == name for name, _ in known):
+                raise InputError(f"rename: {old} cannot become {new}, which `check` has built in")
 
     @cached_property
     def _symbolic_names(self) -> list[Any]:
