@@ -220,6 +220,12 @@ def test_the_survey_s_two_modified_peakons():
     assert check(train.positions[1], log(share * first), train).verdict == "refuted"
 
 
+def test_a_formula_that_needs_no_relation_between_sums_is_proved_at_a_large_n():
+    train = make_train("ch", 12)
+    assert check(train.positions[3], log(2 * delta(9, 0)) - log(delta(8, 2)), train)
+    assert check(train.positions[3], log(2 * delta(9, 0) / delta(8, 1)), train).verdict == "refuted"
+
+
 def test_sampling_is_never_called_proof():
     train = make_train("ch", 30)
     top, total = exp(train.positions[-1]), sum(train.parameters["a"])

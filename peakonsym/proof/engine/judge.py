@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from peakonsym.proof.engine.exact import prove
-from peakonsym.proof.engine.models import Model, Moments, Parameters
+from peakonsym.proof.engine.models import Model, Moments, Parameters, SumsAlone
 from peakonsym.proof.engine.scope import OutsideError, Scope
 from peakonsym.proof.engine.search import QUICK, THOROUGH, search
 from peakonsym.proof.engine.statements import Statement
@@ -25,16 +25,16 @@ def judge(statement: Statement, blank: Verdict) -> Verdict:
 
 def _judge(statement: Statement, blank: Verdict) -> Verdict:
     scope, effort = statement.scope, QUICK
-    models: list[Callable[[Scope], Model]] = [Parameters]
-    if Moments.serve(scope):
-        models.insert(0, Moments)
+    models: list[Callable[[Scope], Model]] = [m for m in (SumsAlone, Moments) if m.serve(scope)]
     finding, proof, failure = search(statement, effort), None, _NOWHERE
-    while models and not (finding.counterexample or (proof and finding.is_defined)):
+    for model in (*models, Parameters):
+        if finding.counterexample or (proof and finding.is_defined):
+            break
         try:
-            proof = prove(statement, models.pop(0))
+            proof = prove(statement, model)
         except OutsideError as error:
             failure = f"{error}, and no counterexample was found"
-        if effort is QUICK and not (proof and finding.is_defined):
+        if effort is QUICK and model is not SumsAlone and not (proof and finding.is_defined):
             finding = search(statement, effort := THOROUGH)
     if finding.counterexample is not None:
         example = replace(finding.counterexample, n=blank.n if isinstance(blank.n, int) else None)

@@ -1,4 +1,4 @@
-"""Two sets of generators in which a train's sums can be written: its parameters, or moments."""
+"""The generators in which a train's sums can be written: its parameters, moments, or themselves."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,9 +12,11 @@ from peakonsym.algebra.moments import FreeMoments, obeys_the_rules, true_moment
 from peakonsym.algebra.rational import Derivation, Field, RationalFunction
 from peakonsym.algebra.sums import Kernel, SubsetSum
 from peakonsym.equations.train import Train
-from peakonsym.proof.engine.scope import Scope
+from peakonsym.proof.engine.scope import OutsideError, Scope
 
 Convert = Callable[[Expr], RationalFunction]
+
+_LARGE_TRAIN, _FEW_SUMS = 5, 10
 
 
 class Model(Protocol):
@@ -73,6 +75,25 @@ class Parameters:
         if self._scope.is_simple:
             return self._field.sum(math.prod(row, start=self._field.one) for row in total.factors())
         return self._field.one * total.from_moments()
+
+
+class SumsAlone(Parameters):
+    """Each sum as a generator of its own. That proves what needs no relation between sums."""
+
+    @staticmethod
+    def serve(scope: Scope) -> bool:
+        """Small trains are quick anyway, and with many sums the terms only pile up."""
+        is_large = scope.train is not None and scope.train.n >= _LARGE_TRAIN
+        return is_large and 0 < len(scope.atoms) <= _FEW_SUMS
+
+    def sum(self, atom: Expr) -> RationalFunction:
+        return self._field.adjoin(atom)
+
+    def gram(self, size: int, label: int) -> RationalFunction:
+        raise OutsideError("a sign depends on the relations between the sums")
+
+    def rate(self, generator: Expr) -> RationalFunction:
+        raise OutsideError("a derivative depends on the relations between the sums")
 
 
 class Moments:
