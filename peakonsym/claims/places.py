@@ -59,7 +59,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message that names the nearest known word, if one is near."""
     words = sorted(set(islice(known, _MOST_WORDS)))
     same = [other for other in words if other.casefold() == word.casefold()]
-    near = same or difflib.get_close_matches(word[:50], words, n=1)
+    near = same or difflib.get_close_matches(word[:50], words, n=1, cutoff=0.72)
     return f"; did you mean {near[0]}?" if near else ""
 
 

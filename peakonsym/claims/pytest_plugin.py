@@ -5,7 +5,6 @@ the product until it meets a .claims file.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,6 +30,10 @@ class NotProvedError(Exception):
 
 
 class ClaimFile(pytest.File):
+    def __init__(self, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self._verdicts: dict[ClaimItem, Sequence[Verdict]] = {}
+
     def collect(self) -> Iterator["ClaimItem"]:
         from peakonsym.claims.finding import read_paths
 
@@ -42,10 +45,6 @@ class ClaimFile(pytest.File):
                 line = claim.location.line
                 name = f"line {line}: {claim.name}"
                 yield ClaimItem.from_parent(self, name=name, line=line, subject=claim)
-
-    @cached_property
-    def _verdicts(self) -> "dict[ClaimItem, Sequence[Verdict]]":
-        return {}
 
     def verdicts(self, item: "ClaimItem") -> "Sequence[Verdict]":
         """A file's selected claims are decided together, so that they share one worker."""

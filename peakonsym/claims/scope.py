@@ -39,10 +39,10 @@ class Scope:
 
     def declared(self, node: Node) -> Declared:
         """The parameter that an entry in a list of symbols declares."""
-        if isinstance(node, Name) and all(isinstance(at, syntax.Number) for at in node.indices):
+        if isinstance(node, Name) and all(show(at).isdigit() for at in node.indices):
             if key_of(node) != ("theta", 0):  # a positive parameter already, where it is built in
                 self._require_free(node, "declared")
-            return node.name, tuple(int(vars(at)["value"]) for at in node.indices)
+            return node.name, tuple(int(show(at)) for at in node.indices)
         raise ReadError("a symbol is a name, with at most numbers for indices", node.place)
 
     def _require_free(self, name: Name, verb: str) -> None:

@@ -110,22 +110,35 @@ class Relation(Node):
     defines: bool = False
 
 
-def children(node: Node) -> Iterator[Node]:
-    """The nodes directly below one, in the order of its fields."""
-    pending = [value for key, value in reversed(vars(node).items()) if key != "place"]
-    while pending:
-        value = pending.pop()
-        if isinstance(value, Node):
-            yield value
-        elif isinstance(value, tuple):
-            pending += reversed(value)
+def children(node: Node) -> Sequence[Node]:
+    """The nodes directly below one, from left to right."""
+    match node:
+        case Name(_, parts) | Add(parts) | Multiply(parts):
+            return parts
+        case Number():
+            return ()
+        case Negative(operand) | Reciprocal(operand) | Derivative(operand):
+            return (operand,)
+        case Power(base, exponent):
+            return base, exponent
+        case Call(function, arguments):
+            return function, *arguments
+        case Range(_, low, high, excluded):
+            return low, high, *excluded
+        case Indexed(_, body, ranges):
+            return body, *ranges
+        case Matrix(_, rows):
+            return [entry for row in rows for entry in row]
+        case Relation(sides, ranges):
+            return *sides, *ranges
+    raise TypeError(f"{node!r} is not part of a formula")
 
 
 def walk(node: Node) -> Iterator[Node]:
     pending = [node]
     while pending:
         yield (node := pending.pop())
-        pending += reversed(list(children(node)))
+        pending += reversed(children(node))
 
 
 def free_names(node: Node, bound: frozenset[str] = frozenset()) -> Iterator[Name]:

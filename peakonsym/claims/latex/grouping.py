@@ -34,14 +34,14 @@ def ungrouped(items: Sequence[Item], negative: bool) -> list[Item]:
             result += inner
         elif len(inner) == 1:
             result.append(_merged(inner[0], item) or item)
-        elif len(inner) == 2 and inner[0].is_name and _is_time(inner[1]):
+        elif len(inner) == 2 and inner[0].is_name and is_time(inner[1]):
             result.append(item)
         else:
             raise HiddenBracesError(item)
     return result
 
 
-def _is_time(item: Item) -> bool:
+def is_time(item: Item) -> bool:
     return item.is_bracket("(") and [part.text for part in run_of(item.parts[0])] in (["t"], ["0"])
 
 

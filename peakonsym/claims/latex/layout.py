@@ -93,7 +93,10 @@ class _GivenLexemes(Lexer):
         pass
 
     def lex(self, lexemes: Sequence[Lexeme]) -> Iterator[Token]:  # type: ignore[override]
-        return (Token(lexeme.kind, lexeme) for lexeme in lexemes)
+        for lexeme in lexemes:
+            token = Token(lexeme.kind, lexeme.text)
+            token.value = lexeme
+            yield token
 
 
 @cache

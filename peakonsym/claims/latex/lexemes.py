@@ -12,6 +12,7 @@ from peakonsym.claims.places import Place, ReadError, ambiguous, shorten, sugges
 
 _DIGITS = frozenset("0123456789")
 _LENGTH = re.compile(r"[-+ ]*([0-9.]+ *[a-z]{2}|[0-9.]*\\[a-z]+)")
+_JUSTIFICATION = re.compile(r"\(?(by|using)[ \\][^$=]*")  # as in \text{by \eqref{lemma}}
 _ONLY_EQUALITIES = frozenset({">", "\\ge", "\\geq", "\\approx", "\\sim", "\\to", "\\in", "≥"})
 
 
@@ -173,6 +174,8 @@ class _Lexer:
         text = spelling(Token(" ") if part.text in commands.IGNORED else part for part in contents)
         if text in commands.FUNCTION_WORDS:
             self._emit("FUNCTION", commands.FUNCTION_WORDS[text], token)
+        elif token.text in commands.TEXT and _JUSTIFICATION.fullmatch(text):
+            pass
         elif token.text in commands.TEXT and not self._in_script and text not in ("e", "d"):
             if not commands.JOINING_WORDS.issuperset(re.findall(r"[^ ,.;]+", text.casefold())):
                 message = f"cannot read the words {shorten(text)!r}, which may change the meaning"

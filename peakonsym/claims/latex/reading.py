@@ -7,7 +7,7 @@ from fractions import Fraction
 from peakonsym.claims import limits, syntax
 from peakonsym.claims.latex.commands import MATRICES
 from peakonsym.claims.latex.derivatives import differentiated, fraction_order, operator_order
-from peakonsym.claims.latex.grouping import HiddenBracesError, ungrouped
+from peakonsym.claims.latex.grouping import HiddenBracesError, is_time, ungrouped
 from peakonsym.claims.latex.layout import Item, Sum, Text, run_of
 from peakonsym.claims.latex.lexemes import too_deep
 from peakonsym.claims.latex.names import Names, is_plain_number
@@ -21,6 +21,7 @@ Items = Sequence[Item]
 Step = tuple[Node, int]  # a factor, and the place in the run where the next one starts
 
 _SIGNS = ("TIMES", "SLASH")
+_TIME_ADVICE = "Write \\cdot for a product; only a function of time takes (t) or (0)."
 _ENCLOSING = {"|": "abs", "⌊": "floor", "⌈": "ceil"}
 
 
@@ -86,12 +87,22 @@ class Reader:
             if sign and (at + 1 == len(items) or not sign.is_bare):
                 raise ReadError(f"syntax error: this {sign.text} lacks a factor", sign.place)
             factor, at = self._factor(items, at + bool(sign))
+            if at < len(items) and is_time(items[at]) and not isinstance(factor, syntax.Number):
+                factor, at = self._evaluated(factor, items[at]), at + 1
             if sign and sign.kind == "SLASH":
                 if at < len(items):
                     raise self._long_denominator(factors, factor, items[at:], sign)
                 factor = syntax.Reciprocal(factor, place=factor.place)
             factors.append(factor)
         return multiply(factors)
+
+    def _evaluated(self, factor: Node, bracket: Item) -> Node:
+        """`(t)` or `(0)` after a bracket, a fraction or a power."""
+        time = self.expression(bracket.parts[0])
+        value = call("at", factor, time, place=factor.place)
+        if not any(self._names.depends_on_time(key_of(name)) for name in syntax.free_names(factor)):
+            raise _either(value, multiply([factor, time]), bracket.place, _TIME_ADVICE)
+        return self._scripted(value, bracket)
 
     def _rest(self, items: Items) -> Node:
         """The factors that follow some factor, for showing how else a formula could be read."""
@@ -236,8 +247,7 @@ class Reader:
                 return inside
         elif not timed or not self._could_be_time(inside):
             return None
-        advice = "Write \\cdot for a product; only a function of time takes (t) or (0)."
-        raise _either(Call(name, (inside,)), multiply([name, inside]), bracket.place, advice)
+        raise _either(Call(name, (inside,)), multiply([name, inside]), bracket.place, _TIME_ADVICE)
 
     def _could_be_time(self, node: Node) -> bool:
         """A lone number or symbol, or plain arithmetic on t, numbers and symbols."""

@@ -1,8 +1,10 @@
 """Sort the formulas of one scope into definitions, claims and ranges."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 from peakonsym.claims import syntax
 from peakonsym.claims.latex.directives import Directive
@@ -149,7 +151,7 @@ class ScopeReader:
     def _covers(self, case: _Equality, later: _Equality) -> bool:
         """Whether an earlier definition gives the later left side a value, which makes a claim.
 
-        A recursion, a range or a pattern such as 2k leaves room for other cases.
+        A recursion or a range leaves room for other cases.
         """
         assert case.head is not None and later.head is not None
         first, second = _name(case.head), _name(later.head)
@@ -157,8 +159,7 @@ class ScopeReader:
         if first == second:
             return spans[0] == spans[1] or not any(spans[0]) or not any(spans[1])
         for pattern, index in zip(first.indices, second.indices, strict=True):
-            scaled = any(isinstance(part, syntax.Multiply) for part in syntax.walk(pattern))
-            if pattern != index and (scaled or not _variables(Name("", (pattern,)))):
+            if pattern != index and not _takes_every_value(pattern, index):
                 return False
         is_partial = self._letter_of(case) in case.letters or any(spans[0])
         return not is_partial or len(_variables(second)) >= len(_variables(first))
@@ -189,6 +190,12 @@ class ScopeReader:
         assert equality.head is not None
         body = self._read(equality.chain, 1)
         variables = _variables(_name(equality.head))
+        arguments = equality.head.arguments if isinstance(equality.head, Call) else ()
+        for span in self._directive.ranges:
+            bound = span.index in variables or Name(span.index) in arguments
+            if not bound and syntax.mentions(body, span.index):
+                message = f"this defines a new name, which needs {span.index} as an index"
+                raise ReadError(message, equality.head.place)
         ranges = tuple(span for span in equality.ranges.values() if span.index in variables)
         relation = Relation((equality.head, body), ranges, True, place=equality.head.place)
         return self._scope.definition(relation, equality.location(0))
@@ -244,3 +251,26 @@ def _name(head: Name | Call) -> Name:
 def _variables(head: Name) -> list[str]:
     names = (name.name for index in head.indices for name in syntax.free_names(index))
     return [name for name in names if name != "N"]
+
+
+def _takes_every_value(pattern: Node, index: Node) -> bool:
+    """Whether 2k + 1, say, takes each value of another index, such as 5 or 4j − 1."""
+    if not _variables(Name("", (pattern,))):
+        return False
+    start, following, *values = (_at(node, k) for node in (pattern, index) for k in (0, 1))
+    step = following - start
+    return step != 0 and all((value - start) % step == 0 for value in values)
+
+
+def _at(index: Node, k: int) -> Fraction:
+    """A linear index with k for its variable, and 0 for N."""
+    match index:
+        case syntax.Number(value):
+            return value
+        case syntax.Negative(operand):
+            return -_at(operand, k)
+        case syntax.Add(parts):
+            return sum((_at(part, k) for part in parts), Fraction(0))
+        case syntax.Multiply(parts):
+            return math.prod((_at(part, k) for part in parts), start=Fraction(1))
+    return Fraction(0 if index == Name("N") else k)
