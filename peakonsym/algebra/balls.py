@@ -70,8 +70,9 @@ def decimal(value: Ball, digits: int) -> str:
     if not value.is_finite():
         return "nan"
     shown = digits + 1
-    if value.rel_accuracy_bits() < _bits(digits) + 5:
-        shown += min(0, math.floor(float(value.abs_upper().log().mid()) / math.log(10)))
+    if (known := value.rel_accuracy_bits() - 5) < _bits(digits):
+        exponent = math.floor(float(value.abs_upper().log().mid()) / math.log(10))
+        shown = max(shown + min(0, exponent), math.floor(known * math.log10(2)))
     if shown < 1 or value.contains(0):
         return "0"
     mantissa, mark, exponent = value.mid().str(shown, radius=False).partition("e")

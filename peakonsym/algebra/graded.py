@@ -109,7 +109,8 @@ class GradedSums:
     def _hankel(self, measure: Measure) -> dict[tuple[int, ...], Ball]:
         """Wheeler's recurrence for <π_k p_l>, where π_k are the monic orthogonal polynomials."""
         (basis,) = self._bases
-        row, norms = basis.moments(measure), []
+        row = basis.moments(measure)
+        norms: list[Ball] = []
         before: list[Ball] = [0] * (len(row) + 1)
         lead = 0
         while row:  # row[j] is <π_k p_{k+j}>, and before[j] is <π_{k−1} p_{k−1+j}>

@@ -79,7 +79,7 @@ class RootFinder:
     def _restart(self, polynomial: Any, cluster: list[int]) -> None:
         """A cluster of k roots has a simple root of the (k − 1)-th derivative at its centre."""
         members = [self._points[at] for at in cluster]
-        centre = mean = (sum(members) / len(members)).mid()
+        centre = mean = (sum(members[1:], members[0]) / len(members)).mid()
         spread = max((member - mean).abs_upper() for member in members)
         target = polynomial
         for _ in members[1:]:

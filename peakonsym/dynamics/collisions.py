@@ -1,10 +1,12 @@
 """Find the first collision in one direction of time, or certify that there is none.
 
-Three certificates rule a collision out: amplitudes of one sign, a bound from the ODEs around a
-state of the closed form, and dominant terms. One rules it in: while the sites stay apart, no gap
-and no amplitude changes sign. Where sites meet tangentially, the sum under their amplitudes does.
+Four certificates rule a collision out: amplitudes of one sign, a bound from the ODEs around a state
+of the closed form, a bound on each term of the sums, and dominant terms. One rules it in: while the
+sites stay apart, no gap and no amplitude changes sign. Where sites meet tangentially, the sum under
+their amplitudes does.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -17,9 +19,12 @@ from peakonsym.dynamics.numbers import MAX_TIME, exact_text
 from peakonsym.dynamics.precision import Ladder
 from peakonsym.dynamics.rates import has_continuous_velocity
 from peakonsym.dynamics.trajectory import Trajectory
+from peakonsym.dynamics.window import Windows
 
 MAX_STEPS = 20_000
 _WINDOW = Fraction(1, 10**7)  # how close to a collision the bounds must come, at most
+_PATIENCE = 25  # steps between two tries of a window
+_SHORTEST = 1e-300
 _STALLED = 1e-50  # a step this small, relative to the time passed, will not get any further
 
 
@@ -49,6 +54,8 @@ class CollisionSearch:
         self._trajectory, self._train = trajectory, trajectory.train
         self._start, self._direction, self._digits = start, direction, max(digits, 8)
         self._ladder, self._steps, self._step = Ladder(), 0, 1.0
+        self._windows, self._rough = Windows(trajectory), Ladder()
+        self._windowed, self._bounded_step = False, 0.0
         self._reach = self._tried = self._beyond = Fraction(0)
         self._found: Collision | None = None
         self._signs = self._starting_signs()
@@ -63,7 +70,7 @@ class CollisionSearch:
                 self._tried, self._settled = self._reach, self._stays_apart()
                 continue
             self._advance()
-            window = _WINDOW * min(self._reach, 1)
+            window = _WINDOW * min(self._reach, Fraction(1))
             if (
                 not self._found
                 and 8 * self._step < window
@@ -149,26 +156,31 @@ class CollisionSearch:
             except Imprecise:
                 return False
 
-        return not self._train.multiplicities and self._ladder(compute, "the dominant terms")
+        return not self._train.multiplicities and self._rough(compute, "the dominant terms")
 
     def _advance(self) -> None:
-        """Extend the reach by nearly the longest step that the bound allows."""
+        """Extend the reach by nearly the longest step that a bound allows."""
         time, train, trajectory = self._time(self._reach), self._train, self._trajectory
 
-        def compute() -> Neighbourhood:
+        def neighbourhood() -> Neighbourhood:
             coordinates = trajectory.coordinates(trajectory.frame(time))
             return Neighbourhood(train.equation, train.layout, *coordinates)
 
-        around = self._ladder(compute, f"the gaps at t = {exact_text(time)}")
-        step, factor = self._step, 1.25
-        if around.lasts(self._direction * step):
-            while step < MAX_TIME and around.lasts(self._direction * step * factor):
-                step, factor = step * factor, min(2, factor**2)
+        def is_clear(step: float) -> bool:
+            length = self._direction * step
+            return self._rough(lambda: self._windows.is_clear(time, length), "the sums' terms")
+
+        # Windows cost more to set up. They take over for as long as they allow longer steps.
+        if self._windowed or (self._windows.applies and self._steps % _PATIENCE == _PATIENCE - 1):
+            self._windowed = is_clear(2 * self._bounded_step)
+        if self._windowed:
+            step = _longest(is_clear, self._step)
         else:
-            while (step := step / factor) > 1e-300 and not around.lasts(self._direction * step):
-                factor = min(2, factor**2)
+            around = self._ladder(neighbourhood, f"the gaps at t = {exact_text(time)}")
+            step = _longest(lambda step: around.lasts(self._direction * step), self._step)
+            self._bounded_step = step
         self._steps += 1
-        stalled = step <= max(1e-300, 0 if self._found else _STALLED * self._reach)
+        stalled = step <= max(_SHORTEST, 0 if self._found else _STALLED * self._reach)
         if stalled or self._steps > MAX_STEPS or self._reach > 2 * MAX_TIME:
             cause = "sites come too close to tell" if stalled else "the search is at its limit"
             raise UndecidedError(
@@ -207,3 +219,15 @@ class CollisionSearch:
             time = ball(self._time(low)).union(ball(self._time(high)))
             text = decimal(time, self._digits)
         return Collision(float(text), sites, text)
+
+
+def _longest(allows: Callable[[float], bool], step: float) -> float:
+    """A step within a factor 2 of the longest that is allowed, searching from the given one."""
+    factor = 1.25
+    if allows(step):
+        while step < MAX_TIME and allows(step * factor):
+            step, factor = step * factor, min(2, factor**2)
+        return step
+    while (step := step / factor) > _SHORTEST and not allows(step):
+        factor = min(2, factor**2)
+    return step

@@ -41,7 +41,8 @@ class Course:
         }
 
     def first_collision(self, time: Fraction | float) -> Collision | None:
-        return self._searches[1 if time >= self.start else -1].first(abs(time - self.start))
+        direction = 1 if time >= self.start else -1
+        return self._searches[direction].first(direction * (time - self.start))
 
     def admit(self, time: Fraction) -> Fraction:
         """The time, if the closed form solves the equation there."""

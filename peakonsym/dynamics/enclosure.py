@@ -86,7 +86,7 @@ class Neighbourhood:
 def _gap(low: Ball, high: Ball) -> tuple[Ball, Ball, Ball]:
     """E = e^−gap, 1 − E and 1 / (1 − E), between two values of w."""
     ends = ((1 / (1 + e), e / (1 + e), 1 + 1 / e) for e in (low.exp(), high.exp()))
-    return tuple(map(real.union, *ends))  # type: ignore[return-value]
+    return tuple(map(real.union, *ends))
 
 
 def _tails(

@@ -73,7 +73,7 @@ def _assign(train: Train, lists: Mapping[str, list[Gaussian]]) -> dict[Symbol, G
         raise InputError(f"`{train.options}` has no parameter {name}; its parameters are {names}")
     if absent := [name for name, symbols in wanted.items() if symbols and name not in lists]:
         raise InputError(f"{absent[0]} is missing: the spectral data of this family are {names}")
-    exact = {}
+    exact: dict[Symbol, Gaussian] = {}
     for name, symbols in wanted.items():
         if len(values := lists.get(name, [])) != len(symbols):
             raise InputError(
@@ -85,7 +85,7 @@ def _assign(train: Train, lists: Mapping[str, list[Gaussian]]) -> dict[Symbol, G
 
 def _check_real(train: Train, exact: Mapping[Symbol, Gaussian]) -> None:
     """The Weyl functions must be real on the real axis."""
-    paired = set()
+    paired: set[Symbol] = set()
     for measure, (name, _, residues) in zip(train.measures, KINDS, strict=False):
         rows = [(node, *jet) for node, jet in zip(measure.nodes, measure.weights, strict=True)]
         paired.update(*rows)

@@ -52,9 +52,8 @@ def read_initial_data(equation: Equation, x: Any, m: Any, layout: str | None) ->
         letters = "".join(letters[at] for at in order)
     peakons = [at for at in order if amplitudes[at]]
     if len(peakons) < len(order) and equation.closed_form.characteristic is None:
-        raise InputError(
-            f"entry {amplitudes.index(0) + 1} of m is 0, and {equation.name} has no ghostpeakons"
-        )
+        entry = amplitudes.index(Fraction(0)) + 1
+        raise InputError(f"entry {entry} of m is 0, and {equation.name} has no ghostpeakons")
     if not peakons:
         raise InputError("every amplitude is 0, so there is no wave")
     origin = places[peakons[-1]].rational

@@ -77,7 +77,8 @@ def joint_growth(equation: Equation, component: str) -> Rate:
 
 
 def _site(equation: Equation, component: str, tag: str) -> _Site:
-    values, meanings = [], {}
+    values = []
+    meanings: dict[Symbol, Expr] = {}
     for letter, (height, slope) in zip(equation.components, ((u, u_x), (v, v_x)), strict=False):
         left, own, right, wave = symbols = tuple(Symbol(name + letter + tag) for name in "LmRh")
         values.append(symbols)
@@ -91,7 +92,8 @@ def _across(one: _Site, two: _Site) -> list[Symbol]:
 
 def _from_outside(expression: Expr, one: _Site, two: _Site) -> Expr:
     """In terms of two neighbours' amplitudes, and the tails that reach them from outside."""
-    inner, absent = {}, {}
+    inner: dict[Symbol, Expr] = {}
+    absent: dict[Symbol, int] = {}
     for first, second in zip(one.values, two.values, strict=True):
         (left, own, inner_right, wave), (inner_left, next_own, right, next_wave) = first, second
         leftward, rightward = _DECAY * (next_own + right), _DECAY * (left + own)
