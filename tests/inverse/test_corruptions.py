@@ -26,6 +26,10 @@ def own_checks_only(monkeypatch):
     monkeypatch.setattr(derivation, "check_train", lambda train: pytest.fail("it was derived"))
 
 
+def slow(value):
+    return pytest.param(value, marks=pytest.mark.slow)
+
+
 def with_spectral(name, **changes):
     return replace(EQUATIONS[name], spectral=replace(EQUATIONS[name].spectral, **changes))
 
@@ -46,7 +50,7 @@ def fails(equation, n, pattern):
 
 
 @each_equation
-@pytest.mark.parametrize("change", [{g: -g}, {g: 2 * g}, {z: z**2}, {g: 0}], ids=str)
+@pytest.mark.parametrize("change", [{g: -g}, {z: z**2}, slow({g: 2 * g}), slow({g: 0})], ids=str)
 def test_a_corrupt_site_matrix(name, change):
     sites = EQUATIONS[name].spectral.sites
     wrong = sites["u"].xreplace(change)
@@ -122,7 +126,7 @@ def test_a_quantity_that_is_not_conserved():
 
 
 @each_equation
-@pytest.mark.parametrize("part", ["position", "amplitude"])
+@pytest.mark.parametrize("part", ["position", slow("amplitude")])
 def test_a_corrupt_closed_form_is_refuted_with_values(name, part):
     factor = 1 + sympy.Rational(1, 10**30)
     wrong = with_form(name, **{part: factor * getattr(EQUATIONS[name].closed_form, part)})

@@ -129,6 +129,7 @@ def test_a_notebook_gets_displays_and_the_verdict(derive):
     assert r"\begin{pmatrix}" in text and "$$" in text and "proved: ch_2" in text
 
 
+@pytest.mark.slow
 def test_the_steps_compile(derive, tmp_path, require_tool):
     require_tool("pdflatex")
     sections = "\n".join(derivation_to_latex(derive(name, 3).steps) for name in NAMES)
