@@ -1,7 +1,9 @@
 """Read the files that a user names, and those in the folders that a user names."""
 
+import gc
 import os
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from peakonsym._errors import InputError
@@ -27,7 +29,8 @@ def read_paths(paths: Iterable[str | os.PathLike[str]]) -> list[Document]:
     documents: dict[str, Document] = {}
     for file in (file for files in found.values() for file in files):
         if (real := os.path.realpath(file)) not in documents:
-            documents[real] = _read(file, named=file in found)
+            with _no_garbage_collection():
+                documents[real] = _read(file, named=file in found)
     included = {
         part
         for real, document in documents.items()
@@ -40,6 +43,18 @@ def read_paths(paths: Iterable[str | os.PathLike[str]]) -> list[Document]:
             why = _HOW[_is_latex(path)] if files == [path] else "it has no claim file and no scope"
             documents[f"\0{path}"] = _refused(f"nothing to check in {printable(str(path))}: {why}")
     return [document for real, document in documents.items() if real not in included]
+
+
+@contextmanager
+def _no_garbage_collection() -> Iterator[None]:
+    """Reading keeps nearly all that it builds, so the collector only slows a long file down."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _parts(document: Document | None) -> set[str]:
@@ -57,7 +72,8 @@ def _files(path: Path) -> Iterator[Path]:
     for folder, folders, names in os.walk(path, onerror=_unreadable_folder):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         for name in sorted(names):
-            if not name.startswith(".") and name.casefold().endswith(_CLAIMS + _LATEX):
+            wanted = not name.startswith(".") and name.casefold().endswith(_CLAIMS + _LATEX)
+            if wanted and not Path(folder, name).is_fifo():  # reading one would never end
                 yield Path(folder, name)
 
 

@@ -141,7 +141,8 @@ LATEX_SAMPLE = r"""\newcommand{\f}[2][1]{\frac{#1}{#2}} \def\g#1,{#1} \let\h\ln 
 \begin{align} \dot x_k(0) &= \h 2 \f{r_1(t)} \\ &\quad - \sum_{1 \le i < j \le N} E_{ij} \label{a},
 & E_{ij} &= \left| \g p, \right|^{(1+1)} {c_1 \over \sqrt[3]{e^t}} \end{align} \ifa x \else \fi
 \[ \frac{d}{dt} \delta_k^0 = \begin{vmatrix} 1 & |p| \\ m_1' & k! \end{vmatrix} = S(p), \quad
-S(z) = \det(\alpha_{i+j})_{i,j=0}^1 \prod_{i=1,\dots,N} \hat y_i \text{ and } \hat y_n = 1, 1 \le n \le 2 \]
+S(z) = \det(\alpha_{i+j})_{i,j=0}^1 \prod_{i=1,\dots,N} \hat y_i
+\text{ and } \hat y_n = 1, 1 \le n \le 2 \]
 """
 
 
