@@ -23,18 +23,33 @@ TRUE = [
     ("ch", q * JACOBI, q * MINOR, SITES),
     ("ch", dt(JACOBI), dt(MINOR), SITES),
     ("ch", delta(k, 0) * delta(k, 2), delta(k, 1) ** 2, {k: (N, N)}),
-    ("ch", delta(k + 1, n) * delta(k - 1, n + 2), MINOR.replace(delta, lambda a, b: delta(a, n + b)), {**SITES, n: (-N, N)}),
+    (
+        "ch",
+        delta(k + 1, n) * delta(k - 1, n + 2),
+        MINOR.replace(delta, lambda a, b: delta(a, n + b)),
+        {**SITES, n: (-N, N)},
+    ),
     ("ch", x(N + 1 - k), log(2 * delta(k, 0) / delta(k - 1, 2)), SITES),
     ("ch", dt(x(N)), delta(1, -1) / delta(1, 0), {}),
     ("ch", 2 * cosh(x(k)), exp(x(k)) + exp(-x(k)), SITES),
     ("dp", exp(x(N + 1 - k)) - exp(x(N - k)), W(k) / (U(k, 1) * U(k - 1, 1)), GAPS),
     ("dp", Abs(W(k)), W(k), SITES),
-    ("novikov", exp(2 * x(k + 1)) - exp(2 * x(k)), U(N - k, 0) ** 4 / (W(N - k - 1) * W(N - k)), GAPS),
+    (
+        "novikov",
+        exp(2 * x(k + 1)) - exp(2 * x(k)),
+        U(N - k, 0) ** 4 / (W(N - k - 1) * W(N - k)),
+        GAPS,
+    ),
     ("novikov", m(N + 1 - k), sqrt(Z(k) * W(k - 1)) / (U(k, 0) * U(k - 1, 0)), SITES),
     ("novikov", Z(k) * W(k) - Z(k + 1) * W(k - 1), U(k, 0) ** 4, {k: (0, N)}),
-    ("mch", H(n, 1, k - 1) * H(n, 0, k) - H(n, 0, k - 1) * H(n, 1, k), m(N + 1 - k) ** 2 * H(n - 1, 1, k - 1) * H(n + 1, 0, k), {**SITES, n: (0, N)}),
+    (
+        "mch",
+        H(n, 1, k - 1) * H(n, 0, k) - H(n, 0, k - 1) * H(n, 1, k),
+        m(N + 1 - k) ** 2 * H(n - 1, 1, k - 1) * H(n + 1, 0, k),
+        {**SITES, n: (0, N)},
+    ),
     ("gx", dt(A) * B - A * dt(B), J(i - 1, j, 2, -1) * J(i, j - 1, -1, 2), {i: (0, N), j: (0, N)}),
-]  # fmt: skip
+]
 
 
 def every_n(name, left, right, ranges):

@@ -51,12 +51,13 @@ def test_every_layout():
     assert sample_solution(make_train(GX, layout="vvvuuvuuuuvv"), seed=1).verdict == "sampled"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("wrong", "layout"),
     [
-        pytest.param((i > 2) & (i < n), "uuuuv"),
-        pytest.param(Eq(p, 1) & Eq(i, n) & (n > 1), "uvv", marks=pytest.mark.slow),
-        pytest.param(Eq(p, G) & Eq(i, 1) & (n > 1), "uuv", marks=pytest.mark.slow),
+        ((i > 2) & (i < n), "uuuuv"),
+        (Eq(p, 1) & Eq(i, n) & (n > 1), "uvv"),
+        (Eq(p, G) & Eq(i, 1) & (n > 1), "uuv"),
     ],
 )
 def test_a_fault_inside_groups_escapes_only_the_interlacing_proof(wrong, layout):
@@ -74,7 +75,10 @@ def _check_mutant(name, part, seed):
         assert part != "lemma"
         assert all(prove_by_expansion(make_train(mutant, size)) for size in (2, 3, 4))
         assert find_counterexample(mutant, 7) is None
-    else:
+        if mutant.has_layouts and (verdict := prove_every_layout(mutant)):
+            trains = (make_train(mutant, layout=word) for word in ("uuuvvvuuu", "vvvuuuvuuu"))
+            assert all(sample_solution(train, seed=1).verdict == "sampled" for train in trains)
+    if not verdict:
         assert verdict.verdict == "undecided" and verdict.reason
     return not verdict
 
@@ -86,7 +90,7 @@ def _parts(name):
 
 @pytest.mark.parametrize("name", ["ch", "dp", "novikov", "mch"])
 def test_seeded_mutants(name):
-    assert all([_check_mutant(name, part, seed=0) for part in _parts(name)])
+    assert all(_check_mutant(name, part, seed=0) for part in _parts(name))
 
 
 @pytest.mark.slow
@@ -94,7 +98,7 @@ def test_seeded_mutants(name):
 def test_many_seeded_mutants(name):
     seeds = range(1, 5 if name == "gx" else 11)
     rejected = [_check_mutant(name, part, seed) for part in _parts(name) for seed in seeds]
-    assert sum(rejected) > 0.7 * len(rejected)  # the rest are true, or change only larger groups
+    assert sum(rejected) > 0.7 * len(rejected)  # the rest were shown to be true
 
 
 SIX_NODES = {"ch": delta(6, 0), "dp": U(6, 0), "novikov": U(6, 0)}

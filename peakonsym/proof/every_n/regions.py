@@ -108,7 +108,7 @@ def at_most(low: Form, high: Form) -> bool:
         both = variable(up).plus(variable(down))
         raise Split((up, both), (down, both.plus(1)))
     place = up if gap.slopes[up] > 0 else down
-    few = max(1, abs(gap.constant) // abs(gap.slopes[place]))
+    few = max(1, int(abs(Fraction(gap.constant, gap.slopes[place]))))
     if few > MAX_SPLITS:
         raise Unproved(_TOO_MANY)
     raise Split((place, variable(place).plus(few)), *((place, Form(at)) for at in range(few)))
