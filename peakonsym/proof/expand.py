@@ -11,13 +11,17 @@ from peakonsym.proof.engine.statements import (
     characteristics_move,
     closed_form_solves,
 )
-from peakonsym.proof.sampling import blank_verdict, find_counterexample
+from peakonsym.proof.sampling import blank_verdict, find_counterexample, undefined_site
 from peakonsym.proof.verdict import Verdict
 
 
 def prove_by_expansion(train: Train) -> Verdict:
     """Use the prover that decides users' claims. A refutation names the smallest N found."""
-    verdict = _judge(closed_form_solves, train, blank_verdict(train))
+    blank = blank_verdict(train)
+    if (example := undefined_site(train)) is not None:
+        verdict = replace(blank, verdict="refuted", counterexample=example, conditions=())
+    else:
+        verdict = _judge(closed_form_solves, train, blank)
     if verdict.counterexample is not None and train.is_generic:
         smaller = find_counterexample(train.equation, train.n - 1)
         return replace(verdict, counterexample=smaller or verdict.counterexample)

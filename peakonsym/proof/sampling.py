@@ -3,6 +3,8 @@
 import contextlib
 from dataclasses import replace
 
+import sympy
+
 from peakonsym._errors import InputError
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
@@ -61,8 +63,22 @@ def smallest_counterexample(train: Train) -> Counterexample | None:
     return smaller or _counterexample(train)
 
 
+def undefined_site(train: Train) -> Counterexample | None:
+    """A site whose formulas have no value anywhere, as when a wrong index gives an empty sum."""
+    for at, site in enumerate(train.sites, 1):
+        if site.position == 0 or sympy.Tuple(site.position, site.amplitude).has(
+            sympy.zoo, sympy.nan
+        ):
+            claim = f"the closed form of site {at}"
+            remark = "whatever the parameters, it divides by zero or takes the logarithm of zero"
+            return Counterexample(claim, train.n, {}, "undefined", "a real number", remark)
+    return None
+
+
 def _counterexample(train: Train) -> Counterexample | None:
     """Rationals grow long with N, so they are tried only once a prime field has shown a failure."""
+    if (example := undefined_site(train)) is not None:
+        return example
     with contextlib.suppress(InputError, OutsideError):
         statement = closed_form_solves(train)
         if sample(statement, blank_verdict(train), seed=train.n) is None:

@@ -15,7 +15,7 @@ from peakonsym.algebra.rational import Field
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.record import SiteODE
 from peakonsym.equations.selection import make_train
-from peakonsym.equations.symbols import N, k, t, theta
+from peakonsym.equations.symbols import N, delta, k, t, theta
 from peakonsym.proof.engine.exact import prove
 from peakonsym.proof.engine.finite_field import Sizes
 from peakonsym.proof.engine.models import Moments, Parameters
@@ -104,8 +104,10 @@ def test_the_characteristics_move_with_the_wave(name):
 @pytest.mark.parametrize("name", EQUATIONS)
 @pytest.mark.parametrize("seeds", [range(3), pytest.param(range(3, 12), marks=SLOW)], ids=str)
 def test_no_method_passes_a_mutant(name, seeds):
+    # A layout with groups, so that every branch of the closed form is used.
+    shape = {"layout": "uuvvuu"} if EQUATIONS[name].has_layouts else {"n": 3}
     for seed in seeds:
-        train = make_train(mutant(name, seed), 3)
+        train = make_train(mutant(name, seed), **shape)
         verdicts = {prove_by_expansion(train).verdict, sample_solution(train, seed).verdict}
         assert verdicts in ({"refuted"}, {"undecided"}), seed
         assert verdicts == {"refuted"} or seed % 3 == 2  # a shifted index can divide by zero
@@ -123,6 +125,13 @@ def test_moments_are_not_trusted_for_a_family_with_another_flow(options):
     train.flow[first] *= 2
     assert not reduces_to_zero(train, Moments)
     assert prove_by_expansion(train).verdict == "refuted"
+
+
+def test_a_closed_form_that_divides_by_an_empty_sum_is_refuted():
+    train = make_train(with_form("ch", position=2 * delta(k, 0) / delta(k - 2, 2)), 8)
+    for method in (prove_by_expansion, sample_solution):
+        example = method(train).counterexample
+        assert (example.n, example.left) == (1, "undefined")
 
 
 def test_a_counterexample_can_be_recomputed():
