@@ -21,6 +21,8 @@ from peakonsym.pde.size import MAX_LENGTH, check_size, exponent_of
 from peakonsym.proof.exact import factored
 
 _EXAMPLE = '"m_t + (u*m)_x + 2*u_x*m"'
+# Up to the next semicolon or comma, except for a comma within an innermost pair of brackets.
+_STATEMENT = re.compile(r"[^;,\s](?:[^;,(\[]|[(\[][^;()\[\]]*[)\]]|[(\[])*")
 _COMPONENT = {letter: wave for wave, momentum in MOMENTA.items() for letter in (wave, momentum)}
 
 
@@ -62,7 +64,7 @@ def read_pde(text: str) -> PDE:
             raise InputError(f"{error}; or type a PDE, such as {_EXAMPLE}") from None
     residuals: dict[str, Expr] = {}
     statements: list[syntax.Relation] = []
-    for part in re.finditer(r"[^;,\s](?:[^;,(\[]|[(\[][^;()\[\]]*[)\]]|[(\[])*", text):
+    for part in _STATEMENT.finditer(text):
         relation = parse_relation(part[0], Place(column=part.start(), text=text))
         if (residual := _residual(relation)) == 0:  # such as m = u - u_xx
             continue
