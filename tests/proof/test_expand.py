@@ -22,7 +22,7 @@ from peakonsym.proof.engine.models import Moments, Parameters
 from peakonsym.proof.engine.scope import OutsideError
 from peakonsym.proof.engine.statements import closed_form_solves
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
-from peakonsym.proof.sampling import find_counterexample, sample_solution
+from peakonsym.proof.sampling import find_counterexample, sample_solution, undefined_site
 
 SLOW = pytest.mark.slow
 
@@ -111,7 +111,7 @@ def test_no_method_passes_a_mutant(name, seeds):
         verdicts = {prove_by_expansion(train).verdict, sample_solution(train, seed).verdict}
         assert verdicts in ({"refuted"}, {"undecided"}), seed
         assert verdicts == {"refuted"} or seed % 3 == 2  # a shifted index can divide by zero
-        if verdicts == {"refuted"}:
+        if undefined_site(train) is None:
             assert not reduces_to_zero(train, Parameters), seed
             if Moments.serve(closed_form_solves(train).scope):
                 assert not reduces_to_zero(train, Moments), seed
