@@ -72,10 +72,11 @@ def test_an_export_is_proved(train, fancy):
 
 @pytest.mark.parametrize("train", SMALL, ids=lambda train: train.name)
 def test_one_wrong_sign_is_refuted(train):
-    """The last plus becomes a minus. Only the claims that this changes are decided."""
+    """The last sign between two terms is flipped. Only the claims that this changes are decided."""
     text = to_latex(train, UNCHECKED, LatexOptions(expand=True, columns=2))
-    before, _, after = text.rpartition(" + ")
-    right, wrong = (read_latex(each).claims for each in (text, f"{before} - {after}"))
+    before, sign, after = re.fullmatch(r"(?s)(.*) ([+-]) (.*)", text).groups()
+    broken = f"{before} {'-' if sign == '+' else '+'} {after}"
+    right, wrong = (read_latex(each).claims for each in (text, broken))
     changed = [b for a, b in zip(right, wrong, strict=True) if reading(a) != reading(b)]
     assert "refuted" in {decide_claim(claim, train.n).verdict.verdict for claim in changed}
 
