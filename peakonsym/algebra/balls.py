@@ -51,6 +51,11 @@ def midpoint(value: Ball) -> Fraction:
     return mantissa * Fraction(2) ** exponent
 
 
+def rounded(value: Ball) -> float:
+    """The float at the middle of a real ball, or 0 if the ball may be 0."""
+    return 0.0 if value.is_finite() and value.contains(0) else float(value)
+
+
 def require(value: Ball, digits: int, scale: Ball = 1) -> Ball:
     """The ball, if its radius is below 10^−digits max(scale, |value|) / 64."""
     size = value.abs_lower().max(real(scale))

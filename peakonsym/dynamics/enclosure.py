@@ -34,8 +34,12 @@ class Neighbourhood:
         self._sums = {
             at: first + second
             for at, (first, second) in enumerate(pairwise(self._m))
-            if layout[at] == layout[at + 1] and first * second < 0 and self._w[at] < -1
+            if layout[at] == layout[at + 1] and first * second < 0 and self._is_closest(at)
         }
+
+    def _is_closest(self, at: int) -> bool:
+        """Beside a closer pair, a sum would change faster than either of its terms' logarithms."""
+        return not any(w < self._w[at] for w in [real(-1), *self._w[max(at - 1, 0) : at + 2]])
 
     def lasts(self, step: float) -> bool:
         """Whether the solution certainly exists, with its sites apart, until this much later."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from peakonsym._errors import InputError
-from peakonsym.algebra.balls import decimal
+from peakonsym.algebra.balls import decimal, rounded
 from peakonsym.dynamics.collisions import Collision
 from peakonsym.dynamics.course import MAX_DIGITS, Course, make_source
 from peakonsym.dynamics.limits import Limits
@@ -51,7 +51,7 @@ class Motion:
     @property
     def spectrum(self) -> dict[str, Any]:
         """The spectral data at t = 0, as the keyword arguments of a generated module."""
-        values = self._course.spectrum(lambda a, b: float(a) if b is None else complex(a, b))
+        values = self._course.spectrum(lambda a, b: rounded(a) if b is None else complex(a, b))
         return {name: np.array(v) if isinstance(v, list) else v for name, v in values.items()}
 
     def positions(self, times: ArrayLike) -> Floats:
@@ -89,7 +89,7 @@ class Motion:
             if (value := read_real(thetas[at], "theta")) <= 0:
                 raise InputError(f"theta must be positive, not {thetas[at]}")
             time = course.admit(read_time(times[at]))
-            curve[at] = float(course.trajectory.characteristic(time, int(k), value, FLOAT_DIGITS))
+            curve[at] = rounded(course.trajectory.characteristic(time, int(k), value, FLOAT_DIGITS))
         return curve[()]
 
     def first_collision(self, t: Any) -> Collision | None:
@@ -99,11 +99,11 @@ class Motion:
 
     def asymptotics(self) -> Limits:
         """The lines that the sites approach in the `past` and `future`, and the `phase_shifts`."""
-        return self._course.limits(float)
+        return self._course.limits(rounded)
 
     def _compute_sites(self, time: Fraction) -> Floats:
         sites = self._course.trajectory.sites(self._course.admit(time), FLOAT_DIGITS)
-        return np.array([[float(value) for value in part] for part in sites])
+        return np.array([[rounded(value) for value in part] for part in sites])
 
     def _wave(self, component: str, x: ArrayLike, t: ArrayLike) -> Floats:
         course = self._course
@@ -117,7 +117,7 @@ class Motion:
         for label, moment in enumerate(moments):
             time, here = course.admit(read_time(moment)), labels == label
             values = course.trajectory.waves(time, points[here].tolist(), FLOAT_DIGITS)[which]
-            wave[here] = [float(value) for value in values]
+            wave[here] = [rounded(value) for value in values]
         return wave[()]
 
 

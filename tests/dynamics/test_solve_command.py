@@ -1,0 +1,122 @@
+"""`peakonsym solve`, and how it reads numbers."""
+
+import json
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+from typer.testing import CliRunner
+
+from peakonsym._errors import InputError, UndecidedError
+from peakonsym.cli.main import app
+from peakonsym.dynamics.numbers import Gaussian, exact_text, read_complex, read_range
+
+
+def solve(arguments):
+    """In process, so an error arrives as `.exception`."""
+    return CliRunner().invoke(app, ["solve", *arguments.split()])
+
+
+def times(result):
+    return [line.split(",")[0] for line in result.stdout.splitlines()[1:]]
+
+
+def test_rows():
+    result = solve("ch --x 3,-5 --m 0.7,1 --t -10:10:10 --digits 5")
+    header, _, start, later = result.stdout.splitlines()
+    assert (header, start) == ("t,x1,x2,m1,m2", "0,-5,3,1,0.7")
+    assert later == "10,4.97329,10.0615,0.985615,0.714385"
+
+
+def test_a_grid_of_both_components(tmp_path):
+    (table := tmp_path / "sites.csv").write_text("component;m;x\nu;2;1\nv;0,5;0\n")
+    result = solve(f"gx --data {table} --t 0 --grid 0:1:1 --digits 3")
+    assert result.stdout.splitlines() == ["t,x,u,v", "0,0,0.7358,0.5", "0,1,2,0.1839"]
+
+
+def test_the_printed_spectrum_is_read_back():
+    spectrum = json.loads(solve("novikov --x 0,1 --m 1,-0.8 --spectrum").stdout)
+    assert complex(spectrum["lam"][0]).imag
+    options = " ".join(f"--{name} {','.join(values)}" for name, values in spectrum.items())
+    assert solve(f"novikov {options} --t 0.5 --digits 9").stdout == (
+        solve("novikov --x 0,1 --m 1,-0.8 --t 0.5 --digits 9").stdout
+    )
+
+
+def test_asymptotics_say_what_does_not_exist():
+    result = solve("dp --x -5,5 --m 1,-1 --asymptotics --digits 4")
+    assert result.stdout.splitlines() == [
+        "t,site,speed,intercept,amplitude,phase_shift",
+        "-inf,1,0.99995,-5,0.99995,none",
+        "-inf,2,-0.99995,5,-0.99995,none",
+    ]
+    assert "no limits, since sites 1 and 2 collide" in result.stderr
+
+
+def test_a_passed_collision_is_reported_once():
+    result = solve("ch --x -5,5 --m 1,-1 --t 0,10,20")
+    assert (result.exit_code, times(result)) == (0, ["0", "10", "20"])
+    assert result.stderr.count("sites 1 and 2 collide at t = 5.693265068768257") == 1
+
+
+def test_a_shock_ends_the_rows(cli):
+    result = cli("solve", "dp", "--x", "-5,5", "--m", "1,-1", "--t", "0:100:2.5")
+    assert (result.returncode, times(result)) == (3, ["0", "2.5", "5"])
+    assert "sites 1 and 2 collide at t = 5.000227" in result.stderr
+
+
+def test_times_before_a_past_collision_are_left_out():
+    result = solve("dp --x -5,5 --m -1,1 --t -1e9:5:2.5")
+    assert times(result) == ["-5", "-2.5", "0", "2.5", "5"]
+    assert isinstance(result.exception, UndecidedError)
+
+
+def test_spectral_data_that_end_at_zero_are_followed_from_the_first_time():
+    result = solve("dp --antiresonant --lam -1 --a 1 --c -1/4 --t -2:1:1")
+    assert times(result) == ["-2", "-1"]
+    assert "collide at t = 0." in str(result.exception)
+
+
+def test_a_reader_that_leaves_ends_the_run_quietly():
+    command = [sys.executable, "-m", "peakonsym", "solve", "ch", "--x", "0", "--m", "1"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen([*command, "--t", "0:9e8:1"], **pipes) as process:
+        assert process.stdout.readline().strip() == b"t,x1,m1"
+        process.stdout.close()
+        assert process.stderr.read() == b""
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("", "--t is missing"),
+        ("--t 0:1", "START:STOP:STEP"),
+        ("--t 0:1:0", "step of --t is 0"),
+        ("--t 0:1:-1", "leads away"),
+        ("--t 0:1:1e-20", "past the limit"),
+        ("--t 1e101", "past the limit"),
+        ("--t 0,,1", "entry 2 of --t"),
+        ("--t __import__('os')", "not a finite real number"),
+        ("--t 0 --digits 0", "positive integer"),
+        ("--t 0 --digits 10001", "past the limit"),
+        ("--t 0 --data sites.csv", "--data replaces"),
+    ],
+)
+def test_bad_options(arguments, message):
+    result = solve(f"ch --x 0 --m 1 {arguments}")
+    assert isinstance(result.exception, InputError) and message in str(result.exception)
+    assert not result.stdout
+
+
+def test_ranges_are_exact():
+    assert [*map(exact_text, read_range("−0.3:0:0.1", "t"))] == ["-0.3", "-0.2", "-0.1", "0"]
+    assert [*map(exact_text, read_range("1e-30 100 1/3", "t"))] == ["1e-30", "100", "0." + "3" * 40]
+
+
+@pytest.mark.parametrize(
+    ("text", "real", "imag"),
+    [("i", 0, 1), ("-2j", 0, -2), ("1e-3+1e+2i", "1/1000", 100), ("(1 - 1/3j)", 1, "-1/3")],
+)
+def test_complex_numbers(text, real, imag):
+    assert read_complex(text, "lam") == Gaussian(Fraction(real), Fraction(imag))
