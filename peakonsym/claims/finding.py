@@ -1,9 +1,7 @@
 """Read the files that a user names, and those in the folders that a user names."""
 
-import gc
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from peakonsym._errors import InputError
@@ -29,8 +27,7 @@ def read_paths(paths: Iterable[str | os.PathLike[str]]) -> list[Document]:
     documents: dict[str, Document] = {}
     for file in (file for files in found.values() for file in files):
         if (real := os.path.realpath(file)) not in documents:
-            with _no_garbage_collection():
-                documents[real] = _read(file, named=file in found)
+            documents[real] = _read(file, named=file in found)
     included = {
         part
         for real, document in documents.items()
@@ -43,18 +40,6 @@ def read_paths(paths: Iterable[str | os.PathLike[str]]) -> list[Document]:
             why = _HOW[_is_latex(path)] if files == [path] else "it has no claim file and no scope"
             documents[f"\0{path}"] = _refused(f"nothing to check in {printable(str(path))}: {why}")
     return [document for real, document in documents.items() if real not in included]
-
-
-@contextmanager
-def _no_garbage_collection() -> Iterator[None]:
-    """Reading keeps nearly all that it builds, so the collector only slows a long file down."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _parts(document: Document | None) -> set[str]:
