@@ -84,6 +84,7 @@ def test_modules_are_clean_under_ruff(tmp_path):
         assert result.returncode == 0, result.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["dp", "gx", "mch"])
 def test_the_text_reads_as_claims_that_the_closed_form_satisfies(name, tmp_path):
     path = tmp_path / "odes.claims"
@@ -108,6 +109,7 @@ def test_the_latex_compiles_and_fits(tmp_path):
     assert r"Overfull \hbox" not in result.stdout
 
 
+@pytest.mark.slow
 def test_the_output_names_the_command_that_writes_it_again(cli):
     first = cli("odes", "m_t+u*m_x+b*u_x*m", "-n", 2, "--regularization", "weak")
     assert "dt(m[1]) = -m[1]*m[2]*(b - 1)*exp(x[1] - x[2])" in first.stdout

@@ -48,7 +48,11 @@ def test_every_link_is_proved(name, rate):
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name == "gx")) for name in STATEMENTS]
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in ("gx", "novikov")))
+        for name in STATEMENTS
+    ],
 )
 def test_each_single_wrong_sign_in_a_pair_is_refuted(name):
     statement = STATEMENTS[name]

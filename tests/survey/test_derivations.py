@@ -65,6 +65,7 @@ def test_a_series_agrees_with_the_symmetric_collision():
         instant.value(right.amplitude)
 
 
+@pytest.mark.slow
 def test_the_table_credits_only_what_is_proved(tmp_path):
     table, path = script("survey_table"), tmp_path / "some.claims"
     path.write_text(
