@@ -3,6 +3,7 @@ from fractions import Fraction
 
 import pytest
 
+from peakonsym.algebra.bimoments import FreeBimoments
 from peakonsym.algebra.elimination import SumsAtPoint
 from peakonsym.algebra.measures import Measure
 from peakonsym.algebra.moments import FreeMoments, beta, obeys_the_rules, true_moment
@@ -47,6 +48,20 @@ def test_free_moments_give_sums_inside_and_outside_their_window(kernel, measure)
         assert moments.sum(size, label).at(point) == expected(kernel, (measure,), (size,), (label,))
     assert not moments.sum(measure.size + 1, -1)
     assert moments.value(beta(-2)).at(point) == measure.moment(-2)
+
+
+def test_free_bimoments_give_sums_inside_and_outside_their_window():
+    measures = (
+        Measure((1, 4), ((2,), (5,))).map(Fraction),
+        Measure((2, 7), ((3,), (1,))).map(Fraction),
+    )
+    moments = FreeBimoments(2)
+    moments.attach(Field(moments.generators))
+    point = {name: moments.true_value(measures, name) for name in moments.generators}
+    for sizes in itertools.product(range(3), repeat=2):
+        for labels in [(0, 0), (-2, 0), (1, -1), (2, 3)]:
+            value = moments.sum(*sizes, *labels).at(point)
+            assert value == expected(Kernel.CAUCHY, measures, sizes, labels)
 
 
 def test_the_rules_of_moments_are_checked_for_the_measure_and_its_flow():

@@ -18,7 +18,7 @@ from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import N, delta, k, t, theta
 from peakonsym.proof.engine.exact import prove
 from peakonsym.proof.engine.finite_field import Sizes
-from peakonsym.proof.engine.models import Moments, Parameters
+from peakonsym.proof.engine.models import Bimoments, Moments, Parameters
 from peakonsym.proof.engine.scope import OutsideError
 from peakonsym.proof.engine.statements import closed_form_solves
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
@@ -93,6 +93,10 @@ def test_every_layout(n):
         assert sample_solution(train).verdict == "sampled", train.name
 
 
+def test_seven_interlacing_sites_are_proved_in_bimoments():
+    assert reduces_to_zero(make_train("gx", layout="vuvuvuv"), Bimoments)
+
+
 @pytest.mark.parametrize("name", ["ch", "dp", "novikov"])
 def test_the_characteristics_move_with_the_wave(name):
     assert prove_characteristics_by_expansion(make_train(name, 3))
@@ -113,8 +117,9 @@ def test_no_method_passes_a_mutant(name, seeds):
         assert verdicts == {"refuted"} or seed % 3 == 2  # a shifted index can divide by zero
         if undefined_site(train) is None:
             assert not reduces_to_zero(train, Parameters), seed
-            if Moments.serve(closed_form_solves(train).scope):
-                assert not reduces_to_zero(train, Moments), seed
+            for model in (Moments, Bimoments):
+                if model.serve(closed_form_solves(train).scope):
+                    assert not reduces_to_zero(train, model), seed
 
 
 @pytest.mark.parametrize("options", [{"multiplicities": (2, 1)}, {"n": 3, "antiresonant": True}])

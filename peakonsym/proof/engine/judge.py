@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from peakonsym.proof.engine.exact import prove
-from peakonsym.proof.engine.models import Model, Moments, Parameters, SumsAlone
+from peakonsym.proof.engine.models import Bimoments, Model, Moments, Parameters, SumsAlone
 from peakonsym.proof.engine.scope import OutsideError, Scope
 from peakonsym.proof.engine.search import QUICK, THOROUGH, search
 from peakonsym.proof.engine.statements import Statement
@@ -25,7 +25,9 @@ def judge(statement: Statement, blank: Verdict) -> Verdict:
 
 def _judge(statement: Statement, blank: Verdict) -> Verdict:
     scope, effort = statement.scope, QUICK
-    models: list[Callable[[Scope], Model]] = [m for m in (SumsAlone, Moments) if m.serve(scope)]
+    models: list[Callable[[Scope], Model]] = [
+        m for m in (SumsAlone, Moments, Bimoments) if m.serve(scope)
+    ]
     finding, proof, failure = search(statement, effort), None, _NOWHERE
     for model in (*models, Parameters):
         if finding.counterexample or (proof and finding.is_defined):

@@ -8,6 +8,8 @@ from typing import Protocol
 
 from sympy import Expr
 
+from peakonsym.algebra.bimoments import FreeBimoments
+from peakonsym.algebra.measures import Measure
 from peakonsym.algebra.moments import FreeMoments, obeys_the_rules, true_moment
 from peakonsym.algebra.rational import Derivation, Field, RationalFunction
 from peakonsym.algebra.sums import Kernel, SubsetSum
@@ -151,20 +153,10 @@ class Moments:
         return any(self._moments.vanishes_at_nodes(place, nodes) for place in places)
 
     def is_faithful(self) -> bool:
-        return self._is_regular_somewhere() and (self._scope.is_simple or self._obeys_the_rules())
-
-    def _is_regular_somewhere(self) -> bool:
-        """At one point of the train, no divisor is 0 and each eliminated moment is the true one."""
-        values = {symbol: Fraction(at**2 + 2) for at, symbol in enumerate(self._train.symbols)}
-        measure = self._measure.map(values.__getitem__)
-        point = {name: true_moment(measure, name) for name in self._moments.generators}
-        try:
-            return all(divisor.at(point) for divisor in self._moments.divisors) and all(
-                value.at(point) == true_moment(measure, name)
-                for name, value in self._moments.values.items()
-            )
-        except ZeroDivisionError:
-            return False
+        is_regular = _is_regular(
+            self._train, self._moments, lambda both, name: true_moment(both[0], name)
+        )
+        return is_regular and (self._scope.is_simple or self._obeys_the_rules())
 
     def _obeys_the_rules(self) -> bool:
         field, train = Field(self._train.symbols), self._train
@@ -174,6 +166,59 @@ class Moments:
         )
         indices = [int(name.args[0]) for name in (*self._moments.values, *self._moments.generators)]
         return obeys_the_rules(self._measure.map(field), dt, min(indices), max(indices) + 1)
+
+
+class Bimoments(Parameters):
+    """Free moments for two kinds of eigenvalue, equal in number, that occur only inside sums."""
+
+    rests_on = ("the Cauchy determinant: each sum is a determinant of bimoments",)
+
+    def __init__(self, scope: Scope) -> None:
+        super().__init__(scope)
+        self._moments = FreeBimoments(_train(scope).measures[0].size)
+        spectral = _spectral_symbols(_train(scope))
+        others = [symbol for symbol in scope.symbols if symbol not in spectral]
+        self.generators = [*self._moments.generators, *others]
+
+    @staticmethod
+    def serve(scope: Scope) -> bool:
+        if (train := scope.train) is None or not scope.atoms or len(train.measures) != 2:
+            return False
+        is_square = train.measures[0].size == train.measures[1].size > 0
+        return is_square and scope.is_simple and not scope.written & _spectral_symbols(train)
+
+    def attach(self, field: Field, convert: Convert) -> None:
+        self._moments.attach(field)
+
+    def sum(self, atom: Expr) -> RationalFunction:
+        return self._moments.sum(*map(int, atom.args))
+
+    def rate(self, generator: Expr) -> RationalFunction:
+        return _train(self._scope).equation.closed_form.rate * self._moments.rate(generator)
+
+    def is_faithful(self) -> bool:
+        return _is_regular(_train(self._scope), self._moments, self._moments.true_value)
+
+
+def _is_regular(
+    train: Train,
+    moments: FreeMoments | FreeBimoments,
+    true_value: Callable[[Sequence[Measure], Expr], Fraction],
+) -> bool:
+    """At one point of the train, no divisor is 0 and each eliminated moment is the true one."""
+    values = {symbol: Fraction(at**2 + 2) for at, symbol in enumerate(train.symbols)}
+    measures = [measure.map(values.__getitem__) for measure in train.measures]
+    point = {name: true_value(measures, name) for name in moments.generators}
+    try:
+        return all(divisor.at(point) for divisor in moments.divisors) and all(
+            value.at(point) == true_value(measures, name) for name, value in moments.values.items()
+        )
+    except ZeroDivisionError:
+        return False
+
+
+def _spectral_symbols(train: Train) -> set[Expr]:
+    return {*train.flow, *(node for measure in train.measures for node in measure.nodes)}
 
 
 def _train(scope: Scope) -> Train:
