@@ -85,6 +85,8 @@ def _assign(train: Train, lists: Mapping[str, list[Gaussian]]) -> dict[Symbol, G
 
 def _check_real(train: Train, exact: Mapping[Symbol, Gaussian]) -> None:
     """The Weyl functions must be real on the real axis."""
+    if train.antiresonant and exact[train.measures[0].nodes[0]].imag:
+        raise InputError("entry 1 of lam is the antiresonant eigenvalue, and must be real")
     paired: set[Symbol] = set()
     for measure, (name, _, residues) in zip(train.measures, KINDS, strict=False):
         rows = [(node, *jet) for node, jet in zip(measure.nodes, measure.weights, strict=True)]

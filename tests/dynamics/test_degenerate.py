@@ -108,3 +108,5 @@ def test_other_degeneracies_are_refused_by_name(equation, arguments, message):
 def test_antiresonant_spectral_data_point_to_the_option():
     with pytest.raises(ps.InputError, match="give `antiresonant` and c"):
         ps.evolve("dp", lam=[1, -1], a=[1, 1])
+    with pytest.raises(ps.InputError, match="must be real"):
+        ps.evolve("dp", lam=["1+i", "1-i"], a=[1, 1], c=1, antiresonant=True)
