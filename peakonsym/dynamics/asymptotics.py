@@ -16,6 +16,7 @@ from peakonsym._errors import InputError, UndecidedError
 from peakonsym.algebra.evaluate import Evaluator
 from peakonsym.algebra.measures import Measure
 from peakonsym.equations.train import Train
+from peakonsym.proof.exact import factored
 
 
 @dataclass(frozen=True)
@@ -36,8 +37,8 @@ class Asymptote:
 class Asymptotics:
     """The sites' asymptotes from left to right, in the residues at t = 0.
 
-    `phase_shifts[j]` is the change of intercept of the line that comes in as the j-th from the left
-    and leaves as the j-th from the right. It is None if those two have different speeds.
+    `phase_shifts[j]` is the intercept with which the line `past[j]` leaves, less that with which it
+    came. Parallel lines keep their order. It is None unless as many of that speed leave as came.
     """
 
     past: tuple[Asymptote, ...]
@@ -54,15 +55,26 @@ def asymptotics(train: Train) -> Asymptotics:
         )
     power = train.equation.closed_form.power
     past, future = _asymptotes(train, -1), _asymptotes(train, +1)
-    shifts = tuple(
-        sympy.log(sympy.exp(power * out.intercept) / sympy.exp(power * into.intercept)) / power
-        if out.speed == into.speed
-        else None
-        for into, out in zip(past, reversed(future), strict=True)
-    )
+    shifts = tuple(_phase_shift(line, past, future, power) for line in past)
     orders = (" < ".join(map(str, (0, *kind.nodes))) for kind in train.measures if kind.nodes)
     conditions = (*orders, "the other parameters are positive", "the sites stay in order")
     return Asymptotics(past, future, shifts, conditions)
+
+
+def _phase_shift(
+    line: Asymptote, past: Sequence[Asymptote], future: Sequence[Asymptote], power: int
+) -> Expr | None:
+    """Sites that approach one line, as those of a Geng–Xue group do, count once."""
+
+    def starts(lines: Sequence[Asymptote]) -> list[Expr]:
+        parallel = (other for other in lines if other.speed == line.speed)
+        return list(dict.fromkeys(factored(sympy.exp(power * one.intercept)) for one in parallel))
+
+    incoming, outgoing = starts(past), starts(future)
+    if len(incoming) != len(outgoing):
+        return None
+    (start,) = starts([line])
+    return sympy.log(factored(outgoing[incoming.index(start)] / start)) / power
 
 
 def _asymptotes(train: Train, direction: int) -> tuple[Asymptote, ...]:

@@ -148,20 +148,26 @@ def _amplitudes(figure: Any, scene: Scene) -> None:
         zip(scene.motion.layout, scene.amplitudes.T, strict=True)
     ):
         label = f"${'m' if component == 'u' else 'n'}_{{{site + 1}}}$"
-        axes.plot(scene.times, _broken_at_poles(m), color=_colour(scene, site), label=label)
+        axes.plot(*_broken_at_poles(scene.times, m), color=_colour(scene, site), label=label)
     values = scene.amplitudes[np.isfinite(scene.amplitudes)]
     usual = 4 * np.percentile(np.abs(values), 80)
+    passes_a_pole = np.any(np.diff(np.sign(scene.amplitudes), axis=0))
     if values.min() > 0 and values.max() > 100 * values.min() and len(scene.components) > 1:
         axes.set_yscale("log")
-    elif values.min() < 0 and np.abs(values).max() > usual > 0:  # a collision
+    elif values.min() < 0 < usual and (np.abs(values).max() > usual or passes_a_pole):
         axes.set_ylim(-usual, usual)
     axes.set(xlabel="$t$", ylabel="amplitude", xlim=(scene.start, scene.stop))
     _legend(axes)
 
 
-def _broken_at_poles(m: Floats) -> Floats:
-    """An amplitude changes sign only through infinity, and no line may be drawn across that."""
-    return np.where(np.append(np.sign(m[:-1]) * np.sign(m[1:]) < 0, False), np.nan, m)
+def _broken_at_poles(times: Floats, m: Floats) -> tuple[Floats, Floats]:
+    """An amplitude changes sign only through infinity: leave the axes there, and come back."""
+    after = np.flatnonzero(np.sign(m[:-1]) * np.sign(m[1:]) < 0) + 1
+    share = m[after] / (m[after] - m[after - 1])  # where 1/m passes through zero
+    poles = times[after - 1] + share * (times[after] - times[after - 1])
+    heights = np.outer(np.sign(m[after]), [-1, np.nan, 1]) * 100 * np.nanmax(np.abs(m))
+    places = np.repeat(after, 3)
+    return np.insert(times, places, np.repeat(poles, 3)), np.insert(m, places, heights.ravel())
 
 
 def _colour(scene: Scene, site: int) -> Any:

@@ -3,6 +3,7 @@ import pytest
 import sympy
 from sympy import Rational, log
 
+import peakonsym as ps
 from peakonsym import InputError
 from peakonsym.dynamics.asymptotics import asymptotics
 from peakonsym.equations.selection import make_train
@@ -88,6 +89,28 @@ def test_the_closed_form_approaches_its_asymptotes(name, shape):
                 evaluate = sympy.lambdify([t, *values], errors, "mpmath")
                 numbers = evaluate(*map(mpmath.mpf, [time, *values.values()]))
             assert max(map(abs, numbers)) < 1e-9
+
+
+@pytest.mark.parametrize(
+    ("name", "layout", "m"),
+    [
+        ("dp", None, [2, 1, 3]),
+        ("mch", None, [1, 1]),
+        ("gx", "uvuvu", [1] * 5),
+        ("gx", "uvuuvu", [1] * 6),
+    ],
+)
+def test_symbolic_and_numerical_phase_shifts_agree(name, layout, m):
+    motion = ps.evolve(name, x=range(len(m)), m=m, layout=layout)
+    solution = ps.solution(name, len(m), layout=layout)
+    values = {
+        symbol: value
+        for keyword, symbols in solution.parameters.items()
+        for symbol, value in zip(symbols, motion.spectrum[keyword], strict=True)
+    }
+    shifts = solution.asymptotics().phase_shifts
+    numbers = [None if shift is None else float(shift.subs(values)) for shift in shifts]
+    assert numbers == pytest.approx(list(motion.asymptotics().phase_shifts), abs=1e-9)
 
 
 def test_a_degenerate_spectrum_is_refused():
