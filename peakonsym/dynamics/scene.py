@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from peakonsym._errors import InputError
 from peakonsym.dynamics.motion import Floats, Motion
@@ -41,7 +42,7 @@ class Scene:
         return self.motion.amplitudes(self.times)
 
     @cached_property
-    def ghosts(self) -> Floats:
+    def ghosts(self) -> NDArray[np.bool_]:
         """Whether each site is a ghostpeakon."""
         return np.all(self.amplitudes == 0, axis=0)
 

@@ -116,12 +116,13 @@ def _read_times(text: str) -> tuple[float, float, tuple[float, ...]]:
     """The first and last time, and those of the snapshots if few enough were named."""
     from peakonsym.dynamics.numbers import read_range, read_time
 
+    marks: list[float] = []
     if text.count(":") == 1:
-        ends, marks = [float(read_time(part, "--t")) for part in text.split(":")], []
+        ends = [float(read_time(part, "--t")) for part in text.split(":")]
     else:
         times = read_range(text, "--t")
         if ":" in text and len(times) > MAX_SNAPSHOTS:
-            ends, marks = [float(times[0]), float(times[len(times) - 1])], []
+            ends = [float(times[0]), float(times[len(times) - 1])]
         elif len(times) > MAX_SNAPSHOTS:
             raise InputError(f"--t lists more than the limit of {MAX_SNAPSHOTS} snapshots")
         else:
