@@ -58,7 +58,7 @@ def differentiated(expression: Expr, offset: Expr = u) -> Expr:
     parts = [differentiated(part, offset) for part in expression.args]
     if expression.func not in (dx, dt):
         return expression.func(*parts)
-    step = _in_t if expression.func is dt else lambda jet: _in_x(jet, offset)
+    step = _in_t if expression.func == dt else lambda jet: _in_x(jet, offset)
     return sympy.Add(
         *(parts[0].diff(symbol) * step(jet) for symbol, jet in jets_in(parts[0]).items())
     )
