@@ -45,7 +45,7 @@ class FreeBimoments:
         return self._field.one * total.from_moments()
 
     def rate(self, generator: sympy.Expr) -> RationalFunction:
-        if generator.func is moment:
+        if generator.func == moment:
             return self.value(moment(generator.args[0], generator.args[1] - 1))
         i, j = _indices(generator)
         return self._product(i - 1, j - 1)
@@ -59,7 +59,7 @@ class FreeBimoments:
 
     @staticmethod
     def true_value(measures: Sequence[Measure], name: sympy.Expr) -> Any:
-        if name.func is moment:
+        if name.func == moment:
             return measures[int(name.args[0])].moment(int(name.args[1]))
         return measures[0].bimoment(measures[1], *_indices(name))
 
@@ -75,7 +75,7 @@ class FreeBimoments:
 
     def _solve_for(self, name: sympy.Expr) -> RationalFunction:
         """Solve a recurrence Σ e_r f(start + r) = 0 for its first or last term."""
-        is_moment, unknown = name.func is moment, 0 if name.args[-1] < 0 else self.size
+        is_moment, unknown = name.func == moment, 0 if name.args[-1] < 0 else self.size
         kind, n, column = (*map(int, name.args), 0) if is_moment else (0, *_indices(name))
         recurrence = self._recurrence(kind)
         terms = [

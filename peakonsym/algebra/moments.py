@@ -77,7 +77,7 @@ class FreeMoments:
 
     def rate(self, generator: sympy.Expr) -> RationalFunction:
         n = int(generator.args[0])
-        if generator.func is beta:
+        if generator.func == beta:
             return self.value(beta(n - 1))
         return self.value(beta(n)) ** 2 - self.value(beta(n - 1)) * self.value(beta(n + 1))
 
@@ -135,7 +135,7 @@ class FreeMoments:
             self.divisors.append(self._image(measure, slope))
             return self.divisors[-1] ** -1 * -self._image(measure, rest)
         # Solve Σ e_i β_{start+i} = 0, or Σ e_i s_{start+i,j} = 0, for its first or last term.
-        below, is_skew = n < self.low, name.func is skew
+        below, is_skew = n < self.low, name.func == skew
         start = n if below else n + is_skew - self.size
         measure, unknown = _FormalMeasure(start, start + self.size), 0 if below else self.size
         column = n + 1 if below else n
@@ -177,7 +177,7 @@ class FreeMoments:
 def true_moment(measure: Measure, moment: sympy.Expr) -> Any:
     """What beta(n) or skew(n) is for a measure over any field."""
     n = int(moment.args[0])
-    return measure.moment(n) if moment.func is beta else measure.skew_moment(n, n + 1)
+    return measure.moment(n) if moment.func == beta else measure.skew_moment(n, n + 1)
 
 
 def obeys_the_rules(measure: Measure, dt: Callable[[Any], Any], low: int, high: int) -> bool:

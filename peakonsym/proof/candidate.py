@@ -4,17 +4,22 @@ import contextlib
 import pickle
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
+from fractions import Fraction
+from itertools import pairwise
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
+from peakonsym.proof.engine.interpreter import shorten
 from peakonsym.proof.engine.judge import judge
+from peakonsym.proof.engine.pointwise import Point
 from peakonsym.proof.engine.scope import OutsideError, Scope, scope_of, symbols_in
-from peakonsym.proof.engine.search import QUICK, search
+from peakonsym.proof.engine.search import QUICK, first_points, search, signs_at_points
 from peakonsym.proof.engine.statements import Identity, Solves, formulas_solve
 from peakonsym.proof.expand import prove_by_expansion
 from peakonsym.proof.identity import as_expression
@@ -24,6 +29,12 @@ from peakonsym.proof.worker import Job, Limits, Stopped, run_jobs
 
 MOST_SITES = 100
 _NAME = "candidate"
+_ORDER_POINTS = 60
+_OUT_OF_ORDER = "at these values the sites are not in order; list them from left to right"
+_NEVER_IN_ORDER = (
+    "warning: the sites were out of order at every point tried, and wherever they are, "
+    "these ODEs are not the peakons'"
+)
 _WORTH_COMPARING = range(4, 8)  # below, the ODEs are quick; above, the closed form is out of reach
 
 
@@ -66,15 +77,34 @@ def _decide(train: Train, pickled: bytes, time: Symbol) -> Verdict:
     with sympy.evaluate(False):  # or else SymPy would simplify the trees as it rebuilds them
         given = pickle.loads(pickled)
     scope, blank = scope_of(given, None, time, conditional=True), blank_verdict(train, _NAME)
+    if unknown := sympy.Tuple(*given).atoms(AppliedUndef):  # even one that is named like ours
+        reason = f"{shorten(min(unknown, key=str))} is not a function that the prover knows"
+        return replace(blank, reason=reason, conditions=())
     statement = formulas_solve(
         scope, train.equation, train.layout, given[: train.n], given[train.n :]
     )
     verdict = _through_closed_form(train, statement, given) or judge(statement, blank)
-    if verdict.counterexample is not None:
-        return replace(verdict, counterexample=_with_hint(verdict.counterexample, scope))
+    if (example := verdict.counterexample) is not None:
+        point = {symbol: Fraction(example.values[str(symbol)]) for symbol in scope.symbols}
+        if _never_in_order(scope, given[: train.n], [point]):
+            example = replace(example, remark=f"{example.remark}\n{_OUT_OF_ORDER}".strip())
+        return replace(verdict, counterexample=_with_hint(example, scope))
     if verdict.verdict == "proved":
+        if _never_in_order(scope, given[: train.n], first_points(scope, _ORDER_POINTS)):
+            verdict = replace(verdict, reason=_NEVER_IN_ORDER)
         return replace(verdict, conditions=(*_ranges(scope.symbols), *verdict.conditions))
     return verdict
+
+
+def _never_in_order(scope: Scope, x: list[Expr], points: Iterable[Point]) -> bool:
+    """Whether the sites are out of order at each point that tells, and some point does."""
+    gaps = [sympy.Add(b, sympy.Mul(-1, a, evaluate=False), evaluate=False) for a, b in pairwise(x)]
+    found = False
+    for _, _, signs in signs_at_points(scope, gaps, points):
+        if all(sign > 0 for sign in signs):
+            return False
+        found = True
+    return found
 
 
 def _through_closed_form(train: Train, statement: Solves, given: list[Expr]) -> Verdict | None:

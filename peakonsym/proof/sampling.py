@@ -10,8 +10,8 @@ from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
 from peakonsym.proof.engine.finite_field import choose_seed, passes, sample
-from peakonsym.proof.engine.scope import OutsideError
-from peakonsym.proof.engine.search import QUICK, THOROUGH, search
+from peakonsym.proof.engine.scope import OutsideError, scope_of
+from peakonsym.proof.engine.search import QUICK, THOROUGH, first_points, search, signs_at_points
 from peakonsym.proof.engine.statements import closed_form_solves
 from peakonsym.proof.verdict import ODE_CONDITIONS, Counterexample, Verdict
 
@@ -64,7 +64,7 @@ def smallest_counterexample(train: Train) -> Counterexample | None:
 
 
 def undefined_site(train: Train) -> Counterexample | None:
-    """A site whose formulas have no value anywhere, as when a wrong index gives an empty sum."""
+    """A site whose formulas have no real value, as when a wrong index gives an empty sum."""
     for at, site in enumerate(train.sites, 1):
         if site.position == 0 or sympy.Tuple(site.position, site.amplitude).has(
             sympy.zoo, sympy.nan
@@ -72,6 +72,21 @@ def undefined_site(train: Train) -> Counterexample | None:
             claim = f"the closed form of site {at}"
             remark = "whatever the parameters, it divides by zero or takes the logarithm of zero"
             return Counterexample(claim, train.n, {}, "undefined", "a real number", remark)
+    return _negative_site(train) if train.n <= SEARCH_UP_TO else None
+
+
+def _negative_site(train: Train) -> Counterexample | None:
+    """The ODEs in X = exp(power x) can hold for a negative X too, which is no position."""
+    positions = [site.position for site in train.sites]
+    scope = scope_of(positions, train)
+    with contextlib.suppress(InputError, OutsideError):
+        points = first_points(scope, 2 * scope.is_simple)
+        for point, values, signs in signs_at_points(scope, positions, points):
+            if -1 in signs:
+                at, shown = signs.index(-1), {str(name): str(v) for name, v in point.items()}
+                claim, left = f"the closed form of site {at + 1}", values[at].text()
+                remark = "the position is the logarithm of this number"
+                return Counterexample(claim, train.n, shown, left, "a positive number", remark)
     return None
 
 

@@ -114,6 +114,7 @@ def test_random_bilinear_claims_against_each_n():
         (sqrt((delta(k, 0) - 1) ** 2), delta(k, 0) - 1, SITES, "sign"),
         (Abs(delta(k, 0) - 1), delta(k, 0) - 1, SITES, "sign"),
         (log(-delta(k, 0)), log(-delta(k, 0)), SITES, "negative"),
+        (q * MINOR, Symbol("q", positive=True, integer=True) * MINOR, SITES, "one name"),
         (MINOR, 0 * k, {k: (500, N)}, "holds for N < 501"),
     ],
     ids=str,

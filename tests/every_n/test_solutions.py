@@ -8,7 +8,7 @@ from peakonsym.equations import EQUATIONS
 from peakonsym.equations.mch.closed_form import mass
 from peakonsym.equations.record import SiteODE, SumFamily
 from peakonsym.equations.selection import make_train
-from peakonsym.equations.symbols import G, H, J, N, U, delta, i, j, k, n, p, t, z
+from peakonsym.equations.symbols import G, H, J, N, U, delta, i, j, k, n, p, t, theta, z
 from peakonsym.proof.every_n import prove_characteristics, prove_every_layout, prove_every_n
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
 from peakonsym.proof.sampling import find_counterexample, sample_solution
@@ -203,3 +203,19 @@ def test_harmless_restatements_are_still_proved():
 )
 def test_the_rest_of_the_statement_is_read(mutant):
     assert prove_every_n(mutant).verdict == "undecided"
+
+
+@pytest.mark.parametrize("equation", [CH, DP, MCH], ids=lambda one: one.name)
+@pytest.mark.parametrize(("where", "size"), [(N > 0, 1), (N > 5, 6)], ids=str)
+def test_a_negative_exponential_is_no_position(equation, where, size):
+    """−X obeys the same rational ODEs as X."""
+    form, sign = equation.closed_form, Piecewise((-1, where), (1, True))
+    tails = tuple(sign * tail for tail in form.tails)
+    mutant = with_form(equation, position=sign * form.position, tails=tails)
+    assert "may be negative" in prove_every_n(mutant).reason
+    assert prove_by_expansion(make_train(mutant, 6)).counterexample.n == size
+
+
+def test_a_characteristic_with_the_wrong_sign_of_theta():
+    curve = NOVIKOV.closed_form.characteristic.xreplace({theta: -theta})
+    assert "negative" in prove_characteristics(with_form(NOVIKOV, characteristic=curve)).reason

@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 import sympy
 from sympy import Rational, cosh, exp, log, sqrt, tanh
@@ -5,6 +7,7 @@ from sympy import Rational, cosh, exp, log, sqrt, tanh
 from peakonsym import InputError, verify_candidate
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import t as time
+from peakonsym.proof.candidate import _decide
 
 c, t = sympy.symbols("c t")
 ALMOST_ONE = 1 + Rational(1, 10**30)
@@ -102,3 +105,44 @@ def test_a_time_limit_ends_in_undecided():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         verify_candidate("ch", **{"x": [c * t], "m": [c], "t": t, **arguments})
+
+
+def decided_here(x, m, equation="ch"):
+    """`verify_candidate` without the worker process."""
+    given = pickle.dumps([sympy.S(formula) for formula in (*x, *m)])
+    return _decide(make_train(equation, len(x)), given, t)
+
+
+def test_a_sign_that_is_ruled_out_becomes_a_condition():
+    """Each of these is real for c < 0 too, and there it is no solution."""
+    q = sympy.Symbol("q", positive=True)
+    for x, m in [
+        (abs(c) * t + sqrt(c) * sqrt(c**3), c),
+        (abs(c) * t, sqrt(c**3) / sqrt(c)),
+        ((abs(c) + c) ** q * t, (2 * abs(c)) ** q),
+    ]:
+        verdict = decided_here([x], [m])
+        assert verdict and any(line.endswith("root, is positive") for line in verdict.conditions)
+
+
+def test_sites_that_are_out_of_order_are_pointed_out():
+    x, m = [-log(cosh(c * t)), log(cosh(c * t))], [-c / tanh(c * t), c / tanh(c * t)]
+    assert decided_here(x, m).reason == ""
+    assert "not in order" in decided_here(x[::-1], m[::-1]).counterexample.remark
+    assert "not in order" not in decided_here(x, m[::-1]).counterexample.remark
+    vacuous = decided_here([c * t, c * t], [c, 0])
+    assert vacuous and "out of order at every point" in vacuous.reason
+
+
+@pytest.mark.parametrize(
+    "unknown",
+    [
+        sympy.Function("dt")(c),
+        sympy.Function("delta")(-1, 0),
+        sympy.Derivative(t**2, (t, sympy.Symbol("n", integer=True))),
+        (-1) ** sympy.Symbol("n", integer=True),
+    ],
+    ids=str,
+)
+def test_what_the_prover_cannot_read_is_undecided(unknown):
+    assert decided_here([c * t], [c + unknown]).verdict == "undecided"

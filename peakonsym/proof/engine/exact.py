@@ -38,6 +38,7 @@ def prove(statement: Statement, model: Callable[[Scope], Model]) -> Proof:
     """Raise OutsideError if that fails, and InputError if the statement is defined nowhere."""
     waiting: list[list[int]] = [[]]
     proved: list[Exact] = []
+    conditions: list[str] = []
     for _ in range(MOST_CASES):
         choices = waiting.pop()
         values = Exact(statement.scope, model(statement.scope), choices)
@@ -50,20 +51,20 @@ def prove(statement: Statement, model: Callable[[Scope], Model]) -> Proof:
             cause = "the argument of a logarithm or root is never positive, so nothing is defined"
         if not values.model.is_faithful():
             raise OutsideError("the moments do not describe this spectrum")
+        conditions += values.conditions  # also those that ruled this case out
         taken = values.field.signs.choices
         waiting += [[*taken[:at], -1] for at in range(len(choices), len(taken))]
         if not waiting:
             if not proved:
                 raise InputError(cause)
-            return _summary(proved)
+            return _summary(proved, conditions)
     raise OutsideError(f"the signs split the claim into more than {MOST_CASES} cases")
 
 
-def _summary(cases: Sequence["Exact"]) -> Proof:
+def _summary(cases: Sequence["Exact"], conditions: Sequence[str]) -> Proof:
     premises = [premise for case in cases for premise in (*case.model.rests_on, *case.premises)]
     if len(cases) > 1:
         premises.append(f"{len(cases)} cases, by the signs that could not be established")
-    conditions = [condition for case in cases for condition in case.conditions]
     return Proof(tuple(dict.fromkeys(premises)), tuple(dict.fromkeys(conditions)))
 
 
@@ -141,15 +142,15 @@ class Exact(Interpreter):
         )
         if sign == 1:
             return
-        if sign is not None and (self.scope.conditional or not self._signs.chosen):
-            raise EmptyCaseError
-        if not self.scope.conditional:
+        if not self.scope.conditional and (sign is None or self._signs.chosen):
             raise OutsideError(
                 f"{shorten(expression)} stands under a logarithm or root, "
                 "and could not be shown to be positive"
             )
-        self._signs.assume(value)
         self.conditions.append(f"{shorten(expression)}, under a logarithm or root, is positive")
+        if sign is not None:
+            raise EmptyCaseError
+        self._signs.assume(value)
 
     def _compute(self, expression: Expr) -> RationalFunction:
         value = super()._compute(expression)

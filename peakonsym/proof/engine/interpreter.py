@@ -98,7 +98,7 @@ class Interpreter(ABC):
             return reduce(operator.mul, [self(factor) for factor in arguments])
         if expression.is_Pow:
             return self._power(*arguments)
-        if expression.func is dt and len(arguments) == 1:
+        if expression.func == dt and len(arguments) == 1:
             return self.with_derivative(arguments[0])[1]
         if isinstance(expression, AppliedUndef):
             return self._atom(expression)
@@ -129,6 +129,8 @@ class Interpreter(ABC):
         if base is sympy.E:
             return self._exponential(exponent)
         if (constant := rational(exponent)) is None:
+            if (number := rational(base)) is not None and number <= 0:
+                raise OutsideError(f"a power of {number} needs a number as its exponent")
             return self.apply("exp", self(exponent) * self._logarithm(base))
         if constant.denominator > 1:
             self.check_positive(base, or_zero=True)
@@ -219,7 +221,9 @@ def _rewritten(expression: Expr, time: Symbol) -> Expr | None:
     function, arguments = expression.func, expression.args
     if function is sympy.UnevaluatedExpr:
         return arguments[0]
-    if function is sympy.Derivative and set(expression.variables) == {time}:
+    if function is sympy.Derivative and all(
+        name == time and count.is_Integer for name, count in expression.variable_count
+    ):
         return reduce(lambda inner, _: dt(inner), expression.variables, expression.expr)
     if function not in (sympy.asinh, sympy.acosh, sympy.atanh):
         return None

@@ -80,10 +80,10 @@ def scope_of(
             raise InputError("an expression is infinite")
         if isinstance(node, Symbol):
             symbols.add(node)
-        elif isinstance(node, AppliedUndef) and node.func is not dt:
+        elif isinstance(node, AppliedUndef) and node.func != dt:
             atoms.add(node)
         elif node.is_Pow or node.is_Function:
-            has_signs |= node.func is not dt and not (node.is_Pow and node.exp.is_Integer)
+            has_signs |= node.func != dt and not (node.is_Pow and node.exp.is_Integer)
     by_name: dict[str, Symbol] = {}
     for symbol in (time, *(train.symbols if train else ()), *symbols):
         if by_name.setdefault(str(symbol), symbol) != symbol:

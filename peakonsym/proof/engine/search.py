@@ -3,12 +3,12 @@
 import contextlib
 import itertools
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 import sympy
-from sympy import Symbol
+from sympy import Expr, Symbol
 from sympy.core.assumptions import check_assumptions
 
 from peakonsym.algebra.reals import Real, working_precision
@@ -61,6 +61,24 @@ def search(statement: Statement, effort: Effort) -> Finding:
             if (held := held + 1) == effort.enough:
                 break
     return Finding(None, held > 0)
+
+
+def signs_at_points(
+    scope: Scope, expressions: Sequence[Expr], points: Iterable[Point]
+) -> Iterator[tuple[Point, list[Real], list[int]]]:
+    """The values and their signs, at each of the points where all are defined and certain."""
+    for point in points:
+        try:
+            with working_precision(QUICK.bits):
+                values = [*map(RealPoint(scope, point), expressions)]
+                signs = [value.sign() for value in values]
+        except ArithmeticError:
+            continue
+        yield point, values, signs
+
+
+def first_points(scope: Scope, count: int) -> Iterator[Point]:
+    return itertools.islice(_points(scope), count)
 
 
 def _evaluate(statement: Statement, point: Point) -> list[_Sides]:

@@ -4,15 +4,21 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
+import sympy
+from sympy import Expr
+
+from peakonsym.equations.odes import X
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import theta
 from peakonsym.proof.child import finished
+from peakonsym.proof.every_n.bimoments import bimoment_labels
 from peakonsym.proof.every_n.elimination import Step, eliminate
 from peakonsym.proof.every_n.frame import Frame, Total
 from peakonsym.proof.every_n.lemmas import Lemma, prove_lemmas
 from peakonsym.proof.every_n.obligations import Family, Obligation
-from peakonsym.proof.every_n.reading import Reader, integer
-from peakonsym.proof.every_n.regions import Region, cover
+from peakonsym.proof.every_n.reading import Reader, Scope, branch_of, integer
+from peakonsym.proof.every_n.regions import ZERO, Region, Unproved, at_most, cover
+from peakonsym.proof.every_n.signs import has_no_negative_term
 
 
 @dataclass(frozen=True)
@@ -60,4 +66,23 @@ def _discharge(equation: Equation, family: Family, region: Region) -> Case:
     if (atom := obligation.centre) is not None:
         centre = Total(atom.name, tuple(integer(one, obligation.counts) for one in atom.args))
     steps = eliminate(reader, prove_lemmas(equation), sides, centre)
+    if X in values and not _never_negative(equation, reader, *obligation.quantities[X]):
+        raise Unproved("the position is the logarithm of a quantity that may be negative")
     return Case(family.title, region, reader.frame, obligation, steps)
+
+
+def _never_negative(equation: Equation, reader: Reader, formula: Expr, scope: Scope) -> bool:
+    """The goals would hold for −X too. They divide by X, so this makes it positive."""
+    if has_no_negative_term(reader.frame, reader(formula, scope)):
+        return True
+    if isinstance(formula, sympy.Piecewise):
+        parts = (branch_of(formula, scope),)
+    elif formula.is_Add or formula.is_Mul:
+        parts = formula.args
+    elif formula.is_Pow:
+        parts = (formula.base,)
+    elif formula.func in equation.closed_form.named and formula.name in bimoment_labels(equation):
+        return at_most(ZERO, integer(formula.args[0], scope))
+    else:
+        return False
+    return all(_never_negative(equation, reader, part, scope) for part in parts)

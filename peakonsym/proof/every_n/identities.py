@@ -56,6 +56,8 @@ class _Claim:
         for symbol in sorted(symbols, key=str):
             if not symbol.is_positive or _stem(symbol) in stems:
                 raise Unproved(f"it contains {symbol}, and not only the sums, x and m")
+        if len({symbol.name for symbol in symbols}) < len(symbols):
+            raise Unproved("two different symbols have one name")
         return frozenset(symbols)
 
     def verdict(self, outcome: Outcome, **details: Any) -> Verdict:

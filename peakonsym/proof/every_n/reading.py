@@ -48,7 +48,7 @@ def index(expression: Expr, scope: Scope) -> Form:
         number, period = index(expression.args[0], scope), expression.args[1].p
         return number.plus(regions.floor(number.scaled(Fraction(1, period))), -period)
     if isinstance(expression, sympy.Piecewise):
-        return index(_branch(expression, scope), scope)
+        return index(branch_of(expression, scope), scope)
     raise Unproved(f"the index {expression} is not linear in the indices at hand")
 
 
@@ -81,7 +81,7 @@ def holds(condition: Any, scope: Scope) -> bool:
     return at_most(right, left) == (condition.rel_op == ">=")
 
 
-def _branch(choice: sympy.Piecewise, scope: Scope) -> Expr:
+def branch_of(choice: sympy.Piecewise, scope: Scope) -> Expr:
     for branch in choice.args:
         if holds(branch.cond, scope):
             return branch.expr
@@ -136,7 +136,7 @@ class Reader:
         if isinstance(expression, AppliedUndef):
             return self.applied(expression, scope)
         if isinstance(expression, sympy.Piecewise):
-            return self(_branch(expression, scope), scope)
+            return self(branch_of(expression, scope), scope)
         if isinstance(expression, sympy.Sum | sympy.Product) and len(expression.limits) == 1:
             return self._series(expression, scope)
         if isinstance(value := scope.get(expression), RationalFunction):

@@ -42,13 +42,15 @@ def is_positive(frame: Frame, place: int) -> bool:
 
 def is_evidently_positive(frame: Frame, value: RationalFunction) -> bool:
     """Whether each factor is nonzero and has no term that could be negative."""
-    return value.constant > 0 and all(
-        is_unit(frame, place)
-        and all(
-            coefficient > 0 and _has_sign(frame, monomial)
-            for monomial, coefficient in frame.terms(frame.field.factors[place])
-        )
+    is_nonzero = bool(value) and all(is_unit(frame, place) for place in value.powers)
+    return is_nonzero and has_no_negative_term(frame, value)
+
+
+def has_no_negative_term(frame: Frame, value: RationalFunction) -> bool:
+    return value.constant >= 0 and all(
+        coefficient > 0 and _has_sign(frame, monomial)
         for place in value.powers
+        for monomial, coefficient in frame.terms(frame.field.factors[place])
     )
 
 
