@@ -131,7 +131,8 @@ def derive_odes(
     forms = {name: transport_form(pde, name, None if shocks else layout) for name in pde.residuals}
     rates: dict[str, tuple[Expr, ...]]
     if shocks:
-        if taken := [p for p in pde.parameters if p.name in map(STRENGTHS.get, pde.residuals)]:
+        letters = [STRENGTHS[name] for name in pde.residuals]
+        if taken := [p for p in pde.parameters if p.name.rstrip("0123456789") in letters]:
             raise InputError(f"{taken[0]} is a shock strength here, so rename that parameter")
         rates = {name: shock_rates(form, name, pde.expanded) for name, form in forms.items()}
     else:
@@ -143,12 +144,15 @@ def derive_odes(
 
 
 def site_rates(form: Transport, component: str, regularization: str) -> tuple[Expr, Expr]:
-    """x' and m' at a site, across which the slope falls from u_x + m to u_x − m."""
+    """x' and m' at a site, across which the slope falls from u_x + m to u_x − m.
+
+    An equation for u_t itself is solved only by the mean over the jump, whatever is asked for.
+    """
     slope = Jet(component, x=1).symbol
     high, low = slope + m, slope - m
 
     def mean_of_power(k: int) -> Expr:
-        if regularization == "lax":
+        if regularization == "lax" and not form.pointwise:
             return (high**k + low**k) / 2
         return (high ** (k + 1) - low ** (k + 1)) / ((k + 1) * (high - low))
 

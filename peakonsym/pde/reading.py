@@ -142,6 +142,8 @@ def _parameter(name: str, place: Place) -> Symbol:
     if re.fullmatch("[uvmn][uvmnxt]+", name) and name not in ("mu", "nu"):
         hint = "write u_x for a derivative, and u*m for a product"
         raise ReadError(f"{shorten(name)} cannot be a parameter; {hint}", place)
+    if re.fullmatch("[xmn][0-9]+", name):
+        raise ReadError(f"{shorten(name)} would be read as a site's {name[0]}: rename it", place)
     if not name.isascii() or len(name) > 24:
         raise ReadError("a parameter's name has at most 24 Latin letters and digits", place)
     return Symbol(name)

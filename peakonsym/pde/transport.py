@@ -1,6 +1,6 @@
 """Rewrite a PDE as m_t + f m + (g m)_x = 0, with f and g functions of u, u_x, v and v_x."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy
 from sympy import Expr, Symbol
@@ -24,11 +24,16 @@ _FORM = "m_t + f(u, u_x)*m + (g(u, u_x)*m)_x = 0"
 
 @dataclass(frozen=True)
 class Transport:
-    """The PDE was divided by `divisor`, a number or an expression in the parameters."""
+    """The PDE was divided by `divisor`, a number or an expression in the parameters.
+
+    `pointwise` says that it gave u_t itself. It then holds at each point between the peaks, which
+    leaves no choice of regularization.
+    """
 
     f: Expr
     g: Expr
     divisor: Expr
+    pointwise: bool = False
 
 
 def transport_form(pde: PDE, component: str, layout: str | None = None) -> Transport:
@@ -45,13 +50,14 @@ def transport_form(pde: PDE, component: str, layout: str | None = None) -> Trans
     _, rest = _split_rate(residual, Jet(component, t=1).symbol)
     _require_no_rates(rest)
     try:
-        return _from_momentum_form(pde, _helmholtz(residual), component, layout)
+        form = _from_momentum_form(pde, _helmholtz(residual), component, layout)
     except RefutedError:
         term = most_singular(terms_of(rest))
         reason = f"it is more singular than {component}_t, which has only jumps at the peaks"
         if not deltas_in(term):
             reason = f"between the peaks, {component}_t is a combination of exp(x) and exp(-x)"
         raise _refusal(pde, term, reason) from None
+    return replace(form, pointwise=True)
 
 
 def _from_momentum_form(pde: PDE, residual: Expr, component: str, layout: str | None) -> Transport:

@@ -276,3 +276,14 @@ def test_bad_text_is_refused(text, words):
 def test_bad_options_are_refused(text, options, words):
     with pytest.raises(InputError, match=words):
         derived(text, **options)
+
+
+def test_an_equation_for_u_t_has_no_choice_of_regularization():
+    """One peakon has u_x² = u², so this PDE says that it stands still."""
+    assert_equal(derived("u_t + u_x*(u^2 - u_x^2)", 1).written_out().values(), [0, 0])
+
+
+@pytest.mark.parametrize(("name", "shocks"), [("m1", False), ("x2", False), ("s1", True)])
+def test_a_parameter_cannot_look_like_an_unknown(name, shocks):
+    with pytest.raises(InputError, match=f"{name} .*rename"):
+        derived(f"m_t + {name}*m", shocks=shocks)

@@ -13,6 +13,7 @@ _REGULARIZATIONS = {
     "lax": "At a site, f and g take the average of their one-sided values (Lax regularization).",
     "weak": "At a site, f and g take their mean over the jump of the slope (weak regularization).",
 }
+_POINTWISE = "The PDE gives {}_t itself, so its f and g must take their mean over the slope's jump."
 
 
 def plain(expression: Expr) -> str:
@@ -45,7 +46,10 @@ def notes(odes: PeakonODEs) -> list[str]:
         sites = f"its sites in the layout {odes.layout}" if len(odes.forms) > 1 else "the sites"
         lines.append(f"The wave {name} is the sum of {weight}*exp(-abs(x - x[k])) over {sites}.")
     if not odes.shocks:
-        lines.append(_REGULARIZATIONS[odes.regularization])
+        lines += dict.fromkeys(
+            _POINTWISE.format(name) if form.pointwise else _REGULARIZATIONS[odes.regularization]
+            for name, form in odes.forms.items()
+        )
     if odes.parameters:
         lines.append(f"Parameters: {', '.join(map(str, odes.parameters))}.")
     if odes.stated and (equation := odes.pde.equation):
