@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import peakonsym as ps
 from tests.export_python.support import module_of
 
 GOOD = {
@@ -90,3 +91,8 @@ def test_the_callers_floating_point_settings_do_not_matter():
         assert module_of("gx 3").amplitudes(1e6, **GOOD["gx 3"]).max() == np.inf
         assert module_of("gx 3").u(0, 1e6, **GOOD["gx 3"]) >= 0
         assert module_of("novikov 2").amplitudes(1e6, **GOOD["novikov 2"]).shape == (2,)
+
+
+def test_one_component_takes_antipeakons():
+    spectrum = ps.evolve("gx", x=[-1, 0], m=[2, -0.5], layout="vv").spectrum
+    np.testing.assert_allclose(module_of("gx vv").amplitudes(3, **spectrum), [2, -0.5])

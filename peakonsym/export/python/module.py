@@ -29,6 +29,7 @@ def to_python(train: Train, verdict: Verdict, command: str) -> str:
         equation=train.equation,
         form=train.equation.closed_form,
         formulas=Formulas(train),
+        constrained=train.equation.has_layouts and not train.stands_still,
         keywords=keywords(train),
         verdict=verdict,
         command=command,
