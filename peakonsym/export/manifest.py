@@ -14,7 +14,7 @@ from peakonsym._errors import InputError
 from peakonsym._files import read_text
 from peakonsym.export.latex.notation import read_renames
 from peakonsym.export.latex.options import SWITCHES, LatexOptions
-from peakonsym.export.request import EVERY_N, MAX_N, SUFFIXES, Export
+from peakonsym.export.request import EVERY_LAYOUT, EVERY_N, MAX_N, SUFFIXES, Export
 
 VERSION = 1
 MAX_BYTES = 1_000_000
@@ -84,6 +84,9 @@ def read_manifest(path: Path) -> Manifest:
                 if len(files) == MAX_FILES:
                     raise InputError(f"there are more files than the limit of {MAX_FILES}")
                 files[name] = export
+    folders = {str(parent).casefold() for name in files for parent in PurePosixPath(name).parents}
+    if both := [name for name in files if name.casefold() in folders]:
+        raise InputError(f"{path}: {both[0]} would be both a file and a folder")
     return Manifest(path, folder, files)
 
 
@@ -140,6 +143,9 @@ def _exports(entry: Any, folder: Path) -> Iterator[tuple[str, Export]]:
     for count, (equation, n, layout, form) in enumerate(product(*choices)):
         if count and output:
             raise InputError("output names one file, but this export gives several")
+        is_general = n == EVERY_N or layout == EVERY_LAYOUT
+        if is_general and form == "python" and "format" not in entry and not output:
+            continue
         export = Export(
             equation=equation,
             n=n,

@@ -168,3 +168,14 @@ def test_generate_then_check_under_another_hash_seed(tmp_path, cli):
     result = cli("generate", "--check", PYTHONHASHSEED="2")
     assert (result.returncode, result.stdout) == (1, "stale: generated/ch_2.tex\n")
     assert stale.read_text() == changed
+
+
+def test_a_general_formula_is_latex_by_default(tmp_path):
+    plan = manifest(tmp_path, '[[export]]\nequation = "ch"\nn = [1, "N"]')
+    assert list(plan.files) == ["ch_1.tex", "ch_1.py", "ch_N.tex"]
+
+
+def test_a_name_cannot_be_a_file_and_a_folder(tmp_path):
+    text = SMALL + 'output = "a.tex"\n[[export]]\nequation = "ch"\nn = 1\noutput = "a.tex/b.tex"'
+    with pytest.raises(InputError, match="both a file and a folder"):
+        manifest(tmp_path, text)

@@ -72,6 +72,8 @@ def _read_stem(text: object) -> str:
     name = (greek_name(name) if len(name) == 1 else None) or name
     if name.removeprefix("\\") in GREEK or re.fullmatch("[A-Za-z]", name):
         return name.removeprefix("\\")
+    if name.removeprefix("\\") in ("pi", "omicron"):
+        raise InputError(f"rename: {str(text)!r} would be read as a constant or a Latin letter")
     raise InputError(
         f"rename: {str(text)[:40]!r} is not one Latin or Greek letter, such as r, zeta or \\zeta"
     )
