@@ -182,6 +182,8 @@ def substitute(expression: Expr, leaf: Callable[[Expr], Expr | None]) -> Expr:
         if part.is_Pow:
             return power(*arguments)
         names = [name for name, function in _ANALYTIC.items() if part.func is function]
-        return apply(names[0], arguments) if names else part
+        if names or arguments == list(part.args):
+            return apply(names[0], arguments) if names else part
+        return part.func(*arguments)
 
     return visit(expression)

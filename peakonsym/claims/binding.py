@@ -1,6 +1,7 @@
 """Give a syntax tree its value at one N: an unevaluated SymPy tree in the sums and parameters."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import sympy
@@ -25,12 +26,14 @@ class Binder:
     """Writes out the sums, products and definitions of one claim. With n = "all", N is a symbol.
 
     `used` gathers the definitions that were needed, and `skew` the sums a_ij + a_ji that must
-    vanish for a written matrix to have a Pfaffian.
+    vanish for a written matrix to have a Pfaffian. `rivals` has the differences, which must vanish
+    too, between cases of a manuscript's definition that both apply.
     """
 
     def __init__(self, claim: Claim, n: Size) -> None:
         self.used: set[Definition] = set()
         self.skew: list[tuple[Expr, Node]] = []
+        self.rivals: list[tuple[Expr, ReadError]] = []
         self._setting, self._symbolic = claim.setting, n == "all"
         self.train = None if self._symbolic else claim.setting.train(n)
         self._n = symbols.N if self._symbolic else sympy.Integer(n or 0)
@@ -217,13 +220,39 @@ class Binder:
         case, values = self._select(use, self._cases[key_of(node)])
         self.used.add(case)
         arguments = dict(zip(case.arguments, use[2], strict=True))
+        if arguments.get("t", symbols.t) != symbols.t:
+            raise InputError(f"the argument t of {node.name} can be given only as t")
         result = self.value(case.body, {**values, **arguments})
         for name, argument in arguments.items():
             if not syntax.mentions(case.body, name):
                 result = arithmetic.keeping(result, argument)
+        if case.domain is not None and not self._symbolic:
+            self._compare(use, case, result)
         del self._open[use]
         self._repeats = outer
         return result
+
+    def _compare(self, use: _Use, chosen: Definition, result: Expr) -> None:
+        """A more general case that has no value here, such as a recursion at its base, is none."""
+        for case in self._cases[chosen.key]:
+            if _rank(case) <= _rank(chosen) or len(case.arguments) != len(use[2]):
+                continue
+            opened, self._repeats = dict(self._open), 1
+            try:
+                stated = replace(case, ranges=case.ranges or case.domain or ())
+                if (values := self._match(stated, use[1])) is None:
+                    continue
+                arguments = dict(zip(case.arguments, use[2], strict=True))
+                other = self.value(case.body, {**values, **arguments})
+            except InputError:
+                self._open = opened
+                continue
+            message = (
+                f"this gives {_written(use)} another value than line {case.location.line} does; "
+                "correct one of them, or give that line a range"
+            )
+            difference = arithmetic.add([result, arithmetic.negative(other)])
+            self.rivals.append((difference, ReadError(message, chosen.head.place)))
 
     def _select(self, use: _Use, cases: Sequence[Definition]) -> tuple[Definition, Values]:
         """The case with the fewest variables wins, and among those, one with a range."""
@@ -299,7 +328,8 @@ class Binder:
             lambda part: self._explicit(part) if isinstance(part, AppliedUndef) else None,
         )
         rates = {symbols.t: S.One, **({} if self.train is None else self.train.flow)}
-        slope = sum(inner.diff(symbol) * rate for symbol, rate in rates.items())
+        slope = sympy.Add(*(inner.diff(symbol) * rate for symbol, rate in rates.items()))
+        slope = slope.replace(sympy.sign, lambda part: part / sympy.Abs(part))
         return arithmetic.keeping(slope, inner)
 
 

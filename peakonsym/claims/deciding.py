@@ -82,6 +82,9 @@ class _Instance:
         for total, entry in self._binder.skew:
             if not decide(total, sympy.S.Zero, self._binder.train, name="skew symmetry"):
                 raise ReadError("a Pfaffian needs a skew-symmetric matrix", entry.place)
+        for difference, error in self._binder.rivals:
+            if _differs(difference, self._binder):
+                raise error
 
     def _sides(self, values: Values) -> list[list[Expr]]:
         if (solves := self._claim.solves) is None:
@@ -121,6 +124,14 @@ class _Instance:
         if where and verdict.verdict == "proved" and not sampled:
             finished(f"N = {self._n} with {where}" if self._n else where)
         return verdict
+
+
+def _differs(difference: Expr, binder: Binder) -> bool:
+    try:
+        verdict = decide(difference, sympy.S.Zero, binder.train, name="the two", sampled=True)
+    except InputError:
+        return False  # one of the cases has no value, and the claim meets that if it matters
+    return verdict.verdict == "refuted"
 
 
 def _together(verdicts: Sequence[Verdict]) -> Verdict:

@@ -20,6 +20,8 @@ class Definition:
     """One case of a name: `head(arguments) := body for ranges`.
 
     `variables` has, for each index of the head, the variable that it binds, or "" for none.
+    In a manuscript a case overrides no other: where two have values, these must agree. There,
+    `domain` has the scope's ranges of the variables, outside which nothing is stated.
     """
 
     head: Name
@@ -28,6 +30,7 @@ class Definition:
     body: Node
     ranges: tuple[Range, ...]
     location: Location
+    domain: tuple[Range, ...] | None = None
 
     @property
     def key(self) -> Key:

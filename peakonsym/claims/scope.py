@@ -64,7 +64,7 @@ class Scope:
             raise ReadError(f"{head.name} is a declared symbol, and cannot be defined", head.place)
         if names == ["t"]:
             names = []
-        elif clash := RESERVED.intersection(names):
+        elif clash := RESERVED.intersection(names) - {"t"}:
             raise ReadError(f"{min(clash)} cannot be one of these arguments", head.place)
         variables = self._variables(head)
         for span in relation.ranges:

@@ -47,10 +47,13 @@ SIMPLE = {
     "\\rfloor": ("CLOSE", "⌋"),
     "\\lceil": ("OPEN", "⌈"),
     "\\rceil": ("CLOSE", "⌉"),
+    "\\eqqcolon": ("RELATION", "=:"),
+    "\\forall": ("STOP", "all"),
+    "\\in": ("RELATION", "∈"),
     "\\over": ("OVER", "\\over"),
     ",": ("COMMA", ","),
     "&": ("TAB", "&"),
-    "'": ("PRIME", "'"),
+    **_each(["'", "\\prime"], "PRIME", "'"),
     "!": ("BANG", "!"),
 }
 CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
@@ -84,12 +87,18 @@ IGNORED = {" ", "~", "\\", "\\ ", "\\,", "\\;", "\\:", "\\!", "\\>", "\\/"} | se
         "scriptsize normalsize allowdisplaybreaks"
     )
 )
-IGNORED_WITH_ARGUMENT = _commands("hspace vspace mspace phantom hphantom vphantom color noalign")
+IGNORED_WITH_ARGUMENT = _commands("vspace phantom hphantom vphantom color noalign")
 IGNORED_WITH_OPTION = _commands("displaybreak MoveEqLeft")
 # The last argument of each is read, as a pair of braces would be. The number counts the others.
 TRANSPARENT = dict.fromkeys(
     _commands("ensuremath boxed smash mathclap mathllap mathrlap mathop mathbin mathrel mathord"), 0
-) | dict.fromkeys(_commands("textcolor overset underset stackrel"), 1)
+) | {"\\textcolor": 1}
+STACKED = _commands("overset underset stackrel")
+SKIPS = _commands("hskip kern mskip mkern")
+# Widths in em. Spaces that add up to most of a \quad may separate formulas, as that does.
+WIDTHS = {"~": 0.33, "\\ ": 0.33, "\\;": 0.28, "\\:": 0.22, "\\,": 0.17, "\\enspace": 0.5}
+UNITS = {"em": 1.0, "ex": 0.43, "pt": 0.1, "mu": 1 / 18, "mm": 0.28, "cm": 2.8, "in": 7.2}
+WIDE = 0.8
 SPLICED = _commands("lefteqn shoveleft shoveright")
 
 ROWS = ("aligned", "alignedat", "gathered", "split", "multlined")

@@ -35,9 +35,12 @@ def fraction_order(top: Sequence[Item], bottom: Sequence[Item], names: Names) ->
 
 def operator_order(item: Item, names: Names) -> int:
     """n, if the item is d^n/dt^n or ∂ with n subscripts t; otherwise 0."""
-    if item.text == "partial" and not item.upper and not item.dots:
+    power = "".join(part.text for part in run_of(item.upper)) if item.upper else "1"
+    if item.text == "partial" and power in list("123456789") and not item.dots:
         letters = run_of(item.lower)
-        return len(letters) * all(i.is_bare and names.letter(i) == "t" for i in letters)
+        return (
+            int(power) * len(letters) * all(i.is_bare and names.letter(i) == "t" for i in letters)
+        )
     if item.text == "frac" and item.is_bare and len(top := run_of(item.parts[0])) == 1:
         return fraction_order(top, run_of(item.parts[1]), names)
     return 0

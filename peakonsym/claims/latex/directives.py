@@ -55,7 +55,9 @@ def read_directive(comment: Token, macros: Macros) -> Directive | None:
         else:
             hint = suggestion(key, _OPTIONS) or f"; a range is written {shorten(key)}=1..N"
             raise ReadError(f"unknown option {shorten(key)}{hint}", place)
-    for span in directive.ranges:
+    for at, span in enumerate(directive.ranges):
+        if any(other.index == span.index for other in directive.ranges[:at]):
+            raise ReadError(f"{span.index} has two ranges", span.place)
         if directive.scope.knows((span.index, 0)):
             raise ReadError(f"{span.index} is a symbol or built in, and has no range", span.place)
     return directive

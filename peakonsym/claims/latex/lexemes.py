@@ -12,8 +12,9 @@ from peakonsym.claims.places import Place, ReadError, ambiguous, shorten, sugges
 
 _DIGITS = frozenset("0123456789")
 _LENGTH = re.compile(r"[-+ ]*([0-9.]+ *[a-z]{2}|[0-9.]*\\[a-z]+)")
+_SKIP = re.compile(r"([-+]?(?:[0-9]{1,9}\.?[0-9]*|\.[0-9]+)) *([a-z]{2})")
 _JUSTIFICATION = re.compile(r"\(?(by|using)[ \\][^$=]*")  # as in \text{by \eqref{lemma}}
-_ONLY_EQUALITIES = frozenset({">", "\\ge", "\\geq", "\\approx", "\\sim", "\\to", "\\in", "≥"})
+_ONLY_EQUALITIES = frozenset({">", "\\ge", "\\geq", "\\approx", "\\sim", "\\to", "\\not", "≥"})
 
 
 class Lexeme(NamedTuple):
@@ -27,13 +28,14 @@ class Lexeme(NamedTuple):
 def lexemes(tokens: Iterable[Token]) -> list[Lexeme]:
     lexer = _Lexer()
     lexer.read(tokens)
-    return lexer.output
+    return lexer.output + lexer.asides
 
 
 class _Lexer:
     def __init__(self) -> None:
         self.output: list[Lexeme] = []
-        self._depth = 0
+        self.asides: list[Lexeme] = []  # the equalities that are stated under and over braces
+        self._depth, self._width = 0, 0.0
         self._in_script = False
 
     def read(self, tokens: Iterable[Token]) -> None:
@@ -43,6 +45,12 @@ class _Lexer:
 
     def _emit(self, kind: str, text: str, token: Token) -> None:
         self.output.append(Lexeme(kind, text, token.place))
+        self._width = 0.0
+
+    def _space(self, width: float, token: Token) -> None:
+        self._width += width
+        if self._width >= commands.WIDE:
+            self._emit("QUAD", token.text, token)
 
     def _read_one(self, token: Token, stream: Stream) -> None:
         self._depth += 1
@@ -50,9 +58,11 @@ class _Lexer:
             raise too_deep(token.place)
         text = token.text
         if text in commands.IGNORED:
-            pass
+            self._space(commands.WIDTHS.get(text, 0.0), token)
         elif text in _DIGITS or (text == "." and self._starts_decimal(stream)):
             self._number(token, stream)
+        elif text == "=" and stream.accept(":"):
+            self._emit("RELATION", "=:", token)
         elif text in commands.SIMPLE:
             self._emit(*commands.SIMPLE[text], token)
         elif len(text) == 1 and text.isascii() and text.isalpha():
@@ -123,10 +133,17 @@ class _Lexer:
         self._emit("RBRACE", "}", first)
 
     def _script(self, token: Token, stream: Stream) -> None:
+        if token.text == "_" and self.output and self.output[-1].text == "|":
+            message = "cannot read a bar with a subscript; write a value at t = 0 as f(0)"
+            raise ReadError(message, token.place)
         outer, self._in_script = self._in_script, True
         self._emit("SCRIPT", token.text, token)
+        start = len(self.output)
         self._argument(token, stream)
         self._in_script = outer
+        inside = self.output[start + 1 : -1]
+        if token.text == "^" and {lexeme.kind for lexeme in inside} == {"PRIME"}:
+            self.output[start - 1 :] = inside
 
     def _with_arguments(self, token: Token, stream: Stream) -> bool:
         text = token.text
@@ -200,6 +217,10 @@ class _Lexer:
         elif text in ("\\intertext", "\\shortintertext"):
             stream.argument(token)
             self._emit("STOP", "", token)
+        elif text in ("\\hspace", "\\mspace", *commands.SKIPS):
+            self._skip(token, stream)
+        elif text in commands.STACKED:
+            self._stacked(token, stream)
         elif text in commands.IGNORED_WITH_ARGUMENT:
             stream.accept("*")
             stream.argument(token)
@@ -208,15 +229,44 @@ class _Lexer:
         elif text in commands.SPLICED:
             stream.push(stream.argument(token))
         elif text in commands.TRANSPARENT:
+            if text in ("\\smash", "\\textcolor"):
+                stream.optional(token)
             *_, contents = (stream.argument(token) for _ in range(commands.TRANSPARENT[text] + 1))
             self._group(token, contents)
         elif text in ("\\underbrace", "\\overbrace"):
-            self._group(token, stream.argument(token))
-            if stream.accept("_" if text == "\\underbrace" else "^"):
-                stream.argument(token)
+            self._braced_part(token, stream)
         else:
             return text == ":" and stream.peek() == "="
         return True
+
+    def _skip(self, token: Token, stream: Stream) -> None:
+        stream.accept("*")
+        length = "" if token.text in commands.SKIPS else spelling(stream.argument(token))
+        while token.text in commands.SKIPS and not _SKIP.fullmatch(length):
+            if len(stream.peek()) != 1 or len(length) > 12:
+                raise ReadError(f"cannot read the length after {token.text}", token.place)
+            length += next(stream).text
+        known = _SKIP.fullmatch(length)
+        self._space(float(known[1]) * commands.UNITS.get(known[2], 1) if known else 1, token)
+
+    def _stacked(self, token: Token, stream: Stream) -> None:
+        """A note on an equals sign is a reason. On anything else it may change the meaning."""
+        _, base = stream.argument(token), stream.argument(token)
+        if commands.SIMPLE.get(spelling(base)) != ("RELATION", "="):
+            raise ReadError(f"{token.text} can only be read on an equals sign", token.place)
+        self.read(base)
+
+    def _braced_part(self, token: Token, stream: Stream) -> None:
+        """With a note that starts with =, the part is also the left side of an equality."""
+        start = len(self.output)
+        self._group(token, stream.argument(token))
+        if stream.accept("_" if token.text == "\\underbrace" else "^"):
+            note = stream.argument(token)
+            if spelling(part for part in note if part.text not in commands.IGNORED)[:1] == "=":
+                end = len(self.output)
+                self.read(note)
+                self.asides += [Lexeme("STOP", "", token.place), *self.output[start:]]
+                del self.output[end:]
 
     def _delimiter(self, size: Token, stream: Stream) -> None:
         if stream.accept("."):

@@ -72,6 +72,10 @@ class Macros:
         """More source text has been opened, so macros may add more."""
         self._allowance += limits.MACRO_GROWTH * characters
 
+    @property
+    def in_braces(self) -> bool:
+        return bool(self._groups) and self._groups[-1][0] == "{"
+
     def begin_group(self, name: str) -> None:
         self._groups.append((name, {}))
 
@@ -103,10 +107,12 @@ class Macros:
     def _read(self, kind: str, definer: Token, stream: Stream) -> Iterator[tuple[str, Macro]]:
         stream.accept("*")
         name = spelling(stream.argument(definer))
+        if name == "\\csname":
+            name = "\\" + spelling(stream.until(["\\endcsname"], definer))
         if kind.endswith("environment"):
             yield f"begin {name}", _read_command(definer, stream)
             yield f"end {name}", Macro(tuple(stream.argument(definer)))
-        elif name.startswith("\\") and name != "\\csname":
+        elif name.startswith("\\"):
             yield name, self._read_macro(kind, definer, stream)
 
     def _read_macro(self, kind: str, definer: Token, stream: Stream) -> Macro:

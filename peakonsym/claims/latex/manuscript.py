@@ -31,7 +31,7 @@ def read_manuscript(path: Path) -> Manuscript:
 def read_latex(text: str, path: Path = Path("manuscript.tex")) -> Manuscript:
     """`path` names the text in messages, and its folder holds the files that may be included."""
     scanner = Scanner(path, text)
-    manuscript = Manuscript(included=scanner.included, has_scope="peakonsym" in text.casefold())
+    manuscript = Manuscript(included=scanner.included)
     scope: ScopeReader | None = None
     for found in scanner:
         try:
@@ -49,6 +49,7 @@ def read_latex(text: str, path: Path = Path("manuscript.tex")) -> Manuscript:
             manuscript.refuse(error)
     if scope is not None:
         scope.finish()
+    manuscript.has_scope |= scanner.mentions_us
     return manuscript
 
 

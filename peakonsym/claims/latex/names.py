@@ -70,6 +70,9 @@ class Names:
             for key, (below, above) in _LABELLED.items():
                 if key[0] == name and key in self.builtins:
                     both = (*_split(lower, {below}, item), *_split(item.upper, {above}, item))
+                    if len(lower) > below or len(item.upper) > above:
+                        message = f"{item.text} takes {below} below and {above} above"
+                        raise ReadError(f"these are too many indices; {message}", item.place)
                     return Scripted(name, both, None, below + above < key[1])
         label = _label(item)
         if label and lower and name == "U" and ("U", 2) in self.builtins:

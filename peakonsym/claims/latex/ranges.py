@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from peakonsym.claims import syntax
-from peakonsym.claims.latex.layout import Chain, Sum, Text
+from peakonsym.claims.latex.layout import Chain, Sum, Text, run_of
 from peakonsym.claims.places import Place, ReadError
 from peakonsym.claims.syntax import Name, Node, Range
 
@@ -13,13 +14,25 @@ Read = Callable[[Sum], Node]
 _ONE = syntax.Number(Fraction(1))
 
 
+def read_beside(text: Text, read: Read) -> list[Range]:
+    """What stands beside a formula: a range, or the one value `k = 1`."""
+    signs = "".join(map(_signs, text))
+    if len(text) == 1 and signs == "=":
+        return read_ranges(text, read(text[0].sums[1]), read, text[0].place)
+    if "≠" in signs or (len(text) == 1 and signs == "∈" and not _from_set(text[0])[1:]):
+        raise ReadError("only equalities can be checked, with ranges beside them", text[0].place)
+    return read_ranges(text, None, read, text[0].place)
+
+
 def read_ranges(lower: Text | None, upper: Node | None, read: Read, place: Place) -> list[Range]:
     """`i = 1` or `i, j = 1` with an upper limit; `i = 1, ..., N`; `1 ≤ i < j ≤ N`; and `j ≠ i`."""
     chains = list(lower or ())
     exclusions = [chain for chain in chains if _signs(chain) == "≠"]
     chains = [chain for chain in chains if _signs(chain) != "≠"]
+    if len(chains) == 1 and _signs(chains[0]) == "∈":
+        chains = _from_set(chains[0])
     if upper is None and all(set(_signs(chain)) & set("<≤") for chain in chains):
-        ranges = [span for chain in chains for span in _between(chain, read)]
+        ranges = [span for chain in _with_both_ends(chains) for span in _between(chain, read)]
     else:
         ranges = _counted(chains, upper, read)
     if not ranges:
@@ -28,6 +41,25 @@ def read_ranges(lower: Text | None, upper: Node | None, read: Read, place: Place
     for chain in exclusions:
         _exclude(ranges, chain, read)
     return ranges
+
+
+def _from_set(chain: Chain) -> list[Chain]:
+    """`k ∈ {1, ..., N}` as `k = 1, ..., N`."""
+    items = run_of((Chain(chain.sums[1:], ()),))
+    if len(items) != 1 or not (items[0].is_bracket("{") and items[0].is_bare):
+        return [chain]
+    first, *rest = items[0].parts[0]
+    sign = chain.relations[0]._replace(text="=")
+    return [Chain((chain.sums[0], *first.sums), (sign, *first.relations)), *rest]
+
+
+def _with_both_ends(chains: list[Chain]) -> list[Chain]:
+    """In `1 ≤ i, j ≤ N`, both indices have both ends."""
+    if [len(chain.relations) for chain in chains] != [1, 1]:
+        return chains
+    (low, first), (second, high) = (chain.sums for chain in chains)
+    signs = chains[0].relations + chains[1].relations
+    return [Chain((low, index, high), signs) for index in (first, second)]
 
 
 def _signs(chain: Chain) -> str:
@@ -54,19 +86,39 @@ def _counted(chains: Sequence[Chain], high: Node | None, read: Read) -> list[Ran
     low, rest = read(chains[at].sums[1]), chains[at + 1 :]
     if high is None and len(rest) in (2, 3) and is_dots(rest[-2]):
         high = read(rest[-1].sums[0])
-        if len(rest) == 3 and not _follows(low, read(rest[0].sums[0])):
+        step = 0 if len(rest) == 2 else _step(low, read(rest[0].sums[0]))
+        if step not in (0, 1, -1):
             return []
+        if step == -1 or (step == 0 and _descends(low, high)):
+            low, high = high, low
+    elif high is None and rest and not any(map(is_dots, rest)):
+        values = [low, *(read(chain.sums[0]) for chain in rest)]
+        if any(_step(*pair) != 1 for pair in pairwise(values)):
+            return []
+        high = values[-1]
     elif high is None or rest:
         return []
     indices = [chain.sums[0] for chain in chains[: at + 1]]
     return [Range(_index(index, read), low, high, place=index[0].place) for index in indices]
 
 
-def _follows(first: Node, second: Node) -> bool:
+def _step(first: Node, second: Node) -> Fraction | None:
+    """The difference between two neighbours in a list, if it is plainly a number other than 0."""
     match first, second:
         case syntax.Number(low), syntax.Number(high):
-            return high == low + 1
-    return False
+            return high - low or None
+        case _, syntax.Add((base, syntax.Number(step))) if base == first:
+            return step or None
+        case _, syntax.Add((base, syntax.Negative(syntax.Number(step)))) if base == first:
+            return -step or None
+    return None
+
+
+def _descends(first: Node, last: Node) -> bool:
+    """As `N, ..., 1` and `3, ..., 1` do."""
+    if isinstance(first, syntax.Number) and isinstance(last, syntax.Number):
+        return first.value > last.value
+    return isinstance(last, syntax.Number) and syntax.mentions(first, "N")
 
 
 def _between(chain: Chain, read: Read) -> list[Range]:

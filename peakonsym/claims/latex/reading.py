@@ -12,6 +12,7 @@ from peakonsym.claims.latex.layout import Item, Sum, Text, run_of
 from peakonsym.claims.latex.lexemes import too_deep
 from peakonsym.claims.latex.names import Names, is_plain_number
 from peakonsym.claims.latex.ranges import read_ranges
+from peakonsym.claims.latex.times import could_be_time, moves
 from peakonsym.claims.places import Place, ReadError, ambiguous
 from peakonsym.claims.printing import show
 from peakonsym.claims.records import key_of
@@ -100,7 +101,7 @@ class Reader:
         """`(t)` or `(0)` after a bracket, a fraction or a power."""
         time = self.expression(bracket.parts[0])
         value = call("at", factor, time, place=factor.place)
-        if not any(self._names.depends_on_time(key_of(name)) for name in syntax.free_names(factor)):
+        if not moves(factor, self._names, by_t=time != Name("t")):
             raise _either(value, multiply([factor, time]), bracket.place, _TIME_ADVICE)
         return self._scripted(value, bracket)
 
@@ -176,6 +177,9 @@ class Reader:
     def _scripted(self, node: Node, item: Item) -> Node:
         if item.lower:
             raise ReadError("only a name can have a subscript", item.lower[0].place)
+        if item.primed and item.dots and not moves(node, self._names):
+            message = f"a prime is a time derivative, but {show(node)} is no function of time"
+            raise ReadError(message, item.place)
         node = differentiated(node, item.dots, item.place)
         if item.upper:
             node = Power(node, self.expression(item.upper), place=item.place)
@@ -207,11 +211,13 @@ class Reader:
                 call("exp", exponent, place=name.place), replace(scripts, upper=None)
             ), at
         self._check_scripts(name, scripts)
+        if scripts.primed:
+            self._scripted(name, scripts)
         node: Node = name
         following = items[at] if at < len(items) and items[at].is_bracket("(") else None
-        if following and key_of(name) in self._names.functions and not scripts.dots:
+        if following and key_of(name) in self._names.functions and not scripts.primed:
             arguments = tuple(self.expression((chain,)) for chain in following.parts[0])
-            node = Call(name, arguments, place=name.place)
+            node = differentiated(Call(name, arguments, place=name.place), scripts.dots, name.place)
         elif following and (time := self._time(name, following)) is not None:
             node = Call(name, (time,), place=name.place)
             if scripts.dots:
@@ -224,12 +230,9 @@ class Reader:
         return self._scripted(self._scripted(node, replace(scripts, dots=0)), following), at + 1
 
     def _check_scripts(self, name: Name, scripts: Item) -> None:
-        key = key_of(name)
-        if scripts.primed and not self._names.depends_on_time(key):
-            message = f"a prime is a time derivative, but {show(name)} is no function of time"
-            raise ReadError(message, name.place)
+        timed = self._names.depends_on_time(key_of(name))
         match run_of(scripts.upper):
-            case (Item("OPEN", "(") as bracket,) if len(run_of(bracket.parts[0])) == 1:
+            case (Item("OPEN", "(") as bracket,) if timed or len(run_of(bracket.parts[0])) == 1:
                 label = self.expression(bracket.parts[0])
                 labelled = f"{show(name)} with the label {show(label)}, which is not defined"
                 advice = "Write a power without the brackets."
@@ -245,22 +248,9 @@ class Reader:
         if inside in (Name("t"), syntax.Number(Fraction(0))):
             if timed or not self._names.knows(key):
                 return inside
-        elif not timed or not self._could_be_time(inside):
+        elif not timed or not could_be_time(inside, self._names):
             return None
         raise _either(Call(name, (inside,)), multiply([name, inside]), bracket.place, _TIME_ADVICE)
-
-    def _could_be_time(self, node: Node) -> bool:
-        """A lone number or symbol, or plain arithmetic on t, numbers and symbols."""
-        parts = list(syntax.walk(node))
-        names = [part for part in parts if isinstance(part, Name)]
-        if any(isinstance(part, Call) for part in parts):
-            return False
-        if any(key_of(name) in self._names.builtins for name in names if name != Name("t")):
-            return False
-        if any(self._names.depends_on_time(key_of(name)) for name in names if name != Name("t")):
-            return False
-        lone = node.operand if isinstance(node, syntax.Negative) else node
-        return Name("t") in names or isinstance(lone, Name | syntax.Number)
 
     def _function(self, items: Items, at: int) -> Step:
         head = items[at]
@@ -284,10 +274,15 @@ class Reader:
         if not bracket.is_bare:
             within = call(head.text, self._scripted(inside, bracket))
             raise _either(within, self._scripted(node, bracket), bracket.place)
-        if head.text == "ln" and following and following[0].is_bracket("([{"):
+        runs_on = following and following[0].kind not in ("FUNCTION", "OPERATOR", *_SIGNS)
+        if runs_on and (
+            bracket.text == "|" or (head.text == "ln" and following[0].is_bracket("([{"))
+        ):
             rest = self._product(following)
             raise _either(
-                call("ln", multiply([inside, rest])), multiply([node, rest]), following[0].place
+                call(head.text, multiply([inside, rest])),
+                multiply([node, rest]),
+                following[0].place,
             )
         return node
 
@@ -351,7 +346,9 @@ class Reader:
         short = multiply(
             [replace(whole, body=multiply(body.factors[:count])), *body.factors[count:]]
         )
-        if any(varies) and isinstance(body.factors[count], syntax.Indexed):
+        following = body.factors[min(count, len(varies) - 1)]
+        following = following.operand if isinstance(following, syntax.Reciprocal) else following
+        if any(varies) and isinstance(following, syntax.Indexed):
             return short, len(items)
         raise _either(whole, short, head.place)
 
@@ -367,6 +364,9 @@ class Reader:
             raise ReadError("this derivative has nothing to act on", place)
         operand = self._product(items[at + 1 :])
         whole = differentiated(operand, order, place)
+        if isinstance(operand, Call) and operand.arguments == (syntax.Number(Fraction(0)),):
+            at_zero = call("at", differentiated(operand.function, order, place), *operand.arguments)
+            raise _either(whole, at_zero, place, "Write \\dot with (0) for the derivative at 0.")
         if isinstance(operand, syntax.Multiply) and at + 2 < len(items):
             first, *rest = operand.factors
             raise _either(whole, multiply([differentiated(first, order, place), *rest]), place)

@@ -11,6 +11,7 @@ from peakonsym._files import read_text
 from peakonsym.claims import limits
 from peakonsym.claims.latex.lexemes import too_deep
 from peakonsym.claims.latex.macros import DEFINERS, Macros, RunawayError
+from peakonsym.claims.latex.prose import Prose
 from peakonsym.claims.latex.tokens import (
     MisplacedScopeError,
     Stream,
@@ -25,17 +26,23 @@ _DISPLAYS = re.compile(
     r"(equation|align|alignat|flalign|gather|multline|eqnarray|displaymath|dmath|IEEEeqnarray)\*?"
 )
 _WITH_ARGUMENT = ("alignat", "IEEEeqnarray")
-_PROSE = re.compile(
-    r"(?i)(document|abstract|subequations|itemize|enumerate|description|center|flush.*|quot.*"
-    r"|minipage|proof|theorem|lemma|corollary|proposition|definition|example|remark|figure|table"
-    r"|tabular.?|tikzpicture|axis|scope|thebibliography|frame|widetext|appendix|multicols)\*?"
+_IMPORTS = ("\\import", "\\subimport", "\\inputfrom", "\\subinputfrom", "\\includefrom")
+_INPUTS = (
+    "\\input",
+    "\\include",
+    "\\subfile",
+    "\\subfileinclude",
+    "\\InputIfFileExists",
+    *_IMPORTS,
 )
-_INPUTS = ("\\input", "\\include", "\\subfile")
+# Conditionals with their branches in braces, and how many arguments come before those.
+_CHOICES = dict.fromkeys(("\\ifthenelse", "\\iftoggle", "\\ifbool", "\\IfFileExists"), 1)
+_CHOICES |= dict.fromkeys(("\\@ifundefined", "\\@ifpackageloaded", "\\@ifclassloaded"), 1)
+_CHOICES |= {"\\ifdef": 1, "\\ifundef": 1, "\\ifstrequal": 2}
 _PACKAGES = ("\\usepackage", "\\RequirePackage")
 _TEX_S_OWN = ("glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "pdfcolor")
-_CONDITIONALS = (
-    "if ifx ifnum ifdim ifodd ifcase ifcat ifmmode ifhmode ifvmode ifdefined ifcsname ifpdf"
-)
+_CONDITIONAL = re.compile(r"\\if(?!f$)[A-Za-z@]*")
+_FLAG = re.compile(r"\\(.+)(true|false)")
 _DEPTHS = dict.fromkeys("{([", 1) | dict.fromkeys("})]", -1)
 _END_OF_FILE = "\0"
 
@@ -58,6 +65,7 @@ class Scanner:
 
     def __init__(self, path: Path, text: str) -> None:
         self.in_scope = False
+        self.mentions_us = "peakonsym" in text.casefold()
         self.macros = Macros()
         self.included: set[str] = set()
         self._folder, self._size, self._count = path.parent, len(text), 0
@@ -65,21 +73,24 @@ class Scanner:
         self._stream = Stream(tokenize(text, str(path)))
         self.macros.allow(len(text))
         self._switches: dict[str, bool | None] = {"\\iftrue": True, "\\iffalse": False}
-        self._switches |= {f"\\{name}": None for name in _CONDITIONALS.split()}
         self._conditions: list[bool | None] = []  # None: both branches are read
-        self._environments: list[str] = []
-        self._theorems: set[str] = set()
-        self._displaying = False
-        self._label, self._inline, self._braces = "", False, 0
+        self._prose = Prose()
+        self._displaying, self._label = False, ""
+        self._abandoned = False  # an error has cut a display short, and its end is yet to come
+        self._deferred: list[Token] = []  # until \begin{document}
+        self._imported = [self._folder]  # for each open file, where its inputs are sought first
 
     def __iter__(self) -> Iterator[Token | Display | ReadError]:
         while True:
             self._displaying = False
             try:
-                if (token := self._next(expand=self.in_scope)) is None:
-                    return
-                if is_scope_comment(token):
-                    self._inline, self._braces = False, 0
+                token = self._next(expand=self.in_scope)
+                if token is None or is_scope_comment(token):
+                    self._abandoned = False
+                    if error := self._prose.interrupt():
+                        yield error
+                    if token is None:
+                        return
                     yield token
                 elif display := self._in_prose(token):
                     yield display
@@ -87,6 +98,7 @@ class Scanner:
                 yield error
                 return
             except ReadError as error:
+                self._abandoned |= self._displaying
                 yield error
 
     def _next(self, expand: bool) -> Token | None:
@@ -105,7 +117,7 @@ class Scanner:
                 elif macro or not self._command(token):
                     return token
             elif text == _END_OF_FILE:
-                self._open.pop()
+                self._close_file()
             else:
                 if text in "{}":
                     (self.macros.begin_group if text == "{" else self.macros.end_group)("{")
@@ -118,6 +130,11 @@ class Scanner:
         end = token._replace(text=f"{token.text[1:]} {name}")
         if name != "document":
             (self.macros.begin_group if token.text == "\\begin" else self.macros.end_group)(name)
+        elif token.text == "\\begin":
+            self._stream.push(self._deferred)
+            self._deferred = []
+        if name == "empheq" and token.text == "\\begin":
+            self._stream.optional(token)
         if expand and not _DISPLAYS.fullmatch(name) and (macro := self.macros.get(end)):
             self.macros.expand(end, macro, self._stream)
             return None
@@ -139,12 +156,29 @@ class Scanner:
             (self.macros.begin_group if text == "\\begingroup" else self.macros.end_group)("group")
         elif text == "\\newtheorem":
             stream.accept("*")
-            self._theorems.add(spelling(stream.argument(token)))
-        elif text == "\\endinput" and len(self._open) > 1:
+            self._prose.theorems.add(spelling(stream.argument(token)))
+        elif text in ("\\AtBeginDocument", "\\AfterPreamble"):
+            self._deferred += stream.argument(token)
+        elif text in _CHOICES and not self._displaying:
+            *_, yes, no = (stream.argument(token) for _ in range(_CHOICES[text] + 2))
+            stream.push([Token("\\ifx", final=True), *yes, *no, Token("\\fi", final=True)])
+        elif text == "\\endinput" and len(self._open) > 1 and self._is_certain:
             self._leave_file()
         else:
             return self._conditional(token)
         return True
+
+    @property
+    def _is_certain(self) -> bool:
+        """Whether TeX surely carries out a command here: it is in no branch and no argument."""
+        return None not in self._conditions and not self.macros.in_braces
+
+    def _is_conditional(self, token: Token) -> bool:
+        """A package's \\ifdraft is one too, unless it takes arguments as \\ifthenelse does."""
+        if token.text in self._switches:
+            return True
+        named = _CONDITIONAL.fullmatch(token.text) and not self.macros.get(token)
+        return bool(named) and (token.final or self._stream.peek() != "{")
 
     def _define(self, definer: Token, is_global: bool) -> None:
         certain = None not in self._conditions
@@ -162,22 +196,22 @@ class Scanner:
             self._switches[spelling(self._stream.argument(token))] = False
         elif text == "\\ifmmode" and self._displaying:
             self._conditions.append(True)
-        elif text in self._switches:
-            if self._switches[text] is None and self._displaying:
+        elif text == "\\unless" and (value := self._switches.get(self._stream.peek())) is not None:
+            next(self._stream)
+            return self._conditional(token._replace(text="\\iffalse" if value else "\\iftrue"))
+        elif self._is_conditional(token):
+            if (value := self._switches.get(text)) is None and self._displaying:
                 return False  # neither branch can be chosen, so the display cannot be read
-            self._conditions.append(self._switches[text])
-            if self._switches[text] is False:
+            self._conditions.append(value)
+            if value is False:
                 self._skip_branch(token)
         elif text == "\\else" and self._conditions:
             if self._conditions[-1]:
                 self._skip_branch(token)
         elif text == "\\fi" and self._conditions:
             self._conditions.pop()
-        elif (
-            flag := re.fullmatch(r"\\(.+)(true|false)", text)
-        ) and f"\\if{flag[1]}" in self._switches:
-            known = None not in self._conditions
-            self._switches[f"\\if{flag[1]}"] = flag[2] == "true" if known else None
+        elif (flag := _FLAG.fullmatch(text)) and f"\\if{flag[1]}" in self._switches:
+            self._switches[f"\\if{flag[1]}"] = flag[2] == "true" if self._is_certain else None
         else:
             return False
         return True
@@ -186,26 +220,32 @@ class Scanner:
         depth = 0
         for token in self._stream:
             if token.text == _END_OF_FILE:
-                self._open.pop()
+                self._close_file()
                 break
             if depth == 0 and token.text in ("\\else", "\\fi"):
                 if token.text == "\\fi":
                     self._conditions.pop()
                 return
-            depth += (token.text in self._switches) - (token.text == "\\fi")
+            depth += self._is_conditional(token) - (token.text == "\\fi")
         raise ReadError(f"this {opener.text} is never closed by \\fi", opener.place)
 
     def _input(self, token: Token) -> None:
         stream = self._stream
+        stream.accept("*")
+        folders = [self._imported[-1], self._folder]
+        if token.text in _IMPORTS:
+            base = self._imported[-1] if "sub" in token.text else self._folder
+            folders = [base / spelling(self.macros.expanded(stream.argument(token)))]
         braced = stream.peek() == "{"
         given = stream.argument(token) if braced else stream.until([" "], token)
         name = spelling(self.macros.expanded(given)).strip('"')
-        for path in (self._folder / f"{name}.tex", self._folder / name):
+        for path in (folder / file for folder in folders for file in (f"{name}.tex", name)):
             self._require_inside(path, name, token)
             if os.path.isfile(path):
-                self._include(path, token)
+                self._include(path, token, path.parent if "subfile" in token.text else folders[0])
                 return
-        if name.removesuffix(".tex") not in _TEX_S_OWN:
+        optional = token.text == "\\InputIfFileExists" or None in self._conditions
+        if name.removesuffix(".tex") not in _TEX_S_OWN and not optional:
             raise ReadError(f"cannot find the file {shorten(name, 100)!r}", token.place)
 
     def _require_inside(self, path: Path, name: str, token: Token) -> None:
@@ -216,9 +256,9 @@ class Scanner:
     def _package(self, path: Path, token: Token) -> None:
         real = Path(os.path.realpath(path))
         if str(real) not in self.included and real.is_relative_to(os.path.realpath(self._folder)):
-            self._include(path, token)
+            self._include(path, token, self._folder)
 
-    def _include(self, path: Path, token: Token) -> None:
+    def _include(self, path: Path, token: Token, folder: Path) -> None:
         real = os.path.realpath(path)
         self.included.add(real)
         if real in self._open:
@@ -237,62 +277,64 @@ class Scanner:
                 message = f"the manuscript is past the limit of {limit:,} {unit}"
                 raise RunawayError(message, token.place)
         self._open.append(real)
+        self._imported.append(folder)
+        self.mentions_us |= "peakonsym" in text.casefold()
         self.macros.allow(len(text))
         self._stream.push([Token(_END_OF_FILE)])
         self._stream.include(tokenize(text, str(path)))
 
     def _leave_file(self) -> None:
         if any(token.text == _END_OF_FILE for token in self._stream):
-            self._open.pop()
+            self._close_file()
+
+    def _close_file(self) -> None:
+        self._open.pop()
+        self._imported.pop()
 
     def _in_prose(self, token: Token) -> Display | None:
         text = token.text
         verb, _, name = text.partition(" ")
         if text == "end document":
-            self._stream = Stream([]) if len(self._open) == 1 else self._stream
-        elif not self.in_scope or (text == "$$" and self._inline):  # as in $a$$b$
+            if len(self._open) == 1 and self._is_certain:
+                self._stream = Stream([])
+        elif not self.in_scope or (text == "$$" and self._prose.inline):  # as in $a$$b$
             pass
+        elif text == "$$" and self._abandoned:
+            self._abandoned = False
         elif text in ("$$", "\\["):
             return self._display("displaymath", token, "$$" if text == "$$" else "\\]")
+        elif text == "begin empheq":
+            environment = spelling(self._stream.argument(token)).partition("=")[0].rstrip("*")
+            return self._display(environment.removesuffix("at"), token, "end empheq")
         elif verb == "begin" and _DISPLAYS.fullmatch(name):
             return self._display(name.rstrip("*"), token, f"end {name}")
         elif text == "\\]" or (verb == "end" and _DISPLAYS.fullmatch(name)):
-            raise ReadError("this ends a display that began before the scope comment", token.place)
-        else:
-            self._watch(token, verb, name)
-        return None
-
-    def _watch(self, token: Token, verb: str, name: str) -> None:
-        """Follow the text in scope, so that mathematics in an unknown environment is noticed."""
-        text = token.text
-        if text in ("$", "\\(", "\\)", "begin math", "end math"):
-            self._inline = not self._inline if text == "$" else text in ("\\(", "begin math")
-        elif text in ("{", "}") or (text in ("[", "]") and not self._inline):
-            self._braces = max(0, self._braces + (1 if text in "{[" else -1))
-        elif verb in ("begin", "end"):
-            self._environments[-1:] = [*self._environments[-1:], name] if verb == "begin" else []
-            self._label = "" if name == "subequations" else self._label
-        elif text == "\\label" and self._environments[-1:] == ["subequations"]:
-            self._label = spelling(self._stream.argument(token))
-        elif not self._inline and not self._braces and text in ("=", "^", "_", "\\frac"):
-            inside = self._environments[-1] if self._environments else "document"
-            known = _PROSE.fullmatch(inside) or inside in self._theorems
-            if not known or (text != "=" and inside not in ("tikzpicture", "axis", "scope")):
-                where = "here" if known else f"in the environment {shorten(inside)}"
-                self._inline = True  # one message is enough
-                message = f"cannot read the mathematics {where}; put it in equation or align"
+            if not self._abandoned:
+                message = "this ends a display that began before the scope comment"
                 raise ReadError(message, token.place)
+            self._abandoned = False
+        elif text == "\\label" and self._prose.environments[-1:] == ["subequations"]:
+            self._label = spelling(self._stream.argument(token))
+        elif not self._abandoned:
+            self._label = "" if name == "subequations" else self._label
+            self._prose.read(token)
+        return None
 
     def _display(self, environment: str, opener: Token, closer: str) -> Display:
         if environment in _WITH_ARGUMENT:
+            if environment == "IEEEeqnarray":
+                self._stream.optional(opener)
             self._stream.argument(opener)
         tokens: list[Token] = []
         depth = 0
-        self._inline, self._displaying = False, True
+        unclosed, self._displaying = self._prose.interrupt(), True
         self.macros.begin_group("display")
         while (token := self._next(expand=True)) is not None and not is_scope_comment(token):
             if token.text == closer:
                 self.macros.end_group("display")
+                self._displaying = self._abandoned = False
+                if unclosed:
+                    raise unclosed
                 return Display(environment, opener, tokens, self._label)
             tokens.append(token)
             depth += _DEPTHS.get(token.text, 0)
@@ -307,5 +349,6 @@ class Scanner:
 
 
 def _matters(command: str) -> bool:
-    """Outside a scope, a macro is expanded only if it defines or includes something."""
-    return command in DEFINERS or command in _INPUTS
+    """Outside a scope, a macro is expanded only if it defines, includes or switches something."""
+    switches = command in ("\\iftrue", "\\iffalse") or _FLAG.fullmatch(command)
+    return command in DEFINERS or command in _INPUTS or bool(switches)

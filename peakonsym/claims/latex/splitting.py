@@ -91,18 +91,9 @@ def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], 
 
 
 def _sentences(pieces: Sequence[_Piece]) -> Iterator[list[_Piece]]:
-    """Split at punctuation, except before a relation sign and inside `k = 1, ..., N`."""
+    """Split at punctuation, except before a relation sign and inside `i, j = 1, ..., N`."""
     kinds = [piece.kind for piece in pieces]
-    listed = {
-        place
-        for at, kind in enumerate(kinds)
-        if kind == "DOTS"
-        for place in (
-            at - 1,
-            at + 1,
-            *([at - 3] if kinds[max(0, at - 5) : at][:1] == ["RELATION"] else []),
-        )
-    }
+    listed = {at for at, kind in enumerate(kinds) if kind == "COMMA" and _in_list(pieces, at)}
     sentence: list[_Piece] = []
     for at, piece in enumerate(pieces):
         if piece.kind not in ("COMMA", "STOP") or (piece.kind == "COMMA" and at in listed):
@@ -112,6 +103,24 @@ def _sentences(pieces: Sequence[_Piece]) -> Iterator[list[_Piece]]:
             sentence = []
     if sentence:
         yield sentence
+
+
+def _in_list(pieces: Sequence[_Piece], comma: int) -> bool:
+    """Whether a comma is beside dots, before a lone value, or between the indices of a range."""
+
+    def kind(offset: int) -> str:
+        return pieces[comma + offset].kind if 0 <= comma + offset < len(pieces) else "STOP"
+
+    def is_letter(offset: int) -> bool:
+        return kind(offset) == "NAME" and len(pieces[comma + offset].lexemes) == 1
+
+    if "DOTS" in (kind(-1), kind(1)) or (kind(2), kind(3)) == ("COMMA", "DOTS"):
+        return True
+    if kind(1) == "NUMBER" and kind(2) in ("COMMA", "STOP"):
+        return True
+    bounded = kind(-2) == "RELATION" and pieces[comma - 2].lexemes[0].text in "<≤"
+    opens = kind(-2) in ("COMMA", "STOP") or (bounded and kind(-4) in ("COMMA", "STOP"))
+    return is_letter(-1) and is_letter(1) and opens
 
 
 def _formulas(sentence: Sequence[_Piece]) -> Iterator[Sequence[_Piece]]:
@@ -133,7 +142,7 @@ def _starts_formula(pieces: Sequence[_Piece], before: int, at: int, after: int) 
     """Whether the piece `at`, between the relation signs `before` and `after`, is a left side."""
     piece = pieces[at]
     first, gap = piece.lexemes[0], piece.gap
-    signed = first[:2] == ("SIGN", "-")
+    signed = first.kind == "SIGN"
     if pieces[at - 1].lexemes[-1].kind not in OPERAND_ENDS or not (
         signed or first.kind in OPERAND_STARTS
     ):
@@ -142,7 +151,11 @@ def _starts_formula(pieces: Sequence[_Piece], before: int, at: int, after: int) 
     aligned = "TAB" in pieces[before].gap + pieces[before + 1].gap
     same_row = not any("NEWLINE" in later.gap for later in pieces[at + 1 : after + 1])
     if not indented and "TAB" in pieces[after].gap and same_row and gap != ["QUAD"] * len(gap):
+        if first.text == "+":
+            raise _unclear(pieces, at)
         return True  # it fills the cell to the left of `&=`
+    if first.text == "+":
+        return False
     if (indented and aligned) or piece.one_formula:
         if signed or not same_row:
             return False

@@ -3,21 +3,24 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import pairwise
 
 from peakonsym.claims import syntax
 from peakonsym.claims.latex.directives import Directive
 from peakonsym.claims.latex.grouping import HiddenBracesError, ungrouped
 from peakonsym.claims.latex.layout import Chain, Item, Text, parse_layout, run_of
 from peakonsym.claims.latex.names import Names, is_plain_number
-from peakonsym.claims.latex.ranges import read_ranges
+from peakonsym.claims.latex.ranges import read_beside
 from peakonsym.claims.latex.reading import Reader
 from peakonsym.claims.latex.splitting import Formula
-from peakonsym.claims.places import ReadError
+from peakonsym.claims.places import ReadError, ambiguous
 from peakonsym.claims.records import Definition, Document, Key, key_of
 from peakonsym.claims.syntax import Call, Name, Node, Range, Relation
 from peakonsym.proof.verdict import Location
+
+_INTEGERS = ("i", "j", "k", "n")  # letters that are taken for integers wherever they have a range
 
 
 @dataclass
@@ -60,32 +63,48 @@ class ScopeReader:
             self._document.refuse(error, labels[0] if labels else "")
 
     def add_display(self, formulas: Sequence[Formula]) -> None:
-        """A displayed range goes with the equalities before it, or else with those after it."""
+        """A displayed range goes with the equalities before it, or else with those after it.
+
+        It reaches past the end of its own equalities only if the scope has no range for its index.
+        """
         equalities: list[_Equality] = []
         latest: dict[str, Range] = {}
-        for formula in formulas:
-            with self._reporting(formula.labels):
+        scoped = {span.index for span in self._directive.ranges}
+        for written in formulas:
+            with self._reporting(written.labels):
+                formula = _defining_on_the_left(written)
                 text = parse_layout(formula.lexemes)
                 signs = {sign.text for chain in text for sign in chain.relations}
+                index = formula.lexemes[0].text
+                if len(formula.lexemes) == 1 and index in scoped and equalities:
+                    continue  # "for all k"
                 if not signs:
                     raise ReadError("this is displayed in scope, but is no equality", text[0].place)
-                if signs == {"="} and len(text) == 1:
+                fixes = bool(equalities) and _fixes_index(formula, formulas, scoped)
+                if signs == {"="} and len(text) == 1 and not fixes:
                     equalities.append(_Equality(text[0], formula.labels, _letters(formula)))
                     continue
-                for span in self._displayed_ranges(text, formulas):
-                    latest[span.index] = span
+                for span in self._displayed_ranges(text, formulas, scoped):
+                    if not equalities or span.index not in scoped:
+                        latest[span.index] = span
                     for equality in equalities:
                         equality.ranges.setdefault(span.index, span)
         for equality in equalities:
             equality.ranges = latest | equality.ranges
         self._equalities += equalities
 
-    def _displayed_ranges(self, text: Text, formulas: Sequence[Formula]) -> list[Range]:
-        ranges = read_ranges(text, None, self._reader.sum, text[0].place)
+    def _displayed_ranges(
+        self, text: Text, formulas: Sequence[Formula], scoped: set[str]
+    ) -> list[Range]:
+        ranges = read_beside(text, self._reader.sum)
+        is_interval = any(sign.text in "<≤" for sign in text[0].relations)
         for span in ranges:
             uses = sum(any(part.text == span.index for part in f.lexemes) for f in formulas)
             if uses < 2 or self._scope.knows((span.index, 0)):
                 raise ReadError("only equalities can be checked", span.place)
+            if is_interval and span.index not in {*_INTEGERS, *scoped, *_subscripts(formulas)}:
+                advice = f"Declare a real {span.index} as a symbol, or list the integers with dots."
+                raise ambiguous("an interval", "a range of integers", advice, span.place)
         return ranges
 
     def finish(self) -> None:
@@ -198,7 +217,8 @@ class ScopeReader:
                 raise ReadError(message, equality.head.place)
         ranges = tuple(span for span in equality.ranges.values() if span.index in variables)
         relation = Relation((equality.head, body), ranges, True, place=equality.head.place)
-        return self._scope.definition(relation, equality.location(0))
+        domain = tuple(span for span in self._directive.ranges if span.index in variables)
+        return replace(self._scope.definition(relation, equality.location(0)), domain=domain)
 
     def _read(self, chain: Chain, side: int) -> Node:
         syntax.check_depth(node := self._reader.sum(chain.sums[side]))
@@ -225,9 +245,41 @@ class ScopeReader:
         return tuple(reversed(needed))
 
 
+def _defining_on_the_left(formula: Formula) -> Formula:
+    """`A = B =: S` as `S = A = B`."""
+    signs = [at for at, lexeme in enumerate(formula.lexemes) if lexeme.kind == "RELATION"]
+    if not signs or formula.lexemes[last := signs[-1]].text != "=:":
+        return formula
+    before, sign, name = formula.lexemes[:last], formula.lexemes[last], formula.lexemes[last + 1 :]
+    labels = [*formula.labels[-1:], *formula.labels[:-1]]
+    return Formula([*name, sign._replace(text="="), *before], labels)
+
+
 def _letters(formula: Formula) -> frozenset[str]:
     kinds = [lexeme.kind for lexeme in formula.lexemes]
     return frozenset(lexeme.text for lexeme in formula.lexemes[kinds.index("RELATION") :])
+
+
+def _subscripts(formulas: Sequence[Formula]) -> set[str]:
+    """Whatever stands in a subscript."""
+    found: set[str] = set()
+    for formula in formulas:
+        depth = 0
+        for before, lexeme in pairwise(formula.lexemes):
+            if depth or before[:2] == ("SCRIPT", "_"):
+                depth += (lexeme.kind == "LBRACE") - (lexeme.kind == "RBRACE")
+                found.add(lexeme.text)
+    return found
+
+
+def _fixes_index(formula: Formula, formulas: Sequence[Formula], scoped: set[str]) -> bool:
+    """Whether this is the `k = 1` beside a formula, which holds for that display alone."""
+    index, sign, *value = formula.lexemes
+    if index.text not in {"i", "j", "k", *scoped} or sign.text != "=" or not value:
+        return False
+    plain = all(part.kind in ("NUMBER", "SIGN") or part.text == "N" for part in value)
+    uses = sum(any(part.text == index.text for part in each.lexemes) for each in formulas)
+    return plain and uses > 1
 
 
 def _lone_name(chain: Chain) -> Sequence[Item]:

@@ -1,5 +1,6 @@
 """peakonsym check"""
 
+import gc
 import os
 import sys
 from dataclasses import replace
@@ -32,6 +33,7 @@ def command(
     jobs: options.Jobs = 1,
 ) -> None:
     """Prove or refute your own identities, in claim files and LaTeX manuscripts."""
+    gc.disable()  # imports make no garbage, and a search for it would delay every refusal
     from peakonsym._errors import InputError
     from peakonsym._files import check_writable, write_files
     from peakonsym.claims.checker import check_documents
@@ -41,6 +43,8 @@ def command(
     from peakonsym.proof.verdict import exit_code
     from peakonsym.proof.worker import Limits
 
+    gc.freeze()
+    gc.enable()
     limits = Limits(timeout, memory, jobs)
     if junit is not None:
         if junit.suffix.casefold() in (".claims", ".tex", ".ltx"):
