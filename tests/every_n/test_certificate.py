@@ -7,6 +7,8 @@ from peakonsym.equations import EQUATIONS
 from peakonsym.proof.every_n import certificate
 from tests.every_n.mutants import with_form
 
+CH_RATES = "  [(M*X + X^2*right_u + left_u)/X, -{}(X^2*right_u - left_u)/X]"
+
 
 @pytest.fixture
 def replay(require_tool, tmp_path):
@@ -54,6 +56,17 @@ def test_maxima_replays_all_equations_and_layouts_in_one_file(replay):
         ("mch", "rate: 2", "rate: 1", "lemma"),
         ("ch", "position() := 2*", "position() := (2*", "an error"),
         ("ch", "\nconclude()$", "", "no end"),
+        # Another ODE, restated consistently: DP's.
+        (
+            "ch",
+            "[u, -m*u_x],\n" + CH_RATES.format(""),
+            "[u, -2*m*u_x],\n" + CH_RATES.format("2*"),
+            "amplitude",
+        ),
+        ("ch", "check_goals()$\n\nconclude", "conclude", "left open"),
+        ("ch", "start_case()$  /* left end", "/* left end", "no case was started"),
+        ("ch", 'claim("every N")$', 'claim("characteristics")$', "not known"),
+        ("mch", "split_by_remainder(n1, 2)", "split_by_remainder(n1, 0)", "no parts"),
     ],
 )
 def test_a_tampered_certificate_fails(replay, name, old, new, place):
@@ -62,6 +75,13 @@ def test_a_tampered_certificate_fails(replay, name, old, new, place):
     result = replay(script.replace(old, new))
     assert result.returncode == 1 and "VERIFIED" not in result.stdout
     assert place in result.stdout.split("FAILED")[1]
+
+
+def test_a_certificate_must_cover_every_region(replay):
+    cases = certificate([EQUATIONS["mch"]]).split("\n\n")
+    for at in (-2, next(at for at, case in enumerate(cases) if case.startswith("start_case()$"))):
+        result = replay("\n\n".join(cases[:at] + cases[at + 1 :]))
+        assert result.returncode == 1 and "VERIFIED" not in result.stdout
 
 
 def test_there_is_no_certificate_without_a_proof():

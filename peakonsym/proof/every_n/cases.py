@@ -1,7 +1,7 @@
 """Discharge obligations region by region, and keep what a reader needs to follow the proof."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import sympy
@@ -17,7 +17,7 @@ from peakonsym.proof.every_n.frame import Frame, Total
 from peakonsym.proof.every_n.lemmas import Lemma, prove_lemmas
 from peakonsym.proof.every_n.obligations import Family, Obligation
 from peakonsym.proof.every_n.reading import Reader, Scope, branch_of, integer
-from peakonsym.proof.every_n.regions import ZERO, Region, Unproved, at_most, cover
+from peakonsym.proof.every_n.regions import ZERO, Region, Split, Unproved, at_most, cover
 from peakonsym.proof.every_n.signs import has_no_negative_term
 
 
@@ -30,6 +30,7 @@ class Case:
     frame: Frame
     obligation: Obligation
     steps: tuple[Step, ...]
+    splits: tuple[Split, ...] = ()  # those that led from the case before to this one
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,8 @@ def prove(equation: Equation, families: Iterable[Family]) -> Proof:
     lemmas, cases = prove_lemmas(equation), list[Case]()
     finished(f"{len(lemmas)} lemmas")
     for family in families:
-        cases += cover(family.region, partial(_discharge, equation, family))
+        parts = cover(family.region, partial(_discharge, equation, family))
+        cases += (replace(case, splits=splits) for case, splits in parts)
         finished(family.title)
     return Proof(equation, tuple(cases))
 

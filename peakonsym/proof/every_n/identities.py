@@ -96,7 +96,7 @@ def decide_for_every_n(
 
 
 def _results(claim: _Claim, *, refuting: bool) -> list[_Bilinear | Case]:
-    results = [one for one in cover(_region(claim), partial(_decide, claim, refuting)) if one]
+    results = [one for one, _ in cover(_region(claim), partial(_decide, claim, refuting)) if one]
     if not results:
         raise InputError("the range of an index is empty at every N")
     return results

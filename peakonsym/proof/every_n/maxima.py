@@ -1,6 +1,6 @@
 """Write a proof as a Maxima script, which rebuilds its identities from the stated formulas."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from importlib.resources import files
 from typing import Any
 
@@ -12,12 +12,11 @@ from peakonsym._errors import UndecidedError
 from peakonsym.equations.lemmas import bracket
 from peakonsym.equations.odes import local_rates
 from peakonsym.equations.record import Equation
-from peakonsym.equations.symbols import G, N
 from peakonsym.proof.every_n import obligations
 from peakonsym.proof.every_n.cases import Case, Proof
 from peakonsym.proof.every_n.frame import Total
 from peakonsym.proof.every_n.lemmas import Lemma
-from peakonsym.proof.every_n.reading import Scope, constants_of
+from peakonsym.proof.every_n.reading import constants_of
 from peakonsym.proof.every_n.regions import Form, Unproved
 from peakonsym.proof.every_n.solutions import proof_of
 
@@ -39,14 +38,15 @@ def certificate(equations: Iterable[Equation], *, every_layout: bool = False) ->
     parts = [files(__package__).joinpath("checker.mac").read_text(encoding="utf-8")]
     for equation in equations:
         wide = every_layout and equation.has_layouts
-        families = [obligations.every_layout if wide else obligations.every_n]
+        claims = {"every layout": obligations.every_layout} if wide else {}
+        claims = claims or {"every N": obligations.every_n}
         if equation.closed_form.characteristic is not None:
-            families.append(obligations.characteristics)
+            claims["characteristics"] = obligations.characteristics
         try:
-            cases = tuple(case for one in families for case in proof_of(equation, one).cases)
+            proofs = {claim: proof_of(equation, families) for claim, families in claims.items()}
         except Unproved as obstacle:
             raise UndecidedError(f"no certificate for {equation.name}: {obstacle}") from None
-        parts.append("\n".join(_section(Proof(equation, cases))) + "\n")
+        parts.append("\n".join(_section(equation, proofs)) + "\n")
     return "\n".join([*parts, "conclude()$\n"])
 
 
@@ -99,27 +99,27 @@ class _Printer(StrPrinter):
     _print_Product = _print_Sum
 
 
-def _section(proof: Proof) -> Iterator[str]:
-    equation, text = proof.equation, _Printer()
+def _section(equation: Equation, proofs: Mapping[str, Proof]) -> Iterator[str]:
+    text = _Printer()
     yield f'start("{equation.name}")$\n'
     yield from _definitions(equation, text)
-    formulas: dict[Expr, str] = {sympy.S.Zero: "0"}
     form = equation.closed_form
     left, right = form.tails or equation.lemmas.group_tails or (None, None)
     stated = {"position": form.position, "amplitude": form.amplitude, "curve": form.characteristic}
     for name, formula in {**stated, "left_tail": left, "right_tail": right}.items():
         if formula is not None:
-            formulas[formula] = f"{name}()"
             yield f"{name}() := {text(formula)}$"
     yield ""
     for component, ode in equation.odes.items():
         rates = ", ".join(map(text, local_rates(equation, component)))
         yield f'check_ode("{component}", [{text(ode.velocity)}, {text(ode.growth)}],\n  [{rates}])$'
     yield ""
-    for lemma in proof.lemmas:
+    cases = tuple(case for proof in proofs.values() for case in proof.cases)
+    for lemma in Proof(equation, cases).lemmas:
         yield _lemma(lemma, text)
-    for case in proof.cases:
-        yield _case(case, formulas, text)
+    for claim, proof in proofs.items():
+        yield f'\nclaim("{claim}")$'
+        yield from map(_case, proof.cases)
 
 
 def _definitions(equation: Equation, text: _Printer) -> Iterator[str]:
@@ -151,13 +151,14 @@ def _lemma(lemma: Lemma, text: _Printer) -> str:
     return head + "\n" + ",\n".join(terms) + "]))$"
 
 
-def _case(case: Case, formulas: dict[Expr, str], text: _Printer) -> str:
-    obligation = case.obligation
-    counts = {name: obligation.counts[name] for name in (N, G) if name in obligation.counts}
-    lines = [f'\nstart_case("{case.title}", block({_bindings(counts)}, poles()))$']
-    for name, (formula, scope) in obligation.quantities.items():
-        value = formulas[formula]
-        lines.append(f"{name}: " + (f"block({_bindings(scope)}, {value})$" if formula else "0$"))
+def _case(case: Case) -> str:
+    """Only hints: the checker works out the region and its goals itself."""
+    lines = [""]
+    for split in case.splits:
+        by = f"n{split.by + 1}" if split.rule == "order" else split.by
+        lines.append(f"split_by_{split.rule}(n{split.place + 1}, {by})$")
+    region = ", ".join(f"{name} = {_forms([form])}" for name, form in case.region.items())
+    lines.append(f"start_case()$  /* {case.title}: {region} */")
     for step in case.steps:
         pivot = case.frame.generators[step.pivot]
         assert isinstance(pivot, Total)
@@ -166,14 +167,8 @@ def _case(case: Case, formulas: dict[Expr, str], text: _Printer) -> str:
         )
         at = _forms(step.instance.values)
         lines.append(f"use_lemma({step.instance.lemma.number}, [{at}], {target})$")
-    for name, (left, right) in obligation.goals.items():
-        lines.append(f'check_goal("{name}", {text(left)}, {text(right)})$')
-    return "\n".join(lines)
+    return "\n".join([*lines, "check_goals()$"])
 
 
 def _forms(forms: Iterable[Form]) -> str:
     return ", ".join(form.text("n", "*") for form in forms)
-
-
-def _bindings(scope: Scope) -> str:
-    return f"[{', '.join(f'{name}: {_forms([form])}' for name, form in scope.items())}]"

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from itertools import zip_longest
-from typing import NamedTuple, TypeVar
+from typing import Literal, NamedTuple, TypeVar
 
 from sympy import Symbol
 
@@ -79,10 +79,23 @@ def variable(place: int) -> Form:
 
 
 class Split(Exception):
-    """Each part replaces one variable by a form. Together they hit each point exactly once."""
+    """Each part replaces one variable by a form. Together they hit each point exactly once.
 
-    def __init__(self, *parts: tuple[int, Form]) -> None:
-        self.parts = parts
+    The variable at `place` is split by whether it is below the variable `by`, by its remainder
+    modulo `by`, or into its `by` first values and the rest.
+    """
+
+    def __init__(self, rule: Literal["order", "remainder", "start"], place: int, by: int) -> None:
+        self.rule, self.place, self.by = rule, place, by
+
+    @property
+    def parts(self) -> list[tuple[int, Form]]:
+        place, by, own = self.place, self.by, variable(self.place)
+        if self.rule == "order":
+            return [(place, own.plus(variable(by))), (by, own.plus(variable(by)).plus(1))]
+        if self.rule == "remainder":
+            return [(place, own.scaled(by).plus(rest)) for rest in range(by)]
+        return [(place, own.plus(by)), *((place, Form(at)) for at in range(by))]
 
 
 def always(low: Form, high: Form) -> bool:
@@ -105,13 +118,12 @@ def at_most(low: Form, high: Form) -> bool:
         return False
     up, down = (gap.slopes.index(extreme(gap.slopes)) for extreme in (max, min))
     if gap.slopes[up] > 0 > gap.slopes[down]:
-        both = variable(up).plus(variable(down))
-        raise Split((up, both), (down, both.plus(1)))
+        raise Split("order", up, down)
     place = up if gap.slopes[up] > 0 else down
     few = max(1, int(abs(Fraction(gap.constant, gap.slopes[place]))))
     if few > MAX_SPLITS:
         raise Unproved(_TOO_MANY)
-    raise Split((place, variable(place).plus(few)), *((place, Form(at)) for at in range(few)))
+    raise Split("start", place, few)
 
 
 def floor(form: Form) -> Form:
@@ -120,8 +132,7 @@ def floor(form: Form) -> Form:
         if (period := slope.denominator) > 1:
             if period > MAX_SPLITS:
                 raise Unproved(_TOO_MANY)
-            multiple = variable(place).scaled(period)
-            raise Split(*((place, multiple.plus(rest)) for rest in range(period)))
+            raise Split("remainder", place, period)
     return Form(math.floor(form.constant), form.slopes)
 
 
@@ -134,14 +145,20 @@ def describe(region: Region) -> str:
     return ", ".join(f"{index} = {form}" for index, form in region.items())
 
 
-def cover(region: Region, task: Callable[[Region], Result]) -> Iterator[Result]:
-    """The task's results on a partition of the region. The most general part comes first."""
-    pending = [region]
+def cover(
+    region: Region, task: Callable[[Region], Result]
+) -> Iterator[tuple[Result, tuple[Split, ...]]]:
+    """The task's results on a partition of the region. The most general part comes first.
+
+    With each come the splits made since the last, each of the first part that was then open.
+    """
+    pending, splits = [region], list[Split]()
     for _ in range(MAX_SPLITS):
         part = pending.pop()
         try:
             result = task(part)
         except Split as split:
+            splits.append(split.with_traceback(None))
             pending += [
                 {index: form.replaced(*change) for index, form in part.items()}
                 for change in reversed(split.parts)
@@ -149,7 +166,8 @@ def cover(region: Region, task: Callable[[Region], Result]) -> Iterator[Result]:
             continue
         except Unproved as error:
             raise Unproved(f"{error}, where {describe(part)}") from None
-        yield result
+        yield result, tuple(splits)
+        splits.clear()
         if not pending:
             return
     raise Unproved(_TOO_MANY)
