@@ -59,14 +59,14 @@ def _transfer(transfer: Transfer) -> Iterator[Item]:
         yield equal(_at(Y, k), _at(spectral.coordinate, k))
     for mass, value in spectral.masses.items():
         yield equal(_at(mass, k), _at(value.xreplace({spectral.coordinate: Y}), k))
-    letter = next(factor.name[0] for factor in factors if factor.site)
     places = [f"a site in {c}" if len(spectral.sites) > 1 else "a site" for c in spectral.sites]
     if spectral.gap is None:
         yield f"The transfer matrix across {listed(places)} is"
     else:
         yield f"The transfer matrices across {listed(['a gap', *places])} are"
         yield equal("L_k", spectral.gap.xreplace({l: _at(l, k)}))
-    yield from (equal(f"{letter}_k", _at(matrix, k)) for matrix in spectral.sites.values())
+    for component, matrix in spectral.sites.items():
+        yield equal(f"{transfer.letters[component]}_k", _at(matrix, k))
     size = len(spectral.start)
     yield f"The product carries the initial vector to Φ, whose entries are {listed(phi[:size])}:"
     names = (MatrixSymbol(factor.name, size, size) for factor in factors)

@@ -51,16 +51,22 @@ class Transfer:
         stated = self.train.equation.spectral.masses
         return {mass: Symbol(f"{mass.name}_{site}", real=True) for mass in stated}
 
+    @property
+    def letters(self) -> dict[str, str]:
+        """The name of each component's site matrix."""
+        spectral = self.train.equation.spectral
+        return dict(zip(spectral.sites, "TS" if spectral.gap is None else "GH", strict=False))
+
     def factors(self, twin: bool = False) -> list[Factor]:
         """The factors as they are written, so with the rightmost site first."""
         spectral, components = self.train.equation.spectral, self.train.equation.components
         roles = dict(zip(components, components[::-1] if twin else components, strict=True))
-        letter = ("T" if spectral.gap is None else "G") + "tilde" * twin
         factors = []
         for site in range(self.train.n + 1):
             if site:
-                matrix = spectral.sites[roles[self.train.layout[site - 1]]]
-                factors.append(Factor(f"{letter}_{site}", matrix.xreplace(self.masses(site)), site))
+                role = roles[self.train.layout[site - 1]]
+                matrix = spectral.sites[role].xreplace(self.masses(site))
+                factors.append(Factor(f"{self.letters[role]}_{site}", matrix, site))
             if spectral.gap is not None:
                 factors.append(Factor(f"L_{site}", spectral.gap.xreplace({l: self.lengths[site]})))
         return factors[::-1]

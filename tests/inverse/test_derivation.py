@@ -158,3 +158,10 @@ def test_the_walkthroughs_run(derive, capsys, name):
 def test_a_script_with_no_main_guard_can_derive():
     run = subprocess.run([sys.executable, WALKTHROUGHS / "ch.py"], capture_output=True, check=True)
     assert b"proved: ch_2" in run.stdout
+
+
+def test_each_component_s_site_matrix_has_its_own_name():
+    first, *_ = derive_train(make_train("gx", 3)).steps
+    shown = {str(item.lhs): item.rhs for item in first.items if not isinstance(item, str)}
+    assert shown["G_k"] != shown["H_k"]
+    assert str(shown["Phi"]).startswith("L_3*G_3*L_2*H_2*L_1*G_1*L_0")
