@@ -9,7 +9,7 @@ their amplitudes does.
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from peakonsym._errors import InputError, UndecidedError
 from peakonsym.algebra.balls import Ball, Imprecise, ball, decimal, midpoint, precision, sign
@@ -22,10 +22,11 @@ from peakonsym.dynamics.trajectory import Trajectory
 from peakonsym.dynamics.window import Windows
 
 MAX_STEPS = 20_000
+MIN_DIGITS = 8  # of a collision's time
 _WINDOW = Fraction(1, 10**7)  # how close to a collision the bounds must come, at most
 _PATIENCE = 25  # steps between two tries of a window
 _SHORTEST = 1e-300
-_STALLED = 1e-50  # a step this small, relative to the time passed, will not get any further
+_STALLED = 1e-50  # a step this small, times min(1, the time passed), will not get any further
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,14 @@ class OutOfOrderError(InputError):
     """Spectral data that describe no peakons at the starting time."""
 
 
+class GaveUpError(UndecidedError):
+    """The search certified that nothing collides within the distance `reach`, and no more."""
+
+    def __init__(self, message: str, reach: Fraction) -> None:
+        super().__init__(message)
+        self.reach = reach
+
+
 class CollisionSearch:
     """Remembers how far it has certified. Distances run from `start`, along `direction`."""
 
@@ -52,7 +61,7 @@ class CollisionSearch:
         self, trajectory: Trajectory, start: Fraction, direction: int, digits: int
     ) -> None:
         self._trajectory, self._train = trajectory, trajectory.train
-        self._start, self._direction, self._digits = start, direction, max(digits, 8)
+        self._start, self._direction, self._digits = start, direction, max(digits, MIN_DIGITS)
         self._ladder, self._steps, self._step = Ladder(), 0, 1.0
         self._windows, self._rough = Windows(trajectory), Ladder()
         self._windowed, self._bounded_step = False, 0.0
@@ -149,7 +158,9 @@ class CollisionSearch:
             frame = self._trajectory.frame(self._time(self._reach))
             speeds = self._trajectory.parameters().speeds
             weights = (jet[-1] for measure in frame.measures() for jet in measure.weights)
-            if not all(weight.rel_accuracy_bits() > 40 for weight in weights):
+            # The positions show whether the constants are sharp too.
+            positions = map(frame, self._trajectory.formulas.positions)
+            if not all(value.rel_accuracy_bits() > 40 for value in chain(weights, positions)):
                 raise Imprecise
             try:
                 return stays_apart(Leading(frame, speeds, self._direction, enclosing=True), frame)
@@ -180,11 +191,12 @@ class CollisionSearch:
             step = _longest(lambda step: around.lasts(self._direction * step), self._step)
             self._bounded_step = step
         self._steps += 1
-        stalled = step <= max(_SHORTEST, 0 if self._found else _STALLED * self._reach)
+        stalled = step <= max(_SHORTEST, 0 if self._found else _STALLED * min(self._reach, 1))
         if stalled or self._steps > MAX_STEPS or self._reach > 2 * MAX_TIME:
             cause = "sites come too close to tell" if stalled else "the search is at its limit"
-            raise UndecidedError(
-                f"there is no collision up to t = {float(time):.9g}, but beyond that {cause}"
+            raise GaveUpError(
+                f"there is no collision up to t = {float(time):.9g}, but beyond that {cause}",
+                self._reach,
             )
         self._step, self._reach = step, self._reach + Fraction(step)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from decimal import Decimal
+from decimal import MAX_EMAX, Decimal
 from fractions import Fraction
 from functools import lru_cache
 from numbers import Integral
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, UndecidedError
 from peakonsym.algebra.balls import decimal, rounded
 from peakonsym.dynamics.collisions import Collision
 from peakonsym.dynamics.course import MAX_DIGITS, Course, make_source
@@ -66,7 +66,7 @@ class Motion:
         """The positions and amplitudes at one time, within 10^−digits max(1, |value|)."""
         course, digits = self._course, check_digits(digits)
         x, m = course.trajectory.sites(course.admit(read_time(time)), digits)
-        return [Decimal(decimal(a, digits)) for a in x], [Decimal(decimal(a, digits)) for a in m]
+        return [_decimal(decimal(a, digits)) for a in x], [_decimal(decimal(a, digits)) for a in m]
 
     def u(self, x: ArrayLike, t: ArrayLike) -> Floats:
         """The wave, which stays finite at a collision. x and t broadcast."""
@@ -94,8 +94,8 @@ class Motion:
 
     def first_collision(self, t: Any) -> Collision | None:
         """The first collision between 0 and t, with its `time` and `sites`; t may be ±inf."""
-        endless = isinstance(t, float) and math.isinf(t)
-        return self._course.first_collision(t if endless else read_time(t))
+        endless = isinstance(t, float | np.floating) and math.isinf(t)
+        return self._course.first_collision(float(t) if endless else read_time(t))
 
     def asymptotics(self) -> Limits:
         """The lines that the sites approach in the `past` and `future`, and the `phase_shifts`."""
@@ -110,9 +110,7 @@ class Motion:
         if (which := course.train.equation.components.find(component)) < 0:
             raise InputError(f"{self.equation} has no component {component}")
         moments, labels = np.unique(np.asarray(t), return_inverse=True)
-        points, labels = np.broadcast_arrays(np.asarray(x, float), labels.reshape(np.shape(t)))
-        if not np.isfinite(points).all():
-            raise InputError("x must be finite")
+        points, labels = np.broadcast_arrays(_points(x), labels.reshape(np.shape(t)))
         wave = np.empty(points.shape)
         for label, moment in enumerate(moments):
             time, here = course.admit(read_time(moment)), labels == label
@@ -151,6 +149,23 @@ def check_digits(digits: int) -> int:
     if positive_integer(digits, "the number of digits") > MAX_DIGITS:
         raise InputError(f"{digits} digits are past the limit of {MAX_DIGITS:,}")
     return int(digits)
+
+
+def _points(x: ArrayLike) -> NDArray[Any]:
+    """Doubles as they are, and anything else as exact fractions."""
+    points = np.asarray(x)
+    if points.dtype != float:
+        exact = [read_time(point, "x") for point in points.flat]
+        return np.array(exact, dtype=object).reshape(points.shape)
+    if not np.isfinite(points).all():
+        raise InputError("x must be finite")
+    return points
+
+
+def _decimal(text: str) -> Decimal:
+    if abs(int(text.partition("e")[2] or 0)) > MAX_EMAX:
+        raise UndecidedError(f"{text} is past the range of a Decimal; `peakonsym solve` prints it")
+    return Decimal(text)
 
 
 def _over(times: ArrayLike, compute: Callable[[Fraction], Any], shape: tuple[int, ...]) -> Floats:

@@ -3,17 +3,20 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields
 from fractions import Fraction
-from itertools import islice
+from itertools import combinations, islice
 
 from peakonsym._errors import UndecidedError
 from peakonsym.algebra.balls import Ball, decimal
+from peakonsym.dynamics.collisions import MIN_DIGITS, Collision, GaveUpError
 from peakonsym.dynamics.course import CollisionError, Course
 from peakonsym.dynamics.limits import Line
 from peakonsym.dynamics.numbers import Steps, exact_text
+from peakonsym.equations.train import KINDS
 
 Note = Callable[[str], None]
 Times = Steps | list[Fraction]
 _CHUNK = 2000  # points of a grid that share one evaluation of the sites
+_CLOSE = 1e-6  # the relative distance of two eigenvalues that earns a warning
 
 
 def site_lines(course: Course, times: Times, note: Note) -> Iterator[str]:
@@ -38,7 +41,7 @@ def wave_lines(course: Course, times: Times, grid: Iterable[Fraction], note: Not
                 )
 
 
-def spectrum_lines(course: Course) -> Iterator[str]:
+def spectrum_lines(course: Course, note: Note) -> Iterator[str]:
     """A JSON object. A complex number is a string that Python's `complex` reads."""
 
     def text(real: Ball, imag: Ball | None) -> str:
@@ -47,11 +50,19 @@ def spectrum_lines(course: Course) -> Iterator[str]:
             return first
         return f'"{first}{"+" if imag > 0 else ""}{decimal(imag, course.digits)}j"'
 
+    spectrum = course.spectrum(text)
     entries = [
         f'  "{name}": ' + (f"[{', '.join(value)}]" if isinstance(value, list) else value)
-        for name, value in course.spectrum(text).items()
+        for name, value in spectrum.items()
     ]
     yield "{\n" + ",\n".join(entries) + "\n}"
+    for name, *_ in KINDS:
+        nodes = [complex(value.strip('"')) for value in spectrum.get(name, ())]
+        if any(abs(a - b) < _CLOSE * abs(a) for a, b in combinations(nodes, 2)):
+            note(
+                f"entries of {name} nearly coincide, so these rounded values fix the motion to "
+                "fewer digits than they show; --digits gives more"
+            )
 
 
 def limit_lines(course: Course, note: Note) -> Iterator[str]:
@@ -73,22 +84,24 @@ def _valid_times(course: Course, times: Times, note: Note) -> Iterator[Fraction]
     """The times at which the formulas solve the equation. If any is left out, it then raises."""
     continues, title = course.train.equation.continues, course.train.equation.title
     obstacles: dict[bool, UndecidedError] = {}
+    ends: dict[bool, Fraction] = {}  # on each side, a distance past which searching is of no use
     reported, at = set(), 0
     while at < len(times):
         time, at = times[at], at + 1
-        side, collision = time >= course.start, None
-        try:
-            collision = None if continues and side in obstacles else course.first_collision(time)
-        except UndecidedError as error:
-            if not continues:
-                raise
-            obstacles[side] = error
+        side, distance, collision = time >= course.start, abs(time - course.start), None
+        if distance <= ends.get(side, distance):
+            try:
+                collision = course.first_collision(time)
+            except UndecidedError as error:
+                obstacles[side] = error
+                ends[side] = error.reach if isinstance(error, GaveUpError) else Fraction(0)
+                if not (continues or distance > ends[side]):
+                    raise
         if collision and not continues:
-            obstacles[side] = CollisionError(title, collision)
-            if isinstance(times, Steps):  # Leap over the other times beyond it.
-                steps = int(
-                    (Fraction(collision.digits) - time) / times.step * (1 - Fraction(1, 1000))
-                )
+            obstacles[side], ends[side] = CollisionError(title, collision), _past(course, collision)
+        if not continues and (collision or distance > ends.get(side, distance)):
+            if isinstance(times, Steps):  # Leap over the other times beyond the end.
+                steps = max(distance - ends[side], Fraction(0)) // abs(times.step)
                 at = len(times) if (times.step > 0) == side else at + max(steps - 1, 0)
             continue
         if collision and collision not in reported:
@@ -97,3 +110,10 @@ def _valid_times(course: Course, times: Times, note: Note) -> Iterator[Fraction]
         yield time
     if obstacles:
         raise UndecidedError("; and ".join(map(str, obstacles.values())))
+
+
+def _past(course: Course, collision: Collision) -> Fraction:
+    """A distance from the start that is past the collision, whose time is rounded."""
+    time = Fraction(collision.digits)
+    error = max(1, abs(time)) / Fraction(10) ** max(course.digits, MIN_DIGITS)
+    return abs(time - course.start) + error

@@ -80,7 +80,7 @@ class Trajectory:
     def waves(
         self, time: Fraction, points: Sequence[Fraction | float], digits: int
     ) -> list[list[Ball]]:
-        """Each component at each point."""
+        """Each component at each point. A float stands for the decimal that Python prints."""
 
         def compute() -> list[list[Ball]]:
             frame = self.frame(time)
@@ -88,7 +88,7 @@ class Trajectory:
             waves = [
                 self._wave(frame, x, m, name, digits) for name in self.train.equation.components
             ]
-            places = [real(p) if isinstance(p, float) else ball(p) for p in points]
+            places = [real(repr(p)) if isinstance(p, float) else ball(p) for p in points]
             return [[require(wave(place), digits) for place in places] for wave in waves]
 
         return self._ladder(compute, f"{digits} digits of the wave at t = {exact_text(time)}")

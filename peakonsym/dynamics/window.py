@@ -58,6 +58,8 @@ class Windows:
     def is_clear(self, time: Fraction, length: float) -> bool:
         """Whether no factor vanishes between the time and this much later."""
         start, span = ball(time), real(0).union(real(length))
+        # Shortly before a late collision, the terms cancel to about length / time.
+        bits = 40 + int(abs(time / Fraction(length))).bit_length()
 
         def add(terms: Sequence[_Drift]) -> _Drift:
             rate = max(terms, key=lambda term: term.size.abs_upper()).rate.real.mid()
@@ -70,7 +72,7 @@ class Windows:
             if atom.is_Symbol:
                 return _Drift(self._trajectory.parameters().values[atom], real(0))
             terms = [_Drift(t.size * (t.rate * start).exp(), t.rate) for t in self._terms(atom)]
-            if not all(term.size.rel_accuracy_bits() > 40 for term in terms):
+            if not all(term.size.rel_accuracy_bits() > bits for term in terms):
                 raise Imprecise
             return add(terms)
 

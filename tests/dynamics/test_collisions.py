@@ -148,3 +148,14 @@ def test_a_search_at_its_limit_is_undecided(monkeypatch):
     monkeypatch.setattr(collisions, "MAX_STEPS", 3)
     with pytest.raises(UndecidedError, match="no collision up to t ="):
         ps.evolve("dp", x=[-5, 5], m=[1, -2]).positions(100)
+
+
+def test_far_apart_mch_sites_are_seen_to_stay_apart():
+    assert ps.evolve("mch", x=[0, 150, 152], m=[2, 2, 1]).first_collision(math.inf) is None
+
+
+def test_a_very_late_collision():
+    """With eigenvalues 1 ± iε the residues turn at the rate ε, and collide after a quarter turn."""
+    motion = ps.evolve("novikov", x=[0, 240], m=[1, -1])
+    turn = math.pi / 2 / abs(motion.spectrum["lam"][0].imag)
+    assert motion.first_collision(1e60).time == pytest.approx(turn)

@@ -176,3 +176,15 @@ def test_bad_input_is_named(arguments, message):
 def test_only_equations_with_characteristics_take_zero_amplitudes():
     with pytest.raises(ps.InputError, match="entry 2 of m is 0"):
         ps.evolve("mch", x=[0, 1], m=[1, 0])
+
+
+def test_the_wave_reads_x_as_the_initial_data_do():
+    motion = ps.evolve("ch", x=[1000.1], m=[1])
+    assert motion.u(1000.1, 0) == motion.u(Fraction(10001, 10), 0) == 1
+    with pytest.raises(ps.InputError, match="x is '1j'"):
+        motion.u(np.array([1j]), 0)
+
+
+def test_an_amplitude_past_the_range_of_decimals():
+    with pytest.raises(UndecidedError, match="past the range of a Decimal"):
+        ps.evolve("gx", x=[0, 1], m=[1, 1]).state(1e30)

@@ -120,3 +120,20 @@ def test_ranges_are_exact():
 )
 def test_complex_numbers(text, real, imag):
     assert read_complex(text, "lam") == Gaussian(Fraction(real), Fraction(imag))
+
+
+def test_a_fine_range_loses_no_row_to_the_rounding_of_a_collision():
+    """The collision is at t = 2 / (1 − e^−4) = 2.03731472073, which 9 digits round down."""
+    result = solve("dp --x -2,2 --m 1,-1 --t 2.0373147212:2.0373147204:-1e-10 --digits 3")
+    assert times(result) == ["2.0373147207", "2.0373147206", "2.0373147205", "2.0373147204"]
+
+
+def test_a_spectrum_that_rounding_spoils_is_flagged():
+    assert "nearly coincide" in solve("ch --x 0,100 --m 1,1 --spectrum").stderr
+    assert "nearly coincide" not in solve("ch --x 0,1 --m 1,1 --spectrum").stderr
+
+
+def test_a_search_that_gives_up_costs_only_the_rows_beyond():
+    result = solve("dp --x 0,1 --m 1e400,-2e400 --t 1:0:-1e-8")
+    assert times(result) == ["0"]
+    assert isinstance(result.exception, UndecidedError)

@@ -89,7 +89,7 @@ def command(
     tables: list[Iterable[str]] = []
     if spectrum:
         _note(f"the parameters are those of `peakonsym export {course.train.options}`")
-        tables.append(output.spectrum_lines(course))
+        tables.append(output.spectrum_lines(course, _note))
     if asymptotics:
         tables.append(output.limit_lines(course, _note))
     if times and points:
