@@ -23,6 +23,7 @@ JOBS = (
         "for n in range(1, 7):\n for w in product('uv', repeat=n): prove('gx', layout=''.join(w))",
     ),
     ("the layout `uvuuvuv`", "60 s", "prove('gx', layout='uvuuvuv')"),
+    ("every layout at once, by lemmas", "", "assert ps.verify('gx', layout='all')"),
     (
         "DP and Novikov, the four partitions of 4 with a repeated eigenvalue",
         "",
@@ -41,7 +42,7 @@ def main() -> None:
         (job, target, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB")
         for job, target, run in runs
     )
-    print_table("Proofs by expansion", ("job", "target", "time", "memory"), rows)
+    print_table("Special families and candidates", ("job", "target", "time", "memory"), rows)
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from benchmarks.harness import peakonsym, print_table
 
 EQUATIONS = ("ch", "dp", "novikov", "gx", "mch")
-TARGETS = {3: "5 s, 2 GB", 4: "60 s, 2 GB", 5: "", 6: "40 units (about 120 s), 4 GB", 7: ""}
+TARGETS = {3: "5 s, 2 GB", 4: "60 s, 2 GB", 5: "", 7: ""}
 
 
 def _rows(folder: str) -> Iterator[list[str]]:
@@ -20,6 +20,8 @@ def _rows(folder: str) -> Iterator[list[str]]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         print_table("`derive EQ -n N --out DIR`", ["N", *EQUATIONS, "target"], _rows(folder))
+    start_up = ["`peakonsym --help`", f"{peakonsym('--help').seconds:.2f} s", "0.3 s"]
+    print_table("Start-up", ["command", "time", "target"], [start_up])
 
 
 if __name__ == "__main__":
