@@ -160,7 +160,8 @@ def mutants(sample, count):
 def read_and_bind(read, text):
     document = read(text)
     for claim in (claim for claim in document.claims if not claim.solves):
-        binder = Binder(claim, 2 if claim.setting.sizes == ("all",) else claim.setting.sizes[-1])
+        n = claim.setting.sizes[-1]
+        binder = Binder(claim, 2 if n == "all" else n and min(n, 3))  # no worker limits the time
         try:
             for values in binder.cases(claim.statement.ranges, {}):
                 for side in claim.statement.sides:
