@@ -59,10 +59,11 @@ def build_course(
     if data is not None:
         if x is not None or m is not None:
             raise InputError("--data replaces --x and --m: give one or the other")
-        x, m, column = read_table(data)
+        record = find_equation(equation)
+        x, m, column = read_table(data, ghosts=record.closed_form.characteristic is not None)
         if column is not None and layout is not None and layout.strip().lower() != column:
             raise InputError(f"--layout differs from the component column of {data}")
-        if find_equation(equation).has_layouts or set(column or "") != {"u"}:
+        if record.has_layouts or set(column or "") != {"u"}:
             layout = column or layout
     orders = read_multiplicities(multiplicities)
     source = make_source(equation, x, {"m": m, **spectrum}, layout, orders, antiresonant)

@@ -191,7 +191,9 @@ class CollisionSearch:
             step = _longest(lambda step: around.lasts(self._direction * step), self._step)
             self._bounded_step = step
         self._steps += 1
-        stalled = step <= max(_SHORTEST, 0 if self._found else _STALLED * min(self._reach, 1))
+        stalled = step <= max(
+            _SHORTEST, 0 if self._found else _STALLED * min(float(self._reach), 1)
+        )
         if stalled or self._steps > MAX_STEPS or self._reach > 2 * MAX_TIME:
             cause = "sites come too close to tell" if stalled else "the search is at its limit"
             raise GaveUpError(

@@ -115,5 +115,5 @@ def _valid_times(course: Course, times: Times, note: Note) -> Iterator[Fraction]
 def _past(course: Course, collision: Collision) -> Fraction:
     """A distance from the start that is past the collision, whose time is rounded."""
     time = Fraction(collision.digits)
-    error = max(1, abs(time)) / Fraction(10) ** max(course.digits, MIN_DIGITS)
+    error = max(Fraction(1), abs(time)) / 10 ** max(course.digits, MIN_DIGITS)
     return abs(time - course.start) + error

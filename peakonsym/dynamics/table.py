@@ -35,14 +35,22 @@ class _Shape:
     names: tuple[str, ...]
 
 
-def read_table(path: Path) -> tuple[list[Fraction], list[Fraction], str | None]:
-    """The exact positions and amplitudes in the file's order, and the components if it has them."""
+def read_table(
+    path: Path, ghosts: bool = True
+) -> tuple[list[Fraction], list[Fraction], str | None]:
+    """The exact positions and amplitudes in the file's order, and the components if it has them.
+
+    `ghosts` says whether an amplitude may be 0.
+    """
     lines = read_text(path, MAX_BYTES).translate(_TYPED).split("\n")
     try:
         shape = _find_header(lines) or _without_header(lines)
         rows = _data_rows(lines, shape)
         x, m = _numbers(rows, shape)
         _check_distinct(rows, x)
+        if not ghosts and not all(m):
+            number = rows[m.index(Fraction(0))][0]
+            raise InputError(f"line {number}: m is 0, and this equation has no ghostpeakons")
         return x, m, _layout(rows, shape)
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None

@@ -114,7 +114,7 @@ def _intervals(layout: str | None) -> list[dict[Symbol, Expr]]:
     for before, after in {
         (frozenset(layout[:cut]), frozenset(layout[cut:])) for cut in range(len(layout) + 1)
     }:
-        waves = {}
+        waves: dict[Symbol, Expr] = {}
         for name in MOMENTA:
             left, right = (sympy.Dummy() * int(name in side) for side in (before, after))
             waves |= {Jet(name).symbol: left + right, Jet(name, x=1).symbol: right - left}

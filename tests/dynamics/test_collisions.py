@@ -154,6 +154,7 @@ def test_far_apart_mch_sites_are_seen_to_stay_apart():
     assert ps.evolve("mch", x=[0, 150, 152], m=[2, 2, 1]).first_collision(math.inf) is None
 
 
+@pytest.mark.slow
 def test_a_very_late_collision():
     """With eigenvalues 1 ± iε the residues turn at the rate ε, and collide after a quarter turn."""
     motion = ps.evolve("novikov", x=[0, 240], m=[1, -1])

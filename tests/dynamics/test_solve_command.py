@@ -137,3 +137,9 @@ def test_a_search_that_gives_up_costs_only_the_rows_beyond():
     result = solve("dp --x 0,1 --m 1e400,-2e400 --t 1:0:-1e-8")
     assert times(result) == ["0"]
     assert isinstance(result.exception, UndecidedError)
+
+
+def test_a_zero_amplitude_in_a_table_is_named_by_its_line(tmp_path):
+    (table := tmp_path / "sites.csv").write_text("x,m\n0,1\n\n1,0\n")
+    assert "line 4: m is 0" in str(solve(f"mch --data {table} --t 0").exception)
+    assert solve(f"ch --data {table} --t 0").exit_code == 0

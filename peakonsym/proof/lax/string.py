@@ -94,7 +94,7 @@ def end_flow(equation: Equation, pair: LaxPair) -> ImmutableMatrix:
 
 def _flow_beyond(equation: Equation, pair: LaxPair, end: int) -> ImmutableMatrix:
     """V beyond the outermost site, where each wave is c exp(∓x), as it acts on Φ at y = ±1."""
-    tails = {}
+    tails: dict[Symbol, Expr] = {}
     for component in MOMENTA:
         height = Symbol(f"tail_{component}") * _ROOT ** (-2 * end)
         tails |= {Jet(component).symbol: height, Jet(component, x=1).symbol: -end * height}

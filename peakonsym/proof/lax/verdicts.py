@@ -22,7 +22,7 @@ _PROPAGATION = (
 
 def prove_lax(equation: Equation) -> list[Verdict]:
     """For each pair: the PDE, the ODEs, the transfer matrices, and the spectral data's motion."""
-    verdicts = []
+    verdicts: list[Verdict] = []
     for pair in equation.lax.pairs:
         verdicts += _chain(equation, pair)
         if verdicts[-1] and depends_on_convention(equation, pair):
