@@ -9,7 +9,6 @@ from itertools import pairwise
 
 import sympy
 from sympy import Expr, Symbol
-from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
 from peakonsym.equations.record import Equation
@@ -18,7 +17,7 @@ from peakonsym.equations.train import Train
 from peakonsym.proof.engine.interpreter import shorten
 from peakonsym.proof.engine.judge import judge
 from peakonsym.proof.engine.pointwise import Point
-from peakonsym.proof.engine.scope import OutsideError, Scope, scope_of, symbols_in
+from peakonsym.proof.engine.scope import OutsideError, Scope, functions_in, scope_of, symbols_in
 from peakonsym.proof.engine.search import QUICK, first_points, search, signs_at_points
 from peakonsym.proof.engine.statements import Identity, Solves, formulas_solve
 from peakonsym.proof.expand import prove_by_expansion
@@ -77,8 +76,8 @@ def _decide(train: Train, pickled: bytes, time: Symbol) -> Verdict:
     with sympy.evaluate(False):  # or else SymPy would simplify the trees as it rebuilds them
         given = pickle.loads(pickled)
     scope, blank = scope_of(given, None, time, conditional=True), blank_verdict(train, _NAME)
-    if unknown := sympy.Tuple(*given).atoms(AppliedUndef):  # even one that is named like ours
-        reason = f"{shorten(min(unknown, key=str))} is not a function that the prover knows"
+    if unknown := functions_in(given):  # even one that is named like ours
+        reason = f"{min(map(shorten, unknown))} is not a function that the prover knows"
         return replace(blank, reason=reason, conditions=())
     statement = formulas_solve(
         scope, train.equation, train.layout, given[: train.n], given[train.n :]

@@ -36,7 +36,7 @@ def sample_solution(train: Train, seed: int | None = None) -> Verdict:
     """
     blank, seed = blank_verdict(train), choose_seed(seed)
     try:
-        if (sampling := passes(closed_form_solves(train), seed)) is not None:
+        if (sampling := passes(closed_form_solves(train), seed)) and not _negative_site(train):
             return replace(blank, verdict="sampled", sampling=sampling)
         reason = f"the ODEs fail modulo the prime of seed {seed}, but at no small rational point"
     except ZeroDivisionError:
@@ -72,16 +72,17 @@ def undefined_site(train: Train) -> Counterexample | None:
             claim = f"the closed form of site {at}"
             remark = "whatever the parameters, it divides by zero or takes the logarithm of zero"
             return Counterexample(claim, train.n, {}, "undefined", "a real number", remark)
-    return _negative_site(train) if train.n <= SEARCH_UP_TO else None
+    return _negative_site(train)
 
 
 def _negative_site(train: Train) -> Counterexample | None:
     """The ODEs in X = exp(power x) can hold for a negative X too, which is no position."""
+    if train.n > SEARCH_UP_TO or train.multiplicities or train.antiresonant:
+        return None  # rationals grow long with N, and those families' sites need not be real
     positions = [site.position for site in train.sites]
     scope = scope_of(positions, train)
     with contextlib.suppress(InputError, OutsideError):
-        points = first_points(scope, 2 * scope.is_simple)
-        for point, values, signs in signs_at_points(scope, positions, points):
+        for point, values, signs in signs_at_points(scope, positions, first_points(scope, 2)):
             if -1 in signs:
                 at, shown = signs.index(-1), {str(name): str(v) for name, v in point.items()}
                 claim, left = f"the closed form of site {at + 1}", values[at].text()

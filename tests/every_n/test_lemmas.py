@@ -102,7 +102,7 @@ def test_splitting_partitions_the_region(constant, slopes, period):
         )
 
     seen = []
-    for *forms, answer in cover({a: variable(0), b: variable(1)}, task):
+    for (*forms, answer), _ in cover({a: variable(0), b: variable(1)}, task):
         points = product(range(8), repeat=2)
         seen += {(*(value(form, point) for form in forms), answer) for point in points}
     values = {(x, y): constant + slopes[0] * x + slopes[1] * y for x in range(8) for y in range(8)}

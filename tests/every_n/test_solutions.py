@@ -213,9 +213,18 @@ def test_a_negative_exponential_is_no_position(equation, where, size):
     tails = tuple(sign * tail for tail in form.tails)
     mutant = with_form(equation, position=sign * form.position, tails=tails)
     assert "may be negative" in prove_every_n(mutant).reason
-    assert prove_by_expansion(make_train(mutant, 6)).counterexample.n == size
+    for method in (prove_by_expansion, sample_solution):
+        assert method(make_train(mutant, 6)).counterexample.n == size
 
 
 def test_a_characteristic_with_the_wrong_sign_of_theta():
     curve = NOVIKOV.closed_form.characteristic.xreplace({theta: -theta})
     assert "negative" in prove_characteristics(with_form(NOVIKOV, characteristic=curve)).reason
+
+
+@pytest.mark.parametrize("parity", [0, 1])
+@pytest.mark.parametrize("index", [N, k], ids=str)
+def test_mutants_that_are_wrong_at_one_parity_of_large_trains(index, parity):
+    factor = Piecewise((2, Eq(Mod(index, 2), parity) & (index > 5)), (1, True))
+    mutant = with_form(MCH, position=MCH.closed_form.position * factor)
+    assert prove_every_n(mutant).verdict == "undecided"

@@ -101,6 +101,10 @@ def symbols_in(expressions: Iterable[Expr]) -> set[Symbol]:
     return {node for node in _nodes(expressions) if isinstance(node, Symbol)}
 
 
+def functions_in(expressions: Iterable[Expr]) -> set[Expr]:
+    return {node for node in _nodes(expressions) if isinstance(node, AppliedUndef)}
+
+
 def _nodes(expressions: Iterable[Expr]) -> Iterator[Basic]:
     """Each distinct subexpression once, however often it is shared."""
     waiting, seen = list(expressions), set()
