@@ -24,7 +24,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for _module in pkgutil.iter_modules(commands.__path__):
-    app.command(_module.name)(import_module(f"{commands.__name__}.{_module.name}").command)
+    _command = import_module(f"{commands.__name__}.{_module.name}").command
+    app.command(_module.name, short_help=(_command.__doc__ or "").split("\n\n")[0])(_command)
 
 
 def _show_version(asked: bool) -> None:
@@ -58,6 +59,9 @@ def main() -> None:
     except tuple(_EXIT_CODES) as error:
         print(f"peakonsym: {error}", file=sys.stderr)
         sys.exit(next(code for kind, code in _EXIT_CODES.items() if isinstance(error, kind)))
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(141)  # as if killed by SIGPIPE
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it at exit
+        if isinstance(error, BrokenPipeError):
+            sys.exit(141)  # as if killed by SIGPIPE
+        print(f"peakonsym: {error}", file=sys.stderr)
+        sys.exit(2)
