@@ -54,6 +54,10 @@ def main() -> None:
     try:
         try:
             app(prog_name="peakonsym")
+        except SystemExit as end:  # Typer turns a closed pipe into 1, which here means refuted
+            if isinstance(end.__context__, BrokenPipeError):
+                raise end.__context__ from None
+            raise
         finally:
             sys.stdout.flush()
     except tuple(_EXIT_CODES) as error:

@@ -85,6 +85,7 @@ def test_a_reader_that_leaves_ends_the_run_quietly():
         assert process.stdout.readline().strip() == b"t,x1,m1"
         process.stdout.close()
         assert process.stderr.read() == b""
+    assert process.returncode == 141
 
 
 @pytest.mark.parametrize(
