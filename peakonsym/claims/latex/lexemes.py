@@ -192,7 +192,7 @@ class _Lexer:
         if text in commands.FUNCTION_WORDS:
             self._emit("FUNCTION", commands.FUNCTION_WORDS[text], token)
         elif token.text in commands.TEXT and _JUSTIFICATION.fullmatch(text):
-            pass
+            self._emit("QUAD", text, token)
         elif token.text in commands.TEXT and not self._in_script and text not in ("e", "d"):
             if not commands.JOINING_WORDS.issuperset(re.findall(r"[^ ,.;]+", text.casefold())):
                 message = f"cannot read the words {shorten(text)!r}, which may change the meaning"
@@ -215,7 +215,9 @@ class _Lexer:
         elif text in ("\\eqno", "\\leqno"):
             self._emit("TAG", spelling(stream), token)
         elif text in ("\\intertext", "\\shortintertext"):
-            stream.argument(token)
+            for part in stream.argument(token):
+                if part.text in ("\\[", "begin equation", "begin equation*"):
+                    raise ReadError(f"cannot read a display inside {text}", part.place)
             self._emit("STOP", "", token)
         elif text in ("\\hspace", "\\mspace", *commands.SKIPS):
             self._skip(token, stream)

@@ -5,13 +5,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from peakonsym.claims import limits
+from peakonsym.claims.latex.commands import BINARY, DOTS, SIMPLE
 from peakonsym.claims.latex.tokens import Stream, Token, spelling, tokenize
 from peakonsym.claims.places import Place, ReadError
 
-_COMMANDS = ("newcommand", "renewcommand", "providecommand", "DeclareRobustCommand")
-_DOCUMENT_COMMANDS = tuple(f"{verb}DocumentCommand" for verb in ("New", "Renew", "Declare"))
+_COMMANDS = (
+    "newcommand",
+    "renewcommand",
+    "providecommand",
+    "DeclareRobustCommand",
+    "newrobustcmd",
+    "renewrobustcmd",
+)
+_LETS = ("let", "NewCommandCopy", "RenewCommandCopy", "DeclareCommandCopy", "LetLtxMacro")
+_PATCHES = ("appto", "preto", "gappto", "apptocmd", "pretocmd", "patchcmd", "g@addto@macro")
+_DOCUMENT_COMMANDS = tuple(
+    f"{verb}DocumentCommand" for verb in ("New", "Renew", "Declare", "Provide")
+)
 _DEFS = ("def", "gdef", "edef", "xdef")
-_OTHERS = ("let", "DeclareMathOperator", "DeclarePairedDelimiter")
+_OTHERS = (*_LETS, *_PATCHES, "csdef", "DeclareMathOperator", "DeclarePairedDelimiter")
 DEFINERS = frozenset(
     f"\\{name}"
     for name in (
@@ -23,6 +35,8 @@ DEFINERS = frozenset(
         "renewenvironment",
     )
 )
+
+_STANDARD = {*SIMPLE, *BINARY, *DOTS} - {"\\sech", "\\csch", "\\pf", "\\Pf", "\\coloneqq"}
 
 
 class RunawayError(ReadError):
@@ -93,7 +107,7 @@ class Macros:
         kind = definer.text[1:]
         for name, macro in self._read(kind, definer, stream):
             old = self._table.get(name)
-            if old is not None and kind == "providecommand":
+            if kind.casefold().startswith("provide") and (old is not None or name in _STANDARD):
                 continue
             if old is not None and not certain and old.meaning != macro.meaning:
                 macro = Macro(fault="its definition depends on a conditional")
@@ -107,7 +121,9 @@ class Macros:
     def _read(self, kind: str, definer: Token, stream: Stream) -> Iterator[tuple[str, Macro]]:
         stream.accept("*")
         name = spelling(stream.argument(definer))
-        if name == "\\csname":
+        if kind == "csdef":
+            kind, name = "def", f"\\{name}"
+        elif name == "\\csname":
             name = "\\" + spelling(stream.until(["\\endcsname"], definer))
         if kind.endswith("environment"):
             yield f"begin {name}", _read_command(definer, stream)
@@ -123,9 +139,13 @@ class Macros:
             if kind in ("edef", "xdef") and any(map(self.get, macro.body)):
                 return Macro(tuple(self.expanded(macro.body)), macro.delimiters)
             return macro
-        if kind == "let":
+        if kind in _PATCHES:
+            return Macro(fault=f"{definer.text} has changed it")
+        if kind in _LETS:
             stream.accept("=")
             target = next(stream) if stream.peek() else definer
+            if kind != "let" and target.text == "{":
+                target = (*stream.until(["}"], target), definer)[0]
             return self.get(target) or Macro((target._replace(final=True),))
         first = stream.argument(definer)
         if kind == "DeclareMathOperator":
@@ -156,6 +176,14 @@ class Macros:
                 result.append(Token(token.text, call.place, call.depth + 1, token.final))
         self._spend(len(macro.body) + 1, call)
         stream.push(result)
+
+    def brace_next(self, stream: Stream) -> None:
+        """In \\frac1\\x, the argument is all that \\x expands to."""
+        if stream.peek():
+            macro = self.get(token := next(stream))
+            whole = macro is not None and macro.delimiters == ((),)
+            braced = [token._replace(text="{"), token, token._replace(text="}")]
+            stream.push(braced if whole else [token])
 
     def _spend(self, count: int, call: Token) -> None:
         self._allowance -= count

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,6 +10,7 @@ from pathlib import Path
 from peakonsym._errors import InputError
 from peakonsym._files import read_text
 from peakonsym.claims import limits
+from peakonsym.claims.latex.commands import BINARY, DECORATIONS, DOTS
 from peakonsym.claims.latex.lexemes import too_deep
 from peakonsym.claims.latex.macros import DEFINERS, Macros, RunawayError
 from peakonsym.claims.latex.prose import Prose
@@ -44,6 +46,8 @@ _TEX_S_OWN = ("glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "
 _CONDITIONAL = re.compile(r"\\if(?!f$)[A-Za-z@]*")
 _FLAG = re.compile(r"\\(.+)(true|false)")
 _DEPTHS = dict.fromkeys("{([", 1) | dict.fromkeys("})]", -1)
+_ARGUMENTS = dict.fromkeys(BINARY, 2) | dict.fromkeys([*DOTS, *DECORATIONS], 1)
+_GROUPS = {"\\begingroup": True, "\\bgroup": True, "\\endgroup": False, "\\egroup": False}
 _END_OF_FILE = "\0"
 
 
@@ -143,6 +147,8 @@ class Scanner:
     def _command(self, token: Token) -> bool:
         """Carry out a command that typesets nothing, if this is one."""
         text, stream = token.text, self._stream
+        while text == "\\global" and stream.peek() in ("\\long", "\\protected", "\\outer"):
+            next(stream)
         if text in DEFINERS or (text == "\\global" and stream.peek() in DEFINERS):
             self._define(next(stream) if text == "\\global" else token, text == "\\global")
         elif text in _INPUTS:
@@ -152,8 +158,8 @@ class Scanner:
             for name in reversed(spelling(stream.argument(token)).split(",")):
                 if os.path.isfile(path := self._folder / f"{name.strip()}.sty"):
                     self._package(path, token)
-        elif text in ("\\begingroup", "\\endgroup"):
-            (self.macros.begin_group if text == "\\begingroup" else self.macros.end_group)("group")
+        elif text in _GROUPS:
+            (self.macros.begin_group if _GROUPS[text] else self.macros.end_group)("group")
         elif text == "\\newtheorem":
             stream.accept("*")
             self._prose.theorems.add(spelling(stream.argument(token)))
@@ -321,15 +327,22 @@ class Scanner:
         return None
 
     def _display(self, environment: str, opener: Token, closer: str) -> Display:
+        if environment in ("IEEEeqnarray", "dmath"):
+            self._stream.optional(opener)
         if environment in _WITH_ARGUMENT:
-            if environment == "IEEEeqnarray":
-                self._stream.optional(opener)
             self._stream.argument(opener)
         tokens: list[Token] = []
         depth = 0
         unclosed, self._displaying = self._prose.interrupt(), True
         self.macros.begin_group("display")
-        while (token := self._next(expand=True)) is not None and not is_scope_comment(token):
+        wanted: Counter[int] = Counter()  # the arguments yet to come, at each depth
+        while True:
+            if wanted[depth]:
+                wanted[depth] -= 1
+                self.macros.brace_next(self._stream)
+            if (token := self._next(expand=True)) is None or is_scope_comment(token):
+                break
+            wanted[depth] = _ARGUMENTS.get(token.text, wanted[depth])
             if token.text == closer:
                 self.macros.end_group("display")
                 self._displaying = self._abandoned = False

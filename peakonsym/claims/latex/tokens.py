@@ -12,10 +12,10 @@ _VERBATIM = "verbatim|Verbatim|lstlisting|minted|comment|filecontents|alltt"
 _TOKEN = re.compile(
     rf"(?P<verbatim>\\begin *\{{(?P<name>(?:{_VERBATIM})\*?)\}})"
     r"|(?P<verb>\\(?:verb\*?|lstinline)(?P<mark>[^A-Za-z *{\[]).*?(?P=mark))"
-    r"|(?P<address>\\(?:url|href)\{[^{}#]*\})"
+    r"|(?P<address>\\(?:url|href)\{(?:[^{}#]|#(?![1-9]\b))*\})"
     r"|(?P<comment>%.*)|(?P<word>\\[A-Za-z@]+) *|(?P<space> +)|\\.?|\$\$|."
 )
-_FIRST_WORDS = re.compile(r"%[% !]*([A-Za-z]+(?:[ _-]sym)?) *(:?)(.*)", re.IGNORECASE)
+_FIRST_WORDS = re.compile(r"%[-% !*=]*([A-Za-z]+(?:[ _-]sym)?) *(:?)[-;,]*(.*)", re.IGNORECASE)
 _SCOPE_WORDS = re.compile(r" *(?:off *$|\S+ +n *=|none\b|\S+ +layout *=|\S+ +mult\w* *=)", re.I)
 
 
