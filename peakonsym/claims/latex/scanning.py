@@ -44,6 +44,7 @@ _CHOICES |= {"\\ifdef": 1, "\\ifundef": 1, "\\ifstrequal": 2}
 _PACKAGES = ("\\usepackage", "\\RequirePackage")
 _TEX_S_OWN = ("glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "pdfcolor")
 _CONDITIONAL = re.compile(r"\\if(?!f$)[A-Za-z@]*")
+_PRIMITIVE = re.compile(r"\\if(|x|num|dim|odd|case|cat|[mhv]mode|defined|csname|pdf)")
 _FLAG = re.compile(r"\\(.+)(true|false)")
 _DEPTHS = dict.fromkeys("{([", 1) | dict.fromkeys("})]", -1)
 _ARGUMENTS = dict.fromkeys(BINARY, 2) | dict.fromkeys([*DOTS, *DECORATIONS], 1)
@@ -166,6 +167,8 @@ class Scanner:
         elif text in ("\\AtBeginDocument", "\\AfterPreamble"):
             self._deferred += stream.argument(token)
         elif text in _CHOICES and not self._displaying:
+            if len(self._conditions) > limits.NESTING:
+                raise RunawayError(too_deep(token.place).message, token.place)
             *_, yes, no = (stream.argument(token) for _ in range(_CHOICES[text] + 2))
             stream.push([Token("\\ifx", final=True), *yes, *no, Token("\\fi", final=True)])
         elif text == "\\endinput" and len(self._open) > 1 and self._is_certain:
@@ -181,10 +184,10 @@ class Scanner:
 
     def _is_conditional(self, token: Token) -> bool:
         """A package's \\ifdraft is one too, unless it takes arguments as \\ifthenelse does."""
-        if token.text in self._switches:
+        if token.text in self._switches or _PRIMITIVE.fullmatch(token.text):
             return True
         named = _CONDITIONAL.fullmatch(token.text) and not self.macros.get(token)
-        return bool(named) and (token.final or self._stream.peek() != "{")
+        return bool(named) and self._stream.peek() != "{"
 
     def _define(self, definer: Token, is_global: bool) -> None:
         certain = None not in self._conditions

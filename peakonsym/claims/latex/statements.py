@@ -1,6 +1,7 @@
 """Sort the formulas of one scope into definitions, claims and ranges."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -70,6 +71,8 @@ class ScopeReader:
         equalities: list[_Equality] = []
         latest: dict[str, Range] = {}
         scoped = {span.index for span in self._directive.ranges}
+        uses = Counter(text for each in formulas for text in {part.text for part in each.lexemes})
+        integers = {*_INTEGERS, *scoped, *_subscripts(formulas)}
         for written in formulas:
             with self._reporting(written.labels):
                 formula = _defining_on_the_left(written)
@@ -80,11 +83,11 @@ class ScopeReader:
                     continue  # "for all k"
                 if not signs:
                     raise ReadError("this is displayed in scope, but is no equality", text[0].place)
-                fixes = bool(equalities) and _fixes_index(formula, formulas, scoped)
+                fixes = bool(equalities) and uses[index] > 1 and _fixes_index(formula, scoped)
                 if signs == {"="} and len(text) == 1 and not fixes:
                     equalities.append(_Equality(text[0], formula.labels, _letters(formula)))
                     continue
-                for span in self._displayed_ranges(text, formulas, scoped):
+                for span in self._displayed_ranges(text, uses, integers):
                     if not equalities or span.index not in scoped:
                         latest[span.index] = span
                     for equality in equalities:
@@ -93,16 +96,14 @@ class ScopeReader:
             equality.ranges = latest | equality.ranges
         self._equalities += equalities
 
-    def _displayed_ranges(
-        self, text: Text, formulas: Sequence[Formula], scoped: set[str]
-    ) -> list[Range]:
+    def _displayed_ranges(self, text: Text, uses: Counter[str], integers: set[str]) -> list[Range]:
+        """`uses` counts the formulas of the display in which each letter occurs."""
         ranges = read_beside(text, self._reader.sum)
         is_interval = any(sign.text in "<≤" for sign in text[0].relations)
         for span in ranges:
-            uses = sum(any(part.text == span.index for part in f.lexemes) for f in formulas)
-            if uses < 2 or self._scope.knows((span.index, 0)):
+            if uses[span.index] < 2 or self._scope.knows((span.index, 0)):
                 raise ReadError("only equalities can be checked", span.place)
-            if is_interval and span.index not in {*_INTEGERS, *scoped, *_subscripts(formulas)}:
+            if is_interval and span.index not in integers:
                 advice = f"Declare a real {span.index} as a symbol, or list the integers with dots."
                 raise ambiguous("an interval", "a range of integers", advice, span.place)
         return ranges
@@ -272,14 +273,12 @@ def _subscripts(formulas: Sequence[Formula]) -> set[str]:
     return found
 
 
-def _fixes_index(formula: Formula, formulas: Sequence[Formula], scoped: set[str]) -> bool:
+def _fixes_index(formula: Formula, scoped: set[str]) -> bool:
     """Whether this is the `k = 1` beside a formula, which holds for that display alone."""
     index, sign, *value = formula.lexemes
     if index.text not in {"i", "j", "k", *scoped} or sign.text != "=" or not value:
         return False
-    plain = all(part.kind in ("NUMBER", "SIGN") or part.text == "N" for part in value)
-    uses = sum(any(part.text == index.text for part in each.lexemes) for each in formulas)
-    return plain and uses > 1
+    return all(part.kind in ("NUMBER", "SIGN") or part.text == "N" for part in value)
 
 
 def _lone_name(chain: Chain) -> Sequence[Item]:
