@@ -10,6 +10,7 @@ RANGED = "% peakonsym: ch N=2 k=1..N\n"
 
 FALSE = [
     (r"\beq p = q \eeq", r"after \beq"),
+    (r"\beq \foo = q \eeq", r"after \beq"),
     (r"\eq{\dot x_1 = 0}", r"after \eq"),
     (r"on [0,1) we have a_1 = a_2", "cannot read the mathematics"),
     (r"\begin{myeq}{p = q}\end{myeq}", "environment myeq"),
@@ -82,7 +83,7 @@ TRUE = [
     (RANGED + r"\[ F_0 = 1, F_k = 2k, F_k F_0 = 2k \quad \forall k \]", 1),
     (r"\begin{empheq}[left=\empheqlbrace]{align} p &= p \\ q &= q \end{empheq}", 2),
     (
-        r"\begin{theorem}[a=b]\label{a=b_c} \parindent=0pt \foo \caption{N = 2} \cite[a=b]{c_d}"
+        r"\begin{theorem}[a=b]\label{a=b_c} \tolerance=500 \foo \caption{N = 2} \cite[a=b]{c_d}"
         r"\begin{tikzpicture} x=1 \end{tikzpicture} $\text{if $a=b$}$ \[ p = p \]",
         1,
     ),

@@ -40,6 +40,7 @@ class Prose:
         self._groups: list[tuple[str, bool]] = []  # the closer of each, and whether it is opaque
         self._owner = ""  # the command whose argument could come next
         self._unknown = ""  # the last unknown command since a display
+        self._earlier = ""  # and the one before it
         self._reported = False
         self._depth = 0  # of the braces in inline mathematics
 
@@ -81,7 +82,7 @@ class Prose:
             self._check(token)
             self._owner = text if text[0] == "\\" else ""
             if self._owner and not (_HARMLESS.fullmatch(text) or _OPAQUE.fullmatch(text)):
-                self._unknown = text
+                self._earlier, self._unknown = self._unknown, text
 
     def _is_prose(self, environment: str) -> bool:
         return bool(_PROSE.fullmatch(environment)) or environment in self.theorems
@@ -89,6 +90,8 @@ class Prose:
     def _check(self, token: Token) -> None:
         text, inside = token.text, (self.environments or ["document"])[-1]
         if text in _EQUALS:
+            if self._owner and self._owner == self._unknown and self._owner not in commands.SIMPLE:
+                self._unknown = self._earlier  # it is a register, as in \tolerance=500
             found = bool(self._unknown) or not self._is_prose(inside)
         else:
             found = text in _MATHEMATICS or (text in "^_" and not self._groups)
