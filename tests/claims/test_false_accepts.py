@@ -36,6 +36,9 @@ FALSE = [
     (r"\import{parts/}{missing}", "cannot find"),
     (r"\[ \overset{\cdot}{x}_1 = x_1 \]", "only be read on an equals sign"),
     (r"\[ z^2 = z, \quad 0 \le z \le 1 \]", "an interval"),
+    (r"\[ p = p \phantom{xxxx} 1 = p \]", "refuted"),
+    ("% check this one % peakonsym: ch N=3", "looks like a scope comment"),
+    (r"\def\f{q} $\def\f{p}$ \[ \f = p \]", "depends on a conditional"),
     (r"\[ p = p \hspace{2cm} 1 = p \]", "refuted"),
     (r"\[ p = p \ \ \ \ 1 = p \]", "refuted"),
     (r"\[ \underbrace{p - q}_{= 0} + q = p \]", "refuted"),
@@ -66,6 +69,7 @@ def test_a_false_claim_is_not_accepted(check_latex, text, message):
 
 
 TRUE = [
+    (r"\begin{align} p + q &= q \\ &\phantom{{}={}} + p \\ q &= \phantom{-} q \end{align}", 2),
     (r"\[ \dot a_k = a_k/\lambda_k \quad\text{for } k = 1, 2. \]", 1),
     (r"\[ \dot a_k = a_k/\lambda_k, \quad k \in \{1, \dots, N\} \]", 1),
     (r"\[ a_i a_j = a_j a_i, \quad i, j = 1, \dots, N \]", 1),

@@ -87,7 +87,7 @@ IGNORED = {" ", "~", "\\", "\\ ", "\\,", "\\;", "\\:", "\\!", "\\>", "\\/"} | se
         "scriptsize normalsize allowdisplaybreaks"
     )
 )
-IGNORED_WITH_ARGUMENT = _commands("vspace phantom hphantom vphantom color noalign")
+IGNORED_WITH_ARGUMENT = _commands("vspace vphantom color noalign")
 IGNORED_WITH_OPTION = _commands("displaybreak MoveEqLeft")
 # The last argument of each is read, as a pair of braces would be. The number counts the others.
 TRANSPARENT = dict.fromkeys(

@@ -221,6 +221,9 @@ class _Lexer:
             self._emit("STOP", "", token)
         elif text in ("\\hspace", "\\mspace", *commands.SKIPS):
             self._skip(token, stream)
+        elif text in ("\\phantom", "\\hphantom"):  # about half an em for each symbol
+            hidden = stream.argument(token)
+            self._space(sum(part.text not in ("{", "}", " ") for part in hidden) / 2, token)
         elif text in commands.STACKED:
             self._stacked(token, stream)
         elif text in commands.IGNORED_WITH_ARGUMENT:

@@ -190,7 +190,8 @@ class Scanner:
         return bool(named) and self._stream.peek() != "{"
 
     def _define(self, definer: Token, is_global: bool) -> None:
-        certain = None not in self._conditions
+        # Inline mathematics is a group too, but its end is not followed.
+        certain = None not in self._conditions and not self._prose.inline
         try:
             self.macros.define(definer, self._stream, is_global=is_global, certain=certain)
         except (MisplacedScopeError, RunawayError):

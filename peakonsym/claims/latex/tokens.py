@@ -17,6 +17,7 @@ _TOKEN = re.compile(
 )
 _FIRST_WORDS = re.compile(r"%[-% !*=]*([A-Za-z]+(?:[ _-]sym)?) *(:?)[-;,]*(.*)", re.IGNORECASE)
 _SCOPE_WORDS = re.compile(r" *(?:off *$|\S+ +n *=|none\b|\S+ +layout *=|\S+ +mult\w* *=)", re.I)
+_SCOPE_AFTER_WORDS = re.compile(rf"[ %]peakonsym *:{_SCOPE_WORDS.pattern}", re.I)
 
 
 class Token(NamedTuple):
@@ -63,6 +64,8 @@ def tokenize(text: str, file: str) -> Iterator[Token]:
 
 def _addresses_us(comment: str) -> bool:
     """Whether a comment is a scope comment, or is so like one that it was surely meant as one."""
+    if _SCOPE_AFTER_WORDS.search(comment):
+        return True
     if not (match := _FIRST_WORDS.match(comment)):
         return False
     word, colon, rest = match.groups()
