@@ -56,7 +56,9 @@ def draw(scene: Scene, kind: str) -> Figure:
         PANELS[kind](figure, scene)
         return figure
     figure = Figure(figsize=(7.2, 6.0), layout="constrained")
-    for part, panel in zip(figure.subfigures(2, 2, squeeze=False).flat, PANELS.values(), strict=True):
+    for part, panel in zip(
+        figure.subfigures(2, 2, squeeze=False).flat, PANELS.values(), strict=True
+    ):
         panel(part, scene)
     return figure
 

@@ -6,6 +6,7 @@ import os
 import pickle
 import signal
 import sys
+from importlib import import_module
 from typing import IO, Any, cast
 
 from peakonsym._errors import InputError, RefutedError, UndecidedError
@@ -19,7 +20,7 @@ def finished(step: str) -> None:
     _send("step", step)
 
 
-def serve(parent: int) -> None:
+def serve(parent: int, preload: list[str]) -> None:
     global _channel
     if sys.platform == "linux":  # die with the parent, even in the middle of a FLINT call
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -27,6 +28,8 @@ def serve(parent: int) -> None:
             return
     _channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # FLINT prints its last words on standard output
+    for module in preload:
+        import_module(module)
     requests = cast(io.BufferedReader, sys.stdin.buffer)
     while requests.peek(1):
         try:

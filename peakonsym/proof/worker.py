@@ -1,17 +1,13 @@
 """Run long work in child processes, under limits on time and memory.
 
 A FLINT call cannot be interrupted, and aborts the interpreter when memory runs out, so only a
-separate process can be held to a limit. The children are new interpreters that never import the
-caller's main module, so notebooks and scripts with no `__main__` guard work.
+separate process can be held to a limit.
 """
 
 import contextlib
 import math
-import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 import time
 from collections import deque
@@ -24,14 +20,10 @@ from typing import Any
 import psutil
 
 from peakonsym._errors import InputError, UndecidedError
+from peakonsym.proof import launch
 
 MAX_JOBS = 256
 _POLL_SECONDS = 0.05
-_START = (
-    "import pickle, signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN); "
-    "sys.path[:], parent = pickle.load(sys.stdin.buffer); "
-    "from peakonsym.proof.child import serve; serve(parent)"
-)
 
 Progress = Callable[[str], None]
 
@@ -146,41 +138,22 @@ class _Worker:
     """One child, and a thread that passes its messages on."""
 
     def __init__(self, inbox: "queue.SimpleQueue[tuple[_Worker, str, Any]]") -> None:
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-        )
+        self.process = launch.take_child()
         self.place, self.started = 0, 0.0
         self.steps: list[str] = []
         self._inbox = inbox
-        self._write((sys.path, os.getpid()))
         threading.Thread(target=self._listen, daemon=True).start()
 
     def start(self, place: int, job: Job) -> None:
         self.place, self.started, self.steps = place, time.monotonic(), []
         # Pickled twice, so that a call the child cannot load leaves the stream in step.
-        self._write(pickle.dumps((job.function, job.arguments)))
+        launch.send(self.process, pickle.dumps((job.function, job.arguments)))
 
     def resident_bytes(self) -> int:
         try:
             return psutil.Process(self.process.pid).memory_info().rss
         except psutil.Error:
             return 0
-
-    def kill(self) -> None:
-        self.process.kill()
-        self.process.wait()
-        assert self.process.stdin is not None
-        with contextlib.suppress(OSError):
-            self.process.stdin.close()
-
-    def _write(self, message: Any) -> None:
-        assert self.process.stdin is not None
-        with contextlib.suppress(OSError):  # the listener reports a child that is gone
-            self.process.stdin.write(pickle.dumps(message))
-            self.process.stdin.flush()
 
     def _listen(self) -> None:
         assert self.process.stdout is not None
@@ -214,7 +187,7 @@ class _Pool:
             return self._drain()
         finally:
             for worker in self._workers:
-                worker.kill()
+                launch.kill(worker.process)
 
     def _drain(self) -> list[Any]:
         while self._waiting or self._workers:
@@ -254,7 +227,7 @@ class _Pool:
         if self._waiting and not isinstance(result, Stopped):
             self._assign(worker)
         else:
-            worker.kill()
+            launch.kill(worker.process)
             self._workers.remove(worker)
 
     def _limit_passed(self, worker: _Worker) -> str | None:

@@ -58,6 +58,9 @@ def command(
 
     N may be up to 10,000; up to 500 with --sampled, and up to 30 with --method expand.
     """
+    from peakonsym.proof.launch import warm_up
+
+    warm_up("peakonsym.proof.verification")
     from peakonsym._files import check_writable
     from peakonsym.cli.output import progress_display, report_and_exit
     from peakonsym.proof.verification import verify_goals
