@@ -119,7 +119,9 @@ def prove_equal(
     """The verdict on identities that are rational in their symbols and in each exp(x_k/2)."""
 
     def proof() -> None:
-        for sides in pairs:
+        if not (identities := list(pairs)):
+            raise UndecidedError("there is no identity to check")
+        for sides in identities:
             left, right = (without_exponentials(sympy.S.One * side) for side in sides)
             require_equal(left, right, "the identity")
 

@@ -30,6 +30,11 @@ def test_there_is_a_constant_of_motion_for_each_eigenvalue(name, count):
     assert script("constants_of_motion")["conservation"](name, 3)
 
 
+def test_an_empty_list_of_identities_is_not_proved():
+    assert prove_equal("nothing", iter([])).verdict == "undecided"
+    assert prove_equal("something", iter([(1, 1)])).verdict == "proved"
+
+
 def test_the_constants_of_one_equation_drift_under_another():
     odes, constant = derive_odes(read_pde("ch"), 2), constants_of_motion(make_train("dp", 2))[1]
     assert prove_equal("conservation", [(odes.rate_of(constant), 0)]).verdict == "refuted"
