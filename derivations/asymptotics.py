@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from sympy import Expr, Mul, exp
 
 import peakonsym as ps
-from peakonsym.proof.exact import prove_equal
+from peakonsym.proof.rational_checks import prove_equal
 from peakonsym.proof.verdict import exit_code
 
 Pairs = Iterator[tuple[Expr, Expr]]

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
 from peakonsym.inverse.collisions import Collision
-from peakonsym.proof.exact import prove_equal
+from peakonsym.proof.rational_checks import prove_equal
 from peakonsym.proof.verdict import Verdict, exit_code
 
 

@@ -6,13 +6,13 @@ from itertools import combinations
 import sympy
 from sympy import I, Symbol
 
-from peakonsym.algebra.minors import sum_of_all_minors, sum_of_principal_minors
+from peakonsym.algebra.any_ring.minors import sum_of_all_minors, sum_of_principal_minors
 from peakonsym.equations import EQUATIONS, mechanics
 from peakonsym.equations.selection import make_train
 from peakonsym.inverse.constants import constants_of_motion
 from peakonsym.pde.odes import derive_odes
-from peakonsym.pde.reading import read_pde
-from peakonsym.proof.exact import prove_equal
+from peakonsym.pde.parse import read_pde
+from peakonsym.proof.rational_checks import prove_equal
 from peakonsym.proof.verdict import Verdict, exit_code
 
 SIZES = range(2, 5)

@@ -10,9 +10,9 @@ from peakonsym.equations.hunter_saxton import SMOOTH_ONLY
 from peakonsym.equations.lax import zeta
 from peakonsym.equations.symbols import z
 from peakonsym.pde.odes import prove_stated_odes
-from peakonsym.proof.exact import prove_equal
 from peakonsym.proof.lax import prove_lax, prove_smooth
 from peakonsym.proof.lax.string import end_flow
+from peakonsym.proof.rational_checks import prove_equal
 from peakonsym.proof.verdict import Verdict, exit_code
 
 # What each verdict proves, in the order in which `peakonsym lax` prints them: the ODEs, and for

@@ -6,8 +6,8 @@ import sympy
 from sympy import exp
 
 from peakonsym.pde.odes import derive_odes
-from peakonsym.pde.reading import read_pde
-from peakonsym.proof.exact import prove_equal
+from peakonsym.pde.parse import read_pde
+from peakonsym.proof.rational_checks import prove_equal
 from peakonsym.proof.verdict import Verdict, exit_code
 
 B_FAMILY = "m_t + m_x*u + b*m*u_x"

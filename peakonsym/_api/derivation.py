@@ -11,7 +11,7 @@ from peakonsym.inverse.derivation import MAX_N, Derived, derive_train
 from peakonsym.inverse.steps import Step
 from peakonsym.inverse.systems import LinearSystem
 from peakonsym.proof.verdict import Verdict
-from peakonsym.proof.worker import Job, Limits, run_job
+from peakonsym.proof.workers.pool import Job, Limits, run_job
 
 
 class Derivation:

@@ -12,7 +12,7 @@ from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
 
 if TYPE_CHECKING:
-    from peakonsym.dynamics.asymptotics import Asymptotics
+    from peakonsym.dynamics.long_time.asymptotics import Asymptotics
 
 MAX_N = 12  # written out, the sums have about 2^N terms
 _MAX_N_EVALUATED = 4
@@ -86,7 +86,7 @@ class Solution:
 
     def asymptotics(self) -> "Asymptotics":
         """Each site's speed, intercept and amplitude as t → ±∞, and the phase shifts."""
-        from peakonsym.dynamics.asymptotics import asymptotics
+        from peakonsym.dynamics.long_time.asymptotics import asymptotics
 
         return asymptotics(self._train)
 

@@ -7,7 +7,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from peakonsym.algebra.determinants import determinant
+from peakonsym.algebra.any_ring.determinants import determinant
 
 Moments = Callable[[int], Any]
 

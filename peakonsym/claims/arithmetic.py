@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr, S
 
 from peakonsym._errors import InputError
-from peakonsym.algebra.determinants import determinant, pfaffian
+from peakonsym.algebra.any_ring.determinants import determinant, pfaffian
 from peakonsym.claims import limits
 from peakonsym.equations.symbols import dt
 

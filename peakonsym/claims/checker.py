@@ -13,7 +13,7 @@ from peakonsym.claims.printing import show
 from peakonsym.claims.records import Claim, Definition, Document, error_verdict
 from peakonsym.claims.settings import Size
 from peakonsym.proof.verdict import Verdict
-from peakonsym.proof.worker import NO_LIMITS, Job, Limits, Progress, Stopped, run_jobs
+from peakonsym.proof.workers.pool import NO_LIMITS, Job, Limits, Progress, Stopped, run_jobs
 
 
 @dataclass(frozen=True)

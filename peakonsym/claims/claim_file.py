@@ -14,7 +14,7 @@ from peakonsym.claims.places import Place, ReadError, shorten, suggestion
 from peakonsym.claims.plain import parse_expression, parse_relation
 from peakonsym.claims.printing import show
 from peakonsym.claims.records import Definition, Document, Key
-from peakonsym.claims.scope import Scope
+from peakonsym.claims.scope import Namespace
 from peakonsym.claims.settings import READERS, Setting
 from peakonsym.claims.syntax import Name, Node, Number, Relation
 from peakonsym.claims.vocabulary import builtin_names
@@ -50,7 +50,7 @@ def read_claims(text: str, file: str = "<claims>") -> Document:
 class _Reader:
     def __init__(self) -> None:
         self.document = Document()
-        self._scope = Scope(Setting())
+        self._scope = Namespace(Setting())
         self._given: dict[str, Place] = {}  # the settings since the last claim
         self._recent: set[Location] = set()  # the definitions since the last claim or setting
         self._reached: set[Location] = set()  # the definitions that claims have had checked

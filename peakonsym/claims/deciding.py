@@ -18,9 +18,9 @@ from peakonsym.claims.syntax import Name, Number
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.symbols import N
-from peakonsym.proof.child import finished
 from peakonsym.proof.identity import decide, decide_solves
 from peakonsym.proof.verdict import Verdict
+from peakonsym.proof.workers.child import finished
 
 SMALL_SIZES = 4  # under `N: all`, how many N are tried one by one
 _LARGEST_SMALL = 6  # the largest N among them

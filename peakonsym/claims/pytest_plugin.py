@@ -50,7 +50,7 @@ class ClaimFile(pytest.File):
         """A file's selected claims are decided together, so that they share one worker."""
         from peakonsym.claims.checker import check_claims
         from peakonsym.claims.records import Claim
-        from peakonsym.proof.worker import Limits
+        from peakonsym.proof.workers.pool import Limits
 
         if not isinstance(item.subject, Claim):
             return [item.subject]

@@ -20,7 +20,7 @@ RESERVED = frozenset({*arithmetic.FUNCTIONS, *OPERATORS, "solves", "N", "t"})
 _NAME_LENGTH = 100
 
 
-class Scope:
+class Namespace:
     def __init__(self, setting: Setting) -> None:
         self.definitions: dict[Key, list[Definition]] = {}
         self.change(setting)

@@ -10,7 +10,7 @@ from peakonsym._errors import InputError
 from peakonsym.cli.options import read_multiplicities
 
 if TYPE_CHECKING:
-    from peakonsym.dynamics.course import Course
+    from peakonsym.dynamics.certified.valid_motion import Course
     from peakonsym.dynamics.motion import Motion
 
 
@@ -50,10 +50,10 @@ def build_course(
     **spectrum: str | None,
 ) -> "Course":
     """Spectral data that are out of order at t = 0 are followed from `first_time`."""
-    from peakonsym.dynamics.collisions import OutOfOrderError
-    from peakonsym.dynamics.course import Course, make_source
-    from peakonsym.dynamics.numbers import read_time
-    from peakonsym.dynamics.table import read_table
+    from peakonsym.dynamics.certified.collisions import OutOfOrderError
+    from peakonsym.dynamics.certified.valid_motion import Course, make_source
+    from peakonsym.dynamics.inputs.numbers import read_time
+    from peakonsym.dynamics.inputs.table import read_table
     from peakonsym.equations import find_equation
 
     if data is not None:

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from peakonsym._errors import InputError, UndecidedError
-from peakonsym.algebra.balls import decimal, rounded
-from peakonsym.dynamics.collisions import Collision
-from peakonsym.dynamics.course import MAX_DIGITS, Course, make_source
-from peakonsym.dynamics.limits import Limits
-from peakonsym.dynamics.numbers import read_real, read_time
+from peakonsym.algebra.numeric.balls import decimal, rounded
+from peakonsym.dynamics.certified.collisions import Collision
+from peakonsym.dynamics.certified.valid_motion import MAX_DIGITS, Course, make_source
+from peakonsym.dynamics.inputs.numbers import read_real, read_time
+from peakonsym.dynamics.long_time.limits import Limits
 from peakonsym.equations.selection import positive_integer
 
 Floats = NDArray[np.float64]

@@ -6,11 +6,11 @@ from fractions import Fraction
 from itertools import combinations, islice
 
 from peakonsym._errors import UndecidedError
-from peakonsym.algebra.balls import Ball, decimal
-from peakonsym.dynamics.collisions import MIN_DIGITS, Collision, GaveUpError
-from peakonsym.dynamics.course import CollisionError, Course
-from peakonsym.dynamics.limits import Line
-from peakonsym.dynamics.numbers import Steps, exact_text
+from peakonsym.algebra.numeric.balls import Ball, decimal
+from peakonsym.dynamics.certified.collisions import MIN_DIGITS, Collision, GaveUpError
+from peakonsym.dynamics.certified.valid_motion import CollisionError, Course
+from peakonsym.dynamics.inputs.numbers import Steps, exact_text
+from peakonsym.dynamics.long_time.limits import Line
 from peakonsym.equations.train import KINDS
 
 Note = Callable[[str], None]

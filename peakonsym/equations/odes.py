@@ -12,7 +12,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from peakonsym.algebra.evaluate import Evaluator
+from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import m, u, u_x, v, v_x, x
 

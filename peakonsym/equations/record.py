@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from sympy import Expr, FunctionClass, Lambda
 
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.lax import LaxStatement
 from peakonsym.equations.lemmas import Lemmas
 from peakonsym.equations.spectral import SpectralProblem

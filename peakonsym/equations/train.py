@@ -7,8 +7,8 @@ from itertools import groupby
 import sympy
 from sympy import Expr, Symbol
 
-from peakonsym.algebra.measures import Measure
-from peakonsym.algebra.sums import SubsetSum
+from peakonsym.algebra.sums.measures import Measure
+from peakonsym.algebra.sums.subsets import SubsetSum
 from peakonsym.equations.instantiate import Instantiator
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import G, N, i, k, n, numbered, p, t, z

@@ -6,7 +6,7 @@ import sympy
 from sympy import Expr
 
 from peakonsym.equations.train import Train
-from peakonsym.proof.exact import coefficients, factored
+from peakonsym.proof.rational_checks import coefficients, factored
 
 _TAU = sympy.Dummy("tau")
 

@@ -14,9 +14,9 @@ from peakonsym.inverse.stages import Stage
 from peakonsym.inverse.transfer import Transfer, multiply_out
 from peakonsym.inverse.weyl import Functions, find_rate, find_weyl_functions
 from peakonsym.inverse.witness import check_witness, prime_values
-from peakonsym.proof.child import finished
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.verification import check_train
+from peakonsym.proof.workers.child import finished
 
 MAX_N = 7
 

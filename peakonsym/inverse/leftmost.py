@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym.algebra.evaluate import Evaluator
+from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.equations.spectral import PRODUCTS, m_1, x_1, x_2
 from peakonsym.equations.symbols import N, z
 from peakonsym.inverse.liouville import solve_in_turn

@@ -11,7 +11,7 @@ from typing import Any
 import sympy
 from sympy import Expr, Symbol
 
-from peakonsym.algebra.evaluate import Evaluator
+from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.equations.odes import M, X, in_coordinates
 from peakonsym.equations.record import Equation
 from peakonsym.equations.spectral import Y

@@ -1,6 +1,6 @@
 """The spectral data as the inverse problem sees them: through moments and bimoments alone.
 
-`FreeMoments` makes them indeterminates, bound only by relations that hold for all measures. So an
+`MomentSymbols` makes them indeterminates, bound only by relations that hold for all measures. So an
 identity between polynomials in them holds for the spectral data of every train. `ExactMoments`
 computes them from given eigenvalues and residues.
 """
@@ -14,9 +14,9 @@ import sympy
 from sympy import Expr, S, Symbol
 
 from peakonsym._errors import UndecidedError
-from peakonsym.algebra.measures import Measure
-from peakonsym.algebra.polynomial_ring import Ring
-from peakonsym.algebra.sums import Kernel, SubsetSum
+from peakonsym.algebra.exact.polynomial_ring import Ring
+from peakonsym.algebra.sums.measures import Measure
+from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.symbols import z
 from peakonsym.equations.train import Train
 
@@ -54,7 +54,7 @@ class ExactMoments:
         return self._zero + self._measures[0].times(lambda node, _: 1 / (value - node)).moment(0)
 
 
-class FreeMoments:
+class MomentSymbols:
     """Since I_{i+1,j} + I_{i,j+1} = α_i β_j, one bimoment generates each antidiagonal.
 
     With one measure, I is symmetric, and so I_{n+1,n} = α_n² / 2 needs no generator. With

@@ -16,15 +16,15 @@ import sympy
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from peakonsym.algebra.evaluate import Evaluator
-from peakonsym.algebra.measures import Measure
-from peakonsym.algebra.rational import Field, RationalFunction
-from peakonsym.algebra.sums import Kernel, SubsetSum
+from peakonsym.algebra.any_ring.evaluate import Evaluator
+from peakonsym.algebra.exact.rational import Field, RationalFunction
+from peakonsym.algebra.sums.measures import Measure
+from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.odes import X
 from peakonsym.equations.symbols import numbered
 from peakonsym.equations.train import Train
 from peakonsym.inverse.liouville import Liouville
-from peakonsym.inverse.moments import ExactMoments, FreeMoments, as_determinant
+from peakonsym.inverse.moments import ExactMoments, MomentSymbols, as_determinant
 from peakonsym.inverse.stages import Stage
 
 EXPANDED_UP_TO = 4  # nodes in a sum; the formulas for larger sums are quoted, not expanded
@@ -39,7 +39,7 @@ THEOREMS = {
 class NamedSums:
     """Call it to turn an expression in sums into a rational function of the free moments."""
 
-    def __init__(self, train: Train, moments: FreeMoments) -> None:
+    def __init__(self, train: Train, moments: MomentSymbols) -> None:
         form = train.equation.closed_form
         roomier = replace(form, poles=tuple(count + 2 for count in form.poles))
         self.roomy = replace(train, equation=replace(train.equation, closed_form=roomier))

@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr, ImmutableMatrix, MatMul, MatrixSymbol, S, Symbol
 from sympy.core.function import AppliedUndef
 
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.odes import M, X
 from peakonsym.equations.spectral import Approximation, Y, coefficient
 from peakonsym.equations.symbols import N, dt, k, l, m, phi, x, z

@@ -119,7 +119,7 @@ def amplitude(transfer: Transfer, site: int) -> Symbol:
 
 
 @dataclass(frozen=True)
-class Term:
+class OrderTerm:
     """sign λ^power times a polynomial, and times the named function at ±λ if there is one."""
 
     polynomial: str
@@ -129,7 +129,7 @@ class Term:
     reflected: bool = False
 
 
-def terms(problem: Problem, form: Expr) -> Iterator[Term]:
+def terms(problem: Problem, form: Expr) -> Iterator[OrderTerm]:
     for entry in problem.stated.entries:
         if (factor := form.diff(entry.symbol)) == 0:
             continue
@@ -137,4 +137,4 @@ def terms(problem: Problem, form: Expr) -> Iterator[Term]:
         sign, power = (factor / sympy.Mul(*atoms[:1])).as_coeff_exponent(z)
         require(sign in (1, -1), f"in {problem}, {form} is not of the supported kind")
         function = (atoms[0].name, is_reflected(atoms[0])) if atoms else (None, False)
-        yield Term(entry.symbol.name, int(sign), int(power), *function)
+        yield OrderTerm(entry.symbol.name, int(sign), int(power), *function)

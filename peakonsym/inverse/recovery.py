@@ -6,8 +6,8 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym.algebra.evaluate import Evaluator
-from peakonsym.algebra.rational import Field
+from peakonsym.algebra.any_ring.evaluate import Evaluator
+from peakonsym.algebra.exact.rational import Field
 from peakonsym.equations.spectral import Entry, Y
 from peakonsym.equations.symbols import N, k, m, r, z
 from peakonsym.inverse.problems import Problem, amplitude

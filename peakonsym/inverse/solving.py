@@ -8,12 +8,12 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from peakonsym.algebra.rational import Field, RationalFunction
+from peakonsym.algebra.exact.rational import Field, RationalFunction
 from peakonsym.approximation.pade import Cramer, System
 from peakonsym.equations.spectral import Entry, Y
 from peakonsym.equations.train import Site, Train
 from peakonsym.inverse.leftmost import LeftmostSite
-from peakonsym.inverse.moments import FreeMoments
+from peakonsym.inverse.moments import MomentSymbols
 from peakonsym.inverse.named_sums import (
     NamedSums,
     likely_factors,
@@ -26,7 +26,7 @@ from peakonsym.inverse.recovery import Sites, read_strings, to_sites
 from peakonsym.inverse.systems import LinearSystem, build_system, present
 from peakonsym.inverse.transfer import Transfer
 from peakonsym.inverse.weyl import Functions
-from peakonsym.proof.child import finished
+from peakonsym.proof.workers.child import finished
 
 
 @dataclass(frozen=True)
@@ -56,14 +56,14 @@ class Solved:
 
 def free_systems(
     transfer: Transfer, functions: Functions, problems: Sequence[Problem]
-) -> tuple[FreeMoments, list[FreeSystem]]:
+) -> tuple[MomentSymbols, list[FreeSystem]]:
     points = {
         known_point(transfer, point, site): None
         for problem in problems
         for _, point in problem.stated.vanishing
         for site in problem.sites
     }
-    moments, systems = FreeMoments(transfer.train, list(points)), []
+    moments, systems = MomentSymbols(transfer.train, list(points)), []
     for problem in problems:
         built = build_system(transfer, functions, problem, moments)
         shown, sign = present(transfer, functions, problem, moments, built)
@@ -73,7 +73,7 @@ def free_systems(
 
 def solve(
     transfer: Transfer,
-    moments: FreeMoments,
+    moments: MomentSymbols,
     systems: Sequence[FreeSystem],
     leftmost: LeftmostSite | None,
 ) -> Solved:

@@ -6,12 +6,12 @@ from typing import Any
 import sympy
 from sympy import Expr, ImmutableMatrix, S, Symbol
 
-from peakonsym.algebra.evaluate import Evaluator
+from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.approximation import pade
 from peakonsym.equations.spectral import ReducedSystem, alpha, beta, bimoment
 from peakonsym.equations.symbols import i, j, r, z
 from peakonsym.inverse.moments import Moments
-from peakonsym.inverse.problems import Problem, Term, known_point, require, terms
+from peakonsym.inverse.problems import OrderTerm, Problem, known_point, require, terms
 from peakonsym.inverse.transfer import Transfer
 from peakonsym.inverse.weyl import Functions, Weyl
 
@@ -62,7 +62,7 @@ def build_system(
     return system
 
 
-def _series(term: Term, functions: Functions, moments: Moments) -> pade.Series | pade.Monomial:
+def _series(term: OrderTerm, functions: Functions, moments: Moments) -> pade.Series | pade.Monomial:
     if term.function is None:
         return pade.Monomial(term.sign, term.power)
     weyl = functions[term.function]
@@ -87,7 +87,7 @@ def _moment(weyl: Weyl, n: int, moments: Moments) -> Any:
     return sign * total + moments.number(weyl.stated.pole_at_zero * int(n == 0))
 
 
-def _value(term: Term, functions: Functions, moments: Moments, point: Expr) -> Any:
+def _value(term: OrderTerm, functions: Functions, moments: Moments, point: Expr) -> Any:
     weyl = functions[term.function] if term.function else None
     plain = not weyl or not (weyl.kind or weyl.partner or weyl.stated.pole_at_zero)
     require(plain and not (term.power or term.reflected), "cannot interpolate such a form")

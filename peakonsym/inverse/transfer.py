@@ -8,9 +8,9 @@ from typing import Any
 import sympy
 from sympy import Expr, ImmutableMatrix, Symbol
 
-from peakonsym.algebra.evaluate import Evaluator
-from peakonsym.algebra.polynomial_ring import Ring
-from peakonsym.algebra.rational import Field, RationalFunction
+from peakonsym.algebra.any_ring.evaluate import Evaluator
+from peakonsym.algebra.exact.polynomial_ring import Ring
+from peakonsym.algebra.exact.rational import Field, RationalFunction
 from peakonsym.equations.spectral import WeylFunction, Y
 from peakonsym.equations.symbols import l, m, numbered, phi, x, z
 from peakonsym.equations.train import Train

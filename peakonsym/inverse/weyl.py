@@ -9,7 +9,7 @@ from sympy import Expr, S
 from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import RefutedError
-from peakonsym.algebra.rational import Derivation, RationalFunction
+from peakonsym.algebra.exact.rational import FieldDerivation, RationalFunction
 from peakonsym.equations.odes import required_rates
 from peakonsym.equations.record import Equation
 from peakonsym.equations.spectral import WeylFunction
@@ -108,7 +108,7 @@ def is_conserved(transfer: Transfer, quantity: RationalFunction) -> bool:
         for symbols, pair in zip(transfer.coordinates, required, strict=True)
         for symbol, rate in zip(symbols, pair, strict=True)
     }
-    return not Derivation(field, rates)(quantity)
+    return not FieldDerivation(field, rates)(quantity)
 
 
 def _expand(transfer: Transfer, stated: WeylFunction, kind: int) -> Weyl:

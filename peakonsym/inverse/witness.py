@@ -13,7 +13,7 @@ from fractions import Fraction
 import sympy
 from sympy import Expr, Symbol
 
-from peakonsym.algebra.evaluate import Evaluator
+from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.approximation.pade import Cramer
 from peakonsym.equations.spectral import Entry
 from peakonsym.equations.symbols import z

@@ -11,10 +11,10 @@ from peakonsym.equations.jets import MOMENTA, Jet
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import positive_integer
 from peakonsym.equations.symbols import m
-from peakonsym.pde.reading import PDE, stated_pde
+from peakonsym.pde.parse import PDE, stated_pde
 from peakonsym.pde.shocks import shock_rates, strength
 from peakonsym.pde.transport import Transport, transport_form
-from peakonsym.proof.exact import coefficients, conclude, factored, require_equal
+from peakonsym.proof.rational_checks import coefficients, conclude, factored, require_equal
 from peakonsym.proof.verdict import Verdict
 
 MAX_SITES = 1000
@@ -121,7 +121,7 @@ def derive_odes(
     These are the coefficients of δ' and of δ at each site. There f and g are given the average of
     their one-sided values ("lax", (6.9)), or their mean over the jump of u_x ("weak", (6.10)).
 
-    >>> from peakonsym.pde.reading import read_pde
+    >>> from peakonsym.pde.parse import read_pde
     >>> derive_odes(read_pde("m_t + u*m_x + b*u_x*m"), 2).rates
     {'u': (u, -m*u_x*(b - 1))}
     """

@@ -12,7 +12,7 @@ from peakonsym.equations.jets import MOMENTA, Jet, differentiated, dx, jets_in, 
 from peakonsym.equations.symbols import m
 from peakonsym.pde.terms import between_sites, cannot_cancel, most_singular, terms_of
 from peakonsym.pde.transport import Transport
-from peakonsym.proof.exact import coefficients, factored
+from peakonsym.proof.rational_checks import coefficients, factored
 
 strength = Symbol("s", real=True)
 

@@ -6,7 +6,7 @@ import sympy
 from sympy import Expr
 
 from peakonsym.equations.jets import MOMENTA, Jet, jets_in
-from peakonsym.proof.exact import coefficients
+from peakonsym.proof.rational_checks import coefficients
 
 
 def terms_of(expression: Expr) -> list[Expr]:

@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from peakonsym._errors import RefutedError, UndecidedError
 from peakonsym.equations.jets import MOMENTA, Jet, differentiated, dx, jets_in, momentum
-from peakonsym.pde.reading import PDE
+from peakonsym.pde.parse import PDE
 from peakonsym.pde.terms import (
     between_sites,
     cannot_cancel,
@@ -16,7 +16,7 @@ from peakonsym.pde.terms import (
     multiplier,
     terms_of,
 )
-from peakonsym.proof.exact import factored
+from peakonsym.proof.rational_checks import factored
 
 _NO_PEAKONS = "the peakon ansatz does not solve this PDE"
 _FORM = "m_t + f(u, u_x)*m + (g(u, u_x)*m)_x = 0"

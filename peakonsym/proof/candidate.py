@@ -14,17 +14,23 @@ from peakonsym._errors import InputError
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
-from peakonsym.proof.engine.interpreter import shorten
-from peakonsym.proof.engine.judge import judge
-from peakonsym.proof.engine.pointwise import Point
-from peakonsym.proof.engine.scope import OutsideError, Scope, functions_in, scope_of, symbols_in
-from peakonsym.proof.engine.search import QUICK, first_points, search, signs_at_points
-from peakonsym.proof.engine.statements import Identity, Solves, formulas_solve
 from peakonsym.proof.expand import prove_by_expansion
+from peakonsym.proof.fixed_n.assumptions import (
+    Assumptions,
+    OutsideError,
+    functions_in,
+    scope_of,
+    symbols_in,
+)
+from peakonsym.proof.fixed_n.goals import Identity, Solves, formulas_solve
+from peakonsym.proof.fixed_n.interpreter import shorten
+from peakonsym.proof.fixed_n.judge import judge
+from peakonsym.proof.fixed_n.pointwise import Point
+from peakonsym.proof.fixed_n.search import QUICK, first_points, search, signs_at_points
 from peakonsym.proof.identity import as_expression
 from peakonsym.proof.sampling import blank_verdict
 from peakonsym.proof.verdict import Counterexample, Verdict
-from peakonsym.proof.worker import Job, Limits, Stopped, run_jobs
+from peakonsym.proof.workers.pool import Job, Limits, Stopped, run_jobs
 
 MOST_SITES = 100
 _NAME = "candidate"
@@ -95,7 +101,7 @@ def _decide(train: Train, pickled: bytes, time: Symbol) -> Verdict:
     return verdict
 
 
-def _never_in_order(scope: Scope, x: list[Expr], points: Iterable[Point]) -> bool:
+def _never_in_order(scope: Assumptions, x: list[Expr], points: Iterable[Point]) -> bool:
     """Whether the sites are out of order at each point that tells, and some point does."""
     gaps = [sympy.Add(b, sympy.Mul(-1, a, evaluate=False), evaluate=False) for a, b in pairwise(x)]
     found = False
@@ -130,7 +136,7 @@ def _through_closed_form(train: Train, statement: Solves, given: list[Expr]) -> 
     return None
 
 
-def _with_hint(example: Counterexample, scope: Scope) -> Counterexample:
+def _with_hint(example: Counterexample, scope: Assumptions) -> Counterexample:
     for symbol in scope.symbols:
         is_plain = symbol != scope.time and not scope.sign_of(symbol)
         if is_plain and example.values[str(symbol)].startswith("-"):

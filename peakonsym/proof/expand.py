@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from peakonsym._errors import InputError
 from peakonsym.equations.train import Train
-from peakonsym.proof.engine.judge import judge
-from peakonsym.proof.engine.statements import (
+from peakonsym.proof.fixed_n.goals import (
     Statement,
     characteristics_move,
     closed_form_solves,
 )
+from peakonsym.proof.fixed_n.judge import judge
 from peakonsym.proof.sampling import blank_verdict, find_counterexample, undefined_site
 from peakonsym.proof.verdict import Verdict
 

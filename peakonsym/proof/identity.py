@@ -14,10 +14,10 @@ from peakonsym._errors import InputError
 from peakonsym.equations import find_equation
 from peakonsym.equations.record import Equation
 from peakonsym.equations.train import Train
-from peakonsym.proof.engine.finite_field import sample
-from peakonsym.proof.engine.judge import judge
-from peakonsym.proof.engine.scope import scope_of
-from peakonsym.proof.engine.statements import Identity, formulas_solve
+from peakonsym.proof.fixed_n.assumptions import scope_of
+from peakonsym.proof.fixed_n.finite_field import sample
+from peakonsym.proof.fixed_n.goals import Identity, formulas_solve
+from peakonsym.proof.fixed_n.judge import judge
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
 
 

@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from peakonsym.equations.train import Train
 from peakonsym.proof import every_n, expand, sampling
-from peakonsym.proof.goals import EXPAND_LAYOUTS_UP_TO, MAX_N, Goal, make_goals
+from peakonsym.proof.requests import EXPAND_LAYOUTS_UP_TO, MAX_N, Goal, make_goals
 from peakonsym.proof.verdict import Verdict, exit_code
-from peakonsym.proof.worker import Job, Limits, Progress, Stopped, run_jobs
+from peakonsym.proof.workers.pool import Job, Limits, Progress, Stopped, run_jobs
 
 PROVE_DEGENERATE_UP_TO = 4  # past this, an export of a degenerate spectrum is only sampled
 EXPORT_SEED = 0  # fixed, so that exports are the same on each run

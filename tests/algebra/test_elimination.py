@@ -3,12 +3,12 @@ from fractions import Fraction
 
 import pytest
 
-from peakonsym.algebra.bimoments import FreeBimoments
-from peakonsym.algebra.elimination import SumsAtPoint
-from peakonsym.algebra.measures import Measure
-from peakonsym.algebra.moments import FreeMoments, beta, obeys_the_rules, true_moment
-from peakonsym.algebra.rational import Derivation, Field
-from peakonsym.algebra.sums import Kernel, SubsetSum
+from peakonsym.algebra.exact.rational import Field, FieldDerivation
+from peakonsym.algebra.sums.at_point import SumsAtPoint
+from peakonsym.algebra.sums.bimoments import FreeBimoments
+from peakonsym.algebra.sums.measures import Measure
+from peakonsym.algebra.sums.moments import FreeMoments, beta, obeys_the_rules, true_moment
+from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.selection import make_train
 
 SIMPLE = Measure((1, 3, 4, 9), ((2,), (5,), (1,), (7,))).map(Fraction)
@@ -69,7 +69,7 @@ def test_the_rules_of_moments_are_checked_for_the_measure_and_its_flow():
     field = Field(train.symbols)
     measure = train.measures[0].map(field)
     rates = {residue: field(rate) for residue, rate in train.flow.items()}
-    assert obeys_the_rules(measure, Derivation(field, rates), -1, 3)
+    assert obeys_the_rules(measure, FieldDerivation(field, rates), -1, 3)
     first = train.parameters["a"][0]
     as_if_simple = {**rates, first: field(first / train.parameters["lam"][0])}
-    assert not obeys_the_rules(measure, Derivation(field, as_if_simple), -1, 3)
+    assert not obeys_the_rules(measure, FieldDerivation(field, as_if_simple), -1, 3)

@@ -7,9 +7,9 @@ import mpmath
 import pytest
 import sympy
 
-from peakonsym.algebra.duals import Dual
-from peakonsym.algebra.modular import Modular, ModularDual, Size, random_prime
-from peakonsym.algebra.reals import NotCertainError, Real, working_precision
+from peakonsym.algebra.any_ring.duals import Dual
+from peakonsym.algebra.exact.modular import Modular, ModularDual, Size, random_prime
+from peakonsym.algebra.numeric.reals import NotCertainError, Real, working_precision
 
 HALF = Fraction(1, 2)
 

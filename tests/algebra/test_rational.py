@@ -6,7 +6,7 @@ import sympy
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from peakonsym.algebra.rational import Derivation, Field, by_powers
+from peakonsym.algebra.exact.rational import Field, FieldDerivation, by_powers
 
 x, y, z = VARIABLES = sympy.symbols("x y z")
 POINT = {x: Fraction(17, 5), y: Fraction(-23, 7), z: Fraction(101, 3)}
@@ -72,7 +72,7 @@ def test_the_derivative_agrees_with_sympy(tree):
     field, rates = Field(VARIABLES), {x: x / y, z: 1 / (x + y + z)}
     expression = evaluate(tree, sympy.S)
     expected = sum(expression.diff(name) * rate for name, rate in rates.items())
-    dt = Derivation(field, {name: field(rate) for name, rate in rates.items()})
+    dt = FieldDerivation(field, {name: field(rate) for name, rate in rates.items()})
     assert dt(in_field(tree, field)).at(POINT) == at_point(expected)
 
 

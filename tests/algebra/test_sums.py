@@ -5,9 +5,9 @@ from fractions import Fraction
 import pytest
 import sympy
 
-from peakonsym.algebra.measures import Measure
-from peakonsym.algebra.rational import Field
-from peakonsym.algebra.sums import Kernel, SubsetSum
+from peakonsym.algebra.exact.rational import Field
+from peakonsym.algebra.sums.measures import Measure
+from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 
 
 def simple(nodes, weights):

@@ -12,7 +12,7 @@ from peakonsym.claims.checker import check_paths
 from peakonsym.claims.finding import read_paths
 from peakonsym.claims.reporting import annotation, verdict_text
 from peakonsym.proof.verdict import Location, Verdict, exit_code
-from peakonsym.proof.worker import Limits
+from peakonsym.proof.workers.pool import Limits
 
 DERIVATIONS = Path(__file__).parents[2] / "derivations"
 TRUE = "equation: ch\nN: 1..2\nS := sum(1/λ[k], k = 1..N)\nsum(m[k], k = 1..N) − S = 0\n"

@@ -6,12 +6,19 @@ from itertools import product
 
 import pytest
 
-from peakonsym.algebra.balls import Imprecise, ball, decimal, precision, real, real_polynomial
-from peakonsym.algebra.balls import require as require_digits
-from peakonsym.algebra.graded import GradedSums
-from peakonsym.algebra.measures import Measure
-from peakonsym.algebra.roots import RootFinder
-from peakonsym.algebra.sums import Kernel, SubsetSum
+from peakonsym.algebra.numeric.balls import (
+    Imprecise,
+    ball,
+    decimal,
+    precision,
+    real,
+    real_polynomial,
+)
+from peakonsym.algebra.numeric.balls import require as require_digits
+from peakonsym.algebra.numeric.roots import RootFinder
+from peakonsym.algebra.sums.in_balls import GradedSums
+from peakonsym.algebra.sums.measures import Measure
+from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 
 
 def measure(rng, orders, spread, mirror=None):

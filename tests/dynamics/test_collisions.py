@@ -9,12 +9,12 @@ from scipy.integrate import solve_ivp
 
 import peakonsym as ps
 from peakonsym._errors import UndecidedError
-from peakonsym.algebra.balls import precision
-from peakonsym.dynamics import collisions
-from peakonsym.dynamics.course import CollisionError, Course, make_source
-from peakonsym.dynamics.enclosure import Neighbourhood
-from peakonsym.dynamics.leading import Leading, stays_apart
-from peakonsym.dynamics.window import Windows
+from peakonsym.algebra.numeric.balls import precision
+from peakonsym.dynamics.certified import collisions
+from peakonsym.dynamics.certified.enclosure import Neighbourhood
+from peakonsym.dynamics.certified.valid_motion import CollisionError, Course, make_source
+from peakonsym.dynamics.certified.window import Windows
+from peakonsym.dynamics.long_time.leading import Leading, stays_apart
 from tests.dynamics.integrator import assert_solves, right_hand_side
 from tests.dynamics.test_motion import REFERENCE
 

@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 import peakonsym as ps
-from peakonsym.dynamics.figures import draw, render
-from peakonsym.dynamics.scene import Scene
+from peakonsym.dynamics.plots.figures import draw, render
+from peakonsym.dynamics.plots.scene import Scene
 
 PAIR = ("--x", "-5,3", "--m", "1,0.7")
 

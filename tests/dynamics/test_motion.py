@@ -13,7 +13,7 @@ import sympy
 
 import peakonsym as ps
 from peakonsym._errors import UndecidedError
-from peakonsym.dynamics import precision
+from peakonsym.dynamics.certified import precision
 from tests.dynamics.integrator import assert_solves, state
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "initial_data.json").read_text())

@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 
 from peakonsym._errors import InputError, UndecidedError
 from peakonsym.cli.main import app
-from peakonsym.dynamics.numbers import Gaussian, exact_text, read_complex, read_range
+from peakonsym.dynamics.inputs.numbers import Gaussian, exact_text, read_complex, read_range
 
 
 def solve(arguments):

@@ -5,7 +5,7 @@ from sympy import Rational, log
 
 import peakonsym as ps
 from peakonsym import InputError
-from peakonsym.dynamics.asymptotics import asymptotics
+from peakonsym.dynamics.long_time.asymptotics import asymptotics
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import t
 

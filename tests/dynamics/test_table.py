@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from peakonsym import InputError
-from peakonsym.dynamics.table import read_table
+from peakonsym.dynamics.inputs.table import read_table
 
 EXPECTED = ([-5, Fraction(13, 4)], [1, Fraction(7, 10)], None)
 

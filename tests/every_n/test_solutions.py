@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from sympy import Eq, Lambda, Mod, Piecewise, Symbol, floor
 
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.mch.closed_form import mass
 from peakonsym.equations.record import SiteODE, SumFamily

@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 import sympy
 
-from peakonsym.algebra.evaluate import Evaluator
+from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import t as time
 from peakonsym.equations.symbols import theta

@@ -11,7 +11,7 @@ import sympy
 from sympy.core.function import AppliedUndef
 
 import peakonsym as ps
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import z
 from peakonsym.export.latex import derivation_to_latex

@@ -11,7 +11,7 @@ from peakonsym.cli.commands.derive import command
 from peakonsym.cli.terminal import Terminal
 from peakonsym.equations import EQUATIONS
 from peakonsym.inverse.steps import equal
-from peakonsym.proof import worker
+from peakonsym.proof.workers import pool as worker
 
 
 def test_it_shows_the_steps_and_writes_the_files(cli, tmp_path):

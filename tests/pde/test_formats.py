@@ -14,7 +14,7 @@ from peakonsym._errors import InputError
 from peakonsym.claims.checker import check_paths
 from peakonsym.export.odes import FORMATS
 from peakonsym.pde.odes import derive_odes
-from peakonsym.pde.reading import read_pde
+from peakonsym.pde.parse import read_pde
 
 B_FAMILY = "m_t + u*m_x + b*u_x*m"
 CASES = [

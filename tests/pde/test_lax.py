@@ -12,10 +12,10 @@ from peakonsym.equations import EQUATIONS
 from peakonsym.equations.hunter_saxton import SMOOTH_ONLY
 from peakonsym.equations.symbols import g, l, m, u, u_x, z
 from peakonsym.pde.odes import prove_stated_odes
-from peakonsym.proof.exact import Mismatch, require_equal
 from peakonsym.proof.lax import prove_lax, prove_smooth, residue_rate
 from peakonsym.proof.lax.site import jump_matrix, prove_site, working_conventions
 from peakonsym.proof.lax.string import end_flow
+from peakonsym.proof.rational_checks import Mismatch, require_equal
 
 STATEMENTS = {name: equation.lax for name, equation in EQUATIONS.items()} | SMOOTH_ONLY
 CH, MCH = EQUATIONS["ch"], EQUATIONS["mch"]

@@ -13,7 +13,7 @@ from sympy import Rational, exp
 from peakonsym._errors import InputError, RefutedError, UndecidedError
 from peakonsym.equations.symbols import m, u, u_x, v, v_x
 from peakonsym.pde.odes import derive_odes
-from peakonsym.pde.reading import read_pde
+from peakonsym.pde.parse import read_pde
 
 x1, x2, m1, m2 = sympy.symbols("x_1 x_2 m_1 m_2", real=True)
 s, b, E = sympy.Symbol("s", real=True), sympy.Symbol("b"), exp(x1 - x2)

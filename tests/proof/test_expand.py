@@ -11,17 +11,17 @@ from sympy.core.function import AppliedUndef
 from sympy.utilities.iterables import partitions
 
 from peakonsym._errors import InputError
-from peakonsym.algebra.rational import Field
+from peakonsym.algebra.exact.rational import Field
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.record import SiteODE
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import N, delta, k, t, theta
-from peakonsym.proof.engine.exact import prove
-from peakonsym.proof.engine.finite_field import Sizes
-from peakonsym.proof.engine.models import Bimoments, Moments, Parameters
-from peakonsym.proof.engine.scope import OutsideError
-from peakonsym.proof.engine.statements import closed_form_solves
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
+from peakonsym.proof.fixed_n.assumptions import OutsideError
+from peakonsym.proof.fixed_n.finite_field import Sizes
+from peakonsym.proof.fixed_n.goals import closed_form_solves
+from peakonsym.proof.fixed_n.models import Bimoments, Moments, Parameters
+from peakonsym.proof.fixed_n.sign_cases import prove
 from peakonsym.proof.sampling import find_counterexample, sample_solution, undefined_site
 
 SLOW = pytest.mark.slow

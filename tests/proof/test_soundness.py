@@ -9,10 +9,10 @@ from sympy import Abs, Rational, cosh, exp, log, sinh, sqrt, tanh
 
 from peakonsym._errors import InputError
 from peakonsym.equations.symbols import dt, t
-from peakonsym.proof.engine.exact import prove
-from peakonsym.proof.engine.models import Parameters
-from peakonsym.proof.engine.scope import OutsideError, scope_of
-from peakonsym.proof.engine.statements import Identity
+from peakonsym.proof.fixed_n.assumptions import OutsideError, scope_of
+from peakonsym.proof.fixed_n.goals import Identity
+from peakonsym.proof.fixed_n.models import Parameters
+from peakonsym.proof.fixed_n.sign_cases import prove
 
 a, b = sympy.symbols("a b", positive=True)
 

@@ -11,7 +11,7 @@ import pytest
 
 from peakonsym import InputError
 from peakonsym._errors import UndecidedError
-from peakonsym.proof.worker import Job, Limits, Stopped, run_job, run_jobs
+from peakonsym.proof.workers.pool import Job, Limits, Stopped, run_job, run_jobs
 from tests.proof import worker_jobs as jobs
 
 
@@ -77,7 +77,7 @@ def test_stopping_a_script_with_no_main_guard_leaves_no_child(tmp_path, stop):
         "import pathlib, signal, sys\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         f"sys.path.append({str(Path(__file__).parents[2])!r})\n"
-        "from peakonsym.proof.worker import Job, run_job\n"
+        "from peakonsym.proof.workers.pool import Job, run_job\n"
         "from tests.proof.worker_jobs import stall\n"
         f"run_job(Job('stall', stall, (pathlib.Path({str(marker)!r}),)))\n"
     )

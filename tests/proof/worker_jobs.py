@@ -4,7 +4,7 @@ import os
 import time
 
 from peakonsym import InputError
-from peakonsym.proof.child import finished
+from peakonsym.proof.workers.child import finished
 
 
 def square(value):

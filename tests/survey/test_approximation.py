@@ -8,9 +8,9 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from peakonsym.algebra.measures import Measure
-from peakonsym.algebra.minors import sum_of_all_minors, sum_of_principal_minors
-from peakonsym.algebra.rational import Field
+from peakonsym.algebra.any_ring.minors import sum_of_all_minors, sum_of_principal_minors
+from peakonsym.algebra.exact.rational import Field
+from peakonsym.algebra.sums.measures import Measure
 from peakonsym.approximation import biorthogonal, orthogonal
 from peakonsym.approximation.continued_fractions import stieltjes_coefficients, stieltjes_fraction
 from peakonsym.equations.mechanics import canada_day_matrix

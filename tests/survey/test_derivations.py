@@ -12,8 +12,8 @@ from peakonsym.equations.symbols import delta
 from peakonsym.inverse.collisions import Collision
 from peakonsym.inverse.constants import constants_of_motion
 from peakonsym.pde.odes import derive_odes
-from peakonsym.pde.reading import read_pde
-from peakonsym.proof.exact import prove_equal
+from peakonsym.pde.parse import read_pde
+from peakonsym.proof.rational_checks import prove_equal
 
 FOLDER = Path(__file__).parents[2] / "derivations"
 

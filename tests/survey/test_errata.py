@@ -8,14 +8,14 @@ from sympy import Rational
 
 from peakonsym.claims.claim_file import read_claims
 from peakonsym.claims.deciding import decide_claim
-from peakonsym.dynamics.asymptotics import asymptotics
+from peakonsym.dynamics.long_time.asymptotics import asymptotics
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
 from peakonsym.inverse.collisions import Collision
 from peakonsym.inverse.transfer import multiply_out
 from peakonsym.pde.odes import derive_odes
-from peakonsym.pde.reading import read_pde
-from peakonsym.proof.exact import prove_equal
+from peakonsym.pde.parse import read_pde
+from peakonsym.proof.rational_checks import prove_equal
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from peakonsym.claims.latex.layout import Item, parse_layout, run_of
 from peakonsym.claims.latex.lexemes import lexemes
 from peakonsym.claims.latex.macros import Macros
 from peakonsym.claims.latex.names import Names
-from peakonsym.claims.latex.reading import Reader
+from peakonsym.claims.latex.to_syntax import Reader
 from peakonsym.claims.latex.tokens import Token, tokenize
 from peakonsym.claims.places import Place, ReadError, shorten, suggestion
 from peakonsym.claims.plain import parse_range
-from peakonsym.claims.scope import Scope
+from peakonsym.claims.scope import Namespace
 from peakonsym.claims.settings import READERS, Setting
 from peakonsym.claims.syntax import Range
 
@@ -27,7 +27,7 @@ _OPTIONS = ("N", "symbols", "layout", "multiplicities", "antiresonant", "rename"
 class Directive:
     """`renames` maps the author's letters to the survey's."""
 
-    scope: Scope
+    scope: Namespace
     ranges: list[Range] = field(default_factory=list)
     renames: dict[str, str] = field(default_factory=dict)
 
@@ -42,7 +42,7 @@ def read_directive(comment: Token, macros: Macros) -> Directive | None:
     if text.strip(" .").casefold() == "off":
         return None
     setting, others = _setting(text, origin)
-    directive = Directive(Scope(setting))
+    directive = Directive(Namespace(setting))
     for key, value, place in sorted(others, key=lambda option: option[0].casefold() != "rename"):
         if key.casefold() == "rename":
             _rename(directive, value, place, macros)

@@ -6,11 +6,11 @@ from pathlib import Path
 from peakonsym._files import read_text
 from peakonsym.claims import limits
 from peakonsym.claims.latex.brackets import match_brackets
+from peakonsym.claims.latex.classify import ScopeReader
 from peakonsym.claims.latex.directives import read_directive
 from peakonsym.claims.latex.lexemes import lexemes
 from peakonsym.claims.latex.scanning import Display, Scanner
 from peakonsym.claims.latex.splitting import split_display
-from peakonsym.claims.latex.statements import ScopeReader
 from peakonsym.claims.latex.tokens import Token
 from peakonsym.claims.places import ReadError
 from peakonsym.claims.records import Document

@@ -41,7 +41,7 @@ def command(
     from peakonsym.cli.output import progress_display
     from peakonsym.proof.reports import junit_report
     from peakonsym.proof.verdict import exit_code
-    from peakonsym.proof.worker import Limits
+    from peakonsym.proof.workers.pool import Limits
 
     gc.freeze()
     gc.enable()

@@ -63,7 +63,7 @@ def command(
     from peakonsym.export.latex.notation import read_renames
     from peakonsym.export.latex.options import LatexOptions
     from peakonsym.export.request import EVERY_N, Export, render
-    from peakonsym.proof.worker import Job, Limits, run_job
+    from peakonsym.proof.workers.pool import Job, Limits, run_job
 
     implied = "python" if output is not None and output.suffix == ".py" else "latex"
     size = EVERY_N if n is not None and n.strip().lower() in ("n", "all") else None

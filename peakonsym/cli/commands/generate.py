@@ -29,7 +29,7 @@ def command(
     from peakonsym.export import folder
     from peakonsym.export.manifest import find_manifest, read_manifest
     from peakonsym.export.request import render
-    from peakonsym.proof.worker import Job, Limits, Stopped, run_jobs
+    from peakonsym.proof.workers.pool import Job, Limits, Stopped, run_jobs
 
     limits = Limits(timeout=timeout, memory=memory, jobs=jobs)
     plan = read_manifest(manifest or Path(os.path.relpath(find_manifest(Path.cwd()))))

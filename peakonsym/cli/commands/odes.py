@@ -54,7 +54,7 @@ def command(
     from peakonsym._files import check_writable, write_files
     from peakonsym.export.odes import FORMATS
     from peakonsym.pde.odes import derive_odes
-    from peakonsym.pde.reading import read_pde
+    from peakonsym.pde.parse import read_pde
 
     if form is None:
         form = _IMPLIED.get(output.suffix if output else "", "text")

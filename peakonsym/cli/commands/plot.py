@@ -11,7 +11,7 @@ from peakonsym.cli import motion_options as given
 from peakonsym.cli.options import Antiresonant, EquationName, Layout, Multiplicities
 
 if TYPE_CHECKING:
-    from peakonsym.dynamics.collisions import Collision
+    from peakonsym.dynamics.certified.collisions import Collision
     from peakonsym.dynamics.motion import Motion
 
 FORMATS = ("pdf", "png", "svg", "gif")
@@ -64,8 +64,8 @@ def command(
             'figures need Matplotlib: run pip install ".[plot]" in the peakonsym folder, '
             "or pip install matplotlib"
         )
-    from peakonsym.dynamics.figures import render
-    from peakonsym.dynamics.scene import Scene
+    from peakonsym.dynamics.plots.figures import render
+    from peakonsym.dynamics.plots.scene import Scene
 
     start, stop, marks = _read_times(t)
     motion = given.build_motion(
@@ -114,7 +114,7 @@ def _check_kind(kind: str | None, file_format: str, characteristics: bool) -> st
 
 def _read_times(text: str) -> tuple[float, float, tuple[float, ...]]:
     """The first and last time, and those of the snapshots if few enough were named."""
-    from peakonsym.dynamics.numbers import read_range, read_time
+    from peakonsym.dynamics.inputs.numbers import read_range, read_time
 
     marks: list[float] = []
     if text.count(":") == 1:

@@ -59,8 +59,8 @@ def command(
     before are printed, and the exit code is 3.
     """
     from peakonsym.dynamics import output
+    from peakonsym.dynamics.inputs.numbers import read_range
     from peakonsym.dynamics.motion import check_digits
-    from peakonsym.dynamics.numbers import read_range
 
     if t is None and (grid is not None or not (spectrum or asymptotics)):
         raise InputError("--t is missing: give the times, such as --t 0:30:0.5")

@@ -10,8 +10,8 @@ from peakonsym._errors import InputError
 from peakonsym.cli import options
 
 if TYPE_CHECKING:
-    from peakonsym.proof.goals import Goal
-    from peakonsym.proof.worker import Limits
+    from peakonsym.proof.requests import Goal
+    from peakonsym.proof.workers.pool import Limits
 
 MAX_RANGE = 1000
 
@@ -58,13 +58,13 @@ def command(
 
     N may be up to 10,000; up to 500 with --sampled, and up to 30 with --method expand.
     """
-    from peakonsym.proof.launch import warm_up
+    from peakonsym.proof.workers.launch import warm_up
 
     warm_up("peakonsym.proof.verification")
     from peakonsym._files import check_writable
     from peakonsym.cli.output import progress_display, report_and_exit
     from peakonsym.proof.verification import verify_goals
-    from peakonsym.proof.worker import Limits
+    from peakonsym.proof.workers.pool import Limits
 
     limits = Limits(timeout, memory, jobs)
     goals = _read_goals(
@@ -91,7 +91,7 @@ def command(
 def _read_goals(name: str | None, n: str | None, **choices: Any) -> list["Goal"]:
     """With no name, take each equation that has the family. A range skips sizes too small."""
     from peakonsym.equations import EQUATIONS, find_equation
-    from peakonsym.proof.goals import make_goals
+    from peakonsym.proof.requests import make_goals
 
     sizes, goals, refusals = _read_sizes(n), [], []
     for equation in EQUATIONS.values() if name is None else [find_equation(name)]:
@@ -132,7 +132,7 @@ def _general_goals(goals: list["Goal"]) -> list["Goal"]:
 def _write_certificate(path: Path, goals: list["Goal"], limits: "Limits", proved: bool) -> None:
     from peakonsym._files import write_files
     from peakonsym.proof.every_n import certificate
-    from peakonsym.proof.worker import Job, run_job
+    from peakonsym.proof.workers.pool import Job, run_job
 
     if not proved:
         typer.echo(f"{path} was not written, because not everything is proved", err=True)

@@ -1,6 +1,6 @@
 """The Camassa–Holm N-peakon solution, (2.70)–(2.71)."""
 
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import ClosedForm, SumFamily
 from peakonsym.equations.symbols import N, delta, k, theta
 

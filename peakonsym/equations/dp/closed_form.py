@@ -2,7 +2,7 @@
 
 from sympy import Function, Lambda
 
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import ClosedForm, SumFamily
 from peakonsym.equations.symbols import N, U, j, k, theta
 

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 from sympy import Eq, Expr, Function, Lambda, Piecewise, Sum, floor
 
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import ClosedForm, Constants, SumFamily
 from peakonsym.equations.symbols import G, J, by_parity, i, j, n, p, r, s
 

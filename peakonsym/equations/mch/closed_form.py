@@ -2,7 +2,7 @@
 
 from sympy import Function, Lambda, Product, S, Symbol, floor
 
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import ClosedForm, Constants, SumFamily
 from peakonsym.equations.symbols import H, N, by_parity, j, k, n, r, z
 

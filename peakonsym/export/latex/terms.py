@@ -7,8 +7,8 @@ from math import prod
 import sympy
 from sympy import Expr
 
-from peakonsym.algebra.rational import Field
-from peakonsym.algebra.sums import Kernel, SubsetSum
+from peakonsym.algebra.exact.rational import Field
+from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.train import Train
 
 

@@ -8,7 +8,7 @@ import sympy
 from sympy import Expr, FunctionClass, Symbol
 from sympy.core.function import AppliedUndef
 
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations import odes
 from peakonsym.equations.jets import dx
 from peakonsym.equations.record import ClosedForm, SumFamily

@@ -7,21 +7,21 @@ from fractions import Fraction
 import sympy
 from sympy import Expr, Symbol
 
-from peakonsym.algebra.rational import RationalFunction, by_powers
+from peakonsym.algebra.exact.rational import RationalFunction, by_powers
 from peakonsym.equations.lemmas import amplitude, position
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import N
 from peakonsym.proof.every_n.bimoments import bimoment_labels
-from peakonsym.proof.every_n.frame import Adjoined
+from peakonsym.proof.every_n.generators import Adjoined
 from peakonsym.proof.every_n.obligations import ONE, site_indices
-from peakonsym.proof.every_n.reading import Reader, Scope, index, integer
+from peakonsym.proof.every_n.region_evaluator import Bindings, RegionEvaluator, index, integer
 from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, at_most
 from peakonsym.proof.every_n.signs import is_evidently_positive, require_nonzero
 
 Values = dict[int, RationalFunction]  # a generator's place -> what it is the logarithm or root of
 
 
-class ClaimReader(Reader):
+class ClaimReader(RegionEvaluator):
     """Adjoins logarithms and square roots of positive quantities as further generators.
 
     A quantity's sign is known if that of each factor is: from its terms, or as a bimoment sum.
@@ -30,7 +30,7 @@ class ClaimReader(Reader):
     def __init__(
         self,
         equation: Equation,
-        counts: Scope,
+        counts: Bindings,
         symbols: frozenset[Symbol],
         *,
         simplifies: bool = True,
@@ -41,13 +41,13 @@ class ClaimReader(Reader):
         self._logs: Values = {}
         self._roots: Values = {}
 
-    def applied(self, atom: Expr, scope: Scope) -> RationalFunction:
+    def applied(self, atom: Expr, scope: Bindings) -> RationalFunction:
         value = super().applied(atom, scope)
         if atom.func in self.form.named:
             self._named.append((atom.name, index(atom.args[0], scope), value))
         return value
 
-    def unknown(self, expression: Expr, scope: Scope) -> RationalFunction:
+    def unknown(self, expression: Expr, scope: Bindings) -> RationalFunction:
         function = expression.func
         if function in (position, amplitude):
             return self._at_site(expression, scope)
@@ -69,7 +69,7 @@ class ClaimReader(Reader):
             return self._power(base, Fraction(expression.exp.p, expression.exp.q))
         return super().unknown(expression, scope)
 
-    def _at_site(self, atom: Expr, scope: Scope) -> RationalFunction:
+    def _at_site(self, atom: Expr, scope: Bindings) -> RationalFunction:
         site, size = integer(atom.args[0], scope), self.counts[N]
         if not (at_most(ONE, site) and at_most(site, size)):
             raise Unproved(f"the site {atom.args[0]} is not between 1 and N")

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import combinations, count, product
 from typing import Any, NamedTuple
 
-from peakonsym.algebra.rational import RationalFunction
-from peakonsym.algebra.sums import Kernel
-from peakonsym.proof.every_n.frame import Adjoined, Constant, Frame, Total
-from peakonsym.proof.every_n.reading import Reader
+from peakonsym.algebra.exact.rational import RationalFunction
+from peakonsym.algebra.sums.subsets import Kernel
+from peakonsym.proof.every_n.generators import Adjoined, Constant, Generators, Total
+from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import ZERO, Unproved, at_most
 
 MAX_NODES = {Kernel.HANKEL: 8, Kernel.PFAFFIAN: 7, Kernel.CAUCHY: 10}
@@ -27,7 +27,7 @@ class Factor(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Term:
+class BilinearTerm:
     """coefficient × f g, or coefficient × (f' g − f g')."""
 
     coefficient: RationalFunction
@@ -53,9 +53,9 @@ class Decision:
 class Balanced:
     """Terms of one balance. Their sizes are counted from `base`, which may be any integers."""
 
-    reader: Reader
+    reader: RegionEvaluator
     base: Total
-    terms: tuple[Term, ...]
+    terms: tuple[BilinearTerm, ...]
 
     @property
     def kernel(self) -> Kernel:
@@ -178,14 +178,14 @@ class Balanced:
         return field.sum(summands)
 
 
-def balanced_parts(reader: Reader, polynomial: Any) -> list[Balanced] | None:
+def balanced_parts(reader: RegionEvaluator, polynomial: Any) -> list[Balanced] | None:
     """Sort a polynomial's terms by their balance. None unless each is a product or a bracket."""
     frame = reader.frame
     products = _products(frame, polynomial)
     if not products:
         return None
     base = next(iter(products))[0]._replace(order=0)
-    parts: dict[Any, list[Term]] = {}
+    parts: dict[Any, list[BilinearTerm]] = {}
     for (f, g), coefficient in products.items():
         first, second = _relative(frame, f, base), _relative(frame, g, base)
         if first is None or second is None or f.order + g.order > 1:
@@ -196,12 +196,12 @@ def balanced_parts(reader: Reader, polynomial: Any) -> list[Balanced] | None:
                 return None
             if tuple(first) < tuple(second):
                 continue  # the other half of this bracket stands for both
-        term = Term(coefficient, (first, second), bool(f.order))
+        term = BilinearTerm(coefficient, (first, second), bool(f.order))
         parts.setdefault(term.balance, []).append(term)
     return [Balanced(reader, base, tuple(terms)) for terms in parts.values()]
 
 
-def _products(frame: Frame, polynomial: Any) -> dict[tuple[Total, Total], RationalFunction]:
+def _products(frame: Generators, polynomial: Any) -> dict[tuple[Total, Total], RationalFunction]:
     """The coefficient of each pair of sums, derivative first. Empty if any term is not one."""
     products: dict[tuple[Total, Total], RationalFunction] = {}
     for monomial, number in frame.terms(polynomial):
@@ -221,7 +221,7 @@ def _products(frame: Frame, polynomial: Any) -> dict[tuple[Total, Total], Ration
     return products
 
 
-def _relative(frame: Frame, total: Total, base: Total) -> Factor | None:
+def _relative(frame: Generators, total: Total, base: Total) -> Factor | None:
     if total.name != base.name:
         return None
     gaps = [one.minus(two) for one, two in zip(total.arguments, base.arguments, strict=True)]

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 
-from peakonsym.algebra.rational import RationalFunction
-from peakonsym.algebra.sums import Kernel
+from peakonsym.algebra.exact.rational import RationalFunction
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n.bilinear import Balanced, Counts, balanced_parts
-from peakonsym.proof.every_n.frame import Constant
-from peakonsym.proof.every_n.reading import Reader
+from peakonsym.proof.every_n.generators import Constant
+from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import Split, Unproved, variable
 
 
@@ -64,7 +64,7 @@ def bimoment_labels(equation: Equation) -> Mapping[str, int]:
     for function, definition in equation.closed_form.named.items():
         if len(definition.variables) != 1:
             continue
-        reader, (name,) = Reader(equation, {}, frozenset()), definition.variables
+        reader, (name,) = RegionEvaluator(equation, {}, frozenset()), definition.variables
         try:
             label = _label(reader, reader(definition.expr, {name: variable(0)}))
         except (Split, Unproved):
@@ -74,7 +74,7 @@ def bimoment_labels(equation: Equation) -> Mapping[str, int]:
     return labels
 
 
-def _label(reader: Reader, value: RationalFunction) -> int | None:
+def _label(reader: RegionEvaluator, value: RationalFunction) -> int | None:
     parts = balanced_parts(reader, reader.field.expand(value.powers))
     if parts is None or len(parts) != 1 or min(value.powers.values()) < 0:
         return None

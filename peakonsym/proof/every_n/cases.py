@@ -10,15 +10,15 @@ from sympy import Expr
 from peakonsym.equations.odes import X
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import theta
-from peakonsym.proof.child import finished
 from peakonsym.proof.every_n.bimoments import bimoment_labels
-from peakonsym.proof.every_n.elimination import Step, eliminate
-from peakonsym.proof.every_n.frame import Frame, Total
+from peakonsym.proof.every_n.generators import Generators, Total
+from peakonsym.proof.every_n.lemma_reduction import Step, eliminate
 from peakonsym.proof.every_n.lemmas import Lemma, prove_lemmas
 from peakonsym.proof.every_n.obligations import Family, Obligation
-from peakonsym.proof.every_n.reading import Reader, Scope, branch_of, integer
+from peakonsym.proof.every_n.region_evaluator import Bindings, RegionEvaluator, branch_of, integer
 from peakonsym.proof.every_n.regions import ZERO, Region, Split, Unproved, at_most, cover
 from peakonsym.proof.every_n.signs import has_no_negative_term
+from peakonsym.proof.workers.child import finished
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Case:
 
     title: str
     region: Region
-    frame: Frame
+    frame: Generators
     obligation: Obligation
     steps: tuple[Step, ...]
     splits: tuple[Split, ...] = ()  # those that led from the case before to this one
@@ -58,7 +58,7 @@ def prove(equation: Equation, families: Iterable[Family]) -> Proof:
 
 def _discharge(equation: Equation, family: Family, region: Region) -> Case:
     obligation = family.obligation(region)
-    reader = Reader(equation, obligation.counts, frozenset({theta}))
+    reader = RegionEvaluator(equation, obligation.counts, frozenset({theta}))
     values = {name: reader(*formula) for name, formula in obligation.quantities.items()}
     sides = {
         name: (reader(left, values), reader(right, values))
@@ -73,7 +73,9 @@ def _discharge(equation: Equation, family: Family, region: Region) -> Case:
     return Case(family.title, region, reader.frame, obligation, steps)
 
 
-def _never_negative(equation: Equation, reader: Reader, formula: Expr, scope: Scope) -> bool:
+def _never_negative(
+    equation: Equation, reader: RegionEvaluator, formula: Expr, scope: Bindings
+) -> bool:
     """The goals would hold for −X too. They divide by X, so this makes it positive."""
     if has_no_negative_term(reader.frame, reader(formula, scope)):
         return True

@@ -18,10 +18,10 @@ from peakonsym.proof.every_n import explanation
 from peakonsym.proof.every_n.analytic import ClaimReader
 from peakonsym.proof.every_n.bilinear import Balanced, Counts, Decision, balanced_parts
 from peakonsym.proof.every_n.cases import Case, Proof
-from peakonsym.proof.every_n.elimination import eliminate
+from peakonsym.proof.every_n.lemma_reduction import eliminate
 from peakonsym.proof.every_n.lemmas import count_nodes, prove_lemmas
 from peakonsym.proof.every_n.obligations import ONE, Obligation, site_indices
-from peakonsym.proof.every_n.reading import integer
+from peakonsym.proof.every_n.region_evaluator import integer
 from peakonsym.proof.every_n.regions import (
     Region,
     Split,

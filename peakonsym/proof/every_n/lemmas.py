@@ -12,8 +12,8 @@ from sympy import Expr, Symbol
 from peakonsym.equations.lemmas import bracket
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n.bilinear import Counts, balanced_parts
-from peakonsym.proof.every_n.frame import Frame, Total
-from peakonsym.proof.every_n.reading import Reader, constants_of
+from peakonsym.proof.every_n.generators import Generators, Total
+from peakonsym.proof.every_n.region_evaluator import RegionEvaluator, constants_of
 from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, variable
 
 Point = tuple[int, ...]
@@ -70,7 +70,7 @@ def prove_lemmas(equation: Equation) -> tuple[Lemma, ...]:
         if family.kernel.kinds != len(form.poles):
             raise Unproved(f"{function} has other kinds of node than the spectrum")
         if divisor := family.divisor:
-            reader = Reader(equation, {}, frozenset(divisor.variables[:1]))
+            reader = RegionEvaluator(equation, {}, frozenset(divisor.variables[:1]))
             positive = reader.is_constant(divisor.expr, strictly_positive=True)
             if not (positive and _is_plain(equation, divisor.expr)):
                 raise Unproved(f"the divisor of {function} is not a positive polynomial")
@@ -96,7 +96,7 @@ def _prove(equation: Equation, number: int, expression: Expr) -> Lemma:
     offsets = tuple(sorted(tuple(int(offset) for offset, _ in row) for row in split))
     lowest = map(min, zip(*offsets, strict=True))
     forms = [variable(place).minus(low) for place, low in enumerate(lowest)]
-    reader = Reader(equation, {}, frozenset())
+    reader = RegionEvaluator(equation, {}, frozenset())
     value = reader(expression, dict(zip(indices, forms, strict=True)))
     parts = balanced_parts(reader, reader.field.expand(value.powers))
     if parts is None or len(parts) != 1:
@@ -144,7 +144,7 @@ def instances(lemmas: Sequence[Lemma], totals: Iterable[Total], missing: int) ->
                     yield instance
 
 
-def bridging(frame: Frame, lemmas: Sequence[Lemma], totals: Sequence[Total]) -> list[Total]:
+def bridging(frame: Generators, lemmas: Sequence[Lemma], totals: Sequence[Total]) -> list[Total]:
     """Further sums: those that two instances tie to the given ones, and nearby trivial ones."""
     known, levels = set(totals), {total.arguments[-1] for total in totals}
     ties: Counter[Total] = Counter()

@@ -14,9 +14,9 @@ from peakonsym.equations.odes import local_rates
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n import obligations
 from peakonsym.proof.every_n.cases import Case, Proof
-from peakonsym.proof.every_n.frame import Total
+from peakonsym.proof.every_n.generators import Total
 from peakonsym.proof.every_n.lemmas import Lemma
-from peakonsym.proof.every_n.reading import constants_of
+from peakonsym.proof.every_n.region_evaluator import constants_of
 from peakonsym.proof.every_n.regions import Form, Unproved
 from peakonsym.proof.every_n.solutions import proof_of
 

@@ -13,14 +13,14 @@ from sympy import Expr, S, Symbol
 from peakonsym.equations.odes import LEFT, RIGHT, M, X, local_rates, shares
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import G, N, dt, i, k, n, p
-from peakonsym.proof.every_n.reading import Scope
+from peakonsym.proof.every_n.region_evaluator import Bindings
 from peakonsym.proof.every_n.regions import ZERO, Form, Region, Unproved, at_most, is_even, variable
 
 # The site's own tails: the left one with the site counted in, and likewise the right one.
 LEFT_AFTER, RIGHT_BEFORE = Symbol("left_after"), Symbol("right_before")
 ONE = Form(1)
 
-Formula = tuple[Expr, Scope]
+Formula = tuple[Expr, Bindings]
 Goals = Mapping[str, tuple[Expr, Expr]]
 
 
@@ -28,7 +28,7 @@ Goals = Mapping[str, tuple[Expr, Expr]]
 class Obligation:
     """Equalities among quantities, each of which is a stated formula at some indices."""
 
-    counts: Scope
+    counts: Bindings
     quantities: Mapping[Symbol, Formula]
     goals: Goals
     centre: Expr | None = None  # in the same indices as `counts`
@@ -41,7 +41,7 @@ class Family:
     obligation: Callable[[Region], Obligation]
 
 
-def site_indices(equation: Equation, size: Form, level: Form) -> Scope:
+def site_indices(equation: Equation, size: Form, level: Form) -> Bindings:
     """The closed form's indices at the level-th site from the right, in the usual layout."""
     if equation.has_layouts:
         return {N: size, G: size, k: level, p: level, i: ONE, n: ONE}
@@ -106,7 +106,7 @@ def _tails(equation: Equation) -> tuple[Expr, Expr]:
     return tails
 
 
-def _waves(equation: Equation, before: Scope, after: Scope) -> dict[Symbol, Formula]:
+def _waves(equation: Equation, before: Bindings, after: Bindings) -> dict[Symbol, Formula]:
     """The tails of a single component. A wave that the equation lacks is 0."""
     left, right = _tails(equation)
     waves: dict[Symbol, Formula] = dict.fromkeys([*LEFT.values(), *RIGHT.values()], (S.Zero, {}))
@@ -148,12 +148,12 @@ def _group_ends(equation: Equation, groups: Form) -> Iterator[Family]:
         yield Family(title, {p: group, i: ZERO, G: groups}, partial(_end, equation, side))
 
 
-def _site_in_group(equation: Equation, order: str, indices: Scope) -> Obligation:
+def _site_in_group(equation: Equation, order: str, indices: Bindings) -> Obligation:
     """`order` lists the two components, that of the leftmost group first."""
     form, (left, right) = equation.closed_form, _tails(equation)
     group, place = indices[p], indices[i]
 
-    def gap(group: Form, place: Form) -> Scope:
+    def gap(group: Form, place: Form) -> Bindings:
         return {G: indices[G], p: group, i: place}
 
     own, other = list(order if is_even(indices[G].minus(group)) else order[::-1])

@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from itertools import combinations
 
-from peakonsym.algebra.rational import RationalFunction
-from peakonsym.proof.every_n.frame import Adjoined, Constant, Frame, Monomial, Total
+from peakonsym.algebra.exact.rational import RationalFunction
+from peakonsym.proof.every_n.generators import Adjoined, Constant, Generators, Monomial, Total
 from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, at_most
 
 _MAX_TERMS = 200
 
 
-def require_nonzero(frame: Frame, value: RationalFunction, what: str) -> None:
+def require_nonzero(frame: Generators, value: RationalFunction, what: str) -> None:
     """Make sure that `value` can be divided by, if need be by splitting the region."""
     if not value:
         raise Unproved(f"{what} is identically zero")
@@ -20,7 +20,7 @@ def require_nonzero(frame: Frame, value: RationalFunction, what: str) -> None:
             raise Unproved(f"{what} is not known to be nonzero")
 
 
-def settle_sizes(frame: Frame, places: Iterable[int]) -> None:
+def settle_sizes(frame: Generators, places: Iterable[int]) -> None:
     """Split the region if one of these generators is a sum that vanishes in only a part of it."""
     for place in places:
         if isinstance(total := frame.generators[place], Total) and frame.poles:
@@ -29,7 +29,7 @@ def settle_sizes(frame: Frame, places: Iterable[int]) -> None:
                 at_most(size, count)
 
 
-def is_positive(frame: Frame, place: int) -> bool:
+def is_positive(frame: Generators, place: int) -> bool:
     """Whether a generator is positive for all positive parameters, throughout the region."""
     generator = frame.generators[place]
     if not isinstance(generator, Total):
@@ -40,13 +40,13 @@ def is_positive(frame: Frame, place: int) -> bool:
     return all(always(ZERO, size) and always(size, count) for size, count in pairs)
 
 
-def is_evidently_positive(frame: Frame, value: RationalFunction) -> bool:
+def is_evidently_positive(frame: Generators, value: RationalFunction) -> bool:
     """Whether each factor is nonzero and has no term that could be negative."""
     is_nonzero = bool(value) and all(is_unit(frame, place) for place in value.powers)
     return is_nonzero and has_no_negative_term(frame, value)
 
 
-def has_no_negative_term(frame: Frame, value: RationalFunction) -> bool:
+def has_no_negative_term(frame: Generators, value: RationalFunction) -> bool:
     return value.constant >= 0 and all(
         coefficient > 0 and _has_sign(frame, monomial)
         for place in value.powers
@@ -54,14 +54,14 @@ def has_no_negative_term(frame: Frame, value: RationalFunction) -> bool:
     )
 
 
-def is_unit(frame: Frame, place: int) -> bool:
+def is_unit(frame: Generators, place: int) -> bool:
     """Whether one of the field's factors is known to be nonzero throughout the region."""
     if place not in frame.units and _is_nonzero(frame, place):
         frame.units.add(place)
     return place in frame.units
 
 
-def _is_nonzero(frame: Frame, place: int) -> bool:
+def _is_nonzero(frame: Generators, place: int) -> bool:
     """A polynomial is nonzero if no other term can cancel one of its positive monomials.
 
     So is one in distinct parameters alone. This is Theorem 2 of docs/method.md.
@@ -89,7 +89,7 @@ def _is_nonzero(frame: Frame, place: int) -> bool:
     )
 
 
-def _has_sign(frame: Frame, monomial: Monomial) -> bool:
+def _has_sign(frame: Generators, monomial: Monomial) -> bool:
     generators = (frame.generators[place] for place in monomial)
     return all(
         not one.order if isinstance(one, Total) else isinstance(one, Constant) or one.is_positive
@@ -97,7 +97,7 @@ def _has_sign(frame: Frame, monomial: Monomial) -> bool:
     )
 
 
-def _apart(frame: Frame, witness: Monomial, other: Monomial) -> bool:
+def _apart(frame: Generators, witness: Monomial, other: Monomial) -> bool:
     """Whether `other` needs more nodes than `witness`, or has another degree in the residues."""
     for kind in range(len(frame.form.poles)):
         mine, theirs = (_sizes(frame, monomial, kind) for monomial in (witness, other))
@@ -108,7 +108,7 @@ def _apart(frame: Frame, witness: Monomial, other: Monomial) -> bool:
     return False
 
 
-def _sizes(frame: Frame, monomial: Monomial, kind: int) -> list[Form]:
+def _sizes(frame: Generators, monomial: Monomial, kind: int) -> list[Form]:
     generators = ((frame.generators[place], count) for place, count in monomial.items())
     return [
         frame.sizes(generator)[kind]

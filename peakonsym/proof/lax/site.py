@@ -11,13 +11,13 @@ import sympy
 from sympy import Expr, ImmutableMatrix, Symbol
 
 from peakonsym._errors import UndecidedError
-from peakonsym.algebra.determinants import determinant
+from peakonsym.algebra.any_ring.determinants import determinant
 from peakonsym.equations.jets import MOMENTA, Jet, momentum
 from peakonsym.equations.lax import LaxPair
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import m
-from peakonsym.proof.exact import coefficients, factored, factored_matrix, require_equal
 from peakonsym.proof.lax.smooth import time_matrix
+from peakonsym.proof.rational_checks import coefficients, factored, factored_matrix, require_equal
 
 alpha = Symbol("alpha")
 VELOCITY, GROWTH = Symbol("x'"), Symbol("m'")

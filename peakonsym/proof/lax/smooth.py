@@ -8,7 +8,7 @@ from peakonsym._errors import UndecidedError
 from peakonsym.equations.jets import MOMENTA, Jet, differentiated, dx, jets_in
 from peakonsym.equations.lax import LaxPair, LaxStatement
 from peakonsym.equations.symbols import dt, u
-from peakonsym.proof.exact import factored, factored_matrix, require_equal
+from peakonsym.proof.rational_checks import factored, factored_matrix, require_equal
 
 
 @cache

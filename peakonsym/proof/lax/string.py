@@ -11,15 +11,15 @@ from peakonsym.equations.lax import LaxPair
 from peakonsym.equations.record import Equation
 from peakonsym.equations.spectral import WeylFunction
 from peakonsym.equations.symbols import l, phi, x, z
-from peakonsym.proof.exact import (
+from peakonsym.proof.lax.site import between_sites, inverse, jump_matrix
+from peakonsym.proof.lax.smooth import time_matrix
+from peakonsym.proof.rational_checks import (
     factored,
     factored_matrix,
     half_exponential,
     require_equal,
     without_exponentials,
 )
-from peakonsym.proof.lax.site import between_sites, inverse, jump_matrix
-from peakonsym.proof.lax.smooth import time_matrix
 
 _ROOT = half_exponential(x)  # every function of x here is rational in this
 

@@ -7,10 +7,10 @@ from functools import cache, partial
 from peakonsym._errors import RefutedError, UndecidedError
 from peakonsym.equations.lax import LaxPair, LaxStatement
 from peakonsym.equations.record import Equation
-from peakonsym.proof.exact import conclude, require_equal
 from peakonsym.proof.lax.site import depends_on_convention, prove_site, working_conventions
 from peakonsym.proof.lax.smooth import prove_compatibility
 from peakonsym.proof.lax.string import prove_liouville, weyl_rate
+from peakonsym.proof.rational_checks import conclude, require_equal
 from peakonsym.proof.verdict import Verdict
 
 _AT_A_SITE = ("the sites are distinct", "no amplitude is 0")

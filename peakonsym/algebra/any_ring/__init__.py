@@ -1,0 +1,1 @@
+"""Determinants, derivatives and evaluation that work with any kind of number."""

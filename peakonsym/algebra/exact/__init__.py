@@ -1,0 +1,1 @@
+"""Exact polynomials and rational functions, the functions adjoined to them, and their signs."""

@@ -1,0 +1,1 @@
+"""Certified real and complex numbers, as balls that contain the true value."""

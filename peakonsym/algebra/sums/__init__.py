@@ -1,0 +1,1 @@
+"""Subset sums, the measures that they run over, and the ways to compute them."""

@@ -1,0 +1,1 @@
+"""Evaluate the closed form to certified digits, and find the collisions that end it."""

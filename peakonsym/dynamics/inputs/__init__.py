@@ -1,0 +1,1 @@
+"""Read and check what the user gives: numbers, tables, initial data and spectral data."""

@@ -1,0 +1,1 @@
+"""The motion as t → ±∞, in symbols and in numbers."""

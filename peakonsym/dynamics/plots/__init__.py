@@ -1,0 +1,1 @@
+"""Figures of a motion: the numbers behind them, and their drawing."""

@@ -1,0 +1,1 @@
+"""From initial data to the eigenvalues and residues of the closed form."""

@@ -1,0 +1,158 @@
+"""The forward spectral map: from initial data to the parameters of the closed form."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+from sympy import Expr, Symbol
+
+from peakonsym.algebra.numeric.balls import (
+    Ball,
+    Imprecise,
+    ball,
+    complex_ball,
+    complex_polynomial,
+    is_complex,
+    real_polynomial,
+)
+from peakonsym.algebra.numeric.roots import RootFinder
+from peakonsym.dynamics.certified.snapshot import Formulas, Parameters, Snapshot, solve_for
+from peakonsym.dynamics.inputs.initial import InitialData, exponential
+from peakonsym.dynamics.spectrum.degeneracy import find_degeneracy
+from peakonsym.dynamics.spectrum.transfer import weyl_quotients
+from peakonsym.equations.selection import make_train
+
+
+@dataclass(frozen=True)
+class _Pole:
+    node: Ball
+    residues: tuple[Ball, ...]  # by rising order of the pole
+    speed: Hashable  # shared with the conjugate pole
+
+
+class ForwardMap:
+    """Call it for the parameters at the current precision."""
+
+    is_ordered = True
+
+    def __init__(self, data: InitialData) -> None:
+        self._data, self._degeneracy = data, find_degeneracy(data)
+        orders = [order for _, degree, order in self._degeneracy.factors for _ in range(degree)]
+        train = make_train(
+            data.equation,
+            len(data.x),
+            layout=data.layout if data.equation.has_layouts else None,
+            multiplicities=orders or None,
+            antiresonant=bool(self._degeneracy.opposite),
+        )
+        self.formulas = Formulas(train, tuple(level for _, level in data.ghosts))
+        self._finders: dict[tuple[int, int], RootFinder] = {}
+
+    def __call__(self) -> Parameters:
+        data, train = self._data, self.formulas.train
+        sites = [(exponential(x), ball(m)) for x, m in zip(data.x, data.m, strict=True)]
+        variable = real_polynomial([0, 1])
+        quotients = weyl_quotients(data.equation, data.layout, sites, ball, variable)
+        values: dict[Symbol, Ball] = {}
+        speeds: dict[Symbol, Hashable] = {}
+        for kind, measure in enumerate(train.measures):
+            poles = self._poles(kind, *quotients[kind]) if measure.size else []
+            if measure.mirror is not None:
+                poles = self._without_mirror(poles)
+            for node, jet, pole in zip(measure.nodes, measure.weights, poles, strict=True):
+                values |= {node: pole.node, **dict(zip(jet, pole.residues, strict=True))}
+                speeds[node] = pole.speed
+        if any(map(is_complex, values.values())):
+            values = {symbol: complex_ball(value) for symbol, value in values.items()}
+        for formula, (_, amplitude) in zip(self.formulas.amplitudes, sites, strict=True):
+            if formula.is_Symbol:
+                values[formula] = amplitude
+        fixed = {*speeds, *self.formulas.amplitudes}
+        self._fit(values, sites)
+        # A translation multiplies each other parameter by a power of one factor.
+        scale = ball(data.origin).exp()
+        powers = dict.fromkeys(self.formulas.thetas, self.formulas.power)
+        powers[train.measures[0].mirror] = 2
+        for symbol in values.keys() - fixed:
+            values[symbol] *= scale ** powers.get(symbol, 1)
+        return Parameters(values, speeds)
+
+    def _poles(self, kind: int, top: Any, bottom: Any) -> list[_Pole]:
+        """By falling multiplicity, and then by rising real part."""
+        degree = self.formulas.train.measures[kind].size
+        factors = [(coefficients(), order) for coefficients, _, order in self._degeneracy.factors]
+        poles = []
+        for at, (factor, order) in enumerate(factors or [(bottom.coeffs()[-degree - 1 :], 1)]):
+            roots = self._finders.setdefault((kind, at), RootFinder())(factor)
+            for place, root in enumerate(roots):
+                speed = (kind, at, place - (is_complex(root) and root.imag < 0))
+                poles.append(_Pole(root, _residues(top + 0 * bottom, bottom, root, order), speed))
+        return sorted(poles, key=lambda pole: (-len(pole.residues), pole.node.real.mid()))
+
+    def _without_mirror(self, poles: list[_Pole]) -> list[_Pole]:
+        """Of the antiresonant pair, drop one whose residue is 0, and put the other first."""
+        pairs = [
+            pair for pair in combinations(poles, 2) if (pair[0].node + pair[1].node).contains(0)
+        ]
+        kept = [pole for pole in (pairs[0] if len(pairs) == 1 else ()) if pole.residues[0] != 0]
+        if len(pairs) != 1 or len(kept) != 2 - self._degeneracy.silent:
+            raise Imprecise
+        last = pairs[0][-1]
+        first = kept[0] if kept else _Pole(last.node, (0 * last.node,), last.speed)
+        return [first, *(pole for pole in poles if all(pole is not other for other in pairs[0]))]
+
+    def _fit(self, values: dict[Symbol, Ball], sites: list[tuple[Ball, Ball]]) -> None:
+        """Add the constants, each from a formula that contains no other unknown."""
+        formulas, power, origin = self.formulas, self.formulas.power, Fraction(0)
+        places = [(e**power, m * e ** (1 - power)) for e, m in sites]
+        if (mirror := formulas.train.measures[0].mirror) is not None:
+            values[mirror] = solve_for(
+                formulas.positions[-2],  # the first with a sum over pairs
+                places[-2][0],
+                lambda c: Snapshot(formulas, {**values, mirror: c}, origin),
+            )
+        frame = Snapshot(formulas, values, origin)
+        for expression, target in self._conditions(places):
+            if len(unknown := expression.free_symbols - values.keys()) == 1:
+                (symbol,) = unknown
+                solution = solve_for(
+                    expression, target, lambda c, s=symbol: frame.with_values({s: c})
+                )
+                values[symbol] = solution.real
+
+    def _conditions(self, places: list[tuple[Ball, Ball]]) -> list[tuple[Expr, Ball]]:
+        """Formulas with their values at t = 0, so ordered that each brings at most one unknown.
+
+        The leftmost group's first constant is that of one site with the group's Σ m e^x and
+        Σ m e^−x: add up the group's formulas, which telescope.
+        """
+        formulas, train, conditions = self.formulas, self.formulas.train, []
+        if train.equation.has_layouts and (size := train.groups[0]) > 1:
+            merged = make_train(train.equation, layout=train.layout[size - 1 :]).sites[0]
+            total = sum(amplitude for _, amplitude in places[:size])
+            centre = sum(position * amplitude for position, amplitude in places[:size]) / total
+            conditions.append(
+                (merged.amplitude, total) if train.stands_still else (merged.position, centre)
+            )
+        sites = [*zip(formulas.positions, formulas.amplitudes, places, strict=True)]
+        for position, amplitude, place in sites if train.equation.has_layouts else sites[-1:]:
+            first, second = zip((position, amplitude), place, strict=True)
+            conditions += [first, second, first]
+        for ghost, (position, _) in zip(formulas.ghosts, self._data.ghosts, strict=True):
+            conditions.append((ghost, exponential(position) ** formulas.power))
+        return conditions
+
+
+def _residues(top: Any, bottom: Any, root: Ball, order: int) -> tuple[Ball, ...]:
+    """The coefficients of (λ − root)^−r, r = 1..order, in top / bottom."""
+    if order == 1:
+        return (top(root) / bottom.derivative()(root),)
+    shift = (complex_polynomial if is_complex(root) else real_polynomial)([root, 1])
+    above, below = (type(shift)(polynomial)(shift) for polynomial in (top, bottom))
+    series: list[Ball] = []
+    for n in range(order):
+        known = sum(series[k] * below[order + n - k] for k in range(n))
+        series.append((above[n] - known) / below[order])
+    return tuple(reversed(series))

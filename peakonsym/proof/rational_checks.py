@@ -1,0 +1,131 @@
+"""Exact decisions about small rational expressions and matrices, with counterexamples.
+
+A proof is a function that calls `require_equal` for each step, and `conclude` makes it a verdict.
+"""
+
+import itertools
+import random
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+
+import sympy
+from sympy import Expr, ImmutableMatrix, Symbol
+
+from peakonsym._errors import UndecidedError
+from peakonsym.algebra.exact.rational import Field
+from peakonsym.proof.verdict import Counterexample, Verdict
+
+_HYPERBOLIC: dict[sympy.FunctionClass, Callable[[Expr], Expr]] = {
+    sympy.exp: lambda e: e,
+    sympy.cosh: lambda e: (e + 1 / e) / 2,
+    sympy.sinh: lambda e: (e - 1 / e) / 2,
+    sympy.tanh: lambda e: (e**2 - 1) / (e**2 + 1),
+}
+
+
+class Mismatch(Exception):
+    """A step of a proof is false."""
+
+    def __init__(self, counterexample: Counterexample) -> None:
+        super().__init__(counterexample)
+        self.counterexample = counterexample
+
+
+def field_of(expression: Expr, more: Iterable[Symbol] = ()) -> Field:
+    return Field(sorted({*expression.free_symbols, *more}, key=sympy.default_sort_key))
+
+
+def factored(expression: Expr) -> Expr:
+    """A rational expression in lowest terms. It is 0 exactly when the expression is.
+
+    >>> from sympy.abc import x
+    >>> factored((x**2 - 1) / (x + 1) + 1)
+    x
+    """
+    return field_of(expression)(expression).as_expr()
+
+
+def factored_matrix(matrix: ImmutableMatrix) -> ImmutableMatrix:
+    field = field_of(matrix)
+    return ImmutableMatrix(*matrix.shape, [field(entry).as_expr() for entry in matrix])
+
+
+def coefficients(expression: Expr, variables: Sequence[Symbol]) -> dict[tuple[int, ...], Expr]:
+    """The nonzero coefficients, by exponents, of a polynomial in the variables."""
+    parts = field_of(expression, variables)(expression).coefficients(variables)
+    return {exponents: part.as_expr() for exponents, part in parts.items()}
+
+
+def without_exponentials(expression: Expr) -> Expr:
+    """Write exp, cosh, sinh and tanh of Σ n_k x_k / 2, for integers n_k, in symbols exp(x_k/2)."""
+
+    def exponential(argument: Expr) -> Expr:
+        terms = sympy.expand(argument).as_coefficients_dict().items()
+        return sympy.Mul(*(half_exponential(x) ** (2 * count) for x, count in terms))
+
+    atoms = expression.atoms(*_HYPERBOLIC)
+    return expression.xreplace(
+        {atom: _HYPERBOLIC[atom.func](exponential(atom.args[0])) for atom in atoms}
+    )
+
+
+def half_exponential(x: Symbol) -> Symbol:
+    return Symbol(f"exp({x.name}/2)", positive=True)
+
+
+def require_equal(left: Expr, right: Expr, claim: str) -> None:
+    """Raise `Mismatch` unless two rational expressions, or two matrices of them, are equal."""
+    left, right = sympy.S.One * left, sympy.S.One * right
+    field = field_of(sympy.Tuple(left, right))
+    if not left.is_Matrix:
+        sides = {claim: (left, right)}
+    else:
+        places = itertools.product(range(left.rows), range(left.cols))
+        sides = {
+            f"{claim}, entry ({i + 1}, {j + 1}),": (left[i, j], right[i, j]) for i, j in places
+        }
+    for name, (one, other) in sides.items():
+        if field(one) != field(other):
+            raise Mismatch(_counterexample(one, other, name))
+
+
+def _counterexample(left: Expr, right: Expr, claim: str) -> Counterexample:
+    """Small positive integers at which two unequal rational functions are defined and differ."""
+    symbols, rng = field_of(sympy.Tuple(left, right)).generators, random.Random(0)
+    for top in itertools.count(3):
+        point = {symbol: sympy.Integer(rng.randint(1, top)) for symbol in symbols}
+        one, other = left.xreplace(point), right.xreplace(point)
+        if one.is_Rational and other.is_Rational and one != other:
+            break
+    values = {symbol.name: str(value) for symbol, value in point.items()}
+    return Counterexample(claim, None, values, str(one), str(other))
+
+
+def conclude(proof: Callable[[], str | None], proved: Verdict) -> Verdict:
+    """Run a proof. If it goes through, return `proved`, with the remark that the proof returns."""
+    try:
+        return replace(proved, reason=proof() or "")
+    except Mismatch as mismatch:
+        return replace(
+            proved, verdict="refuted", rests_on=(), counterexample=mismatch.counterexample
+        )
+    except UndecidedError as error:
+        return replace(proved, verdict="undecided", rests_on=(), reason=str(error))
+
+
+def prove_equal(
+    name: str, pairs: Iterable[tuple[Expr, Expr]], equation: str | None = None, n: int | None = None
+) -> Verdict:
+    """The verdict on identities that are rational in their symbols and in each exp(x_k/2)."""
+
+    def proof() -> None:
+        if not (identities := list(pairs)):
+            raise UndecidedError("there is no identity to check")
+        for sides in identities:
+            left, right = (without_exponentials(sympy.S.One * side) for side in sides)
+            require_equal(left, right, "the identity")
+
+    claim = Verdict(
+        name=name, equation=equation, n=n, verdict="proved", rests_on=("exact expansion",)
+    )
+    return conclude(proof, claim)

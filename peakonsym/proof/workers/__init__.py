@@ -1,0 +1,1 @@
+"""Child processes that run long work under limits on time and memory."""
