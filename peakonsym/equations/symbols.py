@@ -21,6 +21,9 @@ theta = Symbol("theta", positive=True)  # selects one characteristic between two
 
 # dt(f) is the derivative of f along the motion. SymPy leaves it alone, and the provers apply it.
 dt = Function("dt")
+# dx(f) is the derivative in x. partial(f, q) is the derivative by the symbol q, with all other
+# symbols, derivatives of unknown functions and t held fixed.
+dx, partial = Function("dx"), Function("partial")
 
 # The subset sums. Sizes come first, then labels.
 delta, U, J, H = (Function(name) for name in ("delta", "U", "J", "H"))

@@ -5,6 +5,7 @@ expressions are defined, and that they are defined somewhere. docs/deciding.md h
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Rational
 
 import sympy
@@ -18,6 +19,7 @@ from peakonsym.proof.fixed_n.assumptions import scope_of
 from peakonsym.proof.fixed_n.finite_field import sample
 from peakonsym.proof.fixed_n.goals import Identity, formulas_solve
 from peakonsym.proof.fixed_n.judge import judge
+from peakonsym.proof.system import NO_SYSTEM, Relation, System
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
 
 
@@ -27,6 +29,8 @@ def decide(
     train: Train | None = None,
     *,
     name: str,
+    relation: Relation = "=",
+    system: System = NO_SYSTEM,
     sampled: bool = False,
     seed: int | None = None,
 ) -> Verdict:
@@ -48,6 +52,8 @@ def decide(
         n=train.n if train else None,
         verdict="undecided",
     )
+    if relation != "=" or system != NO_SYSTEM:
+        return replace(blank, reason="the prover does not read an author's own system yet")
     if sampled and (verdict := sample(statement, blank, seed)) is not None:
         return verdict
     return judge(statement, blank)
@@ -61,6 +67,7 @@ def decide_solves(
     train: Train | None = None,
     *,
     name: str,
+    system: System = NO_SYSTEM,
 ) -> Verdict:
     """Decide whether positions and amplitudes, from left to right, solve the peakon ODEs."""
     equation = find_equation(equation)
