@@ -3,7 +3,6 @@
 import codecs
 import os
 import shutil
-import tempfile
 import uuid
 from collections.abc import Mapping
 from pathlib import Path
@@ -57,8 +56,9 @@ def check_writable(path: Path) -> None:
         if _is_stream(path):
             return
         folder = next(parent for parent in path.resolve().parents if parent.exists())
-        with tempfile.TemporaryFile(dir=folder):
-            pass
+        # Not `tempfile`: on Windows before Python 3.13, it retries such a folder almost for ever.
+        (trial := _draft_in(folder)).touch(exist_ok=False)
+        trial.unlink()
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
@@ -75,7 +75,7 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
                 continue
             target = path.resolve()
             target.parent.mkdir(parents=True, exist_ok=True)
-            drafts[target] = draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+            drafts[target] = draft = _draft_in(target.parent)
             draft.write_bytes(data)
             if target.exists():
                 shutil.copymode(target, draft)
@@ -86,6 +86,10 @@ def write_files(contents: Mapping[Path, str | bytes]) -> None:
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
+
+
+def _draft_in(folder: Path) -> Path:
+    return folder / f".{uuid.uuid4().hex}.tmp"
 
 
 def _is_stream(path: Path) -> bool:

@@ -11,6 +11,7 @@ import pytest
 
 from peakonsym import InputError
 from peakonsym._errors import UndecidedError
+from peakonsym.proof.workers import memory
 from peakonsym.proof.workers.pool import Job, Limits, Stopped, run_job, run_jobs
 from tests.proof import worker_jobs as jobs
 
@@ -96,3 +97,49 @@ def test_stopping_a_script_with_no_main_guard_leaves_no_child(tmp_path, stop):
         time.sleep(0.05)
     child.kill()
     pytest.fail("the child outlived its parent")
+
+
+def test_a_worker_may_print_as_it_starts(tmp_path, monkeypatch):
+    noise = "import os; os.write(1, b'X\\xff\\xff\\xff\\x7f no line end'); print('hello')\n"
+    (tmp_path / "sitecustomize.py").write_text(noise)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    assert run_jobs(squares(3), Limits(timeout=60)) == [0, 1, 4]
+
+
+@pytest.mark.parametrize("entry", ["", "."])
+def test_a_worker_imports_nothing_from_a_new_folder(tmp_path, monkeypatch, entry):
+    for name in ("signal", "ctypes", "peakonsym"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit(9)\n")
+    monkeypatch.setattr(sys, "path", [entry, *sys.path])
+    monkeypatch.setenv("PYTHONPATH", entry)
+    monkeypatch.chdir(tmp_path)
+    assert run_jobs(squares(3)) == [0, 1, 4]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="the stand-in for a launcher is a shell script")
+def test_the_memory_limit_sees_through_a_launcher(tmp_path, monkeypatch):
+    launcher = tmp_path / "python"
+    launcher.write_text(f'#!/bin/sh\n"{sys.executable}" "$@"\nexit $?\n')
+    launcher.chmod(0o755)
+    monkeypatch.setattr(sys, "executable", str(launcher))
+    work = [Job("hoard", jobs.hoard), Job("square", jobs.square, (4,))]
+    hoarder, result = run_jobs(work, Limits(memory=0.2, job_timeout=30))
+    assert "memory limit" in hoarder.reason
+    assert result == 16
+
+
+@pytest.mark.parametrize(
+    ("group", "files", "expected"),
+    [
+        ("0::/", {"memory.max": "3000000"}, 3_000_000),
+        ("0::/job/step", {"job/memory.max": "2000000", "job/step/memory.max": "max"}, 2_000_000),
+        ("4:memory:/job", {"memory/job/memory.limit_in_bytes": "1000000"}, 1_000_000),
+        ("0::/job", {"other/memory.max": "1000000"}, psutil.virtual_memory().total),
+    ],
+)
+def test_a_containers_limit_counts_as_the_memory_there_is(tmp_path, group, files, expected):
+    contents = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in {**contents, "proc/self/cgroup": group}.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text + "\n")
+    assert memory.available(tmp_path) == expected

@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import IO, Any, cast
 
 from peakonsym._errors import InputError, RefutedError, UndecidedError
+from peakonsym.proof.workers.launch import quick_imports
 
 _PR_SET_PDEATHSIG = 1
 _channel: IO[bytes] | None = None
@@ -20,16 +21,19 @@ def finished(step: str) -> None:
     _send("step", step)
 
 
-def serve(parent: int, preload: list[str]) -> None:
+def serve(parent: int, greeting: bytes, preload: list[str]) -> None:
+    """Answer calls until the input ends. `greeting` marks where the answers begin."""
     global _channel
     if sys.platform == "linux":  # die with the parent, even in the middle of a FLINT call
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        if os.getppid() != parent:
+        if os.getppid() != parent and not os.path.exists(f"/proc/{parent}"):
             return
     _channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # FLINT prints its last words on standard output
-    for module in preload:
-        import_module(module)
+    _channel.write(greeting)
+    with quick_imports():
+        for module in preload:
+            import_module(module)
     requests = cast(io.BufferedReader, sys.stdin.buffer)
     while requests.peek(1):
         try:

@@ -17,10 +17,8 @@ from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
-import psutil
-
 from peakonsym._errors import InputError, UndecidedError
-from peakonsym.proof.workers import launch
+from peakonsym.proof.workers import launch, memory
 
 MAX_JOBS = 256
 _POLL_SECONDS = 0.05
@@ -32,7 +30,8 @@ Progress = Callable[[str], None]
 class Limits:
     """`timeout` is for the whole run and `job_timeout` for each job, in seconds.
 
-    `memory` is in GB for each worker. By default the workers share half of the machine's memory.
+    `memory` is in GB for each worker. By default the workers share half of the memory that
+    the machine, or the container that they run in, has.
     """
 
     timeout: float | None = None
@@ -149,16 +148,11 @@ class _Worker:
         # Pickled twice, so that a call the child cannot load leaves the stream in step.
         launch.send(self.process, pickle.dumps((job.function, job.arguments)))
 
-    def resident_bytes(self) -> int:
-        try:
-            return psutil.Process(self.process.pid).memory_info().rss
-        except psutil.Error:
-            return 0
-
     def _listen(self) -> None:
         assert self.process.stdout is not None
         with self.process.stdout as stream:
             try:
+                launch.await_greeting(stream)
                 while True:
                     kind, payload = pickle.load(stream)
                     self._inbox.put((self, kind, payload))
@@ -177,7 +171,7 @@ class _Pool:
         self._workers: list[_Worker] = []
         self.deadline = time.monotonic() + (limits.timeout or math.inf)
         self._jobs, self._limits, self._progress = jobs, limits, progress
-        self._memory = limits.memory or psutil.virtual_memory().total / 2e9 / limits.jobs
+        self._memory = limits.memory or memory.available() / 2e9 / limits.jobs
         self._waiting = deque(range(len(jobs)))
         self._results: dict[int, Any] = {}
         self._inbox: queue.SimpleQueue[tuple[_Worker, str, Any]] = queue.SimpleQueue()
@@ -236,6 +230,6 @@ class _Pool:
             return _out_of_time(self._limits.timeout)
         if now > worker.started + (self._limits.job_timeout or math.inf):
             return _out_of_time(self._limits.job_timeout)
-        if worker.resident_bytes() > self._memory * 1e9:
+        if memory.resident(worker.process.pid) > self._memory * 1e9:
             return f"the memory limit of {self._memory:.3g} GB was reached"
         return None
