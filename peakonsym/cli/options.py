@@ -1,12 +1,11 @@
 """The arguments that several commands share, and how their text is read."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from peakonsym._errors import InputError
+from peakonsym._sizes import read_count
 
 if TYPE_CHECKING:
     from peakonsym.equations.train import Train
@@ -35,18 +34,13 @@ Memory = Annotated[
 Jobs = Annotated[int, typer.Option(metavar="J", help="How many workers run at once.")]
 
 
-def read_integer(text: str, what: str) -> int:
-    if not re.fullmatch(r"\s*\+?[0-9]+\s*", text) or not text.strip("+0 "):
-        raise InputError(f"{what} must be a positive integer, not {text[:40]!r}")
-    if len(text) > 18:
-        raise InputError(f"{what} is past the limit: it has {len(text)} digits")
-    return int(text)
+read_integer = read_count
 
 
 def read_multiplicities(text: str | None) -> tuple[int, ...] | None:
     if text is None:
         return None
-    return tuple(read_integer(part, "a multiplicity") for part in text.split(","))
+    return tuple(read_count(part, "a multiplicity") for part in text.split(","))
 
 
 def read_train(
@@ -62,7 +56,7 @@ def read_train(
 
     return make_train(
         equation,
-        None if n is None else read_integer(n, "N"),
+        None if n is None else read_count(n, "N"),
         layout=layout,
         multiplicities=read_multiplicities(multiplicities),
         antiresonant=antiresonant,

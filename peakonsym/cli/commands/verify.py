@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from peakonsym._errors import InputError
+from peakonsym._sizes import read_sizes
 from peakonsym.cli import options
 
 if TYPE_CHECKING:
     from peakonsym.proof.requests import Goal
     from peakonsym.proof.workers.pool import Limits
-
-MAX_RANGE = 1000
 
 
 def command(
@@ -23,7 +22,7 @@ def command(
     ] = None,
     n: Annotated[
         str | None,
-        typer.Option("-n", metavar="N", help="A number, a range such as 1..6, or all (default)."),
+        typer.Option("-n", metavar="N", help="Such as 3, 1..6 or 2,4; or all (default)."),
     ] = None,
     layout: Annotated[
         str | None, typer.Option(metavar="WORD", help="For gx: a word such as uuvuv, or all.")
@@ -58,13 +57,14 @@ def command(
 
     N may be up to 10,000; up to 500 with --sampled, and up to 30 with --method expand.
     """
-    from peakonsym.proof.workers.launch import warm_up
+    from peakonsym.proof.workers.launch import quick_imports, warm_up
 
     warm_up("peakonsym.proof.verification")
-    from peakonsym._files import check_writable
-    from peakonsym.cli.output import progress_display, report_and_exit
-    from peakonsym.proof.verification import verify_goals
-    from peakonsym.proof.workers.pool import Limits
+    with quick_imports():
+        from peakonsym._files import check_writable
+        from peakonsym.cli.output import progress_display, report_and_exit
+        from peakonsym.proof.verification import verify_goals
+        from peakonsym.proof.workers.pool import Limits
 
     limits = Limits(timeout, memory, jobs)
     goals = _read_goals(
@@ -91,9 +91,10 @@ def command(
 def _read_goals(name: str | None, n: str | None, **choices: Any) -> list["Goal"]:
     """With no name, take each equation that has the family. A range skips sizes too small."""
     from peakonsym.equations import EQUATIONS, find_equation
-    from peakonsym.proof.requests import make_goals
+    from peakonsym.proof.requests import MAX_N, make_goals
 
-    sizes, goals, refusals = _read_sizes(n), [], []
+    sizes = (None,) if n is None else read_sizes(n, max(MAX_N.values()))
+    goals, refusals = [], []
     for equation in EQUATIONS.values() if name is None else [find_equation(name)]:
         smallest = 2 if choices["antiresonant"] else equation.smallest_n
         fitting = [size for size in sizes if not isinstance(size, int) or size >= smallest]
@@ -104,18 +105,6 @@ def _read_goals(name: str | None, n: str | None, **choices: Any) -> list["Goal"]
     if not goals:  # prefer the refusal of an equation that has the family
         raise min(refusals, key=lambda refusal: str(refusal).startswith("only"))
     return goals
-
-
-def _read_sizes(text: str | None) -> list[int | str | None]:
-    if text is None or text.strip().lower() == "all":
-        return [text]
-    first, dots, last = text.partition("..")
-    low, high = (options.read_integer(part, "N") for part in (first, last if dots else first))
-    if high < low:
-        raise InputError(f"the range {text} runs backward")
-    if high - low >= MAX_RANGE:
-        raise InputError(f"the range {text} is past the limit of {MAX_RANGE} values; try -n all")
-    return list(range(low, high + 1))
 
 
 def _general_goals(goals: list["Goal"]) -> list["Goal"]:
