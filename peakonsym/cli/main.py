@@ -1,9 +1,9 @@
 """The entry point: it gathers the commands, and turns errors into messages and exit codes."""
 
-import io
 import os
 import pkgutil
 import sys
+import traceback
 from importlib import import_module
 from typing import Annotated
 
@@ -12,8 +12,10 @@ import typer
 from peakonsym import __version__
 from peakonsym._errors import InputError, RefutedError, UndecidedError
 from peakonsym.cli import commands
+from peakonsym.cli.encoding import prepare_streams
 
 _EXIT_CODES = {RefutedError: 1, InputError: 2, UndecidedError: 3}
+_FAULT = 70  # EX_SOFTWARE of sysexits.h
 
 # Plain help, because importing Rich would double the time that --help takes.
 app = typer.Typer(
@@ -43,20 +45,20 @@ def _options(
 ) -> None:
     """Derive, prove and export N-peakon solutions of the equations ch, dp, novikov, gx and mch.
 
-    Exit codes: 0 proved, 1 refuted, 2 bad input, 3 undecided.
+    Exit codes: 0 proved, 1 refuted, 2 bad input, 3 undecided, 70 a fault of the program.
     """
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    prepare_streams()
     try:
         try:
             app(prog_name="peakonsym")
-        except SystemExit as end:  # Typer turns a closed pipe into 1, which here means refuted
-            if isinstance(end.__context__, BrokenPipeError):
-                raise end.__context__ from None
+        except SystemExit as end:  # Typer turns these two into 1, which here means refuted
+            if isinstance(cause := end.__context__, typer.Abort):
+                raise cause.__cause__ or cause from None
+            if isinstance(cause, BrokenPipeError):
+                raise cause from None
             raise
         finally:
             sys.stdout.flush()
@@ -69,3 +71,13 @@ def main() -> None:
             sys.exit(141)  # as if killed by SIGPIPE
         print(f"peakonsym: {error}", file=sys.stderr)
         sys.exit(2)
+    except Exception as error:
+        if os.environ.get("PEAKONSYM_TRACEBACK"):
+            traceback.print_exception(error)
+        summary = " ".join(f"{type(error).__name__}: {error}".split())[:300]
+        print(
+            f"peakonsym: internal error, which is no verdict on your formulas: {summary}\n"
+            "To see where it happened, run again with PEAKONSYM_TRACEBACK=1.",
+            file=sys.stderr,
+        )
+        sys.exit(_FAULT)

@@ -2,7 +2,6 @@
 
 import re
 import textwrap
-import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import Any
@@ -14,6 +13,7 @@ from sympy.printing.pretty.pretty import PrettyPrinter
 from sympy.printing.pretty.pretty_symbology import pretty_symbol, pretty_use_unicode
 from sympy.printing.pretty.stringpict import prettyForm
 
+from peakonsym.cli.encoding import in_ascii
 from peakonsym.inverse.steps import BigO, Item
 
 _INDENT, _GAP = 4, 6
@@ -21,8 +21,6 @@ _SCRIPTS = {
     "_": dict(zip("0123456789+-−,ijknprs", "₀₁₂₃₄₅₆₇₈₉₊₋₋,ᵢⱼₖₙₚᵣₛ", strict=True)),
     "^": dict(zip("0123456789+-−,()ijknrs", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻˒⁽⁾ⁱʲᵏⁿʳˢ", strict=True)),
 }
-_ASCII = {"−": "-", "–": "-", "→": "->", "∞": "oo", "²": "^2", "⌊": "floor(", "⌋": ")", "Σ": "sum"}
-_ASCII |= {"\u0302": "hat", "\u0303": "tilde", "≤": "<=", "≥": ">="}
 
 
 class Terminal:
@@ -97,13 +95,14 @@ class Terminal:
         if self._unicode:
             pattern = r"([_^])(?:\(([^()]*)\)|(\d+|[a-z]))"
             return re.sub(pattern, lambda at: _script(at[1], at[2] or at[3], True), text)
-        return "".join(map(_in_ascii, text))
+        return "".join(in_ascii(character) or "?" for character in text)
 
 
 class _Printer(PrettyPrinter):
     def _print_Symbol(self, symbol: Any, bold_name: bool = False) -> prettyForm:
-        stem, _, lower = symbol.name.partition("_")
-        return self._indexed(stem, lower.replace("_", ","))
+        name, bracket, argument = symbol.name.partition("(")
+        stem, _, lower = name.partition("_")
+        return self._indexed(stem, lower.replace("_", ","), suffix=bracket + argument)
 
     _print_MatrixSymbol = _print_Symbol
 
@@ -158,12 +157,3 @@ def _script(mark: str, text: str, unicode: bool) -> str:
     if unicode and set(text) <= _SCRIPTS[mark].keys():
         return "".join(_SCRIPTS[mark][character] for character in text)
     return text and mark + (text if len(text) == 1 else f"{{{text}}}")
-
-
-def _in_ascii(character: str) -> str:
-    name = unicodedata.name(character, "").split()
-    if name[:1] == ["GREEK"] and character not in _ASCII:
-        letter = name[-1].lower().replace("lamda", "lambda")
-        return letter.capitalize() if "CAPITAL" in name else letter
-    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-    return _ASCII.get(character) or plain or "?"
