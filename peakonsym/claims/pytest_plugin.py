@@ -4,6 +4,7 @@ pytest loads this module in every project that has the package installed, so it 
 the product until it meets a .claims file.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,8 +16,32 @@ if TYPE_CHECKING:
     from peakonsym.proof.verdict import Verdict
 
 
+_OPTION = ("peakonsym_timeout", "seconds for each claim at each N")
+_parsers: list[pytest.Parser] = []
+
+
 def pytest_addoption(parser: pytest.Parser) -> None:
-    parser.addini("peakonsym_timeout", "seconds for each claim at each N", default="")
+    parser.addini(*_OPTION, default="")
+    _parsers[:] = [parser]
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    """Accept the time as a number too. In its own TOML tables, pytest 9 holds a value to a type."""
+    try:
+        config.getini(_OPTION[0])
+    except (TypeError, pytest.UsageError):
+        _parsers[0].addini(*_OPTION, type="float")
+
+
+def _seconds(config: pytest.Config) -> float | None:
+    try:
+        value = config.getini(_OPTION[0])
+        seconds = None if value == "" else float(value)
+    except (TypeError, ValueError, pytest.UsageError):
+        seconds = math.nan
+    if seconds is not None and not 0 < seconds < math.inf:
+        pytest.fail(f"{_OPTION[0]} must be a positive number of seconds", pytrace=False)
+    return seconds
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> "ClaimFile | None":
@@ -63,8 +88,7 @@ class ClaimFile(pytest.File):
                 if isinstance(each, ClaimItem) and each.parent is self
                 if isinstance(each.subject, Claim)
             }
-            seconds = self.config.getini("peakonsym_timeout")
-            limits = Limits(job_timeout=float(seconds) if seconds else None)
+            limits = Limits(job_timeout=_seconds(self.config))
             results = check_claims(list(claims.values()), limits)
             self._verdicts.update(zip(claims, results, strict=True))
         return self._verdicts[item]

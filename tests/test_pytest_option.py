@@ -1,0 +1,32 @@
+"""The plugin's time limit, in each way that pytest's configuration files write it."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+NATIVE = pytest.mark.skipif(pytest.version_tuple < (9,), reason="[tool.pytest] needs pytest 9")
+
+
+@pytest.mark.parametrize(
+    ("table", "value", "expected"),
+    [
+        pytest.param("tool.pytest", "0.001", "time limit of 0.001 s", marks=NATIVE),
+        pytest.param("tool.pytest", '"0.001"', "time limit of 0.001 s", marks=NATIVE),
+        pytest.param("tool.pytest", "60", "1 passed", marks=NATIVE),
+        ("tool.pytest.ini_options", '"soon"', "must be a positive number of seconds"),
+    ],
+)
+def test_the_time_limit_is_read(tmp_path, table, value, expected):
+    (tmp_path / "pyproject.toml").write_text(f"[{table}]\npeakonsym_timeout = {value}\n")
+    (tmp_path / "one.claims").write_text("equation: none\n1 = 1\n")
+    result = subprocess.run(
+        [sys.executable, "-m", "pytest", "-p", "peakonsym.claims.pytest_plugin"],
+        cwd=tmp_path,
+        env={**os.environ, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"},
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+    )
+    assert expected in result.stdout
