@@ -1,20 +1,43 @@
-"""The registry of equations. Equation numbers throughout are those of the survey:
+"""The registry of equations. Equation numbers throughout are those of the survey."""
 
-H. Lundmark and J. Szmigielski, A view of the peakon world through the lens of approximation
-theory (2022).
-"""
+from collections import UserDict
+from importlib import import_module
+from typing import Any
 
 from peakonsym._errors import InputError
-from peakonsym.equations import ch, dp, gx, mch, novikov
 from peakonsym.equations.record import Equation
+from peakonsym.equations.validation import validate
 
-EQUATIONS = {module.EQUATION.name: module.EQUATION for module in (ch, dp, novikov, gx, mch)}
+
+class _Registry(UserDict[str, Any]):
+    """Each equation by its name, which is also the name of its package.
+
+    A package is imported and its record validated on first use, because SymPy takes long to build
+    the formulas, and most runs need one equation or none.
+    """
+
+    def __getitem__(self, name: str) -> Equation:
+        if self.data[name] is None:
+            equation = import_module(f"{__name__}.{name}").EQUATION
+            validate(equation, name)
+            self.data[name] = equation
+        return self.data[name]
+
+    def __setitem__(self, name: str, equation: Equation | None) -> None:
+        if equation is not None:
+            validate(equation, name)
+        self.data[name] = equation
+
+
+EQUATIONS = _Registry.fromkeys(["ch", "dp", "novikov", "gx", "mch"])
 
 
 def find_equation(name: str | Equation) -> Equation:
     """Look up a short or full name, whatever its letter case, dashes and spaces."""
     if isinstance(name, Equation):
         return name
+    if _letters(name) in EQUATIONS:
+        return EQUATIONS[_letters(name)]
     for equation in EQUATIONS.values():
         if _letters(name) in map(_letters, (equation.name, equation.title, *equation.aliases)):
             return equation

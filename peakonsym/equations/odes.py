@@ -5,7 +5,8 @@ peakon. Here `left` sums m exp(x) over its sites to the left, and `right` sums m
 to the right. So the ODEs need no absolute values.
 """
 
-from collections.abc import Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -56,25 +57,36 @@ def required_rates(
 ) -> Iterator[tuple[Any, Any]]:
     """What the ODEs require of X'/X and M'/M at each site, given every (X, M) in some field.
 
-    `integer` converts an int to that field. Each tail is added up from its own end, so that the
-    partial sums telescope.
+    `integer` converts an int to that field.
     """
     parts = [shares(equation, *site) for site in sites]
-    lefts = _running_totals(layout, [left for left, _ in parts], integer(0))
-    rights = _running_totals(layout[::-1], [right for _, right in parts[::-1]], integer(0))[::-1]
+    lefts = tails(LEFT, layout[:-1], [left for left, _ in parts[:-1]], integer(0))
+    rights = tails(RIGHT, layout[1:], [right for _, right in parts[1:]], integer(0))
     for component, site, left, right in zip(layout, sites, lefts, rights, strict=True):
-        values = {X: site[0], M: site[1]}
-        for name in _WAVES:
-            values |= {LEFT[name]: left[name], RIGHT[name]: right[name]}
+        values = {X: site[0], M: site[1], **left, **right}
         first, second = map(
             Evaluator(integer, values.__getitem__), local_rates(equation, component)
         )
         yield first, second
 
 
-def _running_totals(layout: str, parts: Sequence[Any], zero: Any) -> list[dict[str, Any]]:
-    """For each site, the sum of the parts before it, by component."""
-    totals = [dict.fromkeys(_WAVES, zero)]
-    for component, part in zip(layout[:-1], parts, strict=False):
-        totals.append({**totals[-1], component: totals[-1][component] + part})
-    return totals
+def tails(
+    side: Mapping[str, Symbol],
+    layout: Sequence[str],
+    parts: Sequence[Any],
+    zero: Any,
+    add: Callable[[Any, Any], Any] = operator.add,
+) -> list[dict[Symbol, Any]]:
+    """The tails on one side, LEFT or RIGHT, in each of the gaps before, between and after sites.
+
+    `layout` gives each site's component, and `parts` what it adds to that component's tail. A tail
+    is added up from its own end of the line, so that in a closed form the partial sums telescope.
+
+    >>> [gap[RIGHT["u"]] for gap in tails(RIGHT, "uvu", [1, 20, 300], 0)]
+    [301, 300, 300, 0]
+    """
+    step = 1 if side is LEFT else -1
+    totals = [dict.fromkeys(side.values(), zero)]
+    for component, part in [*zip(layout, parts, strict=True)][::step]:
+        totals.append({**totals[-1], side[component]: add(totals[-1][side[component]], part)})
+    return totals[::step]
