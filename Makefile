@@ -1,15 +1,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
 EQUATIONS := ch dp novikov gx mch
+SHOW_FAILURE = { tail -n 20 build/$(1).txt build/log >&2; exit 1; }
 
 .PHONY: all test test-slow lint bench clean
 
-# The main job: derive, prove and export all five equations at N = 3.
+# The main job: derive, prove and export all five equations at N = 3. The screen shows one solution
+# and the verdicts; build/ gets the derivations in full.
 all: .venv/has-run
-	@set -e; for equation in $(EQUATIONS); do \
-		$(BIN)/peakonsym derive $$equation -n 3 --out build; echo; \
+	@mkdir -p build
+	@$(BIN)/peakonsym derive ch -n 2 >build/ch_2.txt 2>build/log || $(call SHOW_FAILURE,ch_2)
+	@echo "Two Camassa-Holm peakons, u = m_1 exp(-|x - x_1|) + m_2 exp(-|x - x_2|), move by"
+	@sed '1,/^The solution, written out/d' build/ch_2.txt | sed '1d; /^$$/d'
+	@echo
+	@for name in $(EQUATIONS); do \
+		$(BIN)/peakonsym derive $$name -n 3 --out build >build/$${name}_3.txt 2>build/log \
+			|| $(call SHOW_FAILURE,$${name}_3); \
+		grep '^proved:' build/$${name}_3.txt; \
 	done
-	@echo "All five equations are proved at N = 3. The LaTeX and Python files are in build/."
+	@rm build/log
+	@echo
+	@echo "All five equations are proved at N = 3. In build/, NAME.txt is the derivation and its"
+	@echo "conditions, NAME.tex the formulas for a paper, and NAME.py the same as NumPy code."
 
 test: .venv/has-test
 	$(BIN)/pytest -n auto --maxprocesses 4

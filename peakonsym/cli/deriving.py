@@ -9,12 +9,14 @@ from peakonsym.cli.options import read_train
 from peakonsym.cli.terminal import Terminal
 from peakonsym.equations.train import Train
 from peakonsym.inverse.derivation import MAX_N, Derived, derive_train
+from peakonsym.inverse.explicit import written_out
 from peakonsym.proof.reports import as_record, json_report
 from peakonsym.proof.verdict import exit_code
 
 Report = tuple[str, dict[Path, str], int]  # what to print, the files to write, and the exit code
 
 _WIDEST = 100
+_WRITTEN_OUT = 2  # the largest N whose formulas fit on a screen with every sum written out
 
 
 def derive_and_report(
@@ -65,6 +67,11 @@ def _text(derived: Derived, paths: Sequence[Path], terminal: Terminal) -> str:
     odes = f"substitution into the ODEs, which `peakonsym verify {train.options} --explain` shows"
     details = [*verdict.details, *(f"rests on: {each}" for each in (*derived.premises, odes))]
     blocks.append("\n".join([verdict.headline, *map(terminal.detail, details)]))
+    if train.n <= _WRITTEN_OUT:
+        blocks += [
+            terminal.heading("The solution, written out", "-"),
+            *terminal.items([*written_out(train)]),
+        ]
     if paths:
         blocks.append("\n".join(f"wrote {path}" for path in paths))
     return "\n\n".join(blocks)

@@ -1,18 +1,19 @@
 """The inverse spectral method for one train, from the transfer matrices to the verdict."""
 
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 from peakonsym._errors import InputError, RefutedError, UndecidedError
 from peakonsym.equations.train import Train
-from peakonsym.inverse.leftmost import LeftmostSite, solve_leftmost
-from peakonsym.inverse.narrative import Step, narrate
-from peakonsym.inverse.problems import Problem, pose_problems
+from peakonsym.inverse.findings import Findings
+from peakonsym.inverse.leftmost import solve_leftmost
+from peakonsym.inverse.narrative import narrate
+from peakonsym.inverse.problems import pose_problems
 from peakonsym.inverse.recovery import check_readings
-from peakonsym.inverse.solving import Solved, free_systems, solve
+from peakonsym.inverse.solving import free_systems, solve
 from peakonsym.inverse.stages import Stage
-from peakonsym.inverse.transfer import Transfer, multiply_out
-from peakonsym.inverse.weyl import Functions, find_rate, find_weyl_functions
+from peakonsym.inverse.steps import Step
+from peakonsym.inverse.transfer import multiply_out
+from peakonsym.inverse.weyl import find_rate, find_weyl_functions
 from peakonsym.inverse.witness import check_witness, prime_values
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.verification import check_train
@@ -20,36 +21,9 @@ from peakonsym.proof.workers.child import finished
 
 MAX_N = 7
 
-_CHECKS = (
-    "the Lax pair gives the transfer matrices and the residues' time dependence",
-    "the partial products solve the approximation problems, as polynomial identities",
-    "the linear systems are nonsingular at a rational point, and so for generic data",
-    "their solution equals the closed form, as an identity in free moments",
-)
 
-
-@dataclass(frozen=True)
-class Derived:
-    """What each stage found. It exists only if every check of the derivation held."""
-
-    transfer: Transfer
-    functions: Functions
-    rate: int
-    problems: tuple[Problem, ...]
-    leftmost: LeftmostSite | None
-    solved: Solved
-    substitution: Verdict  # of the closed form, into the ODEs
-
-    @property
-    def premises(self) -> tuple[str, ...]:
-        return (*_CHECKS, *self.solved.theorems)
-
-    @property
-    def verdict(self) -> Verdict:
-        train, rests_on = self.transfer.train, (*self.premises, *self.substitution.rests_on)
-        return replace(
-            self.substitution, name=train.name, n=train.n, rests_on=rests_on, explanation=()
-        )
+class Derived(Findings):
+    """The findings, with their account in words, which is written when it is first asked for."""
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:

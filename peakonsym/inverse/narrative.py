@@ -1,7 +1,6 @@
-"""Tell what each stage found. Long polynomials are summarised; nothing is decided here."""
+"""Put a finished derivation into sentences and equalities. Nothing is decided here."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import sympy
 from sympy import Expr, ImmutableMatrix, MatMul, MatrixSymbol, S, Symbol
@@ -12,15 +11,13 @@ from peakonsym.equations.odes import M, X
 from peakonsym.equations.spectral import Approximation, Y, coefficient
 from peakonsym.equations.symbols import N, dt, k, l, m, phi, x, z
 from peakonsym.equations.train import KINDS, Train
+from peakonsym.inverse.findings import Findings
 from peakonsym.inverse.leftmost import LeftmostSite
 from peakonsym.inverse.problems import known_point
 from peakonsym.inverse.stages import Stage
 from peakonsym.inverse.steps import BigO, Item, Step, equal, listed, words
 from peakonsym.inverse.systems import LinearSystem, coefficient_symbol, point_symbol
 from peakonsym.inverse.transfer import Transfer
-
-if TYPE_CHECKING:
-    from peakonsym.inverse.derivation import Derived
 
 _LONGEST = 10  # terms in a polynomial that is written out
 _LARGEST = 3  # unknowns in the linear system that is written out
@@ -36,7 +33,7 @@ _SUMS = {
 }
 
 
-def narrate(derived: "Derived") -> tuple[Step, ...]:
+def narrate(derived: Findings) -> tuple[Step, ...]:
     parts = (_transfer(derived.transfer), _weyl(derived), _problems(derived), _solution(derived))
     return tuple(Step(stage.value, tuple(part)) for stage, part in zip(Stage, parts, strict=True))
 
@@ -79,7 +76,7 @@ def _transfer(transfer: Transfer) -> Iterator[Item]:
         yield f"They have the degrees {degrees} in λ, and {listed(map(len, vector))} terms."
 
 
-def _weyl(derived: "Derived") -> Iterator[Item]:
+def _weyl(derived: Findings) -> Iterator[Item]:
     train, functions = derived.transfer.train, derived.functions.values()
     twins = [weyl.stated.name for weyl in functions if weyl.stated.twin]
     yield "These come from the product" + (
@@ -110,7 +107,7 @@ def _weyl(derived: "Derived") -> Iterator[Item]:
         yield equal(dt(residue), derived.rate * residue / Symbol(f"{node}_i"))
 
 
-def _problems(derived: "Derived") -> Iterator[Item]:
+def _problems(derived: Findings) -> Iterator[Item]:
     spectral = derived.transfer.train.equation.spectral
     name = spectral.approximations[0].entries[0].symbol.name
     yield (
@@ -168,7 +165,7 @@ def _problem(
     yield equal(MatMul(shown.matrix, shown.unknowns), shown.right)
 
 
-def _solution(derived: "Derived") -> Iterator[Item]:
+def _solution(derived: Findings) -> Iterator[Item]:
     transfer, train = derived.transfer, derived.transfer.train
     yield from _definitions(train)
     yield from _determinants(derived.solved.systems)
@@ -236,7 +233,7 @@ def _determinants(systems: tuple[LinearSystem, ...]) -> Iterator[Item]:
             yield from rows
 
 
-def _readings(derived: "Derived") -> Iterator[Item]:
+def _readings(derived: Findings) -> Iterator[Item]:
     train = derived.transfer.train
     cases: dict[tuple[tuple[Symbol, Expr], ...], list[int]] = {}
     for site in derived.solved.strings:

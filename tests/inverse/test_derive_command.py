@@ -6,10 +6,13 @@ import pytest
 import sympy
 import typer
 
+import peakonsym as ps
 from peakonsym.cli import deriving
 from peakonsym.cli.commands.derive import command
 from peakonsym.cli.terminal import Terminal
 from peakonsym.equations import EQUATIONS
+from peakonsym.equations.selection import make_train
+from peakonsym.inverse.explicit import written_out
 from peakonsym.inverse.steps import equal
 from peakonsym.proof.workers import pool as worker
 
@@ -122,3 +125,23 @@ def test_a_long_sum_is_broken_between_its_terms():
     lines = list(Terminal(40, "ascii").items([equal("f", terms[0] - sum(terms[1:]))]))
     assert len(lines) > 1 and max(map(len, lines)) <= 40
     assert "".join(lines).count(" - ") == 29
+
+
+@pytest.mark.parametrize("name", ["ch", "dp", "novikov", "gx", "mch"])
+def test_the_written_out_solution_is_the_closed_form(name):
+    train, solution = make_train(name, 2), ps.solution(name, 2)
+    point = {symbol: sympy.Rational(at + 2, 3) for at, symbol in enumerate(train.symbols)}
+    shown = {}
+    for item in written_out(train):
+        if not isinstance(item, str):
+            shown[item.lhs] = item.rhs.xreplace(point).xreplace(shown)
+    exact = [*solution.x, *solution.m][: len(shown)]
+    expected = [float(each.xreplace({**point, solution.t: 0})) for each in exact]
+    assert len(shown) == (2 if name == "mch" else 4)
+    assert [*map(float, shown.values())] == pytest.approx(expected)
+
+
+def test_a_small_derivation_ends_with_the_solution(cli):
+    lines = cli("derive", "ch", "-n", 1, PYTHONIOENCODING="ascii").stdout.splitlines()
+    assert "    x_1(t) = ln(2*a_1)" in lines
+    assert lines[-1] == "Here a_1 = a_1(0) exp(t/lambda_1)."
