@@ -15,6 +15,7 @@ from peakonsym.algebra.any_ring.determinants import determinant, pfaffian
 from peakonsym.claims import limits
 from peakonsym.equations.symbols import dt
 
+_CIRCULAR = {"sin": sympy.sin, "cos": sympy.cos, "tan": sympy.tan}
 _ANALYTIC = {
     "exp": sympy.exp,
     "ln": sympy.log,
@@ -38,6 +39,17 @@ ON_NUMBERS = frozenset({*ROUNDING, *_ON_INTEGERS})
 # Each function, and how many arguments it takes.
 FUNCTIONS = dict.fromkeys([*_ANALYTIC, *_RECIPROCALS, *ROUNDING, "sqrt", "dt", "factorial"], 1)
 FUNCTIONS |= dict.fromkeys(["binomial", "mod", "min", "max", "at"], 2)
+# These yield to a file's own name of the same spelling, and so does the constant pi.
+YIELDING = dict.fromkeys(["sign", *_CIRCULAR, "cot", "sec", "csc", "asinh", "acosh", "atanh"], 1)
+YIELDING |= {
+    "dx": 1,
+    "trace": 1,
+    "transpose": 1,
+    "identity": 1,
+    "entry": 3,
+    "size": 1,
+    "partial": 2,
+}
 
 
 def add(terms: Iterable[Expr]) -> Expr:

@@ -10,9 +10,9 @@ from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
 from peakonsym.claims import arithmetic, limits, syntax
+from peakonsym.claims.name_checks import circular
 from peakonsym.claims.places import ReadError, shorten
 from peakonsym.claims.records import Claim, Definition, Key, key_of
-from peakonsym.claims.scope import circular
 from peakonsym.claims.settings import Size
 from peakonsym.claims.syntax import Name, Node, Range
 from peakonsym.claims.vocabulary import NeedsNumberError, builtin_value
@@ -195,7 +195,11 @@ class Binder:
     def _given(self, use: _Use) -> Expr:
         """A declared symbol or a built-in name."""
         name, indices, _ = use
-        declared = {at for other, at in self._setting.symbols if other == name}
+        declared = {
+            tuple(self._integer(extent.low, {}) for extent in each.extents)
+            for each in self._setting.symbols
+            if each.name == name
+        }
         if any(len(at) == len(indices) for at in declared):
             if not all(index.is_Integer for index in indices):
                 raise NeedsNumberError(f"the symbol {name} has a varying index")

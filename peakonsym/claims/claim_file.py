@@ -1,8 +1,11 @@
-"""Read a .claims file. Each line is a setting, a definition or a claim, and sees those above it."""
+"""Read a .claims file, line by line. Each line sees those above it.
+
+A line is a setting, a declaration, a definition, an ODE, an assumption or a claim. `LineReader`
+applies one line to a namespace, and a manuscript's comments and hypotheses go through it too.
+"""
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -10,18 +13,18 @@ from peakonsym._errors import InputError
 from peakonsym._files import read_text
 from peakonsym.claims import limits
 from peakonsym.claims.characters import ASCII
-from peakonsym.claims.places import Place, ReadError, shorten, suggestion
-from peakonsym.claims.plain import parse_expression, parse_relation
+from peakonsym.claims.places import NOWHERE, Place, ReadError, shorten, suggestion
+from peakonsym.claims.plain import parse_declaration, parse_relation
 from peakonsym.claims.printing import show
-from peakonsym.claims.records import Definition, Document, Key
+from peakonsym.claims.records import Definition, Document, Key, key_of
 from peakonsym.claims.scope import Namespace
-from peakonsym.claims.settings import READERS, Setting
-from peakonsym.claims.syntax import Name, Node, Number, Relation
+from peakonsym.claims.settings import KINDS, READERS, Setting
+from peakonsym.claims.syntax import Call, Name, Node, Number, Relation
 from peakonsym.claims.vocabulary import builtin_names
 from peakonsym.proof.verdict import Location
 
 _SETTING = re.compile(r" *([A-Za-z]+) *:(?!=) *(.*)")
-_FIELDS = ("equation", "N", "symbols", "layout", "multiplicities", "antiresonant")
+_FIELDS = ("equation", "N", *KINDS, "assume", "layout", "multiplicities", "antiresonant")
 _FAMILY = {"layout": None, "multiplicities": None, "antiresonant": False}
 # What a new setting ends, unless the two were given with no claim between them.
 _ENDS = {
@@ -38,36 +41,59 @@ def read_claim_file(path: Path) -> Document:
 
 
 def read_claims(text: str, file: str = "<claims>") -> Document:
-    reader = _Reader()
+    reader = LineReader(Namespace(Setting()), Document(), has_equation=False)
     for number, line in enumerate(text.split("\n"), start=1):
-        content = line.partition("#")[0].translate(ASCII).rstrip()
-        if content and not reader.read(content, Place(file, number, 0, line)):
-            return reader.document
+        try:
+            reader.apply(line.partition("#")[0], Place(file, number, 0, line))
+        except ReadError as error:
+            reader.document.refuse(error)
+            if isinstance(error, SettingError):
+                return reader.document
     reader.finish()
     return reader.document
 
 
-class _Reader:
-    def __init__(self) -> None:
-        self.document = Document()
-        self._scope = Namespace(Setting())
+class SettingError(ReadError):
+    """A setting or a hypothesis is wrong, so the lines below it have no known meaning."""
+
+
+class LineReader:
+    """Applies lines to `scope`, and adds their definitions, assumptions and claims to `document`.
+
+    >>> reader = LineReader(Namespace(Setting()), Document())
+    >>> for line in ["functions: q", "dt(q) := 2*q", "assume: q > 0", "dt(ln(q)) = 2"]:
+    ...     reader.apply(line)
+    >>> [(case.text, case.order) for case in reader.document.claims[0].definitions]
+    [('dt(q) := 2*q', 1)]
+    """
+
+    def __init__(self, scope: Namespace, document: Document, has_equation: bool = True) -> None:
+        self.document, self._scope, self._has_equation = document, scope, has_equation
         self._given: dict[str, Place] = {}  # the settings since the last claim
         self._recent: set[Location] = set()  # the definitions since the last claim or setting
         self._reached: set[Location] = set()  # the definitions that claims have had checked
-        self._has_equation = False
+        self._stale: set[Key] = set()  # the names that were declared for an earlier equation
 
-    def read(self, content: str, place: Place) -> bool:
-        """Whether to go on. After a bad setting, the lines below have no known meaning."""
-        setting = _SETTING.fullmatch(content)
+    def apply(self, line: str, place: Place = NOWHERE) -> None:
+        """Apply one line, which starts at `place` and has no comment, or raise a `ReadError`."""
+        if not (content := line.translate(ASCII).rstrip()):
+            return
+        if not (setting := _SETTING.fullmatch(content)):
+            self._state(parse_relation(content, place), content.strip())
+            return
         try:
-            if setting:
-                self._set(setting[1], setting[2], place._replace(column=setting.start(2)))
-            else:
-                self._state(parse_relation(content, place), content.strip())
+            start = place._replace(column=place.column + setting.start(2))
+            self._set(setting[1], setting[2], start)
         except ReadError as error:
-            self.document.refuse(error)
-            return not setting and not isinstance(error, _SettingError)
-        return True
+            raise SettingError(error.message, error.place) from None
+
+    def assume(self, relation: Relation, location: Location) -> None:
+        """Take a relation as given. `dt(q[k]) = ...` is an ODE; other ones must be inequalities."""
+        match relation.sides[0]:
+            case Call(Name("dt", ())) if relation.signs == ("=",):
+                self._define(self._scope.definition(relation, location))
+            case _:
+                self.document.assumptions.append(self._scope.assume(relation, location))
 
     def finish(self) -> None:
         """Check what no claim has reached: the definitions, and the last settings."""
@@ -79,10 +105,17 @@ class _Reader:
             self.document.refuse(error)
 
     def _check_definitions(self, keys: list[Key] | None = None) -> None:
-        definitions = self._scope.definitions
-        keys = list(definitions) if keys is None else keys
-        unused = [key for key in keys if definitions[key][-1].location not in self._reached]
+        """With no keys given, all definitions, ODEs and assumptions are checked."""
+        scope, assumptions = self._scope, self._scope.assumptions if keys is None else []
+        keys = [*scope.definitions, *scope.odes] if keys is None else keys
+        unused = [
+            key
+            for key in keys
+            if any(case.location not in self._reached for case in scope.cases(key))
+        ]
         try:
+            for assumption in assumptions:
+                scope.check_relation(assumption.statement)
             if unused:
                 self._scope.reachable(unused)
                 self._scope.check_cycles()
@@ -92,8 +125,11 @@ class _Reader:
     def _set(self, word: str, value: str, place: Place) -> None:
         field, setting = word.casefold(), self._scope.setting
         self._recent.clear()
-        if field == "symbols":
-            self._declare(value, place)
+        if field in KINDS:
+            self._declare(field, value, place)
+            return
+        if field == "assume":
+            self.assume(parse_relation(value, place), Location(place.file, place.line))
             return
         if field not in READERS:
             hint = suggestion(word, _FIELDS) or f"; the settings are {', '.join(_FIELDS)}"
@@ -106,41 +142,59 @@ class _Reader:
             ended = (other for other in _ENDS[field] if other not in self._given)
             changes |= {other: _FAMILY.get(other) for other in ended}
         self._given[field] = place
+        if field == "equation" and self._has_equation:
+            if self._scope.odes or self._scope.assumptions:
+                self._check_definitions()
+            self._scope.end_hypotheses()
+            self._stale = {*self._scope.symbols, *self._scope.definitions}
         self._has_equation |= field == "equation"
         self._change(replace(setting, **changes), place)
 
     def _change(self, setting: Setting, place: Place) -> None:
         """A name that the new setting builds in loses the meaning that the file had given it."""
         taken = builtin_names(setting).keys() - self._scope.builtins.keys()
-        symbols = {symbol for symbol in setting.symbols if (symbol[0], len(symbol[1])) not in taken}
+        symbols = {symbol for symbol in setting.symbols if symbol.key not in taken}
         hidden = taken & self._scope.definitions.keys()
         if (hidden or symbols != setting.symbols) and not self.document.claims:
-            name = min({key[0] for key in hidden} | {name for name, _ in setting.symbols - symbols})
+            name = min(
+                {key[0] for key in hidden} | {each.name for each in setting.symbols - symbols}
+            )
             raise ReadError(f"this makes {name} a built-in name, but it is given above", place)
         for key in hidden:
             self._scope.forget(key)
         self._scope.change(replace(setting, symbols=frozenset(symbols)))
 
-    def _declare(self, value: str, place: Place) -> None:
-        symbols = set(self._scope.setting.symbols)
+    def _declare(self, kind: str, value: str, place: Place) -> None:
+        entries = []
         for entry in re.finditer(r"(?:[^ ,\[]|\[[^\]]*\]?)+", value):
             where = place._replace(column=place.column + entry.start())
-            name, indices = self._scope.declared(parse_expression(entry[0], where))
-            if (name, len(indices)) in self._scope.definitions:
-                raise ReadError(f"{name} is defined above, and cannot be declared", where)
-            symbols.add((name, indices))
-        self._scope.change(replace(self._scope.setting, symbols=frozenset(symbols)))
+            entries.append(new := self._scope.declared(parse_declaration(entry[0], where), kind))
+            if (old := self._scope.symbols.get(new.key)) is None or old.kind != kind:
+                self._release(new.key)
+            self._stale.discard(new.key)
+        self._scope.declare(*entries)
+
+    def _release(self, key: Key) -> None:
+        """A name from under an earlier equation loses its meaning when it is given another kind."""
+        if key in self._stale:
+            self._stale.remove(key)
+            self._scope.forget(key)
+            symbols = frozenset(each for each in self._scope.setting.symbols if each.key != key)
+            self._scope.change(replace(self._scope.setting, symbols=symbols))
 
     def _state(self, relation: Relation, text: str) -> None:
         location = Location(relation.place.file, relation.place.line)
         if relation.defines:
+            head = relation.sides[0]
+            if isinstance(head, Name) and key_of(head) in self._scope.symbols:
+                self._release(key_of(head))
             self._define(self._scope.definition(relation, location))
             return
         self._recent.clear()
         if len(relation.sides) == 2 and show(relation.sides[0]).casefold() == "equation":
-            raise _SettingError("a setting is written with a colon: equation: ch", relation.place)
+            raise SettingError("a setting is written with a colon: equation: ch", relation.place)
         self._check_setting(relation.place)
-        links = [replace(relation, sides=pair) for pair in pairwise(relation.sides)] or [relation]
+        links = relation.links() or [relation]
         name = text if len(links) == 1 else ""
         for link in links:
             self.document.claims.append(claim := self._scope.claim(link, location, name))
@@ -149,17 +203,17 @@ class _Reader:
     def _check_setting(self, place: Place) -> None:
         if not self._has_equation and not self._given.keys() - {"n"}:
             advice = "start with a line such as `equation: ch`, or `equation: none`"
-            raise _SettingError(f"no equation is set; {advice}", place)
+            raise SettingError(f"no equation is set; {advice}", place)
         given, self._given = self._given, {}
         try:
             if given:
                 self._scope.setting.check()
         except InputError as error:
-            raise _SettingError(str(error), max(given.values())) from None
+            raise SettingError(str(error), max(given.values())) from None
 
     def _define(self, new: Definition) -> None:
         """A case that overlaps one from before the last claim or setting starts the name afresh."""
-        cases = self._scope.definitions.get(new.key, [])
+        cases = [] if new.order else self._scope.definitions.get(new.key, [])
         recent = [case for case in cases if case.location in self._recent]
         for case in recent:
             if _same_case(case, new) or len(case.arguments) != len(new.arguments):
@@ -175,11 +229,9 @@ class _Reader:
         self.document.definitions.append(new)
 
 
-class _SettingError(ReadError):
-    """The settings, each readable, do not fit together."""
-
-
 def _same_case(first: Definition, second: Definition) -> bool:
+    if first.conditions != second.conditions:
+        return False
     if first.ranges or second.ranges:
         return (first.head, first.ranges) == (second.head, second.ranges)
     return _pattern(first) == _pattern(second)

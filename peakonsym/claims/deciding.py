@@ -41,6 +41,16 @@ class Decision:
 
 
 def decide_claim(claim: Claim, n: Size, sampled: bool = False) -> Decision:
+    statement = claim.statement
+    if (
+        claim.assumptions
+        or statement.conditions
+        or set(statement.signs) - {"="}
+        or any(each.kind != "symbols" for each in claim.setting.symbols)
+    ):
+        reason = "the binder does not read this form yet"
+        blank = Verdict(name="", equation=None, n=None, verdict="undecided", reason=reason)
+        return Decision(verdict_on(claim, n, blank))
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, _RECURSION))
     try:

@@ -1,7 +1,8 @@
 """Read plain formulas, such as `dt(m[1]) = -2*m[1]*sum(m[i], i = 2..N)`, into syntax trees."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -11,15 +12,17 @@ from lark.visitors import Transformer_NonRecursive, v_args
 from peakonsym.claims import limits, syntax
 from peakonsym.claims.characters import ASCII, GREEK, SUPERSCRIPTS
 from peakonsym.claims.places import NOWHERE, Place, ReadError, shorten
-from peakonsym.claims.syntax import Name, Node, Range, Relation
+from peakonsym.claims.syntax import Branch, Interval, Name, Node, Range, Relation, Span, Subset
 
 _USAGE = {
     "sum": "sum(term, i = 1..N)",
     "prod": "prod(factor, i = 1..N)",
     "det": "det(entry, i = 1..N, j = 1..N) or det([[a, b], [c, d]])",
     "pf": "pf(entry, i = 1..N, j = 1..N) or pf([[0, a], [-a, 0]])",
+    "matrix": "matrix(entry, i = 1..N, j = 1..N)",
 }
-OPERATORS = frozenset(_USAGE)
+OPERATORS = frozenset(_USAGE) - {"matrix"}  # a file may have its own name `matrix`
+_SIGNS = {"==": "=", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
 _CLOSERS = {"(": ")", "[": "]"}
 _HINTS = {
     "_": "an index is written in square brackets, as in x[1]",
@@ -27,7 +30,6 @@ _HINTS = {
     "|": "an absolute value is written abs(f)",
     "\\": "this is a plain formula, not LaTeX",
     **dict.fromkeys("{}", "only round brackets group terms"),
-    **dict.fromkeys("<>≤≥≠", "only equalities can be checked"),
     **dict.fromkeys("₀₁₂₃₄₅₆₇₈₉", "an index is written in square brackets, as in x[1]"),
 }
 
@@ -42,7 +44,7 @@ def parse_expression(text: str, place: Place = NOWHERE) -> Node:
 
 
 def parse_relation(text: str, place: Place = NOWHERE) -> Relation:
-    """The tree of a chain of equalities or of a definition. A bare expression has one side."""
+    """The tree of a chain of relations or of a definition. A bare expression has one side."""
     return _parse(text, place, "relation")
 
 
@@ -51,9 +53,14 @@ def parse_range(text: str, place: Place = NOWHERE) -> Range:
     return _parse(text, place, "range")
 
 
+def parse_declaration(text: str, place: Place = NOWHERE) -> Name:
+    """The tree of `h` or `z[1..N]`, in which an index may be an `Interval`."""
+    return _parse(text, place, "declaration")
+
+
 @cache
 def _parser() -> Lark:
-    starts = ["expression", "relation", "range"]
+    starts = ["expression", "relation", "range", "declaration"]
     return Lark.open_from_package(
         __name__.rpartition(".")[0], "plain.lark", parser="lalr", start=starts
     )
@@ -119,18 +126,53 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
         return self._locate(token.start_pos or 0)
 
     def relation(self, *parts: Any) -> Relation:
-        return Relation(parts[:-1], parts[-1] or (), place=parts[0].place)
+        *chain, qualifiers = parts
+        return replace(self.comparison(*chain), **qualifiers)
 
-    def definition(self, left: Node, right: Node, ranges: tuple[Range, ...] | None) -> Relation:
-        return Relation((left, right), ranges or (), defines=True, place=left.place)
+    def comparison(self, *chain: Any) -> Relation:
+        return Relation(chain[::2], signs=chain[1::2], place=chain[0].place)
 
-    def ranges(self, *ranges: Range) -> tuple[Range, ...]:
-        return ranges
+    def sign_of_relation(self, sign: Token) -> str:
+        return _SIGNS.get(sign, str(sign))
 
-    def range(self, index: Node, low: Node, high: Node, *excluded: Node) -> Range:
-        if not isinstance(index, Name) or index.indices:
-            raise ReadError("a range starts with its index, as in k = 1..N", index.place)
-        return Range(index.name, low, high, excluded, place=index.place)
+    def definition(self, left: Node, right: Node, qualifiers: dict[str, Any]) -> Relation:
+        return Relation((left, right), defines=True, place=left.place, **qualifiers)
+
+    def qualifiers(self, before: Any, conditions: Any, after: Any) -> dict[str, Any]:
+        return {"ranges": (before or ()) + (after or ()), "conditions": conditions or ()}
+
+    def row(self, *parts: Node) -> tuple[Node, ...]:
+        return parts
+
+    ranges = conditions = exclusions = row
+
+    def range(self, index: Node, low: Node, high: Node, excluded: tuple[Node, ...]) -> Range:
+        name = _letter(index, "a range starts with its index, as in k = 1..N")
+        return Range(name, low, high, excluded, place=index.place)
+
+    def interval(self, low: Node, high: Node, excluded: tuple[Node, ...]) -> Interval:
+        return Interval(low, high, excluded, place=low.place)
+
+    def subset(self, name: Node, excluded: tuple[Node, ...]) -> Subset:
+        letter = _letter(name, "expected the name of a subset, or a range such as 1..N")
+        return Subset(Name(letter, place=name.place), excluded, place=name.place)
+
+    def members(self, *parts: Any) -> Node:
+        usage = "the members of a set are written i in I, and its pairs i < j in I"
+        *chain, pool = parts
+        indices = tuple(_letter(index, usage) for index in chain[::2])
+        if any(sign != "<" for sign in chain[1::2]) or len(set(indices)) < len(indices):
+            raise ReadError(usage, chain[0].place)
+        return syntax.Members(indices, pool, place=chain[0].place)
+
+    def subsets(self, index: Node, *parts: Any) -> Node:
+        usage = "a range of subsets is written I in subsets(1..N, k)"
+        if len(parts) != 2:
+            raise ReadError(usage, index.place)
+        return syntax.Subsets(_letter(index, usage), *parts, place=index.place)
+
+    def branch(self, value: Node, conditions: tuple[Relation, ...]) -> Node:
+        return Branch(value, conditions, place=value.place)
 
     def expression(self, first: Node, *rest: Any) -> Node:
         return syntax.add([first, *map(self.sign, rest[::2], rest[1::2])])
@@ -163,31 +205,38 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
     def matrix(self, *rows: tuple[Node, ...]) -> Node:
         return syntax.Matrix("", rows, place=rows[0][0].place)
 
-    def row(self, *entries: Node) -> tuple[Node, ...]:
-        return entries
-
     def call(self, function: Name, *arguments: Node) -> Node:
-        name, place = function.name, function.place
+        name, place = "" if function.indices else function.name, function.place
         first, *rest = arguments
-        special = [
-            argument
-            for argument in arguments
-            if isinstance(argument, Range)
-            or (isinstance(argument, syntax.Matrix) and not argument.operator)
-        ]
-        if name not in OPERATORS or function.indices:
-            if special:
-                message = f"{name} takes no range or matrix; only sum, prod, det and pf do"
+        if any(isinstance(argument, Branch) for argument in arguments):
+            return _cases(name, arguments, place)
+        ranges = tuple(argument for argument in arguments if isinstance(argument, Span))
+        if name in ("det", "pf") and not ranges and not rest:
+            if isinstance(first, syntax.Matrix) and not first.operator:
+                return syntax.Matrix(name, first.rows, place=place)
+        elif ranges or name in OPERATORS:
+            if name not in _USAGE:
+                message = f"{function.name} takes no range; only {', '.join(_USAGE)} do"
                 raise ReadError(message, place)
-            return syntax.Call(function, arguments, place=place)
-        square = name in ("det", "pf")
-        if square and isinstance(first, syntax.Matrix) and not first.operator and not rest:
-            return syntax.Matrix(name, first.rows, place=place)
-        ranges = tuple(argument for argument in rest if isinstance(argument, Range))
-        if (
-            not ranges
-            or not len(rest) == len(ranges) == len(special)
-            or (square and len(rest) != 2)
-        ):
-            raise ReadError(f"{name} is written {_USAGE[name]}", place)
-        return syntax.Indexed(name, first, ranges, place=place)
+            is_table = len(rest) == 2 and all(
+                len(span.indices) == 1 and not isinstance(span, syntax.Subsets) for span in ranges
+            )
+            if not ranges or tuple(rest) != ranges or not (name in ("sum", "prod") or is_table):
+                raise ReadError(f"{name} is written {_USAGE[name]}", place)
+            return syntax.Indexed(name, first, ranges, place=place)
+        return syntax.Call(function, arguments, place=place)
+
+
+def _letter(node: Node, usage: str) -> str:
+    if not isinstance(node, Name) or node.indices:
+        raise ReadError(usage, node.place)
+    return node.name
+
+
+def _cases(name: str, arguments: Sequence[Node], place: Place) -> Node:
+    *first, last = arguments
+    branches = [argument for argument in first if isinstance(argument, Branch)]
+    if name != "cases" or len(branches) < len(first) or isinstance(last, Span):
+        raise ReadError("a value by cases is written cases(p if k = 1, q if k < N, r)", place)
+    branches.append(last if isinstance(last, Branch) else Branch(last, place=last.place))
+    return syntax.Cases(tuple(branches), place=place)

@@ -1,6 +1,6 @@
 """Write a syntax tree as a plain formula, which reads back as the same value."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from peakonsym.claims import syntax
 from peakonsym.claims.syntax import Node
@@ -16,6 +16,14 @@ def show(node: Node, context: int = _SUM) -> str:
 
 def _listed(nodes: Iterable[Node]) -> str:
     return ", ".join(map(show, nodes))
+
+
+def _without(excluded: Iterable[Node]) -> str:
+    return "".join(f" except {show(value)}" for value in excluded)
+
+
+def _provided(conditions: Sequence[Node]) -> str:
+    return f" if {' and '.join(map(show, conditions))}" if conditions else ""
 
 
 def _layout(node: Node) -> tuple[str, int]:
@@ -58,13 +66,26 @@ def _atom(node: Node) -> str:
         case syntax.Derivative(operand, variables):
             return f"{show(operand, _ATOM)}_{variables}"
         case syntax.Range(index, low, high, excluded):
-            gaps = "".join(f" except {show(value)}" for value in excluded)
-            return f"{index} = {show(low)}..{show(high)}{gaps}"
+            return f"{index} = {show(syntax.Interval(low, high, excluded))}"
+        case syntax.Interval(low, high, excluded):
+            return f"{show(low)}..{show(high)}{_without(excluded)}"
+        case syntax.Subset(name, excluded):
+            return show(name) + _without(excluded)
+        case syntax.Members(indices, pool):
+            return f"{' < '.join(indices)} in {show(pool)}"
+        case syntax.Subsets(index):
+            return f"{index} in subsets({_listed(syntax.children(node))})"
         case syntax.Indexed(operator, body, ranges):
             return f"{operator}({_listed([body, *ranges])})"
         case syntax.Matrix(operator, rows):
-            return f"{operator}([{', '.join(f'[{_listed(row)}]' for row in rows)}])"
-        case syntax.Relation(sides, ranges, defines):
-            chain = (" := " if defines else " = ").join(map(show, sides))
-            return chain + (f" for {_listed(ranges)}" if ranges else "")
+            matrix = f"[{', '.join(f'[{_listed(row)}]' for row in rows)}]"
+            return f"{operator}({matrix})" if operator else matrix
+        case syntax.Cases(branches):
+            return f"cases({_listed(branches)})"
+        case syntax.Branch(value, conditions):
+            return show(value) + _provided(conditions)
+        case syntax.Relation((first, *rest), ranges, defines, signs, conditions):
+            links = zip([":="] if defines else signs, map(show, rest), strict=True)
+            chain = show(first) + "".join(f" {sign} {side}" for sign, side in links)
+            return chain + (f" for {_listed(ranges)}" if ranges else "") + _provided(conditions)
     raise TypeError(f"{node!r} is not part of a formula")

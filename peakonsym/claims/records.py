@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from peakonsym.claims.places import ReadError
 from peakonsym.claims.printing import show
 from peakonsym.claims.settings import Setting
-from peakonsym.claims.syntax import Call, Name, Node, Range, Relation
+from peakonsym.claims.syntax import Call, Name, Node, Range, Relation, call
 from peakonsym.proof.verdict import Location, Verdict
 
 Key = tuple[str, int]  # a name and its number of indices: `a` and `a[k]` are unrelated
@@ -22,6 +22,9 @@ class Definition:
     `variables` has, for each index of the head, the variable that it binds, or "" for none.
     In a manuscript a case overrides no other: where two have values, these must agree. There,
     `domain` has the scope's ranges of the variables, outside which nothing is stated.
+
+    With a positive `order` it is an ODE: the body is that time derivative of a declared function.
+    `conditions` compare indices, and limit the case as its ranges do.
     """
 
     head: Name
@@ -31,6 +34,8 @@ class Definition:
     ranges: tuple[Range, ...]
     location: Location
     domain: tuple[Range, ...] | None = None
+    order: int = 0
+    conditions: tuple[Relation, ...] = ()
 
     @property
     def key(self) -> Key:
@@ -43,19 +48,37 @@ class Definition:
     @property
     def text(self) -> str:
         arguments = tuple(map(Name, self.arguments))
-        left = Call(self.head, arguments) if arguments else self.head
-        return show(Relation((left, self.body), self.ranges, defines=True))
+        left: Node = Call(self.head, arguments) if arguments else self.head
+        for _ in range(self.order):
+            left = call("dt", left)
+        return show(Relation((left, self.body), self.ranges, True, conditions=self.conditions))
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A chain of inequalities that is taken as given."""
+
+    statement: Relation
+    location: Location
+
+    @property
+    def text(self) -> str:
+        return show(self.statement)
 
 
 @dataclass(frozen=True)
 class Claim:
-    """`statement` is one equality, or has the one side `solves(X, M)`."""
+    """`statement` has two sides and one sign, or else the one side `solves(X, M)`.
+
+    `definitions` are the definitions and ODEs that the statement or an assumption can reach.
+    """
 
     name: str
     statement: Relation
     setting: Setting
     definitions: tuple[Definition, ...]
     location: Location
+    assumptions: tuple[Assumption, ...] = ()
 
     @property
     def solves(self) -> Call | None:
@@ -65,10 +88,14 @@ class Claim:
 
 @dataclass
 class Document:
-    """One file with all that it includes. Each definition in `must_use` needs a claim."""
+    """One file with all that it includes. Each definition in `must_use` needs a claim.
+
+    `definitions` includes the ODEs.
+    """
 
     claims: list[Claim] = field(default_factory=list)
     definitions: list[Definition] = field(default_factory=list)
+    assumptions: list[Assumption] = field(default_factory=list)
     errors: list[Verdict] = field(default_factory=list)
     must_use: list[Definition] = field(default_factory=list)
 

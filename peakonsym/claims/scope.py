@@ -1,57 +1,82 @@
-"""The names in force at one point of a file, and the checks that need no value of N."""
+"""The names, ODEs and assumptions in force at one point of a file."""
 
 import graphlib
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-import sympy
-
-from peakonsym._errors import InputError
-from peakonsym.claims import arithmetic, limits, syntax
-from peakonsym.claims.places import Place, ReadError, shorten, suggestion
-from peakonsym.claims.plain import OPERATORS
+from peakonsym.claims import limits
+from peakonsym.claims.name_checks import RESERVED, KnownNames, circular
+from peakonsym.claims.places import ReadError, shorten
 from peakonsym.claims.printing import show
-from peakonsym.claims.records import Claim, Definition, Key, key_of
-from peakonsym.claims.settings import Declared, Setting
-from peakonsym.claims.syntax import Call, Name, Node, Range, Relation, free_names
+from peakonsym.claims.records import Assumption, Claim, Definition, Key, key_of
+from peakonsym.claims.settings import KINDS, Declaration, Setting
+from peakonsym.claims.syntax import Call, Interval, Name, Node, Relation, free_names
 from peakonsym.claims.vocabulary import builtin_names
 from peakonsym.proof.verdict import Location
 
-RESERVED = frozenset({*arithmetic.FUNCTIONS, *OPERATORS, "solves", "N", "t"})
 _NAME_LENGTH = 100
 
 
-class Namespace:
+class Namespace(KnownNames):
+    """What a claim may use. Names are looked up when a claim is made, not when they are written."""
+
     def __init__(self, setting: Setting) -> None:
-        self.definitions: dict[Key, list[Definition]] = {}
+        self.definitions = {}
+        self.odes: dict[Key, list[Definition]] = {}
+        self.assumptions: list[Assumption] = []
         self.change(setting)
 
     def change(self, setting: Setting) -> None:
         self.setting, self.builtins = setting, builtin_names(setting)
-        self.symbols = {(name, len(indices)) for name, indices in setting.symbols}
+        self.symbols = {declared.key: declared for declared in setting.symbols}
         self._uses: dict[Key, set[Key]] = {}
-
-    def knows(self, key: Key) -> bool:
-        return key in self.builtins or key in self.symbols or key in self.definitions
 
     def forget(self, key: Key) -> None:
         self.definitions.pop(key, None)
         self._uses.clear()
 
-    def declared(self, node: Node) -> Declared:
-        """The parameter that an entry in a list of symbols declares."""
-        if isinstance(node, Name) and all(show(at).isdigit() for at in node.indices):
-            if key_of(node) != ("theta", 0):  # a positive parameter already, where it is built in
-                self._require_free(node, "declared")
-            return node.name, tuple(int(show(at)) for at in node.indices)
-        raise ReadError("a symbol is a name, with at most numbers for indices", node.place)
+    def end_hypotheses(self) -> None:
+        """Drop the ODEs and the assumptions."""
+        self.odes, self.assumptions = {}, []
+        self._uses.clear()
+
+    def declared(self, node: Node, kind: str = "symbols") -> Declaration:
+        """What an entry such as `h`, `c[2]` or `z[1..N]` declares. `declare` puts it in force."""
+        if not isinstance(node, Name) or any(
+            name != Name("N") for index in node.indices for name in free_names(index)
+        ):
+            message = "declare a name, such as h, c[2] or z[1..N]; its indices may use only N"
+            raise ReadError(message, node.place)
+        is_built_in = (key_of(node), kind) in ((("theta", 0), "symbols"), (("x", 0), "reals"))
+        if not is_built_in:  # declaring one of these two as what it is changes nothing
+            self._require_free(node, "declared")
+        extents = (
+            at if isinstance(at, Interval) else Interval(at, at, place=at.place)
+            for at in node.indices
+        )
+        return Declaration(node.name, tuple(extents), kind, node.place)
+
+    def declare(self, *entries: Declaration) -> None:
+        for new in entries:
+            if any(map(_is_general, self.definitions.get(new.key, ()))):
+                raise ReadError(f"{new.name} is defined above, and cannot be declared", new.place)
+            old = self.symbols.setdefault(new.key, new)
+            if old.kind != new.kind and (old.moves or new.moves or old.extents == new.extents):
+                raise ReadError(f"{new.name} is already {KINDS[old.kind]}", new.place)
+            space = self.symbols.get(("x", 0))
+            is_taken = ("x", 0) in self.definitions or (space and space.kind != "reals")
+            if new.kind == "fields" and is_taken:
+                raise ReadError("a field depends on x, which has another meaning here", new.place)
+        self.change(replace(self.setting, symbols=self.setting.symbols.union(entries)))
 
     def _require_free(self, name: Name, verb: str) -> None:
-        if key_of(name) in self.builtins or name.name in RESERVED:
+        is_indexed_letter = name.indices and name.name in ("N", "t")  # such as t[0]
+        if key_of(name) in self.builtins or (name.name in RESERVED and not is_indexed_letter):
             raise ReadError(f"{name.name} is built in, and cannot be {verb}", name.place)
 
     def definition(self, relation: Relation, location: Location) -> Definition:
-        """Read `head := body` as one case of a name. `define` puts it in force."""
-        head, body = relation.sides
+        """Read `head := body` as one case of a name, or as an ODE. `define` puts it in force."""
+        head, order = _without_derivatives(relation.sides[0])
         arguments: Sequence[Node] = ()
         if isinstance(head, Call):
             arguments, head = head.arguments, head.function
@@ -59,18 +84,42 @@ class Namespace:
         if not isinstance(head, Name) or len(set(names)) != len(arguments):
             message = "only a name can be defined, such as S, F[k], F[0] or f(z)"
             raise ReadError(message, relation.place)
-        self._require_free(head, "defined")
-        if key_of(head) in self.symbols:
-            raise ReadError(f"{head.name} is a declared symbol, and cannot be defined", head.place)
-        if names == ["t"]:
-            names = []
+        declared = self.symbols.get(key_of(head))
+        if names == ["t"] or (order and declared and declared.kind == "fields"):
+            names = [] if set(names) <= {"x", "t"} else names
         elif clash := RESERVED.intersection(names) - {"t"}:
             raise ReadError(f"{min(clash)} cannot be one of these arguments", head.place)
+        if order:
+            self._require_function(head, names)
+        else:
+            self._require_free(head, "defined")
         variables = self._variables(head)
         for span in relation.ranges:
             if span.index not in variables:
                 raise ReadError(f"{span.index} is not an index of {show(head)}", span.place)
-        return Definition(head, variables, tuple(names), body, relation.ranges, location)
+        case = Definition(
+            head, variables, tuple(names), relation.sides[1], relation.ranges, location
+        )
+        case = replace(case, order=order, conditions=relation.conditions)
+        if declared and not order and _is_general(case):
+            raise ReadError(f"{head.name} is a declared symbol, and cannot be defined", head.place)
+        return case
+
+    def _require_function(self, head: Name, arguments: Sequence[str]) -> None:
+        key = key_of(head)
+        if key in self.builtins:
+            cause = "is built in; state your own system under `equation: none`"
+        elif key in self.symbols and not self.symbols[key].moves:
+            cause = f"is {KINDS[self.symbols[key].kind]}; declare it under `functions:` instead"
+        elif key not in self.symbols and key in self.definitions:
+            cause = "is defined; with = in place of := this is a claim"
+        elif key not in self.symbols:
+            cause = "is not declared under `functions:`"
+        elif arguments:
+            cause = "takes no such arguments"
+        else:
+            return
+        raise ReadError(f"{head.name} can have no ODE, since it {cause}", head.place)
 
     def _variables(self, head: Name) -> tuple[str, ...]:
         variables: list[str] = []
@@ -84,26 +133,47 @@ class Namespace:
             variables.append(min(new, default=""))
         return tuple(variables)
 
-    def define(self, definition: Definition) -> None:
-        if len(cases := self.definitions.setdefault(definition.key, [])) >= limits.CASES:
-            message = f"{definition.head.name} is past the limit of {limits.CASES} definitions"
-            raise ReadError(message, definition.head.place)
-        cases.append(definition)
-        self._uses.pop(definition.key, None)
+    def define(self, new: Definition) -> None:
+        cases = (self.odes if new.order else self.definitions).setdefault(new.key, [])
+        if len(cases) >= limits.CASES:
+            message = f"{new.head.name} is past the limit of {limits.CASES} definitions"
+            raise ReadError(message, new.head.place)
+        for old in cases if new.order else ():
+            is_same = replace(old, body=new.body, location=new.location, order=new.order) == new
+            if is_same or _is_general(old) or _is_general(new):
+                raise second_ode(show(new.head), old, new)
+        cases.append(new)
+        self._uses.pop(new.key, None)
+
+    def assume(self, statement: Relation, location: Location) -> Assumption:
+        """Put a chain of inequalities in force. Its names are checked with each later claim."""
+        if statement.defines or not statement.signs or "=" in statement.signs:
+            advice = "an equality is given as a definition or an ODE, with :="
+            raise ReadError(f"only an inequality can be assumed; {advice}", statement.place)
+        self.assumptions.append(assumption := Assumption(statement, location))
+        return assumption
 
     def claim(self, statement: Relation, location: Location, name: str = "") -> Claim:
-        """Check the names in a claim, and attach the definitions that it can reach."""
+        """Check the names in a claim, and attach the assumptions and the definitions it needs."""
+        keys = self.check_relation(statement)
+        for assumption in self.assumptions:
+            keys |= self.check_relation(assumption.statement)
+        name = shorten(name or show(statement), _NAME_LENGTH)
+        definitions = self.reachable(keys)
+        return Claim(name, statement, self.setting, definitions, location, (*self.assumptions,))
+
+    def check_relation(self, statement: Relation) -> set[Key]:
         bound: frozenset[str] = frozenset()
         keys: set[Key] = set()
         for span in statement.ranges:
             if span.index in bound:
                 raise ReadError(f"{span.index} has two ranges", span.place)
-            keys |= self._check(span, bound)
+            keys |= self.check(span, bound)
             bound |= {span.index}
-        for side in statement.sides if len(statement.sides) > 1 else self._solution(statement):
-            keys |= self._check(side, bound)
-        name = shorten(name or show(statement), _NAME_LENGTH)
-        return Claim(name, statement, self.setting, self.reachable(keys), location)
+        sides = statement.sides if len(statement.sides) > 1 else self._solution(statement)
+        for part in (*sides, *statement.conditions):
+            keys |= self.check(part, bound)
+        return keys
 
     def _solution(self, statement: Relation) -> Iterator[Node]:
         match statement.sides[0]:
@@ -113,23 +183,26 @@ class Namespace:
                 return (Name(part.name, (Name("N"),), place=part.place) for part in (x, m))
             case Call(Name("solves", ())):
                 raise ReadError("solves takes two names, as in solves(X, M)", statement.place)
-        raise ReadError("this states nothing: it has no = and no :=", statement.place)
+        raise ReadError("this states nothing: it has no =, := or inequality", statement.place)
 
     def reachable(self, keys: Iterable[Key]) -> tuple[Definition, ...]:
-        """The checked definitions of these names, and of all that those use."""
+        """The checked definitions and ODEs of these names, and of all that those use."""
         pending, seen = list(keys), set(keys)
         while pending:
             key = pending.pop()
             if key not in self._uses:
-                self._uses[key] = set().union(*map(self._check_case, self.definitions[key]))
+                self._uses[key] = set().union(*map(self._check_case, self.cases(key)))
             pending += self._uses[key] - seen
             seen |= self._uses[key]
-        return tuple(case for key in sorted(seen) for case in self.definitions[key])
+        return tuple(case for key in sorted(seen) for case in self.cases(key))
+
+    def cases(self, key: Key) -> list[Definition]:
+        return [*self.definitions.get(key, ()), *self.odes.get(key, ())]
 
     def _check_case(self, case: Definition) -> set[Key]:
         bound = frozenset({*case.variables, *case.arguments})
-        parts = (*case.head.indices, case.body, *case.ranges)
-        return set().union(*(self._check(part, bound) for part in parts))
+        parts = (*case.head.indices, case.body, *case.ranges, *case.conditions)
+        return set().union(*(self.check(part, bound) for part in parts))
 
     def check_cycles(self) -> None:
         """Find a circle among definitions that pass on their indices unchanged, used or not."""
@@ -141,7 +214,7 @@ class Namespace:
                 if name in cases and name.indices in ((), head.indices)
             ]
             for head, case in cases.items()
-            if len(self.definitions[case.key]) == 1
+            if len(self.definitions[case.key]) == 1 and case.key not in self.symbols
         }
         try:
             graphlib.TopologicalSorter(graph).prepare()
@@ -149,105 +222,22 @@ class Namespace:
             circle = error.args[1][::-1]
             raise circular(map(show, circle), cases[circle[0]].head.place) from None
 
-    def _check(self, node: Node, bound: frozenset[str]) -> set[Key]:
-        """Refuse unknown names and impossible numbers. Return the defined names that occur."""
-        used: set[Key] = set()
-        self._visit(node, bound, used)
-        return used
 
-    def _visit(self, node: Node, bound: frozenset[str], used: set[Key]) -> sympy.Expr | None:
-        """The node's value, if it is a rational number whatever the indices are."""
-        parts: Iterable[Node] = syntax.children(node)
-        match node:
-            case syntax.Number(value):
-                return sympy.Rational(value.numerator, value.denominator)
-            case syntax.Derivative(_, variables):
-                advice = f"write an index as [{variables}], and a time derivative as dt(f)"
-                raise ReadError(f"_{variables} has no meaning here; {advice}", node.place)
-            case syntax.Indexed(_, body, ranges):
-                for span in ranges:
-                    self._visit(span, bound, used)
-                    bound |= {span.index}
-                parts = [body]
-            case Range(index) if index in RESERVED:
-                raise ReadError(f"{index} is built in, and cannot be an index", node.place)
-            case Call(function, arguments):
-                self._check_call(node, bound)
-                parts = [*function.indices, *arguments]
-                used.update({key_of(function)} & self.definitions.keys())
-            case Name(name, indices) if indices or name not in bound:
-                self._check_name(node, 0, bound)
-                used.update({key_of(node)} & self.definitions.keys())
-        return _constant(node, [self._visit(part, bound, used) for part in parts])
-
-    def _check_call(self, node: Call, bound: frozenset[str]) -> None:
-        function, count = node.function, len(node.arguments)
-        if function.name in arithmetic.FUNCTIONS and not function.indices:
-            if count != (wanted := arithmetic.FUNCTIONS[function.name]):
-                raise ReadError(f"{function.name} takes {_arguments(wanted)}", node.place)
-        elif function.name == "solves":
-            raise ReadError("solves(X, M) is a claim by itself", node.place)
-        elif function.name in bound | {"t"} and not function.indices:
-            raise ReadError(f"{function.name} is not a function; a product needs its *", node.place)
-        else:
-            self._check_name(function, count, bound)
-
-    def _check_name(self, name: Name, count: int, bound: frozenset[str]) -> None:
-        """`count` is the number of arguments in round brackets."""
-        key = key_of(name)
-        if not self.knows(key):
-            raise self.unknown(name, bound)
-        if key not in self.definitions:
-            if count > self.builtins.get(key, False):
-                kind = "takes only a time" if count > 1 else "is not a function"
-                raise ReadError(f"{show(name)} {kind}; a product needs its *", name.place)
-        elif (wanted := len(self.definitions[key][0].arguments)) != count and (wanted or count > 1):
-            raise ReadError(f"{show(name)} takes {_arguments(wanted)}", name.place)
-
-    def unknown(self, name: Name, bound: Iterable[str] = ()) -> ReadError:
-        keys = [*self.builtins, *self.symbols, *self.definitions]
-        if counts := sorted({count for known, count in keys if known == name.name}):
-            wanted = " or ".join(map(str, counts)) + (" index" if counts == [1] else " indices")
-            message = f"{name.name} takes {wanted}, not {len(name.indices)}"
-        elif name.name in arithmetic.FUNCTIONS or name.name in OPERATORS:
-            message = f"{name.name} is a function, and needs its argument in round brackets"
-        elif name.name == "e":
-            message = "undeclared name e; a power of Euler's number is written exp(...)"
-        else:
-            known = [known for known, _ in keys] + [*bound, *arithmetic.FUNCTIONS, *OPERATORS]
-            hint = suggestion(name.name, known)
-            hint = hint or "; declare it as a symbol, define it, or give it a range"
-            message = f"undeclared name {shorten(name.name)}{hint}"
-        return ReadError(message, name.place)
+def second_ode(name: str, first: Definition, second: Definition) -> ReadError:
+    advice = "; give each a range, so that they do not overlap" if first.head.indices else ""
+    message = f"{name} already has an ODE, on line {first.location.line}{advice}"
+    return ReadError(message, second.head.place)
 
 
-def _arguments(count: int) -> str:
-    return {0: "at most a time", 1: "1 argument"}.get(count, f"{count} arguments")
+def _without_derivatives(node: Node) -> tuple[Node, int]:
+    """What stands inside `dt(dt(...))`, and the order of the derivative."""
+    order = 0
+    while isinstance(node, Call) and node.function == Name("dt") and len(node.arguments) == 1:
+        node, order = node.arguments[0], order + 1
+    return node, order
 
 
-def circular(names: Iterable[str], place: Place) -> ReadError:
-    return ReadError(f"circular definition: {shorten(' uses '.join(names), 200)}", place)
-
-
-def _constant(node: Node, values: list[sympy.Expr | None]) -> sympy.Expr | None:
-    """Arithmetic on numbers is done while reading, so that 9^9^9^9 is refused at once."""
-    if None in values:
-        return None
-    try:
-        match node:
-            case syntax.Add():
-                return arithmetic.add(values)
-            case syntax.Multiply():
-                return arithmetic.multiply(values)
-            case syntax.Negative():
-                return arithmetic.negative(values[0])
-            case syntax.Power() | syntax.Reciprocal():
-                value = arithmetic.power(*[*values, sympy.S.NegativeOne][:2])
-                return value if value.is_Rational else None
-            case Range():
-                low, high = map(sympy.Rational, values[:2])
-                if high - low >= limits.RANGE:
-                    raise InputError(f"this range is past the limit of {limits.RANGE:,} values")
-    except InputError as error:
-        raise ReadError(str(error), node.place) from None
-    return None
+def _is_general(case: Definition) -> bool:
+    """Whether a case applies to all values of its indices."""
+    is_limited = case.ranges or case.conditions
+    return not is_limited and case.head.indices == tuple(map(Name, case.variables))

@@ -2,34 +2,66 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 from peakonsym._errors import InputError
 from peakonsym.claims import limits
-from peakonsym.claims.places import shorten, suggestion
+from peakonsym.claims.places import NOWHERE, Place, shorten, suggestion
+from peakonsym.claims.syntax import Interval
 from peakonsym.equations import EQUATIONS, find_equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
 
 Size = int | str | None  # a number of sites, "all", or nothing
-Declared = tuple[str, tuple[int, ...]]  # a positive parameter, such as p or c[1]
+
+# The settings that declare names, and what a message calls a name of each kind.
+KINDS = {
+    "symbols": "a positive constant",
+    "reals": "a real constant",
+    "functions": "a function of t",
+    "fields": "a field",
+}
 
 _SWITCH = {"": True, "yes": True, "true": True, "on": True}
 _SWITCH |= dict.fromkeys(("no", "false", "off", "none"), False)
 
 
 @dataclass(frozen=True)
+class Declaration:
+    """One entry of a line such as `symbols: h, z[1..N]`. The `kind` is the word before the colon.
+
+    `extents` has the values that each index may take. Their ends depend only on N.
+    """
+
+    name: str
+    extents: tuple[Interval, ...] = ()
+    kind: str = "symbols"
+    place: Place = field(default=NOWHERE, compare=False, repr=False)
+
+    @property
+    def key(self) -> tuple[str, int]:
+        return self.name, len(self.extents)
+
+    @property
+    def moves(self) -> bool:
+        return self.kind in ("functions", "fields")
+
+
+@dataclass(frozen=True)
 class Setting:
-    """`equation` is None for a plain identity. A layout or multiplicities may stand for `n`."""
+    """`equation` is None for an author's own system. A layout or multiplicities may stand for `n`.
+
+    `symbols` has the declared names of all four kinds.
+    """
 
     equation: str | None = None
     n: tuple[Size, ...] | None = None
     layout: str | None = None
     multiplicities: tuple[int, ...] | None = None
     antiresonant: bool = False
-    symbols: frozenset[Declared] = frozenset()
+    symbols: frozenset[Declaration] = frozenset()
 
     @property
     def sizes(self) -> tuple[Size, ...]:
@@ -39,6 +71,10 @@ class Setting:
     @property
     def is_special(self) -> bool:
         return bool(self.layout or self.multiplicities or self.antiresonant)
+
+    @property
+    def has_fields(self) -> bool:
+        return any(declared.kind == "fields" for declared in self.symbols)
 
     def train(self, n: Size) -> Train | None:
         if self.equation is None:

@@ -5,8 +5,9 @@ factor. Trees compare equal wherever they were written.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import pairwise
 
 from peakonsym.claims import limits
 from peakonsym.claims.places import NOWHERE, Place, ReadError
@@ -76,26 +77,74 @@ class Derivative(Node):
 
 @dataclass(frozen=True)
 class Range(Node):
-    """`index = low..high`, both ends included, without the values in `excluded`."""
+    """`index = low..high`, both ends included, without the values in `excluded`.
+
+    An excluded node is an index, or the name of a subset, all of whose members are left out.
+    """
 
     index: str
     low: Node
     high: Node
     excluded: tuple[Node, ...] = ()
 
+    @property
+    def indices(self) -> tuple[str, ...]:
+        return (self.index,)
+
+
+@dataclass(frozen=True)
+class Interval(Node):
+    """The set `low..high` of integers, with exclusions as in a `Range`."""
+
+    low: Node
+    high: Node
+    excluded: tuple[Node, ...] = ()
+
+
+@dataclass(frozen=True)
+class Subset(Node):
+    """The set that an enclosing `Subsets` has named, with exclusions as in a `Range`."""
+
+    name: Name
+    excluded: tuple[Node, ...] = ()
+
+
+@dataclass(frozen=True)
+class Members(Node):
+    """`i in I`, or `i < j in I`: the indices run over the increasing tuples from a set."""
+
+    indices: tuple[str, ...]
+    pool: Interval | Subset
+
+
+@dataclass(frozen=True)
+class Subsets(Node):
+    """`I in subsets(1..N, k)`. With no size, the index runs over the subsets of every size."""
+
+    index: str
+    pool: Interval | Subset
+    size: Node | None = None
+
+    @property
+    def indices(self) -> tuple[str, ...]:
+        return (self.index,)
+
+
+Span = Range | Members | Subsets
+
 
 @dataclass(frozen=True)
 class Indexed(Node):
-    """A "sum", "prod", "det" or "pf" of `body` over the ranges, the first of them outermost."""
+    """A "sum", "prod", "matrix", "det" or "pf" of `body` over the ranges, the first outermost."""
 
     operator: str
     body: Node
-    ranges: tuple[Range, ...]
+    ranges: tuple[Span, ...]
 
 
 @dataclass(frozen=True)
 class Matrix(Node):
-    """The "det" or "pf" of a matrix that is written out."""
+    """A matrix that is written out if `operator` is "", and otherwise its "det" or "pf"."""
 
     operator: str
     rows: tuple[tuple[Node, ...], ...]
@@ -103,17 +152,51 @@ class Matrix(Node):
 
 @dataclass(frozen=True)
 class Relation(Node):
-    """`sides[0] = sides[1] = ... for ranges`. With `defines`, the sign is `:=`."""
+    """`sides[0] = sides[1] < ... for ranges if conditions`. With `defines`, the sign is `:=`.
+
+    `signs` has one of =, !=, <, <=, > and >= for each link, and is filled with = if left out.
+    A condition on indices selects cases. Any other is assumed, for this relation alone.
+    """
 
     sides: tuple[Node, ...]
     ranges: tuple[Range, ...] = ()
     defines: bool = False
+    signs: tuple[str, ...] = ()
+    conditions: tuple["Relation", ...] = ()
+
+    def __post_init__(self) -> None:
+        if not self.signs:
+            object.__setattr__(self, "signs", ("=",) * (len(self.sides) - 1))
+
+    def links(self) -> list["Relation"]:
+        """One relation with two sides for each sign of the chain."""
+        pairs = zip(pairwise(self.sides), self.signs, strict=True)
+        return [replace(self, sides=sides, signs=(sign,)) for sides, sign in pairs]
+
+
+@dataclass(frozen=True)
+class Branch(Node):
+    """`value if conditions`, which compare indices. With no condition it means "otherwise"."""
+
+    value: Node
+    conditions: tuple[Relation, ...] = ()
+
+
+@dataclass(frozen=True)
+class Cases(Node):
+    """`cases(p if mod(k, 2) = 0, q)`: the value of the first branch whose conditions hold.
+
+    A manuscript's branches are not `ordered`: where the conditions of two hold, they must agree.
+    """
+
+    branches: tuple[Branch, ...]
+    ordered: bool = field(default=True, compare=False)
 
 
 def children(node: Node) -> Sequence[Node]:
     """The nodes directly below one, from left to right."""
     match node:
-        case Name(_, parts) | Add(parts) | Multiply(parts):
+        case Name(_, parts) | Add(parts) | Multiply(parts) | Cases(parts):
             return parts
         case Number():
             return ()
@@ -123,14 +206,22 @@ def children(node: Node) -> Sequence[Node]:
             return base, exponent
         case Call(function, arguments):
             return function, *arguments
-        case Range(_, low, high, excluded):
+        case Range(_, low, high, excluded) | Interval(low, high, excluded):
             return low, high, *excluded
+        case Subset(name, excluded):
+            return name, *excluded
+        case Members(_, pool):
+            return (pool,)
+        case Subsets(_, pool, size):
+            return (pool,) if size is None else (pool, size)
+        case Branch(value, conditions):
+            return value, *conditions
         case Indexed(_, body, ranges):
             return body, *ranges
         case Matrix(_, rows):
             return [entry for row in rows for entry in row]
         case Relation(sides, ranges):
-            return *sides, *ranges
+            return *sides, *ranges, *node.conditions
     raise TypeError(f"{node!r} is not part of a formula")
 
 
@@ -148,7 +239,7 @@ def free_names(node: Node, bound: frozenset[str] = frozenset()) -> Iterator[Name
     if isinstance(node, Indexed):
         for span in node.ranges:
             yield from free_names(span, bound)
-            bound |= {span.index}
+            bound |= set(span.indices)
         yield from free_names(node.body, bound)
     else:
         for child in children(node):

@@ -25,6 +25,8 @@ class NeedsNumberError(Exception):
 def builtin_names(setting: Setting) -> Mapping[Key, bool]:
     """Each built-in name, and whether it is a function of time."""
     names = {("t", 0): True} | ({("N", 0): False} if setting.sizes != (None,) else {})
+    if setting.has_fields:
+        names["x", 0] = False
     if setting.equation is not None:
         names |= _names(EQUATIONS[setting.equation])
     if setting.multiplicities:
