@@ -23,6 +23,10 @@ Multiplicities = Annotated[
 Antiresonant = Annotated[
     bool, typer.Option("--antiresonant", help="For dp: one pair of eigenvalues sums to zero.")
 ]
+Pairs = Annotated[
+    str | None,
+    typer.Option(metavar="K", help="For dp: K pairs of eigenvalues sum to zero, not just one."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
 Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a JUnit report.")]
 Timeout = Annotated[

@@ -56,7 +56,7 @@ def make_goals(
     *,
     layout: str | None = None,
     multiplicities: Sequence[int] | None = None,
-    antiresonant: bool = False,
+    antiresonant: int = False,
     characteristics: bool = False,
     method: str = "lemmas",
     sampled: bool = False,

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from peakonsym._errors import InputError
-from peakonsym._sizes import read_sizes
+from peakonsym._sizes import read_count, read_sizes
 from peakonsym.cli import options
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ def command(
     ] = None,
     multiplicities: options.Multiplicities = None,
     antiresonant: options.Antiresonant = False,
+    pairs: options.Pairs = None,
     characteristics: Annotated[
         bool, typer.Option("--characteristics", help="Prove the ghostpeakon formulas instead.")
     ] = False,
@@ -72,7 +73,7 @@ def command(
         n,
         layout=layout,
         multiplicities=options.read_multiplicities(multiplicities),
-        antiresonant=antiresonant,
+        antiresonant=antiresonant if pairs is None else read_count(pairs, "--pairs"),
         characteristics=characteristics,
         method=method.strip().lower(),
         sampled=sampled,
@@ -96,7 +97,7 @@ def _read_goals(name: str | None, n: str | None, **choices: Any) -> list["Goal"]
     sizes = (None,) if n is None else read_sizes(n, max(MAX_N.values()))
     goals, refusals = [], []
     for equation in EQUATIONS.values() if name is None else [find_equation(name)]:
-        smallest = 2 if choices["antiresonant"] else equation.smallest_n
+        smallest = 2 * choices["antiresonant"] or equation.smallest_n
         fitting = [size for size in sizes if not isinstance(size, int) or size >= smallest]
         try:
             goals += make_goals(equation, fitting or sizes, **choices)
