@@ -15,10 +15,14 @@ def make_train(
     *,
     layout: str | None = None,
     multiplicities: Sequence[int] | None = None,
-    antiresonant: bool = False,
+    antiresonant: int = 0,
     limit: int = 1000,
 ) -> Train:
-    """`layout` or `multiplicities` may replace n. `limit` is the caller's largest N."""
+    """Check a choice of family, and return its train.
+
+    `layout` or `multiplicities` may replace n. `antiresonant` is the number of pairs of eigenvalues
+    whose sum is 0, and True means one pair. `limit` is the largest N that the caller can handle.
+    """
     equation = find_equation(equation)
     sizes = [] if n is None else [positive_integer(n, "N")]
     if layout is not None:
@@ -42,15 +46,19 @@ def make_train(
         raise InputError(f"N = {size} is past the limit of {limit} for this command")
     if layout is None and size < equation.smallest_n:
         raise InputError(f"{equation.name} needs N ≥ {equation.smallest_n}, not N = {size}")
+    pairs = 0
     if antiresonant:
+        counted = isinstance(antiresonant, Integral) and antiresonant is not True
+        pairs = positive_integer(antiresonant, "the number of pairs") if counted else 1
         require_feature(equation, "antiresonant eigenvalues", "antiresonance")
         if multiplicities is not None:
             raise InputError("eigenvalues that are both repeated and antiresonant are not covered")
-        if size < 2:
-            raise InputError("an antiresonant pair needs N ≥ 2")
+        if size < 2 * pairs:
+            need = f"{pairs} antiresonant pairs need" if pairs > 1 else "an antiresonant pair needs"
+            raise InputError(f"{need} N ≥ {2 * pairs}")
     repeated = tuple(multiplicities) if multiplicities and max(multiplicities) > 1 else None
     layout = layout or (equation.components * size)[:size]
-    return Train(equation, layout, repeated, bool(antiresonant))
+    return Train(equation, layout, repeated, pairs)
 
 
 def positive_integer(value: object, what: str) -> int:

@@ -30,14 +30,15 @@ class Site:
 class Train:
     """Built by `make_train`. `layout` gives each site's component, from left to right.
 
-    A residue's symbol stands for its value at time t, so that the formulas do not contain t. With
-    `antiresonant`, one more eigenvalue is minus the first, and is not listed.
+    A residue's symbol stands for its value at time t, so that the formulas do not contain t.
+    `antiresonant` counts the pairs of eigenvalues whose sum is 0. One eigenvalue of each pair is
+    listed, before all the others, and its negative is left out.
     """
 
     equation: Equation
     layout: str
     multiplicities: tuple[int, ...] | None = None
-    antiresonant: bool = False
+    antiresonant: int = 0
 
     @property
     def n(self) -> int:
@@ -60,7 +61,8 @@ class Train:
         if self.multiplicities:
             return "_".join([self.equation.name, "mult", *map(str, self.multiplicities)])
         if self.antiresonant:
-            return f"{self.equation.name}_antiresonant_{self.n}"
+            pairs = f"_pairs_{self.antiresonant}" if self.antiresonant > 1 else ""
+            return f"{self.equation.name}_antiresonant_{self.n}{pairs}"
         return f"{self.equation.name}_{self.n if self.is_generic else self.layout}"
 
     @property
@@ -69,7 +71,8 @@ class Train:
         if self.multiplicities:
             shape = f"--multiplicities {','.join(map(str, self.multiplicities))}"
         elif self.antiresonant:
-            shape = f"-n {self.n} --antiresonant"
+            pairs = f" --pairs {self.antiresonant}" if self.antiresonant > 1 else ""
+            shape = f"-n {self.n} --antiresonant{pairs}"
         else:
             shape = f"-n {self.n}" if self.is_generic else f"--layout {self.layout}"
         return f"{self.equation.name} {shape}"
@@ -88,8 +91,9 @@ class Train:
             orders = self.multiplicities or (1,) * total
             residues = iter(numbered(weight, total))
             jets = tuple(tuple(next(residues) for _ in range(order)) for order in orders)
-            mirror = Symbol("c", real=True) if self.antiresonant else None
-            measures.append(Measure(numbered(node, len(orders)), jets, mirror))
+            names = [f"c_{at + 1}" for at in range(self.antiresonant)]
+            mirrors = tuple(Symbol(name if names[1:] else "c", real=True) for name in names)
+            measures.append(Measure(numbered(node, len(orders)), jets, mirrors))
         return tuple(measures)
 
     @cached_property
@@ -98,8 +102,8 @@ class Train:
         parameters: dict[str, tuple[Symbol, ...] | Symbol] = {}
         for measure, (nodes, _, weights) in zip(self.measures, KINDS, strict=False):
             parameters |= {nodes: measure.nodes, weights: _flat(measure)}
-            if measure.mirror is not None:
-                parameters["c"] = measure.mirror
+            if mirrors := measure.mirrors:
+                parameters["c"] = mirrors if len(mirrors) > 1 else mirrors[0]
         for name, atoms in self.equation.closed_form.constants(self.layout).listed.items():
             parameters[name] = numbered(name, len(atoms)) if isinstance(atoms, tuple) else atoms
         return parameters

@@ -21,7 +21,7 @@ from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 
 
-def measure(rng, orders, spread, mirror=None):
+def measure(rng, orders, spread, mirror=()):
     """Each node's weights are about 10^spread times those of some other node."""
     nodes = [Fraction(n, 7) for n in rng.sample(range(1, 60), len(orders))]
     scales = [Fraction(10) ** (spread * n) for n in rng.sample(range(-9, 9), len(orders))]
@@ -36,12 +36,13 @@ def measure(rng, orders, spread, mirror=None):
 @pytest.mark.parametrize(
     ("kernel", "shapes", "mirror"),
     [
-        (Kernel.HANKEL, [(1, 1, 1, 1, 1)], None),
-        (Kernel.HANKEL, [(2, 1, 2)], None),
-        (Kernel.PFAFFIAN, [(1, 1, 1, 1, 1)], None),
-        (Kernel.PFAFFIAN, [(3, 1, 2)], None),
-        (Kernel.PFAFFIAN, [(1, 1, 1, 1)], Fraction(2, 3)),
-        (Kernel.CAUCHY, [(1, 1, 1), (1, 1)], None),
+        (Kernel.HANKEL, [(1, 1, 1, 1, 1)], ()),
+        (Kernel.HANKEL, [(2, 1, 2)], ()),
+        (Kernel.PFAFFIAN, [(1, 1, 1, 1, 1)], ()),
+        (Kernel.PFAFFIAN, [(3, 1, 2)], ()),
+        (Kernel.PFAFFIAN, [(1, 1, 1, 1)], (Fraction(2, 3),)),
+        (Kernel.PFAFFIAN, [(1, 1, 1)], (Fraction(2, 3), Fraction(-5))),
+        (Kernel.CAUCHY, [(1, 1, 1), (1, 1)], ()),
     ],
 )
 def test_graded_sums_are_right_and_sharp_whatever_the_weights(kernel, shapes, mirror, spread):

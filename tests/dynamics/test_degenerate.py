@@ -84,10 +84,31 @@ def test_repeated_and_complex_novikov_eigenvalues(lam, a, multiplicities):
     assert_solves(motion, 10_000, 10_000.01)
 
 
-def test_several_antiresonant_pairs_are_refused_by_name():
-    for outer in ("3", "3.1234567891"):
-        with pytest.raises(UndecidedError, match="spectrum has 2 antiresonant pairs"):
-            ps.evolve("dp", x=[f"-{outer}", -1, 1, outer], m=[1, 2, -2, -1])
+@pytest.mark.parametrize(
+    ("x", "m"),
+    [
+        ([2, 6], [-1, -2]),
+        ([1, "3.1234567891"], [2, -1]),
+        (["0.1", "0.3"], [-3, 2]),
+        ([1, 2, 4], [1, -2, "0.5"]),
+    ],
+)
+def test_antisymmetric_dp_trains_have_several_antiresonant_pairs(x, m):
+    x, m = ([*(f"-{a}".replace("--", "") for a in half[::-1]), *half] for half in (x, m))
+    motion = ps.evolve("dp", x=x, m=m)
+    assert len(motion.spectrum["c"]) == len(motion.spectrum["lam"]) == len(x) // 2
+    np.testing.assert_allclose(state(motion, 0), np.array(x + m, dtype=float), atol=1e-14)
+    for end in (-3, 3):
+        collision = motion.first_collision(end)
+        assert_solves(motion, 0, 0.8 * collision.time if collision else end)
+    again = ps.evolve("dp", antiresonant=True, **motion.spectrum)
+    np.testing.assert_allclose(state(again, 0), state(motion, 0), atol=1e-9)
+
+
+def test_an_antisymmetric_train_approaches_its_asymptotes():
+    motion = ps.evolve("dp", x=[-6, -2, 2, 6], m=[2, 1, -1, -2])
+    lines = [line.speed * -60 + line.intercept for line in motion.asymptotics().past]
+    np.testing.assert_allclose(motion.positions(-60), lines)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,9 @@ A real ball that contains 0 has no powers: `ball ** 2` is NaN, so multiply inste
 """
 
 import math
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -14,13 +16,26 @@ Ball = Any  # real or complex
 real, complex_ball = flint.arb, flint.acb
 real_polynomial, complex_polynomial = flint.arb_poly, flint.acb_poly
 
+_TURN = threading.RLock()
+
 
 class Imprecise(ArithmeticError):
     """The balls are too wide to give an answer. More precision may help."""
 
 
-def precision(bits: int) -> AbstractContextManager[Any]:
-    return flint.ctx.workprec(bits)
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work with so many bits, and then put back the precision that was set before.
+
+    FLINT has one precision for the whole process, so threads take turns in these blocks. All of
+    the package sets the precision through this function.
+    """
+    with _TURN:
+        before, flint.ctx.prec = flint.ctx.prec, bits
+        try:
+            yield
+        finally:
+            flint.ctx.prec = before
 
 
 def current_precision() -> int:

@@ -168,7 +168,5 @@ class SumsAtPoint:
         return known[i, j]
 
     def _skew(self, i: int, j: int) -> Any:
-        value, measure = self._bimoment(i + 1, j) - self._bimoment(i, j + 1), self._measures[0]
-        if measure.mirror is not None:
-            value += 4 * (i % 2 - j % 2) * measure.mirror * power(measure.nodes[0], i + j + 1)
-        return value
+        value = self._bimoment(i + 1, j) - self._bimoment(i, j + 1)
+        return sum(self._measures[0].mirror_shares(i, j), value)

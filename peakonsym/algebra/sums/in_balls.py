@@ -29,13 +29,14 @@ class _Basis:
     def __init__(self, measure: Measure) -> None:
         sizes = [max(weight.abs_upper() for weight in jet) for jet in measure.weights]
         self.nodes, self.orders = list(measure.nodes), [len(jet) for jet in measure.weights]
-        if measure.mirror is not None:  # The pair counts as one weight c, unless a_p outweighs it.
-            shared = measure.mirror.abs_upper()
-            sizes[0] = max(sizes[0], shared.sqrt().mid())
-            sizes.append(min(sizes[0], (shared / sizes[0]).mid()))
-            if sizes[0] < 2 * sizes[-1]:
-                sizes[-1] = sizes[0]
-            self.nodes.append(-measure.nodes[0])
+        # An antiresonant pair counts as one weight c, unless its one residue outweighs that.
+        for at, constant in enumerate(measure.mirrors):
+            shared = constant.abs_upper()
+            sizes[at] = max(sizes[at], shared.sqrt().mid())
+            sizes.append(min(sizes[at], (shared / sizes[at]).mid()))
+            if sizes[at] < 2 * sizes[-1]:
+                sizes[-1] = sizes[at]
+            self.nodes.append(-measure.nodes[at])
             self.orders.append(1)
         ranking = sorted(range(len(sizes)), key=sizes.__getitem__, reverse=True)
         self.slots = [(at, order) for at in ranking for order in range(self.orders[at])]
@@ -57,13 +58,13 @@ class _Basis:
 
     def moments(self, measure: Measure) -> list[Ball]:
         """<p_i>, for a measure on the same nodes."""
-        jets = (*measure.weights, (0,))
+        jets = (*measure.weights, *[(0,)] * len(measure.mirrors))
         weights = [jets[at][order] for at, order in self.slots]
         return [sum(map(mul, row[i:], weights[i:])) for i, row in enumerate(self.taylor)]
 
     def weighted(self, measure: Measure) -> Rows:
         """Row i has the weights of the functional f -> <p_i f>."""
-        jets = (*measure.weights, (0,))
+        jets = (*measure.weights, *[(0,)] * len(measure.mirrors))
         tails = [jets[at][order:] for at, order in self.slots]
         return [
             [
@@ -77,9 +78,8 @@ class _Basis:
 def _labelled(measure: Measure, label: int) -> Measure:
     """The measure times z^label. A mirrored pair gains λ^label (−λ)^label."""
     measure = measure.times_power(label) if label else measure
-    if measure.mirror is None:
-        return measure
-    return replace(measure, mirror=measure.mirror * power(-(measure.nodes[0] ** 2), label))
+    pairs = zip(measure.mirrors, measure.nodes, strict=False)
+    return replace(measure, mirrors=tuple(c * power(-(node**2), label) for c, node in pairs))
 
 
 class GradedSums:
@@ -126,9 +126,10 @@ class GradedSums:
     def _pfaffian(self, measure: Measure) -> dict[tuple[int, ...], Ball]:
         (basis,) = self._bases
         skew = self._bilinear(measure, measure)
-        if measure.mirror is not None:  # −s(f, g) gains 2cλ (f(−λ) g(λ) − f(λ) g(−λ))
-            own, mirror = (basis.slots.index((at, 0)) for at in (0, len(measure.nodes)))
-            scale = 2 * measure.mirror * measure.nodes[0]
+        # For each antiresonant pair, −s(f, g) gains 2cλ (f(−λ) g(λ) − f(λ) g(−λ)).
+        for pair, constant in enumerate(measure.mirrors):
+            own, mirror = (basis.slots.index((at, 0)) for at in (pair, len(measure.nodes) + pair))
+            scale = 2 * constant * measure.nodes[pair]
             for row, f in zip(skew, basis.taylor, strict=True):
                 for at, g in enumerate(basis.taylor):
                     row[at] += scale * (f[mirror] * g[own] - f[own] * g[mirror])
@@ -168,13 +169,12 @@ class GradedSums:
     def _bilinear(self, first: Measure, second: Measure) -> Rows:
         """<<p_i(y) p_j(z) K(y, z)>>, where K is 1/(y + z), or (z − y)/(y + z) for a Pfaffian."""
         one, two = self._bases[0], self._bases[-1]
-        absent = len(first.nodes) if first.mirror is not None else None  # its weight is 0
 
         def cauchy(total: Ball, r: int, s: int) -> Ball:
             return (-1) ** (r + s) * math.comb(r + s, r) / total ** (r + s + 1)
 
         def entry(p: int, r: int, q: int, s: int) -> Ball:
-            if absent in (p, q):
+            if first.mirrors and max(p, q) >= len(first.nodes):  # a mirror node has no weight
                 return 0
             y, z = one.nodes[p], two.nodes[q]
             value = cauchy(y + z, r, s) if r or s else 1 / (y + z)

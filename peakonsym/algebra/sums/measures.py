@@ -12,18 +12,23 @@ from peakonsym.algebra.any_ring.evaluate import power
 class Measure:
     """The functional <f> = Σ_p Σ_r weights[p][r] f^(r)(nodes[p]) / r!.
 
-    A simple node has one weight. `mirror`, if given, is the constant c of one more node at minus
-    the first. That node has weight 0, and shows only in the skew moments.
+    A simple node has one weight. `mirrors` describes antiresonant pairs: its entry number p is the
+    constant c of one more node, at minus nodes[p]. Such a node has the weight 0, and shows only in
+    the skew moments.
     """
 
     nodes: tuple[Any, ...]
     weights: tuple[tuple[Any, ...], ...]
-    mirror: Any = None
+    mirrors: tuple[Any, ...] = ()
+
+    @property
+    def mirror(self) -> Any:
+        return self.mirrors[0] if self.mirrors else None
 
     @property
     def size(self) -> int:
         """The number of nodes, each counted with its multiplicity."""
-        return sum(map(len, self.weights)) + (self.mirror is not None)
+        return sum(map(len, self.weights)) + len(self.mirrors)
 
     @property
     def is_simple(self) -> bool:
@@ -34,7 +39,7 @@ class Measure:
         return Measure(
             tuple(map(convert, self.nodes)),
             tuple(tuple(map(convert, jet)) for jet in self.weights),
-            None if self.mirror is None else convert(self.mirror),
+            tuple(map(convert, self.mirrors)),
         )
 
     def times(self, taylor: Callable[[Any, int], Any]) -> "Measure":
@@ -73,8 +78,11 @@ class Measure:
         )
 
     def skew_moment(self, i: int, j: int) -> Any:
-        """s_ij = <<y^i z^j (y − z) / (y + z)>>, and the mirror node's share."""
+        """s_ij = <<y^i z^j (y − z) / (y + z)>>, and the share of each antiresonant pair."""
         value = self.bimoment(self, i + 1, j) - self.bimoment(self, i, j + 1)
-        if self.mirror is not None:
-            value += 4 * (i % 2 - j % 2) * self.mirror * power(self.nodes[0], i + j + 1)
-        return value
+        return sum(self.mirror_shares(i, j), value)
+
+    def mirror_shares(self, i: int, j: int) -> list[Any]:
+        """What each antiresonant pair ±λ adds to s_ij: 2c λ^(i+j+1) ((−1)^j − (−1)^i)."""
+        pairs = zip(self.mirrors, self.nodes, strict=False)
+        return [4 * (i % 2 - j % 2) * c * power(node, i + j + 1) for c, node in pairs]

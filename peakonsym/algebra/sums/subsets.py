@@ -110,7 +110,7 @@ def _collected_terms(total: SubsetSum) -> tuple[sympy.Expr, ...]:
     weights: Sequence[sympy.Expr] = [
         weight for measure in total.measures for jet in measure.weights for weight in jet
     ]
-    mirrors = [measure.mirror for measure in total.measures if measure.mirror is not None]
+    mirrors = [c for measure in total.measures for c in measure.mirrors]
     nodes = [node for measure in total.measures for node in measure.nodes]
     field = Field([*nodes, *weights, *mirrors])
     exact = replace(total, measures=tuple(measure.map(field) for measure in total.measures))

@@ -33,6 +33,7 @@ MAX_STEPS = 20_000
 MIN_DIGITS = 8  # of a collision's time
 _WINDOW = Fraction(1, 10**7)  # how close to a collision the bounds must come, at most
 _PATIENCE = 25  # steps between two tries of a window
+_MAX_PAIRS = 6  # each antiresonant pair doubles the number of dominant terms to compare
 _SHORTEST = 1e-300
 _STALLED = 1e-50  # a step this small, times min(1, the time passed), will not get any further
 
@@ -175,7 +176,8 @@ class CollisionSearch:
             except Imprecise:
                 return False
 
-        return not self._train.multiplicities and self._rough(compute, "the dominant terms")
+        few_terms = not self._train.multiplicities and self._train.antiresonant <= _MAX_PAIRS
+        return few_terms and self._rough(compute, "the dominant terms")
 
     def _advance(self) -> None:
         """Extend the reach by nearly the longest step that a bound allows."""

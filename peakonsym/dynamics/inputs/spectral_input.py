@@ -32,9 +32,11 @@ class GivenSpectrum:
         given: Mapping[str, Any],
         layout: str | None,
         multiplicities: Sequence[int] | None,
-        antiresonant: bool,
+        antiresonant: int,
     ) -> None:
         lists = {name: read_list(v, name, read_complex, MAX_SITES) for name, v in given.items()}
+        if antiresonant is True:  # There is one constant c for each pair.
+            antiresonant = len(lists.get("c", ())) or 1
         sized = layout is not None or multiplicities is not None
         train = make_train(
             equation,
@@ -58,7 +60,7 @@ class GivenSpectrum:
         return Parameters(values, {s: v.real / (v.real**2 + v.imag**2) for s, v in nodes.items()})
 
 
-def _size(equation: Equation, lists: Mapping[str, list[Gaussian]], antiresonant: bool) -> int:
+def _size(equation: Equation, lists: Mapping[str, list[Gaussian]], antiresonant: int) -> int:
     """The N that has this many eigenvalues. Where two have, the amplitudes are listed."""
     if "m" in lists:
         return max(len(lists["m"]), equation.smallest_n)
@@ -85,11 +87,15 @@ def _assign(train: Train, lists: Mapping[str, list[Gaussian]]) -> dict[Symbol, G
 
 def _check_real(train: Train, exact: Mapping[Symbol, Gaussian]) -> None:
     """The Weyl functions must be real on the real axis."""
-    if train.antiresonant and exact[train.measures[0].nodes[0]].imag:
+    if train.antiresonant == 1 and exact[train.measures[0].nodes[0]].imag:
         raise InputError("entry 1 of lam is the antiresonant eigenvalue, and must be real")
     paired: set[Symbol] = set()
     for measure, (name, _, residues) in zip(train.measures, KINDS, strict=False):
         rows = [(node, *jet) for node, jet in zip(measure.nodes, measure.weights, strict=True)]
+        for at, constant in enumerate(measure.mirrors):
+            if not exact[constant]:
+                raise InputError(f"{constant} must not be 0")
+            rows[at] += (constant,) if exact[rows[at][0]].imag else ()
         paired.update(*rows)
         poles = [tuple(exact[symbol] for symbol in row) for row in rows]
         for at, pole in enumerate(poles):
@@ -120,7 +126,7 @@ def _check_regular(formulas: Formulas, exact: Mapping[Symbol, Gaussian]) -> None
                     * train.equation.repeated_eigenvalues
                 )
                 raise InputError(f"{place} is a repeated eigenvalue{hint}")
-            if not exact[measure.weights[at][-1]] and not (at == 0 and train.antiresonant):
+            if not exact[measure.weights[at][-1]] and at >= train.antiresonant:
                 raise InputError(
                     f"the last coefficient in {residues} for {place} is 0, so that is no pole"
                 )

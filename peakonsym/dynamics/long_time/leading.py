@@ -6,7 +6,7 @@ grow equally fast, as a conjugate pair does, its leading coefficient oscillates.
 """
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cmp_to_key, reduce
@@ -113,17 +113,33 @@ class Leading:
         kinds = [
             self._poles(kind, *pair) for kind, pair in enumerate(zip(measures, labels, strict=True))
         ]
-        if (mirror := measures[0].mirror) is None:
-            return self._sum(kinds, sizes, "all")
-        # The antiresonant pair adds a sum over the other nodes, two fewer at a time.
-        square, (first, *others) = measures[0].nodes[0] ** 2, kinds[0]
-        plain = others if first.weight.is_zero() else kinds[0]
-        rest = [replace(pole, weight=pole.weight * (pole.node**2 - square)) for pole in others]
-        terms = [self._sum([plain], sizes, "all")] if sizes[0] <= len(plain) else []
-        if sizes[0] >= 2:
-            pair = LeadingTerm(-4 * mirror * power(-square, labels[0] + 1), {})
-            terms.append(pair * self._sum([rest], (sizes[0] - 2,), "others"))
-        return self._add(terms)
+        if not measures[0].mirrors:
+            return self._sum(kinds, sizes, ())
+        return self._add([*self._paired_terms(kinds[0], measures[0].mirrors, *sizes, *labels)])
+
+    def _paired_terms(
+        self, poles: list[_Pole], mirrors: Sequence[Ball], size: int, label: int
+    ) -> Iterator[LeadingTerm]:
+        """One term for each set of antiresonant pairs that a sum can take whole.
+
+        A pair ±λ fills two places, gives the factor −4c (−λ²)^(label + 1), and multiplies the
+        weight of each other node z by z² − λ².
+        """
+        for count in range(min(size // 2, len(mirrors)) + 1):
+            for taken in combinations(range(len(mirrors)), count):
+                squares = [poles[at].node ** 2 for at in taken]
+                factor = math.prod(
+                    ((a - b) ** 2 for a, b in combinations(squares, 2)), start=real(1)
+                )
+                for at, square in zip(taken, squares, strict=True):
+                    factor *= -4 * mirrors[at] * power(-square, label + 1)
+                rest = [
+                    replace(pole, weight=pole.weight * math.prod(pole.node**2 - s for s in squares))
+                    for at, pole in enumerate(poles)
+                    if at not in taken and not pole.weight.is_zero()
+                ]
+                if size - 2 * count <= len(rest):
+                    yield LeadingTerm(factor, {}) * self._sum([rest], (size - 2 * count,), taken)
 
     def _poles(self, kind: int, measure: Measure, label: int) -> list[_Pole]:
         symbols = self._frame.formulas.train.measures[kind].nodes
@@ -132,7 +148,7 @@ class Leading:
             for symbol, node, jet in zip(symbols, measure.nodes, measure.weights, strict=True)
         ]
 
-    def _sum(self, kinds: list[list[_Pole]], sizes: Sequence[int], nodes: str) -> LeadingTerm:
+    def _sum(self, kinds: list[list[_Pole]], sizes: Sequence[int], nodes: Hashable) -> LeadingTerm:
         """`nodes` names the set of nodes, since what depends on them alone is remembered."""
 
         def faster(first: _Pole, second: _Pole) -> int:
@@ -180,7 +196,7 @@ class Leading:
             value *= (-self._pace / node**2) ** (j * (d - j))
         return LeadingTerm(value, {pole.key: j}, j * (d - j))
 
-    def _spread(self, kinds: list[list[_Pole]], sizes: Sequence[int], nodes: str) -> Ball:
+    def _spread(self, kinds: list[list[_Pole]], sizes: Sequence[int], nodes: Hashable) -> Ball:
         """The sum divided by its leading term.
 
         Exchanging a chosen node i for another j multiplies a term by at most α_j β_i, where

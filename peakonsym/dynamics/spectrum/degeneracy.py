@@ -28,6 +28,10 @@ from peakonsym.equations.train import Train
 _MAX_TERMS = 200_000  # a bound on the size of the polynomials that confirm a degeneracy
 
 
+class UncoveredError(UndecidedError):
+    """The closed form does not cover the spectrum of these initial data."""
+
+
 @dataclass(frozen=True)
 class Degeneracy:
     """How many eigenvalues are of each special sort.
@@ -45,7 +49,7 @@ class Degeneracy:
 
 
 def find_degeneracy(data: InitialData) -> Degeneracy:
-    """Raises UndecidedError, naming the degeneracy, if the closed form does not cover it."""
+    """Raises UncoveredError, naming the degeneracy, if the closed form does not cover it."""
     train = make_train(
         data.equation, layout=data.layout if data.equation.has_layouts else None, n=len(data.x)
     )
@@ -66,7 +70,7 @@ def find_degeneracy(data: InitialData) -> Degeneracy:
             factors = _factors(ring, denominators[0], logarithms) if found.repeated else ()
             return replace(found, factors=factors)
     _refuse_uncovered(train, suspected, "appears, modulo a large prime, to have")
-    raise UndecidedError(
+    raise UncoveredError(
         f"the spectrum appears to have {_describe(suspected)}, but the data are too long to "
         "confirm that exactly: give the positions with fewer digits, or give spectral data"
     )
@@ -135,11 +139,12 @@ def _factors(
 def _refuse_uncovered(train: Train, found: Degeneracy, verb: str) -> None:
     equation = train.equation
     repeated = equation.repeated_eigenvalues and found == Degeneracy(repeated=found.repeated)
-    pair = equation.antiresonance and found == Degeneracy(opposite=2, silent=found.silent)
-    if not (repeated or (pair and found.silent in (1, 2)) or found == Degeneracy()):
-        raise UndecidedError(
+    pairs = found.opposite // 2
+    paired = equation.antiresonance and found == Degeneracy(opposite=2 * pairs, silent=found.silent)
+    if not (repeated or (paired and pairs <= found.silent <= 2 * pairs) or found == Degeneracy()):
+        raise UncoveredError(
             f"the spectrum {verb} {_describe(found)}, which the closed form of {equation.name} "
-            "does not cover. Data nearby are covered, however close"
+            "does not cover"
         )
 
 

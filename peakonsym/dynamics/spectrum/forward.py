@@ -45,7 +45,7 @@ class ForwardMap:
             len(data.x),
             layout=data.layout if data.equation.has_layouts else None,
             multiplicities=orders or None,
-            antiresonant=bool(self._degeneracy.opposite),
+            antiresonant=self._degeneracy.opposite // 2,
         )
         self.formulas = Formulas(train, tuple(level for _, level in data.ghosts))
         self._finders: dict[tuple[int, int], RootFinder] = {}
@@ -59,8 +59,13 @@ class ForwardMap:
         speeds: dict[Symbol, Hashable] = {}
         for kind, measure in enumerate(train.measures):
             poles = self._poles(kind, *quotients[kind]) if measure.size else []
-            if measure.mirror is not None:
-                poles = self._without_mirror(poles)
+            if measure.mirrors:
+                poles = self._without_mirrors(poles)
+                ((top, bottom),) = weyl_quotients(
+                    data.equation, data.layout, sites, ball, variable, companions=True
+                )
+                for constant, pole in zip(measure.mirrors, poles, strict=False):
+                    values[constant] = _residues(top, bottom, -pole.node, 1)[0] / -pole.node
             for node, jet, pole in zip(measure.nodes, measure.weights, poles, strict=True):
                 values |= {node: pole.node, **dict(zip(jet, pole.residues, strict=True))}
                 speeds[node] = pole.speed
@@ -74,7 +79,7 @@ class ForwardMap:
         # A translation multiplies each other parameter by a power of one factor.
         scale = ball(data.origin).exp()
         powers = dict.fromkeys(self.formulas.thetas, self.formulas.power)
-        powers[train.measures[0].mirror] = 2
+        powers |= dict.fromkeys(train.measures[0].mirrors, 2)
         for symbol in values.keys() - fixed:
             values[symbol] *= scale ** powers.get(symbol, 1)
         return Parameters(values, speeds)
@@ -91,28 +96,26 @@ class ForwardMap:
                 poles.append(_Pole(root, _residues(top + 0 * bottom, bottom, root, order), speed))
         return sorted(poles, key=lambda pole: (-len(pole.residues), pole.node.real.mid()))
 
-    def _without_mirror(self, poles: list[_Pole]) -> list[_Pole]:
-        """Of the antiresonant pair, drop one whose residue is 0, and put the other first."""
+    def _without_mirrors(self, poles: list[_Pole]) -> list[_Pole]:
+        """Of each antiresonant pair, drop one whose residue is 0, and put the other in front."""
         pairs = [
             pair for pair in combinations(poles, 2) if (pair[0].node + pair[1].node).contains(0)
         ]
-        kept = [pole for pole in (pairs[0] if len(pairs) == 1 else ()) if pole.residues[0] != 0]
-        if len(pairs) != 1 or len(kept) != 2 - self._degeneracy.silent:
+        kept = [[pole for pole in pair if not pole.residues[0].contains(0)] for pair in pairs]
+        found = self._degeneracy
+        if (2 * len(pairs), sum(map(len, kept))) != (found.opposite, found.opposite - found.silent):
             raise Imprecise
-        last = pairs[0][-1]
-        first = kept[0] if kept else _Pole(last.node, (0 * last.node,), last.speed)
-        return [first, *(pole for pole in poles if all(pole is not other for other in pairs[0]))]
+        first = [
+            loud[0] if loud else _Pole(last.node, (0 * last.node,), last.speed)
+            for (_, last), loud in zip(pairs, kept, strict=True)
+        ]
+        paired = {id(pole) for pair in pairs for pole in pair}
+        return [*first, *(pole for pole in poles if id(pole) not in paired)]
 
     def _fit(self, values: dict[Symbol, Ball], sites: list[tuple[Ball, Ball]]) -> None:
         """Add the constants, each from a formula that contains no other unknown."""
         formulas, power, origin = self.formulas, self.formulas.power, Fraction(0)
         places = [(e**power, m * e ** (1 - power)) for e, m in sites]
-        if (mirror := formulas.train.measures[0].mirror) is not None:
-            values[mirror] = solve_for(
-                formulas.positions[-2],  # the first with a sum over pairs
-                places[-2][0],
-                lambda c: Snapshot(formulas, {**values, mirror: c}, origin),
-            )
         frame = Snapshot(formulas, values, origin)
         for expression, target in self._conditions(places):
             if len(unknown := expression.free_symbols - values.keys()) == 1:

@@ -22,14 +22,16 @@ def weyl_quotients(
     sites: Sequence[tuple[Any, Any]],
     number: Callable[[Any], Any],
     variable: Any,
+    companions: bool = False,
 ) -> list[tuple[Any, Any]]:
     """The numerator and denominator of each Weyl function, given exp(x) and m at each site.
 
-    They are polynomials in `variable`. The leftmost site's component plays the part of u.
+    They are polynomials in `variable`. The leftmost site's component plays the part of u. With
+    `companions`, the functions are those that the Weyl functions determine, such as Z(λ)/λ for DP.
     """
     layout = layout.translate(_SWAP) if layout[0] == "v" else layout
     quotients = []
-    for function in equation.spectral.weyl:
+    for function in equation.spectral.companions if companions else equation.spectral.weyl:
         letters = layout.translate(_SWAP) if function.twin else layout
         vector = _propagate(equation, letters, sites, number, variable)
         evaluate = Evaluator(number, {z: variable, **dict(zip(phi, vector, strict=False))}.get)
