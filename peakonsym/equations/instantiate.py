@@ -8,10 +8,12 @@ from sympy.core.function import AppliedUndef
 
 
 class Instantiator:
-    """Chooses branches, unrolls sums and products, and writes out the given definitions.
+    """Turns a formula at a symbolic site into the formula at one given site.
 
-    Only the chosen branch of a Piecewise is visited, and each atom is worked out once. An atom with
-    no definition goes to `atom_value`. Parts in which nothing changes are not rebuilt.
+    It chooses the branch of each case distinction, writes out sums and products over indices, and
+    replaces each named function by its definition. A function that has none, such as a subset sum,
+    is passed to `atom_value`. Branches that are not chosen are never visited, and each function
+    value is worked out once.
     """
 
     def __init__(

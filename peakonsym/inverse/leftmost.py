@@ -1,7 +1,7 @@
-"""A leftmost site that the Weyl functions do not determine, as in the Geng–Xue equation.
+"""Recover a leftmost site that the Weyl functions do not determine, as in Geng–Xue.
 
-They contain one function of its two coordinates, as the site's share of W(0). A constant of motion
-gives the other.
+The site has two coordinates. The Weyl functions give one equation for them: the site contributes
+one term, called its share, to the value W(0). A constant of motion gives the second equation.
 """
 
 from dataclasses import dataclass
@@ -24,9 +24,11 @@ _SHARE, _CONSTANT = Symbol("share"), Symbol("constant")
 
 @dataclass(frozen=True)
 class LeftmostSite:
-    """W(0) = own + others and constant = value, solved for X_1 and M_1.
+    """The two equations for the leftmost site's X_1 and M_1, and their solution.
 
-    `own`, `others` and `constant` are in the sites' coordinates, and `value` in the parameters.
+    The first is W(0) = own + others, where `own` is this site's term. The second is constant =
+    value. `own`, `others` and `constant` are written in the sites' coordinates, and `value` in the
+    parameters of the closed form.
     """
 
     weyl: Weyl
@@ -42,7 +44,7 @@ class LeftmostSite:
         return moments.number(self.weyl.constant) - self.weyl.stated.sign * moments.moment(0, -1)
 
     def share(self, at_zero: Any, sites: Sites, convert: Convert) -> Any:
-        """The value of `own`, given the other sites."""
+        """The leftmost site's term of W(0): what is left after the other sites' terms."""
         return at_zero - self._evaluator({}, sites, convert)(self.others)
 
     def site(self, share: Any, sites: Sites, convert: Convert) -> tuple[Any, Any]:

@@ -23,9 +23,11 @@ Number = Callable[[int], Any]  # converts an int to some field
 
 @dataclass(frozen=True)
 class Liouville:
-    """`forward` gives Y and the masses in X and M. `inverse` gives X and M in what is read.
+    """The transformation at one site, in both directions.
 
-    Where the ODEs conserve the amplitudes, m is a parameter, and `inverse` may contain it.
+    `forward` gives the site's place Y on the string and its masses, in terms of X and M. `inverse`
+    gives X and M in terms of the quantities that the inverse problem recovers. Where the ODEs
+    conserve the amplitudes, m is a parameter, and `inverse` may contain it.
     """
 
     forward: Mapping[Symbol, Expr]
@@ -56,9 +58,10 @@ def transform(equation: Equation) -> Liouville:
 
 
 def solve_in_turn(equations: list[Expr], unknowns: tuple[Symbol, ...]) -> dict[Symbol, Expr]:
-    """The one solution of small equations, each linear in some unknown once others are put in.
+    """Solve a few equations by substitution, one unknown at a time.
 
-    The result is empty if they are not of that kind.
+    At each step some equation must be linear in some unknown, which makes the solution unique. If
+    none is, the result is empty.
     """
     for equation in equations:
         numerator = sympy.cancel(equation).as_numer_denom()[0]

@@ -57,7 +57,10 @@ class NamedSums:
         return ring.in_field(ring.one * polynomial, self.field)
 
     def learn(self, candidates: Iterable[Expr]) -> None:
-        """Make factors known in advance. That gives names and speed, but decides nothing."""
+        """Record polynomials that results may contain as factors.
+
+        This lets a result be printed by their names, and saves factoring it. It affects no verdict.
+        """
         for candidate in candidates:
             value = self(candidate)
             new = [place for place in value.powers if place not in self._names]
@@ -66,7 +69,7 @@ class NamedSums:
                 self._names[new[0]] = 1 / number, candidate / rest
 
     def name(self, value: RationalFunction) -> Expr | None:
-        """The value as a product of known factors, for the train itself; None if it is not one."""
+        """The value as a product of the recorded factors, or None if it is no such product."""
         if not self._names.keys() >= value.powers.keys():
             return None
         number, rest = self._product(value)
@@ -91,7 +94,10 @@ class NamedSums:
 def likely_factors(
     sums: NamedSums, liouville: Liouville, formulas: list[Expr], positions: list[Expr]
 ) -> Iterator[Expr]:
-    """The parameters, sums and brackets of the formulas, and what the string data add to them."""
+    """The expressions that results are expected to factor into, so that they can be named.
+
+    They are the parameters, sums and bracketed factors of the closed form and of the string's data.
+    """
     parameters = [s for s in sums.field.generators if s in sums.roomy.symbols]
     yield from parameters
     if liouville.conserves_amplitudes:
@@ -115,7 +121,10 @@ def relabelled(train: Train, expression: Expr) -> Iterator[Expr]:
 
 
 def without_full_labels(train: Train, expression: Expr) -> Expr:
-    """In a sum over all the nodes of a kind, or none, that kind's label is a common factor."""
+    """Take out as a factor each label that multiplies all the terms of a sum alike.
+
+    That is so when the sum chooses all the nodes of the label's kind, or none of them.
+    """
     kinds, values = len(train.measures), {}
     for atom in expression.atoms(*train.equation.closed_form.sums):
         arguments, factor = list(atom.args), sympy.S.One

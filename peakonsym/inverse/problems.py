@@ -34,7 +34,7 @@ class Problem:
         return int(S(expression).xreplace({r: S(self.level)}))
 
     def entry(self, transfer: Transfer, entry: Entry) -> Any:
-        """The product's own polynomial."""
+        """The entry of the partial transfer product that the unknown polynomial stands for."""
         partial = transfer.partial(self.integer(self.stated.factors), self.stated.twin)
         return entry.sign * partial[entry.place[0]][entry.place[1]]
 
@@ -106,7 +106,10 @@ def _check_vanishing(
 
 
 def known_point(transfer: Transfer, point: Expr, site: int) -> Expr:
-    """A site's interpolation point in the parameters, which it must be to be of any use."""
+    """The point at which a site makes the polynomials interpolate, in the parameters.
+
+    The inverse problem can use the point only if it does not depend on the unknown positions.
+    """
     value = sympy.cancel(point.xreplace(transfer.liouville.forward))
     known = transfer.liouville.conserves_amplitudes and not value.has(X)
     require(known, f"the interpolation point {point} is not a constant of motion")
@@ -120,7 +123,10 @@ def amplitude(transfer: Transfer, site: int) -> Symbol:
 
 @dataclass(frozen=True)
 class OrderTerm:
-    """sign λ^power times a polynomial, and times the named function at ±λ if there is one."""
+    """One term of an order condition: ±λ^power times one of the unknown polynomials.
+
+    If the term names a Weyl function, that function at λ or at −λ is a further factor.
+    """
 
     polynomial: str
     sign: Any

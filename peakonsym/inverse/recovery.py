@@ -1,4 +1,7 @@
-"""Step 4: the sites, read off the coefficients of the polynomials, in any field."""
+"""Step 4: compute each site from the coefficients of the problems' polynomials, in any field.
+
+A formula that gives a site's place or mass in those coefficients is called a reading.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -25,7 +28,7 @@ Sites = dict[int, tuple[Any, Any]]  # X and M, likewise
 def read_strings(
     transfer: Transfer, problems: Sequence[Problem], coefficients: Coefficients, convert: Convert
 ) -> Strings:
-    """The stated readings at each site that the Weyl functions determine."""
+    """The place and masses on the string of each site that the Weyl functions determine."""
     train, spectral = transfer.train, transfer.train.equation.spectral
     posed = {(entry.symbol, p.level): (p, entry) for p in problems for entry in p.stated.entries}
     stated = {entry.symbol: (a, entry) for a in spectral.approximations for entry in a.entries}
@@ -52,7 +55,7 @@ def read_strings(
 
 
 def check_readings(transfer: Transfer, problems: Sequence[Problem]) -> None:
-    """Prove that the readings, applied to the product's own entries, give each site's symbols."""
+    """Prove the readings: on the transfer product's entries, they return the sites' own data."""
     ring, field = transfer.ring, Field(transfer.ring.generators)
 
     def own(problem: Problem, entry: Entry, power: int) -> Any:

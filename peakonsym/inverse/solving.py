@@ -31,7 +31,10 @@ from peakonsym.proof.workers.child import finished
 
 @dataclass(frozen=True)
 class FreeSystem:
-    """A problem's system over the free moments. The determinant of `shown` is `sign` times its."""
+    """A problem's linear system, with the moments as indeterminates.
+
+    `shown` is the same system as it is printed. The two determinants differ by the factor `sign`.
+    """
 
     problem: Problem
     built: System
@@ -114,7 +117,10 @@ def solve(
 def _is_closed_form(
     train: Train, sums: NamedSums, site: int, found: tuple[RationalFunction, RationalFunction]
 ) -> bool:
-    """Equal to the formulas with room, which become the train's once its empty sums are 0."""
+    """Compare with the closed form of a train that has spare nodes, so that no sum is empty.
+
+    Setting the sums over too many nodes to 0 then gives the closed form of the train itself.
+    """
     roomy, own = _formulas(sums.roomy.sites[site - 1]), _formulas(train.sites[site - 1])
     pairs = [(train.unfold(a), train.unfold(b)) for a, b in zip(roomy, own, strict=True)]
     field = _field_of(sympy.Tuple(*pairs))
@@ -124,14 +130,20 @@ def _is_closed_form(
 def _name_share(
     sums: NamedSums, leftmost: LeftmostSite, at_zero: RationalFunction, sites: Sites
 ) -> Expr | None:
-    """The leftmost site's share of W(0) telescopes to sums of its own sizes, with other labels."""
+    """Write the leftmost site's term of W(0) in the closed form's sums.
+
+    It telescopes to sums of the sizes that this site's formulas have, with other labels.
+    """
     formulas = sympy.Tuple(*_formulas(sums.roomy.sites[0]))
     sums.learn(relabelled(sums.roomy, formulas))
     return sums.name(leftmost.share(at_zero, sites, sums))
 
 
 def _leftmost_is_closed_form(train: Train, leftmost: LeftmostSite, share: Expr) -> bool:
-    """Here the number of eigenvalues matters, but only in that some sums are over all of them."""
+    """Compare the leftmost site with the closed form.
+
+    The number of eigenvalues matters here only because some of the sums run over all of them.
+    """
     stated = sympy.Tuple(share, *map(_formulas, train.sites))
     reduced = without_full_labels(train, train.unfold(stated))
     field = _field_of(sympy.Tuple(reduced, *train.symbols))
@@ -149,6 +161,6 @@ def _formulas(site: Site) -> tuple[Expr, Expr]:
 
 
 def _named(sums: NamedSums, string: Mapping[Symbol, RationalFunction]) -> dict[Symbol, Expr]:
-    """The coordinate is named by its distance from the right end."""
+    """Name a site's string data. Its place y is named through 1 − y, which factors."""
     named = {name: sums.name(1 - value if name == Y else value) for name, value in string.items()}
     return {n: 1 - value if n == Y else value for n, value in named.items() if value is not None}

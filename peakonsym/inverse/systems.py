@@ -153,7 +153,7 @@ def _compare(
     built: pade.System,
     written: ImmutableMatrix,
 ) -> int:
-    """Prove that each written row is ± the one that was built, and multiply those signs."""
+    """Prove that each printed row equals a derived row up to sign; return the signs' product."""
     spectral = transfer.train.equation.spectral
     first, second = (functions[spectral.weyl[kind].name] for kind in (0, -1))
 

@@ -124,7 +124,11 @@ def _expand(transfer: Transfer, stated: WeylFunction, kind: int) -> Weyl:
 
 
 def _coefficients(transfer: Transfer, stated: WeylFunction, kind: int) -> tuple[list, list]:
-    """Of the numerator and denominator, once the number of poles and the one at 0 are checked."""
+    """The coefficients of the function's numerator and denominator.
+
+    It is first checked that the function has the stated number of poles, and the stated residue at
+    0.
+    """
     above, below = (transfer.ring.coefficients(part, z) for part in transfer.quotient(stated))
     require(above and below, f"{stated.name} is 0 or infinite")
     require(len(above) <= len(below), f"{stated.name} grows at infinity")

@@ -68,11 +68,12 @@ def depends_on_convention(equation: Equation, pair: LaxPair) -> bool:
 
 
 def working_conventions(equation: Equation, pair: LaxPair) -> list[Expr]:
-    """Every α for which some x' and m' make the jump compatible in every state, (6.5).
+    """Find each way to give Ψ a value at a site for which the Lax pair is compatible, (6.5).
 
-    Then each 3 × 3 minor of the linear system for x' and m' vanishes identically, so α is a common
-    root of the minors' coefficients. Each root either leaves another minor that is not 0, or is
-    proved to give the stated ODEs.
+    The value is α Ψ⁻ + (1 − α) Ψ⁺. If some x' and m' satisfy the compatibility condition in every
+    state, each 3 × 3 minor of that linear system vanishes identically, so α is a common root of the
+    minors' coefficients. Each root either leaves another minor that is not 0, or is proved to give
+    the stated ODEs.
     """
     common = sympy.Poly(0, alpha)
     for minor in _obstructions(equation, pair, alpha):

@@ -31,7 +31,7 @@ def prove_lax(equation: Equation) -> list[Verdict]:
 
 
 def prove_smooth(name: str, statement: LaxStatement, pair: LaxPair) -> Verdict:
-    """The verdict on: the smooth pair is compatible exactly when the PDE holds."""
+    """Decide whether the smooth pair is compatible exactly when the PDE holds."""
     claim = Verdict(
         name=f"{name}: the Lax pair {pair.source} is compatible exactly when the PDE holds",
         equation=name,
@@ -60,7 +60,10 @@ def residue_rate(equation: Equation) -> int:
 
 @cache
 def _chain(equation: Equation, pair: LaxPair) -> tuple[Verdict, ...]:
-    """Three independent statements, and the one that rests on them."""
+    """The verdicts on one pair: its PDE, its ODEs, its transfer matrices, and the motion.
+
+    The first three are independent. The motion of the spectral data rests on them.
+    """
     premises = (
         prove_smooth(equation.name, equation.lax, pair),
         _decide(
