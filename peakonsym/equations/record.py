@@ -3,12 +3,15 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from sympy import Expr, FunctionClass, Lambda
+from sympy import Expr, FunctionClass, Lambda, S, Symbol
+from sympy.logic.boolalg import Boolean
 
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.lax import LaxStatement
 from peakonsym.equations.lemmas import Lemmas
 from peakonsym.equations.spectral import SpectralProblem
+
+n_next = Symbol("n_next", integer=True)  # the number of sites in the next group to the right
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,21 @@ class Constants:
     increasing: tuple[tuple[Expr, Expr], ...] = ()
 
 
+@dataclass(frozen=True)
+class SiteConstraint:
+    """The inequality low < high between constants that keeps a site to the left of the next one.
+
+    It is stated for site i of n in group p, in those indices and `n_next`, and is required where
+    the condition `applies` holds. `growing` is a hint for the proof of the order: a quantity in p
+    and i that is not negative at i = 0, and that does not decrease up to i = n − 1.
+    """
+
+    low: Expr
+    high: Expr
+    applies: Boolean
+    growing: Expr = S.Zero
+
+
 def no_constants(layout: str) -> Constants:
     return Constants()
 
@@ -59,6 +77,7 @@ class ClosedForm:
     shorthands      abbreviations, which are always written out
     tails           (left, right) with u = left exp(−x) + right exp(x) where k sites lie right of x
     characteristic  exp(power ξ) for the curve ξ' = velocity with k sites to its right, in theta
+    constraint      what the constants must satisfy for the sites to be in order
     source          the survey's equation number
     """
 
@@ -75,6 +94,7 @@ class ClosedForm:
     constants: Callable[[str], Constants] = no_constants
     tails: tuple[Expr, Expr] | None = None
     characteristic: Expr | None = None
+    constraint: SiteConstraint | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,12 +3,12 @@
 The leftmost group's component plays the part of u. Interlacing layouts have n = 1 in every group.
 """
 
-from itertools import groupby, pairwise
+from itertools import count, groupby
 
-from sympy import Eq, Expr, Function, Lambda, Piecewise, Sum, floor
+from sympy import Eq, Expr, Function, Integer, Lambda, Piecewise, Sum, floor
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.equations.record import ClosedForm, Constants, SumFamily
+from peakonsym.equations.record import ClosedForm, Constants, SiteConstraint, SumFamily, n_next
 from peakonsym.equations.symbols import G, J, by_parity, i, j, n, p, r, s
 
 # The constants of group p. Its sigma(p, 0) is 0, except in the leftmost group.
@@ -41,21 +41,29 @@ _inner_numerator, _inner_denominator = (
 _last_numerator, _last_denominator = (f(p) + sigma(p, n - 1) * f(p - 1) for f in (A, B))
 _step = sigma(p, i) - sigma(p, i - 1)
 
+# The sigmas of a group increase, and its last one is below the next group's first tau, if any.
+CONSTRAINT = SiteConstraint(
+    low=sigma(p, i - 1),
+    high=Piecewise((free_sigma(p, i), i < n), (tau(p - 1, 1), True)),
+    applies=(i < n) | Eq(p, 2) | ((p > 2) & (n_next > 1)),
+    growing=sigma(p, i) * T(p, i) - S(p, i),
+)
+
 
 def constants(layout: str) -> Constants:
+    """The constants of a layout from left to right, and the instances of `CONSTRAINT` on them."""
     sizes = [len(list(sites)) for _, sites in groupby(layout)]
     sigmas: list[Expr] = []
     taus: list[Expr] = []
     increasing: list[tuple[Expr, Expr]] = []
-    for group, size in zip(range(len(sizes), 0, -1), sizes, strict=True):
-        own_taus = [tau(group, place) for place in range(1, size + (group == 1))]
-        first = 0 if group == len(sizes) else 1
-        own_sigmas = [free_sigma(group, place) for place in range(first, size)]
-        if sigmas and own_taus and sigmas[-1].args[0] == group + 1:
-            increasing.append((sigmas[-1], own_taus[0]))
-        increasing += pairwise(own_sigmas)
-        sigmas += own_sigmas
-        taus += own_taus
+    for group, size, following in zip(count(len(sizes), -1), sizes, [*sizes[1:], 0], strict=False):
+        taus += [tau(group, place) for place in range(1, size + (group == 1))]
+        for place in range(0 if group == len(sizes) else 1, size):  # a sigma of 0 needs no bound
+            sigmas.append(free_sigma(group, place))
+            site = {p: group, i: place + 1, n: size, n_next: following}
+            indices = {index: Integer(value) for index, value in site.items()}
+            if CONSTRAINT.applies.xreplace(indices):
+                increasing.append((sigmas[-1], CONSTRAINT.high.xreplace(indices)))
     return Constants({"sigma": tuple(sigmas), "tau": tuple(taus)}, tuple(increasing))
 
 
@@ -76,6 +84,7 @@ CLOSED_FORM = ClosedForm(
     sums={J: SumFamily(Kernel.CAUCHY)},
     shorthands=SHORTHANDS,
     constants=constants,
+    constraint=CONSTRAINT,
     source="section 5",
     credit="Lundmark and Szmigielski, and Shuaib and Lundmark",
 )
