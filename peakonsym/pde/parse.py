@@ -1,47 +1,59 @@
 """Read a PDE: an equation's name, or text in the grammar of `check`."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 import sympy
 from sympy import Expr, Symbol
 
 from peakonsym._errors import InputError
 from peakonsym.claims import syntax
-from peakonsym.claims.places import Place, ReadError, shorten
-from peakonsym.claims.plain import parse_relation
+from peakonsym.claims.places import Place, ReadError
+from peakonsym.claims.plain import parse_expression, parse_relation
 from peakonsym.claims.printing import show
-from peakonsym.claims.syntax import Node
 from peakonsym.equations import find_equation
-from peakonsym.equations.jets import MOMENTA, Jet, differentiated, dx, jets_in
+from peakonsym.equations.jets import MOMENTA, Jet, differentiated, jets_in
 from peakonsym.equations.record import Equation
-from peakonsym.equations.symbols import dt
-from peakonsym.pde.size import MAX_LENGTH, check_size, exponent_of
-from peakonsym.proof.rational_checks import factored
+from peakonsym.pde.formulas import COMPONENT, SCALE, FormulaReader
+from peakonsym.pde.size import MAX_LENGTH
+from peakonsym.proof.rational_checks import coefficients, factored
 
 _EXAMPLE = '"m_t + (u*m)_x + 2*u_x*m"'
 # Up to the next semicolon or comma, except for a comma within an innermost pair of brackets.
 _STATEMENT = re.compile(r"[^;,\s](?:[^;,(\[]|[(\[][^;()\[\]]*[)\]]|[(\[])*")
-_COMPONENT = {letter: wave for wave, momentum in MOMENTA.items() for letter in (wave, momentum)}
 
 
 @dataclass(frozen=True)
 class PDE:
     """`residuals` maps each component to what the PDE sets to zero, in the symbols of `jets`.
 
-    `text` reads back as the same PDE. `expanded` says that it was written without m and n.
+    The momentum is m = u − α² u_xx, where α is the `scale`. The residuals are written in x/α and
+    t/α, so that in them it is always u − u_xx. `irrationals` has the values of the symbols that
+    stand for square roots.
+
+    `text` reads back as the same PDE, and `sets_scale` says that the text itself gives α.
+    `expanded` says that it was written without m and n, and `shared` that m and n are to live on
+    the same sites.
     """
 
     residuals: Mapping[str, Expr]
     text: str
     equation: Equation | None = None
     expanded: bool = False
+    scale: Expr = sympy.S.One
+    sets_scale: bool = False
+    irrationals: Mapping[Symbol, Expr] = field(default_factory=dict)
+    shared: bool = False
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
-        whole = sympy.Tuple(*self.residuals.values())
+        whole = self.literal(sympy.Tuple(*self.residuals.values(), self.scale))
         return tuple(sorted(whole.free_symbols - set(jets_in(whole)), key=str))
+
+    def literal(self, expression: Expr) -> Expr:
+        """The expression with its square roots as such."""
+        return expression.xreplace(self.irrationals)
 
 
 def stated_pde(equation: Equation) -> PDE:
@@ -49,49 +61,127 @@ def stated_pde(equation: Equation) -> PDE:
     return PDE(residuals, equation.name, equation)
 
 
-def read_pde(text: str) -> PDE:
+def read_pde(text: str, alpha: Expr | None = None) -> PDE:
     """One equation, or one for each of u and v, separated by a semicolon.
+
+    Further statements may give a parameter its value, as `b = 3` does, or define the momentum, as
+    `m = u - u_xx/4` does. `alpha` is the length scale, for a text that does not give one.
 
     >>> read_pde("u_t - u_xxt = -u*m_x").residuals
     {'u': m_t + m_x*u}
+    >>> read_pde("u_t - u_xxt/4 = -u*m_x").scale
+    1/2
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"the PDE is past the limit of {MAX_LENGTH:,} characters")
     if not re.search(r"[_=*+(]", text):
         try:
-            return stated_pde(find_equation(text[:60]))
+            stated = stated_pde(find_equation(text[:60]))
         except InputError as error:
             raise InputError(f"{error}; or type a PDE, such as {_EXAMPLE}") from None
+        return replace(stated, scale=alpha or sympy.S.One)
+    read = FormulaReader()
+    statements = [
+        parse_relation(part[0], Place(column=part.start(), text=text))
+        for part in _STATEMENT.finditer(text)
+    ]
+    relations = [relation for relation in statements if not _assigns(relation, read)]
+    scaled = [read(_difference(relation)) for relation in relations]
+    square = _square_of_scale(scaled)
+    scale = _scale(square, alpha, read)
     residuals: dict[str, Expr] = {}
-    statements: list[syntax.Relation] = []
-    for part in _STATEMENT.finditer(text):
-        relation = parse_relation(part[0], Place(column=part.start(), text=text))
-        if (residual := _residual(relation)) == 0:  # such as m = u - u_xx
-            continue
+    equations = []
+    for relation, expression in zip(relations, scaled, strict=True):
+        if (residual := read.reduced((SCALE * expression).xreplace({SCALE: scale}))) == 0:
+            continue  # a definition of the momentum
         component = _component(residual, relation)
         if component in residuals:
             raise ReadError(f"this is a second equation for {component}", relation.place)
         residuals[component] = residual
-        statements.append(relation)
+        equations.append(relation)
     _require_complete(residuals)
-    nodes = (node for relation in statements for node in syntax.walk(relation))
+    nodes = (node for relation in equations for node in syntax.walk(relation))
     expanded = not any(isinstance(n, syntax.Name) and n.name in MOMENTA.values() for n in nodes)
-    return PDE(dict(sorted(residuals.items())), "; ".join(map(show, statements)), None, expanded)
+    needed = statements if read.values or scale != 1 else equations
+    return PDE(
+        dict(sorted(residuals.items())),
+        "; ".join(map(show, needed)),
+        expanded=expanded,
+        scale=scale,
+        sets_scale=square is not None,
+        irrationals=read.irrationals,
+    )
 
 
-def _residual(relation: syntax.Relation) -> Expr:
-    if relation.ranges or relation.defines or len(relation.sides) > 2:
+def read_length(text: str, what: str) -> Expr:
+    """A positive number, such as 40, 2*pi or sqrt(2), or a name such as L. `what` names it."""
+    read = FormulaReader()
+    usage = f"{what} must be a positive number or a name, not {text[:40]!r}"
+    try:
+        spelt = re.sub(r"\b([0-9.]+)[eE]\+?(-?[0-9]+)", r"(\1*10^\2)", text[:MAX_LENGTH])
+        length = read(parse_expression(spelt))
+    except ReadError as error:
+        raise InputError(f"{usage}: {error.message}") from None
+    length = length.xreplace({**read.irrationals, Symbol("pi"): sympy.pi})
+    if jets_in(length) or length.could_extract_minus_sign() or length.is_positive is False:
+        raise InputError(usage)
+    return length
+
+
+def _assigns(relation: syntax.Relation, read: FormulaReader) -> bool:
+    """Whether the statement gives a parameter its value. If so, the reader learns the value."""
+    names = (node.name for node in syntax.walk(relation) if isinstance(node, syntax.Name))
+    _difference(relation)
+    left, *right = relation.sides
+    if not (right and isinstance(left, syntax.Name)) or any(name in COMPONENT for name in names):
+        return False
+    parameter, value = FormulaReader()(left), read(right[0])
+    if parameter in read.values or sympy.Tuple(value, *read.values.values()).has(parameter):
+        raise ReadError(f"give {parameter} one value, before any value that uses it", left.place)
+    read.values[parameter] = value
+    return True
+
+
+def _difference(relation: syntax.Relation) -> syntax.Node:
+    qualified = relation.ranges or relation.conditions or set(relation.signs) - {"="}
+    if qualified or relation.defines or len(relation.sides) > 2:
         raise ReadError("a PDE is one expression, or two with = between them", relation.place)
     left, *right = relation.sides
-    difference = syntax.add([left, *(syntax.Negative(side, place=side.place) for side in right)])
-    check_size(difference)
-    return factored(_expression(difference))
+    return syntax.add([left, *(syntax.Negative(side, place=side.place) for side in right)])
+
+
+def _square_of_scale(statements: Iterable[Expr]) -> Expr | None:
+    """The α² with which u_t − α² u_xxt in an equation, or u − α² u_xx in a definition, is m."""
+    for statement in statements:
+        moves = any(jet.t for jet in jets_in(statement).values())
+        for wave in MOMENTA:
+            leftover = factored(statement.diff(Jet(wave, t=int(moves)).symbol))
+            parts = coefficients(sympy.fraction(leftover)[0], [SCALE])
+            if parts.keys() == {(0,), (2,)}:
+                square = factored(-parts[0,] / parts[2,])
+                if not (jets_in(square) or square.is_negative):
+                    return square
+    return None
+
+
+def _scale(square: Expr | None, alpha: Expr | None, read: FormulaReader) -> Expr:
+    """The length scale from the text, or else the given one, as a rational function."""
+    if alpha is None:
+        return sympy.S.One if square is None else read.root(square)
+    if square is not None and sympy.expand(square.xreplace(read.irrationals) - alpha**2) != 0:
+        raise InputError(
+            f"this PDE has its own length scale, with α² = {square}, so leave out --alpha"
+        )
+    if square is not None or alpha.is_Rational or alpha.is_Symbol or (alpha**2).is_Rational:
+        return read.root(alpha**2 if square is None else square)
+    read.irrationals[held := Symbol(f"({alpha})")] = alpha
+    return held
 
 
 def _component(residual: Expr, relation: syntax.Relation) -> str:
     """The component whose motion an equation gives."""
     moving = {jet.letter for jet in jets_in(residual).values() if jet.t}
-    owners = {_COMPONENT[letter] for letter in moving & set(MOMENTA.values()) or moving}
+    owners = {COMPONENT[letter] for letter in moving & set(MOMENTA.values()) or moving}
     if not owners:
         message = "this has no derivative in t; m always stands for u - u_xx, and n for v - v_xx"
         raise ReadError(message, relation.place)
@@ -103,68 +193,9 @@ def _component(residual: Expr, relation: syntax.Relation) -> str:
 def _require_complete(residuals: Mapping[str, Expr]) -> None:
     if not residuals:
         raise InputError("the PDE is 0 = 0, so there is nothing to derive")
-    used = {_COMPONENT[jet.letter] for jet in jets_in(sympy.Tuple(*residuals.values())).values()}
+    used = {COMPONENT[jet.letter] for jet in jets_in(sympy.Tuple(*residuals.values())).values()}
     for component in sorted((used | {"u"}) - set(residuals)):
         raise InputError(
             f"there is no equation for {MOMENTA[component]}_t: write one equation in u and m, or "
             "two with a semicolon between them, the second for v and its momentum n"
         )
-
-
-def _expression(node: Node) -> Expr:
-    match node:
-        case syntax.Number(value):
-            return sympy.Rational(value.numerator, value.denominator)
-        case syntax.Name(name, ()):
-            return Jet(name).symbol if name in _COMPONENT else _parameter(name, node.place)
-        case syntax.Add(terms):
-            return sympy.Add(*map(_expression, terms))
-        case syntax.Negative(operand):
-            return -_expression(operand)
-        case syntax.Multiply(factors):
-            return sympy.Mul(*map(_expression, factors))
-        case syntax.Reciprocal(operand):
-            return 1 / _divisor(operand)
-        case syntax.Power(base):
-            exponent = exponent_of(node)
-            return (_divisor(base) if exponent < 0 else _expression(base)) ** exponent
-        case syntax.Derivative():
-            return _derivative(node)
-    unsigned = isinstance(node, syntax.Call) and len(node.function.name) == 1
-    hint = "; a product needs its sign, as in u*(...)" if unsigned else ""
-    message = f"a PDE is a polynomial in u and its derivatives, not {shorten(show(node))}{hint}"
-    raise ReadError(message, node.place)
-
-
-def _parameter(name: str, place: Place) -> Symbol:
-    if name in ("x", "t"):
-        raise ReadError(f"the coefficients must be constants, and cannot depend on {name}", place)
-    if re.fullmatch("[uvmn][uvmnxt]+", name) and name not in ("mu", "nu"):
-        hint = "write u_x for a derivative, and u*m for a product"
-        raise ReadError(f"{shorten(name)} cannot be a parameter; {hint}", place)
-    if re.fullmatch("[xmn][0-9]+", name):
-        raise ReadError(f"{shorten(name)} would be read as a site's {name[0]}: rename it", place)
-    if not name.isascii() or len(name) > 24:
-        raise ReadError("a parameter's name has at most 24 Latin letters and digits", place)
-    return Symbol(name)
-
-
-def _divisor(node: Node) -> Expr:
-    divisor = factored(_expression(node))
-    if divisor == 0:
-        raise ReadError("this denominator is 0", node.place)
-    if jets_in(divisor):
-        raise ReadError("only numbers and parameters can be in a denominator", node.place)
-    return divisor
-
-
-def _derivative(node: syntax.Derivative) -> Expr:
-    if set(node.variables) - {"x", "t"}:
-        raise ReadError("a derivative is in x or t, as in u_xxt", node.place)
-    expression = _expression(node.operand)
-    if not jets_in(expression):
-        message = f"{shorten(show(node.operand))} is a constant; the unknowns are u, m, v and n"
-        raise ReadError(message, node.operand.place)
-    for variable in node.variables:
-        expression = factored(differentiated((dx if variable == "x" else dt)(expression)))
-    return expression

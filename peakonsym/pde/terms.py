@@ -9,17 +9,17 @@ from peakonsym.equations.jets import MOMENTA, Jet, jets_in
 from peakonsym.proof.rational_checks import coefficients
 
 
-def terms_of(expression: Expr) -> list[Expr]:
-    """One term for each product of derivatives, without those that multiply m by n.
+def terms_of(expression: Expr, shared: bool = False) -> list[Expr]:
+    """One term for each product of derivatives.
 
-    The components have disjoint supports, so such a product is 0.
+    Unless the components have `shared` sites, a product of m and n is 0, and is left out.
     """
     jets = list(jets_in(expression))
     terms = [
         sympy.Mul(coefficient, *map(sympy.Pow, jets, exponents))
         for exponents, coefficient in sorted(coefficients(expression, jets).items())
     ]
-    return [term for term in terms if len({jet.letter for jet in deltas_in(term)}) < 2]
+    return [term for term in terms if shared or len({jet.letter for jet in deltas_in(term)}) < 2]
 
 
 def deltas_in(term: Expr) -> list[Jet]:

@@ -27,13 +27,15 @@ class Transport:
     """The PDE was divided by `divisor`, a number or an expression in the parameters.
 
     `pointwise` says that it gave u_t itself. It then holds at each point between the peaks, which
-    leaves no choice of regularization.
+    leaves no choice of regularization. Where two components share their sites, the equation for m
+    may have one more term h n, and that for n a term h m.
     """
 
     f: Expr
     g: Expr
     divisor: Expr
     pointwise: bool = False
+    h: Expr = sympy.S.Zero
 
 
 def transport_form(pde: PDE, component: str, layout: str | None = None) -> Transport:
@@ -44,15 +46,15 @@ def transport_form(pde: PDE, component: str, layout: str | None = None) -> Trans
     derivatives in t are not of this form. With a layout, a term that vanishes between its sites
     does no harm.
     """
-    residual = sympy.Add(*terms_of(pde.residuals[component]))
+    residual = sympy.Add(*terms_of(pde.residuals[component], pde.shared))
     if residual.has(Jet(MOMENTA[component], t=1).symbol):
         return _from_momentum_form(pde, residual, component, layout)
-    _, rest = _split_rate(residual, Jet(component, t=1).symbol)
+    _, rest = _split_rate(pde, residual, Jet(component, t=1).symbol)
     _require_no_rates(rest)
     try:
-        form = _from_momentum_form(pde, _helmholtz(residual), component, layout)
+        form = _from_momentum_form(pde, _helmholtz(pde, residual), component, layout)
     except RefutedError:
-        term = most_singular(terms_of(rest))
+        term = most_singular(terms_of(rest, pde.shared))
         reason = f"it is more singular than {component}_t, which has only jumps at the peaks"
         if not deltas_in(term):
             reason = f"between the peaks, {component}_t is a combination of exp(x) and exp(-x)"
@@ -62,28 +64,30 @@ def transport_form(pde: PDE, component: str, layout: str | None = None) -> Trans
 
 def _from_momentum_form(pde: PDE, residual: Expr, component: str, layout: str | None) -> Transport:
     letter = MOMENTA[component]
-    divisor, rest = _split_rate(residual, Jet(letter, t=1).symbol)
+    divisor, rest = _split_rate(pde, residual, Jet(letter, t=1).symbol)
     _require_nothing_between(pde, between_sites(rest), layout)
     _require_no_rates(rest)
-    g = multiplier(terms_of(rest), Jet(letter, x=1))
-    terms = terms_of(rest - differentiated(dx(g * momentum(component))))
-    if strays := [term for term in terms if deltas_in(term) not in ([], [Jet(letter)])]:
+    g = multiplier(terms_of(rest, pde.shared), Jet(letter, x=1))
+    terms = terms_of(rest - differentiated(dx(g * momentum(component))), pde.shared)
+    other = Jet("mn".replace(letter, ""))
+    harmless = [[], [Jet(letter)], *[[other]] * pde.shared]
+    if strays := [term for term in terms if deltas_in(term) not in harmless]:
         term = most_singular(strays)
-        raise _refusal(pde, term, _why_stray(term, letter))
-    f = multiplier(terms, Jet(letter))
-    return Transport(factored(f / divisor), factored(g / divisor), divisor)
+        raise _refusal(pde, term, _why_stray(term, letter, pde.shared))
+    f, h = (factored(multiplier(terms, delta) / divisor) for delta in (Jet(letter), other))
+    return Transport(f, factored(g / divisor), divisor, h=h)
 
 
-def _helmholtz(expression: Expr) -> Expr:
-    return sympy.Add(*terms_of(expression - differentiated(dx(dx(expression)))))
+def _helmholtz(pde: PDE, expression: Expr) -> Expr:
+    return sympy.Add(*terms_of(expression - differentiated(dx(dx(expression))), pde.shared))
 
 
-def _split_rate(residual: Expr, rate: Symbol) -> tuple[Expr, Expr]:
+def _split_rate(pde: PDE, residual: Expr, rate: Symbol) -> tuple[Expr, Expr]:
     """The constant that multiplies a derivative in t, and the other terms."""
     weight = factored(residual.diff(rate))
     if weight == 0 or jets_in(weight):
         raise UndecidedError(f"undecided: the PDE is not a constant multiple of the form {_FORM}")
-    return weight, sympy.Add(*terms_of(residual - weight * rate))
+    return weight, sympy.Add(*terms_of(residual - weight * rate, pde.shared))
 
 
 def _require_no_rates(rest: Expr) -> None:
@@ -98,7 +102,7 @@ def _rates_in(expression: Expr) -> list[Symbol]:
 def _require_nothing_between(pde: PDE, regular: Expr, layout: str | None) -> None:
     """Between the peaks m = 0, and what is left of the PDE must hold as it stands."""
     # There u_t is a combination of exp(x) and exp(−x), which 1 − ∂² removes.
-    necessary = between_sites(_helmholtz(regular)) if _rates_in(regular) else regular
+    necessary = between_sites(_helmholtz(pde, regular)) if _rates_in(regular) else regular
     if _rates_in(necessary):
         return
     if any(factored(necessary.xreplace(waves)) != 0 for waves in _intervals(layout)):
@@ -122,10 +126,12 @@ def _intervals(layout: str | None) -> list[dict[Symbol, Expr]]:
     return intervals
 
 
-def _why_stray(term: Expr, letter: str) -> str:
+def _why_stray(term: Expr, letter: str, shared: bool) -> str:
     deltas = deltas_in(term)
     if len(deltas) > 1:
         return "it multiplies Dirac deltas together, and is no part of a derivative (g*m)_x"
+    if deltas[0].letter != letter and shared:
+        return f"it has a derivative of a Dirac delta, and is no part of a term (g*{letter})_x"
     if deltas[0].letter != letter:
         return f"it lives at the other component's sites, where {letter}_t is 0"
     return f"it has a higher derivative of a Dirac delta than {letter}_t has"

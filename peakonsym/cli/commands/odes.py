@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from peakonsym._errors import InputError
-from peakonsym.cli import options as shared
+from peakonsym._sizes import read_count
 
 _IMPLIED = {".py": "python", ".tex": "latex"}
 
@@ -45,6 +45,17 @@ def command(
     shocks: Annotated[
         bool, typer.Option("--shocks", help="Let u jump at the sites, as in shockpeakons of dp.")
     ] = False,
+    alpha: Annotated[
+        str | None,
+        typer.Option(metavar="A", help="The length scale in m = u - A^2 u_xx: a number or a name."),
+    ] = None,
+    period: Annotated[
+        str | None,
+        typer.Option(metavar="L", help="Repeat the peakons with this period: a number or a name."),
+    ] = None,
+    shared: Annotated[
+        bool, typer.Option("--shared", help="With two components: put both at every site.")
+    ] = False,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="By default, standard output."),
@@ -54,17 +65,23 @@ def command(
     from peakonsym._files import check_writable, write_files
     from peakonsym.export.odes import FORMATS
     from peakonsym.pde.odes import derive_odes
-    from peakonsym.pde.parse import read_pde
+    from peakonsym.pde.parse import read_length, read_pde
 
     if form is None:
         form = _IMPLIED.get(output.suffix if output else "", "text")
     if form.lower() not in FORMATS:
         raise InputError(f"the format is text, latex or python, not {form[:40]!r}")
-    size = None if n is None else shared.read_integer(n, "N")
+    size = None if n is None else read_count(n, "N")
     if output is not None:
         check_writable(output)
     odes = derive_odes(
-        read_pde(pde), size, layout=layout, regularization=regularization.lower(), shocks=shocks
+        read_pde(pde, None if alpha is None else read_length(alpha, "--alpha")),
+        size,
+        layout=layout,
+        regularization=regularization.lower(),
+        shocks=shocks,
+        period=None if period is None else read_length(period, "--period"),
+        shared=shared,
     )
     text = FORMATS[form.lower()](odes)
     if output is None:

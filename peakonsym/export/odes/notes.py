@@ -6,8 +6,9 @@ import shlex
 import sympy
 from sympy import Expr
 
-from peakonsym.equations.jets import MOMENTA
+from peakonsym.equations.jets import MOMENTA, Jet
 from peakonsym.pde.odes import STRENGTHS, PeakonODEs
+from peakonsym.proof.rational_checks import factored
 
 _REGULARIZATIONS = {
     "lax": "At a site, f and g take the average of their one-sided values (Lax regularization).",
@@ -25,26 +26,45 @@ def command(odes: PeakonODEs, form: str) -> str:
     """The command that writes the same output again."""
     text = odes.pde.text
     words = ["peakonsym", "odes", f" {text}" if text.startswith("-") else text]
-    words += ["--layout", odes.layout] if len(odes.rates) > 1 else ["-n", str(len(odes.layout))]
+    has_layout = len(odes.rates) > 1
+    words += ["--layout", "".join(odes.layout)] if has_layout else ["-n", str(len(odes.layout))]
+    words += ["--shared"] * odes.pde.shared
+    words += ["--alpha", plain(odes.scale)] * (odes.scale != 1 and not odes.pde.sets_scale)
+    words += [] if odes.period is None else ["--period", plain(odes.period)]
     words += ["--regularization", "weak"] * (odes.regularization == "weak")
     return shlex.join([*words, *["--shocks"] * odes.shocks, "--format", form])
 
 
 def notes(odes: PeakonODEs) -> list[str]:
-    lines = []
-    for name, form in odes.forms.items():
-        density = MOMENTA[name]
-        lines.append(
-            f"The PDE amounts to {density}_t + f*{density} + (g*{density})_x = 0, "
-            f"with f = {plain(form.f)} and g = {plain(form.g)}."
+    lines, scale = [], odes.scale
+    slopes = {(slope := Jet(name, x=1).symbol): odes.pde.scale * slope for name in odes.forms}
+    if scale != 1:
+        momenta = (
+            f"{MOMENTA[name]} = {name} - {plain(scale**2 * Jet(name, x=2).symbol)}"
+            for name in odes.forms
         )
-        if form.divisor.free_symbols:
-            lines.append(f"It was divided by {plain(form.divisor)}, which must not be 0.")
+        lines.append(f"The length scale is {plain(scale)} > 0, so {' and '.join(momenta)}.")
+    for name, form in odes.forms.items():
+        density, other = MOMENTA[name], "mn".replace(MOMENTA[name], "")
+        f, g, h = (
+            plain(odes.pde.literal(factored(part.xreplace(slopes))))
+            for part in (form.f / odes.pde.scale, form.g, form.h / odes.pde.scale)
+        )
+        term, value = (f" + h*{other}", f", h = {h}") if form.h != 0 else ("", "")
+        lines.append(
+            f"The PDE amounts to {density}_t + f*{density}{term} + (g*{density})_x = 0, "
+            f"with f = {f}{value} and g = {g}."
+        )
+        if (divisor := odes.pde.literal(form.divisor)).free_symbols:
+            lines.append(f"It was divided by {plain(divisor)}, which must not be 0.")
+    peak = plain(sympy.exp(-sympy.Symbol("abs(x - x[k])") / scale))
     for name in odes.forms:
         weight = f"{MOMENTA[name]}[k]"
         weight = f"({weight} - {STRENGTHS[name]}[k]*sgn(x - x[k]))" if odes.shocks else weight
-        sites = f"its sites in the layout {odes.layout}" if len(odes.forms) > 1 else "the sites"
-        lines.append(f"The wave {name} is the sum of {weight}*exp(-abs(x - x[k])) over {sites}.")
+        sites = f"its sites in the layout {odes.layout}" if len(odes.rates) > 1 else "the sites"
+        if odes.period is not None:
+            sites += f", and over their copies at every multiple of the period {plain(odes.period)}"
+        lines.append(f"The wave {name} is the sum of {weight}*{peak} over {sites}.")
     if not odes.shocks:
         lines += dict.fromkeys(
             _POINTWISE.format(name) if form.pointwise else _REGULARIZATIONS[odes.regularization]
@@ -53,8 +73,10 @@ def notes(odes: PeakonODEs) -> list[str]:
     if odes.parameters:
         lines.append(f"Parameters: {', '.join(map(str, odes.parameters))}.")
     if odes.stated and (equation := odes.pde.equation):
+        subject = "These are" if odes.period is None else "In terms of the waves, these are"
+        subject += "" if scale == 1 else ", with x and t in units of the length scale,"
         lines.append(
-            f"These are proved equal to the ODEs {equation.odes_source} of Lundmark and "
+            f"{subject} proved equal to the ODEs {equation.odes_source} of Lundmark and "
             "Szmigielski (2022)."
         )
     return [line.replace("–", "-") for line in lines]

@@ -5,7 +5,8 @@ import re
 import textwrap
 
 import jinja2
-from sympy import Symbol
+import sympy
+from sympy import Expr, Symbol
 
 from peakonsym.equations.jets import Jet
 from peakonsym.export.odes.notes import command, notes
@@ -16,8 +17,9 @@ from peakonsym.pde.odes import PeakonODEs
 
 def to_python(odes: PeakonODEs) -> str:
     names = {parameter: Symbol(_identifier(parameter)) for parameter in odes.parameters}
-    waves = [Jet(name, x=order).symbol.name for name in odes.rates for order in (0, 1)]
-    local = ["m", *["s"] * odes.shocks, *waves]
+    literals = {s: Symbol(f"({_number(v, names)})") for s, v in odes.pde.irrationals.items()}
+    waves = [Jet(name, x=order).symbol.name for name in odes.forms for order in (0, 1)]
+    own = [symbol.name for symbol in odes.own]
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__.rpartition(".")[0], "."),
         undefined=jinja2.StrictUndefined,
@@ -27,17 +29,26 @@ def to_python(odes: PeakonODEs) -> str:
     )
     return environment.get_template("module.py.j2").render(
         odes=odes,
-        layout=textwrap.wrap(odes.layout, 72),
+        layout=textwrap.wrap("".join(odes.layout), 72),
         command=verbatim(command(odes, "python")),
         notes=paragraph(" ".join(notes(odes))),
         parameters=[name.name for name in names.values()],
-        local=local,
+        stems=["x", *own],
+        local=[*own, *waves],
+        scale=None if odes.scale == 1 else _number(odes.scale, names),
+        period=None if odes.period is None else _number(odes.period, names),
         bodies={
-            name: Body({}).returning([rate.xreplace(names) for rate in rates], ())
+            name: Body({}).returning([rate.xreplace(names | literals) for rate in rates], ())
             for name, rates in odes.rates.items()
         },
         listed=bracketed_list,
     )
+
+
+def _number(value: Expr, names: dict[Symbol, Symbol]) -> str:
+    """A constant in NumPy's notation. It is made of numbers, parameters, π and square roots."""
+    constant = value.xreplace({**names, sympy.pi: Symbol("np.pi")})
+    return re.sub(r"\bsqrt\(", "np.sqrt(", str(constant))
 
 
 def _identifier(parameter: Symbol) -> str:

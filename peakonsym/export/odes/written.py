@@ -23,5 +23,6 @@ def to_latex(odes: PeakonODEs) -> str:
 def _comments(odes: PeakonODEs, form: str) -> list[str]:
     order = [f"x[{at}]" for at in range(1, len(odes.layout) + 1)]
     chain = " < ".join(order if len(order) < 4 else [order[0], "...", order[-1]])
+    chain += "" if odes.period is None else f" < x[1] + {plain(odes.period)}"
     condition = [f"The sites are in order, {chain}."] * (len(order) > 1)
     return [command(odes, form), *notes(odes), *condition]
