@@ -1,28 +1,46 @@
 """Give a syntax tree its value at one N: an unevaluated SymPy tree in the sums and parameters."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from typing import Any, NamedTuple
 
 import sympy
 from sympy import Expr, S
-from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
-from peakonsym.claims import arithmetic, limits, syntax
+from peakonsym.claims import arithmetic, limits, matching, matrices, syntax
+from peakonsym.claims.indexing import Indexer, Values, subset_named, too_long
+from peakonsym.claims.matrices import Table, Value
 from peakonsym.claims.name_checks import circular
-from peakonsym.claims.places import ReadError, shorten
+from peakonsym.claims.partials import Partials
+from peakonsym.claims.places import ReadError
 from peakonsym.claims.records import Claim, Definition, Key, key_of
 from peakonsym.claims.settings import Size
-from peakonsym.claims.syntax import Name, Node, Range
-from peakonsym.claims.vocabulary import NeedsNumberError, builtin_value
+from peakonsym.claims.syntax import Name, Node
+from peakonsym.claims.unknowns import Unknowns
+from peakonsym.claims.vocabulary import NeedsNumberError, builtin_names, builtin_value
 from peakonsym.equations import EQUATIONS, symbols
 
-Values = Mapping[str, Expr]  # of the indices and arguments that are bound
-_Use = tuple[str, tuple[Expr, ...], tuple[Expr, ...]]  # a name, its indices and its arguments
+
+class Use(NamedTuple):
+    """A name with the values of its indices and its arguments."""
+
+    name: str
+    indices: tuple[Expr, ...] = ()
+    arguments: tuple[Any, ...] = ()
+
+    @property
+    def key(self) -> Key:
+        return self.name, len(self.indices)
+
+    def __str__(self) -> str:
+        return matching.written(self.name, self.indices)
 
 
-class Binder:
+class Binder(Indexer):
     """Writes out the sums, products and definitions of one claim. With n = "all", N is a symbol.
 
     `used` gathers the definitions that were needed, and `skew` the sums a_ij + a_ji that must
@@ -31,58 +49,77 @@ class Binder:
     """
 
     def __init__(self, claim: Claim, n: Size) -> None:
+        super().__init__(symbolic=n == "all")
+        self.claim = claim
         self.used: set[Definition] = set()
         self.skew: list[tuple[Expr, Node]] = []
         self.rivals: list[tuple[Expr, ReadError]] = []
-        self._setting, self._symbolic = claim.setting, n == "all"
-        self.train = None if self._symbolic else claim.setting.train(n)
-        self._n = symbols.N if self._symbolic else sympy.Integer(n or 0)
+        self.train = None if self.symbolic else claim.setting.train(n)
+        self.n = symbols.N if self.symbolic else sympy.Integer(n or 0)
+        self.unknowns = Unknowns(claim, self, self.train, self.written_out, self.used)
+        self._builtins = builtin_names(claim.setting)
         self._cases: dict[Key, list[Definition]] = {}
-        for case in claim.definitions:
+        for case in (case for case in claim.definitions if not case.order):
             self._cases.setdefault(case.key, []).append(case)
-        self._known: dict[_Use, Expr] = {}
-        self._open: dict[_Use, None] = {}  # the definitions being written out, outermost first
+        self._known: dict[Use, Value] = {}
+        self._open: dict[Use, None] = {}  # the definitions being written out, outermost first
         self._degrees: dict[Expr, Fraction] = {}  # the product of nested exponents, where over 1
-        self._steps, self._repeats = 0, 1
+        self._partials = Partials(self)
+        self._steps = 0
 
-    def value(self, node: Node, values: Values) -> Expr:
-        self._steps += 1
+    def value(self, node: Node, values: Values) -> Value:
         try:
+            result = self._value(node, values)
+            self._steps += len(result.entries) if isinstance(result, Table) else 1
             if self._steps > limits.STEPS:
-                raise _too_long()
-            return self._value(node, values)
+                raise too_long()
+            return result if isinstance(result, Table) else self._noted(result)
         except ReadError:
             raise
         except InputError as error:
             raise ReadError(str(error), node.place) from None
 
-    def _value(self, node: Node, values: Values) -> Expr:
+    def scalar(self, node: Node, values: Values) -> Expr:
+        value = self.value(node, values)
+        try:
+            return matrices.scalar(value)
+        except InputError as error:
+            raise ReadError(str(error), node.place) from None
+
+    def written_out(self, atom: Expr) -> Expr:
+        """A sum that stands as an atom, in the parameters."""
+        if self.train is None:
+            raise NeedsNumberError("a sum would have to be written out")
+        return self.train.written_out(atom)
+
+    def _value(self, node: Node, values: Values) -> Value:
         match node:
             case syntax.Number(number):
                 return sympy.Rational(number.numerator, number.denominator)
             case Name():
                 return self._name(node, (), values)
             case syntax.Call(function, arguments):
-                return self._call(function, [self.value(a, values) for a in arguments], values)
+                return self._call(function, arguments, values)
             case syntax.Add(terms):
-                return self._noted(arithmetic.add([self.value(term, values) for term in terms]))
-            case syntax.Multiply(parts):
-                return self._noted(arithmetic.multiply([self.value(p, values) for p in parts]))
+                return matrices.add([self.value(term, values) for term in terms])
+            case syntax.Multiply(factors):
+                return matrices.multiply([self.value(factor, values) for factor in factors])
             case syntax.Negative(operand):
-                return self._noted(arithmetic.negative(self.value(operand, values)))
+                return matrices.each(arithmetic.negative, self.value(operand, values))
             case syntax.Reciprocal(operand):
-                return self._noted(arithmetic.power(self.value(operand, values), S.NegativeOne))
+                return matrices.power(self.value(operand, values), S.NegativeOne)
             case syntax.Power(base, exponent):
-                parts = self.value(base, values), self.value(exponent, values)
-                return self._noted(arithmetic.power(*parts))
-            case syntax.Indexed("sum" | "prod" as operator, body, ranges):
-                operands = [self.value(body, inner) for inner in self.cases(ranges, values)]
-                combine = arithmetic.add if operator == "sum" else arithmetic.multiply
-                return self._noted(combine(operands))
+                return matrices.power(self.value(base, values), self.scalar(exponent, values))
             case syntax.Indexed():
-                return self._table(node, values)
-            case syntax.Matrix():
-                return self._matrix(node, values)
+                return self.indexed(node, values)
+            case syntax.Matrix(operator, rows):
+                if len({len(row) for row in rows}) > 1:
+                    raise InputError("the rows of this matrix differ in length")
+                shape = len(rows), len(rows[0])
+                table = matrices.table(*shape, lambda i, j: self.scalar(rows[i][j], values))
+                return self._of_matrix(operator, table, node) if operator else table
+            case syntax.Cases():
+                return self._by_cases(node, values)
         raise TypeError(f"{node!r} has no value")
 
     def _noted(self, value: Expr) -> Expr:
@@ -96,267 +133,236 @@ class Binder:
             self._degrees[value] = Fraction(degree)
         return value
 
-    def index(self, node: Node, values: Values) -> Expr:
-        """An integer, or for a symbolic N an expression in integer symbols."""
-        value = self.value(node, values)
-        if self._symbolic and not value.is_Rational:
-            if not all(symbol.is_integer for symbol in value.free_symbols) or value.has(sympy.Pow):
-                raise NeedsNumberError("an index is not linear")
-            return sympy.expand(value.doit())
-        if not value.is_Integer:
-            found = f", not {value}" if value.is_Rational and value.q < 10**9 > abs(value.p) else ""
-            raise ReadError(f"an index must be an integer{found}", node.place)
-        if abs(value) > limits.INDEX:
-            raise ReadError(f"this index is past the limit of {limits.INDEX:,}", node.place)
-        return value
-
-    def _integer(self, node: Node, values: Values) -> int:
-        if not (value := self.index(node, values)).is_Integer:
-            raise NeedsNumberError("the length of a sum, product or determinant varies")
-        return int(value)
-
-    def span(self, span: Range, values: Values) -> list[int]:
-        low, high = self._integer(span.low, values), self._integer(span.high, values)
-        if high - low >= limits.RANGE:
-            raise ReadError(f"this range is past the limit of {limits.RANGE:,} values", span.place)
-        excluded = {self._integer(node, values) for node in span.excluded}
-        return [at for at in range(low, high + 1) if at not in excluded]
-
-    def cases(self, ranges: Sequence[Range], values: Values) -> Iterator[Values]:
-        """The values with each combination of the indices added."""
-        if not ranges:
-            yield values
-            return
-        indices, outer = self.span(ranges[0], values), self._repeats
-        self._repeats *= len(indices)
-        if self._repeats > limits.STEPS:
-            raise ReadError(str(_too_long()), ranges[0].place)
-        for at in indices:
-            yield from self.cases(ranges[1:], {**values, ranges[0].index: sympy.Integer(at)})
-        self._repeats = outer
-
-    def _table(self, node: syntax.Indexed, values: Values) -> Expr:
+    def indexed(self, node: syntax.Indexed, values: Values) -> Value:
+        """A sum, a product, or a matrix that is given by its general entry."""
+        if node.operator in ("sum", "prod"):
+            operands = [self.value(node.body, inner) for inner in self.cases(node.ranges, values)]
+            return (matrices.add if node.operator == "sum" else matrices.multiply)(operands)
         first, second = node.ranges
-        if syntax.mentions(second, first.index) or first.index == second.index:
+        (row,), (column,) = first.indices, second.indices
+        if syntax.mentions(second, row) or row == column:
             raise InputError("the rows and the columns need independent ranges")
-        rows, columns = self.span(first, values), self.span(second, values)
-        _check_shape(len(rows), [len(columns)])
+        rows, columns = ([each[0] for each in self._choices(span, values)] for span in node.ranges)
 
-        def entry(row: int, column: int) -> Expr:
-            indices = {first.index: S(rows[row]), second.index: S(columns[column])}
-            return self.value(node.body, {**values, **indices})
+        def entry(i: int, j: int) -> Expr:
+            if node.operator == "pf" and i >= j:
+                return S.Zero
+            return self.scalar(node.body, {**values, row: rows[i], column: columns[j]})
 
-        size = range(len(rows))
-        if node.operator == "det":
-            return arithmetic.of_matrix("det", [[entry(i, j) for j in size] for i in size])
-        upper = [[entry(i, j) if i < j else S.Zero for j in size] for i in size]
-        return arithmetic.of_matrix("pf", upper)
+        if node.operator != "matrix" and len(rows) != len(columns):
+            raise InputError("this matrix is not square")
+        table = matrices.table(len(rows), len(columns), entry)
+        return table if node.operator == "matrix" else matrices.apply(node.operator, table)
 
-    def _matrix(self, node: syntax.Matrix, values: Values) -> Expr:
-        _check_shape(len(node.rows), [len(row) for row in node.rows])
-        rows = [[self.value(entry, values) for entry in row] for row in node.rows]
-        if node.operator == "pf":
+    def _of_matrix(self, name: str, matrix: Value, node: Node) -> Value:
+        result = matrices.apply(name, matrix)
+        if name == "pf":
+            rows = matrix.rows
             self.skew += [
-                (arithmetic.add([rows[i][j], rows[j][i]]), node.rows[i][j])
+                (
+                    arithmetic.add([rows[i][j], rows[j][i]]),
+                    node.rows[i][j] if isinstance(node, syntax.Matrix) else node,
+                )
                 for i in range(len(rows))
                 for j in range(i + 1)
             ]
-        return arithmetic.of_matrix(node.operator, rows)
+        return result
 
-    def _call(self, function: Name, arguments: Sequence[Expr], values: Values) -> Expr:
-        name = function.name
-        if function == Name("at"):
-            return self._at_time(*arguments)
-        if name in arithmetic.FUNCTIONS and not function.indices:
-            numbers = all(argument.is_Rational for argument in arguments)
-            if self._symbolic and name in arithmetic.ON_NUMBERS and not numbers:
-                if name in arithmetic.ROUNDING and not arguments[0].has(sympy.Pow):
-                    return arithmetic.ROUNDING[name](sympy.expand(arguments[0].doit()))
-                raise NeedsNumberError(f"it contains {name}")
-            return self._noted(arithmetic.apply(name, arguments))
-        cases = self._cases.get(key_of(function))
-        if cases and cases[0].arguments:
-            return self._name(function, tuple(arguments), values)
-        return self._at_time(self._name(function, (), values), arguments[0])
+    def _by_cases(self, node: syntax.Cases, values: Values) -> Value:
+        fitting = (each for each in node.branches if self.holds(each.conditions, values))
+        if (first := next(fitting, None)) is None:
+            raise InputError("none of these cases applies")
+        result = self.value(first.value, values)
+        for other in (each for each in (() if node.ordered else fitting) if each.conditions):
+            error = ReadError("this case and an earlier one both apply, and differ", other.place)
+            self._note_rival(result, self.value(other.value, values), error)
+        return result
 
-    def _name(self, node: Name, arguments: tuple[Expr, ...], values: Values) -> Expr:
+    def _note_rival(self, first: Value, second: Value, error: ReadError) -> None:
+        for _, one, other in matrices.paired(first, second):
+            self.rivals.append((arithmetic.add([one, arithmetic.negative(other)]), error))
+
+    def _call(self, function: Name, arguments: Sequence[Node], values: Values) -> Value:
+        key = key_of(function)
+        declared = self.unknowns.declared.get(key)
+        if key in self._cases and self._cases[key][0].arguments:
+            given = tuple(self._argument(argument, values) for argument in arguments)
+            return self._name(function, given, values)
+        if not (declared or key in self._cases or key in self._builtins):
+            return self._built_in(function.name, arguments, values)
+        value = self._name(function, (), values)
+        *place, time = (self.scalar(argument, values) for argument in arguments)
+        if place and place != [symbols.x]:
+            raise InputError("a field can be taken only at x and t")
+        return self._at_time(value, time)
+
+    def _argument(self, node: Node, values: Values) -> Any:
+        is_bound = isinstance(node, Name) and not node.indices and node.name in values
+        return (
+            values[node.name] if isinstance(node, Name) and is_bound else self.value(node, values)
+        )
+
+    def _built_in(self, name: str, arguments: Sequence[Node], values: Values) -> Value:
+        first, *rest = arguments
+        match name:
+            case "at":
+                return self._at_time(self.value(first, values), self.scalar(rest[0], values))
+            case "partial":
+                return self._partials.take(first, rest[0], values)
+            case "dx" if values.get("x", symbols.x) != symbols.x:
+                return self._partials.take(first, Name("x"), values)
+            case "dt" | "dx":
+                if name == "dx" and not self.unknowns.has_space:
+                    raise InputError("dx needs the variable x: declare a field, or `reals: x`")
+                self._partials.refuse_inside("a derivative in t or x")
+                value = self.value(first, values)
+                return matrices.each(lambda entry: arithmetic.apply(name, [entry]), value)
+            case "det" | "pf" | "trace" | "transpose":
+                return self._of_matrix(name, self.value(first, values), first)
+            case "entry":
+                indices = (self.integer(index, values) for index in rest)
+                return matrices.apply(name, self.value(first, values), *indices)
+            case "identity":
+                return matrices.identity(self.integer(first, values))
+            case "size":
+                return S(len(self.span(syntax.Subset(_bare(first), place=first.place), values)))
+        scalars = [self.scalar(argument, values) for argument in arguments]
+        if self.symbolic and name in arithmetic.ON_NUMBERS:
+            if all(argument.is_Rational for argument in scalars):
+                return arithmetic.apply(name, scalars)
+            if name in arithmetic.ROUNDING and not scalars[0].has(sympy.Pow):
+                return arithmetic.ROUNDING[name](sympy.expand(scalars[0].doit()))
+            raise NeedsNumberError(f"it contains {name}")
+        return arithmetic.apply(name, scalars)
+
+    def _name(self, node: Name, arguments: tuple[Any, ...], values: Values) -> Value:
         name = node.name
         if not node.indices and name in (*values, "N", "t"):
-            return {"N": self._n, "t": symbols.t, **values}[name]
+            if not isinstance(found := {"N": self.n, "t": symbols.t, **values}[name], Expr | Table):
+                raise InputError(f"{name} is a subset, and has no value; size({name}) has")
+            return found
         indices = tuple(self.index(index, values) for index in node.indices)
-        use = (name, indices, arguments)
+        if (members := subset_named(Name(name), values)) is not None and len(indices) == 1:
+            if not (indices[0].is_Integer and 1 <= indices[0] <= len(members)):
+                raise InputError(f"{name} has {len(members)} members, and none at {indices[0]}")
+            return S(members[indices[0] - 1])
+        return self.lookup(Use(name, indices, arguments), node)
+
+    def lookup(self, use: Use, node: Node) -> Value:
+        """The value of a defined, declared or built-in name. `node` is where it is written."""
         if use not in self._known:
-            if key_of(node) in self._cases:
-                self._known[use] = self._defined(use, node)
+            symbol, cases = self.unknowns.symbol(use.name, use.indices), self._cases.get(use.key)
+            if symbol is None:
+                self._known[use] = self._defined(use, node) if cases else self._given(use)
+            elif cases and symbol.is_Symbol and (found := matching.matches(self, cases, use[1])):
+                raise ReadError(f"{use} is declared, and cannot be defined", found[0][0].head.place)
             else:
-                self._known[use] = self._given(use)
+                self._known[use] = symbol
         return self._known[use]
 
-    def _given(self, use: _Use) -> Expr:
-        """A declared symbol or a built-in name."""
-        name, indices, _ = use
-        declared = {
-            tuple(self._integer(extent.low, {}) for extent in each.extents)
-            for each in self._setting.symbols
-            if each.name == name
-        }
-        if any(len(at) == len(indices) for at in declared):
-            if not all(index.is_Integer for index in indices):
-                raise NeedsNumberError(f"the symbol {name} has a varying index")
-            if tuple(map(int, indices)) not in declared:
-                raise InputError(f"undeclared name {_written(use)}")
-            return sympy.Symbol("_".join([name, *map(str, indices)]), positive=True)
+    def _given(self, use: Use) -> Expr:
+        """A built-in name."""
+        if use.key in (("x", 0), ("pi", 0)):
+            return symbols.x if use.name == "x" else sympy.pi
+        if use.key not in self._builtins:
+            size = f" at N = {self.n}" if self.n.is_positive else ""
+            raise InputError(f"undeclared name {use}{size}")
         try:
-            return builtin_value(EQUATIONS[str(self._setting.equation)], self.train, name, indices)
+            equation = EQUATIONS[str(self.claim.setting.equation)]
+            value = builtin_value(equation, self.train, use.name, use.indices)
         except InputError as error:
-            raise InputError(f"{_written(use)} does not exist: {error}") from None
+            raise InputError(f"{use} does not exist: {error}") from None
+        return self._partials.standing_for(use.name, use.indices, value)
 
-    def _defined(self, use: _Use, node: Name) -> Expr:
+    def _defined(self, use: Use, node: Node) -> Value:
+        """Every use of a defined name passes through here, once."""
         if use in self._open:
             path = list(self._open)
-            raise circular(map(_written, [*path[path.index(use) :], use]), node.place)
+            raise circular(map(str, [*path[path.index(use) :], use]), node.place)
         if len(self._open) >= limits.DEFINITION_DEPTH:
             raise InputError(
-                f"definitions nest past the limit of {limits.DEFINITION_DEPTH} at {_written(use)}: "
+                f"definitions nest past the limit of {limits.DEFINITION_DEPTH} at {use}: "
                 "the definition is circular, or its recursion reaches no base case"
             )
         self._open[use], outer, self._repeats = None, self._repeats, 1
-        case, values = self._select(use, self._cases[key_of(node)])
+        case, values = matching.select(self, self._cases[use.key], use.indices)
         self.used.add(case)
-        arguments = dict(zip(case.arguments, use[2], strict=True))
-        if arguments.get("t", symbols.t) != symbols.t:
-            raise InputError(f"the argument t of {node.name} can be given only as t")
-        result = self.value(case.body, {**values, **arguments})
-        for name, argument in arguments.items():
-            if not syntax.mentions(case.body, name):
-                result = arithmetic.keeping(result, argument)
-        if case.domain is not None and not self._symbolic:
+        result = self._applied(case, values, use.arguments)
+        if case.domain is not None and not self.symbolic:
             self._compare(use, case, result)
         del self._open[use]
         self._repeats = outer
         return result
 
-    def _compare(self, use: _Use, chosen: Definition, result: Expr) -> None:
+    def _applied(self, case: Definition, values: Values, given: Sequence[Any]) -> Value:
+        """The body at the arguments. If t is among them, the others do not move with it."""
+        arguments = dict(zip(case.arguments, given, strict=True))
+        time, held = arguments.pop("t", None), {}
+        for name, argument in arguments.items() if time is not None else ():
+            if (
+                isinstance(argument, Expr)
+                and argument != symbols.x
+                and not arithmetic.is_index(argument)
+            ):
+                held[name] = sympy.Dummy(real=True)
+        result = self.value(case.body, {**values, **arguments, **held})
+        if time is not None:
+            result = self._at_time(result, matrices.scalar(time))
+        if held:
+            result = matrices.each(self.unknowns.carried_out, result)
+            result = matrices.substituted(result, {held[name]: arguments[name] for name in held})
+        if arguments.get("x", symbols.x) != symbols.x:
+            self._require_no_field(result)
+        for name, argument in arguments.items():
+            if isinstance(argument, Expr) and not syntax.mentions(case.body, name):
+                result = matrices.each(partial(arithmetic.keeping, unused=argument), result)
+        return result
+
+    def _require_no_field(self, value: Value) -> None:
+        entries = value.entries if isinstance(value, Table) else [value]
+        if (fields := self.unknowns.of_kind("fields")) and fields & arithmetic.parts(entries):
+            raise InputError("a field can be taken only at x and t")
+
+    def _compare(self, use: Use, chosen: Definition, result: Value) -> None:
         """A more general case that has no value here, such as a recursion at its base, is none."""
         for case in self._cases[chosen.key]:
-            if _rank(case) <= _rank(chosen) or len(case.arguments) != len(use[2]):
+            is_rival = matching.rank(case) > matching.rank(chosen)
+            if not is_rival or len(case.arguments) != len(use.arguments):
                 continue
             opened, self._repeats = dict(self._open), 1
             try:
                 stated = replace(case, ranges=case.ranges or case.domain or ())
-                if (values := self._match(stated, use[1])) is None:
+                if (values := matching.match(self, stated, use.indices)) is None:
                     continue
-                arguments = dict(zip(case.arguments, use[2], strict=True))
-                other = self.value(case.body, {**values, **arguments})
+                other = self._applied(case, values, use.arguments)
             except InputError:
                 self._open = opened
                 continue
             message = (
-                f"this gives {_written(use)} another value than line {case.location.line} does; "
+                f"this gives {use} another value than line {case.location.line} does; "
                 "correct one of them, or give that line a range"
             )
-            difference = arithmetic.add([result, arithmetic.negative(other)])
-            self.rivals.append((difference, ReadError(message, chosen.head.place)))
+            self._note_rival(result, other, ReadError(message, chosen.head.place))
 
-    def _select(self, use: _Use, cases: Sequence[Definition]) -> tuple[Definition, Values]:
-        """The case with the fewest variables wins, and among those, one with a range."""
-        fitting = [(case, self._match(case, use[1])) for case in cases]
-        ranked = sorted(
-            ((case, values) for case, values in fitting if values is not None),
-            key=lambda pair: _rank(pair[0]),
-        )
-        if not ranked:
-            raise InputError(f"no definition covers {_written(use)}")
-        if len(ranked) > 1 and _rank(ranked[0][0]) == _rank(ranked[1][0]):
-            first, second = (case.location.line for case, _ in ranked[:2])
-            raise InputError(f"{_written(use)} is defined both on line {first} and line {second}")
-        return ranked[0]
-
-    def _match(self, case: Definition, indices: Sequence[Expr]) -> Values | None:
-        values: dict[str, Expr] = {}
-        for pattern, name, index in zip(case.head.indices, case.variables, indices, strict=True):
-            if name:
-                solution = (
-                    index if pattern == Name(name) else self._solve(pattern, name, index, values)
-                )
-                if not solution.is_integer:
-                    _require_number(solution)
-                    return None
-                values[name] = solution
-            elif (gap := sympy.expand(self.index(pattern, values) - index)) != 0:
-                _require_number(gap)
-                return None
-        for span in case.ranges:
-            if not values[span.index].is_Integer:
-                raise NeedsNumberError("a definition has a range")
-            if int(values[span.index]) not in self.span(span, values):
-                return None
-        return values
-
-    def _solve(self, pattern: Node, name: str, index: Expr, values: Values) -> Expr:
-        unknown = sympy.Dummy(integer=True)
-        line = sympy.expand(self.value(pattern, {**values, name: unknown}).doit())
-        slope = line.diff(unknown)
-        if not slope.is_Rational or slope == 0:
-            raise ReadError(f"this index must be linear in {name}", pattern.place)
-        return sympy.expand(unknown + (index - line) / slope)
-
-    def _at_time(self, value: Expr, time: Expr) -> Expr:
-        """A function of time at another time. A residue's symbol is its value at t."""
+    def _at_time(self, value: Value, time: Expr) -> Value:
         if time == symbols.t:
             return value
-        if self._symbolic:
+        if self.symbolic:
             raise NeedsNumberError("it contains a value at another time")
-        train, delay = self.train, sympy.Dummy()
-        later = {} if train is None else train.advanced(delay)
-        elapsed = arithmetic.add([time, arithmetic.negative(symbols.t)])
+        self._partials.refuse_inside("a value at another time")
+        return matrices.each(lambda entry: self.unknowns.at_time(entry, time), value)
 
-        def moved(part: Expr) -> Expr | None:
-            if part == symbols.t:
-                return time
-            if part in later:
-                return arithmetic.substitute(later[part], {delay: elapsed}.get)
-            if not isinstance(part, AppliedUndef):
-                return None
-            return arithmetic.substitute(self._explicit(part), moved)
-
-        return arithmetic.substitute(value, moved)
-
-    def _explicit(self, atom: Expr) -> Expr:
-        """A sum or a time derivative, in t and the parameters alone."""
-        if atom.func != symbols.dt:
-            assert self.train is not None
-            return self.train.written_out(atom)
-        inner = arithmetic.substitute(
-            atom.args[0],
-            lambda part: self._explicit(part) if isinstance(part, AppliedUndef) else None,
-        )
-        rates = {symbols.t: S.One, **({} if self.train is None else self.train.flow)}
-        slope = sympy.Add(*(inner.diff(symbol) * rate for symbol, rate in rates.items()))
-        slope = slope.replace(sympy.sign, lambda part: part / sympy.Abs(part))
-        return arithmetic.keeping(slope, inner)
+    @contextmanager
+    def afresh(self) -> Iterator[None]:
+        """Inside the block, names are worked out anew, and their values are then forgotten."""
+        known, opened, self._known, self._open = self._known, self._open, {}, {}
+        try:
+            yield
+        finally:
+            self._known, self._open = known, opened
 
 
-def _rank(case: Definition) -> tuple[int, bool]:
-    return case.generality, not case.ranges
-
-
-def _require_number(evidence: Expr) -> None:
-    if not evidence.is_Rational:
-        raise NeedsNumberError("which case of a definition applies varies")
-
-
-def _written(use: _Use) -> str:
-    name, indices, _ = use
-    return shorten(f"{name}[{', '.join(map(str, indices))}]" if indices else name)
-
-
-def _too_long() -> InputError:
-    return InputError(f"written out, the claim is past the limit of {limits.STEPS:,} operations")
-
-
-def _check_shape(rows: int, lengths: Sequence[int]) -> None:
-    if any(length != rows for length in lengths):
-        raise InputError("this matrix is not square")
-    if rows > limits.MATRIX:
-        raise InputError(f"this matrix is past the limit of {limits.MATRIX} rows")
+def _bare(node: Node) -> Name:
+    if not isinstance(node, Name):
+        raise InputError("size takes the name of a subset")
+    return node

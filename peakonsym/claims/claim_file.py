@@ -97,6 +97,7 @@ class LineReader:
 
     def finish(self) -> None:
         """Check what no claim has reached: the definitions, and the last settings."""
+        self.document.sections.append(self._scope)
         self._check_definitions()
         try:
             if self._given and self._scope.setting.sizes != (None,):
@@ -145,6 +146,7 @@ class LineReader:
         if field == "equation" and self._has_equation:
             if self._scope.odes or self._scope.assumptions:
                 self._check_definitions()
+            self.document.sections.append(self._scope.copy())
             self._scope.end_hypotheses()
             self._stale = {*self._scope.symbols, *self._scope.definitions}
         self._has_equation |= field == "equation"

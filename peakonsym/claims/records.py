@@ -1,12 +1,16 @@
 """What reading a file gives: claims, each with all that is needed to decide it."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from peakonsym.claims.places import ReadError
 from peakonsym.claims.printing import show
 from peakonsym.claims.settings import Setting
 from peakonsym.claims.syntax import Call, Name, Node, Range, Relation, call
 from peakonsym.proof.verdict import Location, Verdict
+
+if TYPE_CHECKING:
+    from peakonsym.claims.scope import Namespace
 
 Key = tuple[str, int]  # a name and its number of indices: `a` and `a[k]` are unrelated
 
@@ -90,7 +94,8 @@ class Claim:
 class Document:
     """One file with all that it includes. Each definition in `must_use` needs a claim.
 
-    `definitions` includes the ODEs.
+    `definitions` includes the ODEs. For a claim file, `sections` has what was in force at the end
+    of the lines under each `equation:`.
     """
 
     claims: list[Claim] = field(default_factory=list)
@@ -98,6 +103,7 @@ class Document:
     assumptions: list[Assumption] = field(default_factory=list)
     errors: list[Verdict] = field(default_factory=list)
     must_use: list[Definition] = field(default_factory=list)
+    sections: list["Namespace"] = field(default_factory=list)
 
     def refuse(self, error: ReadError, label: str = "") -> None:
         self.errors.append(error_verdict(error, label))

@@ -35,6 +35,13 @@ class Namespace(KnownNames):
         self.definitions.pop(key, None)
         self._uses.clear()
 
+    def copy(self) -> "Namespace":
+        other = Namespace(self.setting)
+        other.definitions = {key: list(cases) for key, cases in self.definitions.items()}
+        other.odes = {key: list(cases) for key, cases in self.odes.items()}
+        other.assumptions = list(self.assumptions)
+        return other
+
     def end_hypotheses(self) -> None:
         """Drop the ODEs and the assumptions."""
         self.odes, self.assumptions = {}, []

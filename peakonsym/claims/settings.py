@@ -1,12 +1,12 @@
 """The settings that a claim is checked under, as both file formats write them."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from peakonsym._errors import InputError
+from peakonsym._sizes import read_count, read_sizes
 from peakonsym.claims import limits
 from peakonsym.claims.places import NOWHERE, Place, shorten, suggestion
 from peakonsym.claims.syntax import Interval
@@ -60,7 +60,7 @@ class Setting:
     n: tuple[Size, ...] | None = None
     layout: str | None = None
     multiplicities: tuple[int, ...] | None = None
-    antiresonant: bool = False
+    antiresonant: int = False  # the number of pairs
     symbols: frozenset[Declaration] = frozenset()
 
     @property
@@ -115,29 +115,6 @@ def read_equation(text: str) -> str | None:
         raise InputError(message + suggestion(text, known)) from None
 
 
-def read_sizes(text: str) -> tuple[Size, ...]:
-    """`3`, `2..4`, `2, 4..6` or `all`."""
-    if text.strip().casefold() == "all":
-        return ("all",)
-    sizes: set[int] = set()
-    for part in text.split(","):
-        if not (ends := re.fullmatch(r"\s*([0-9]+)\s*(?:\.\.\s*([0-9]+)\s*)?", part)):
-            raise InputError(f"N is a number, a range such as 2..4, or all, not {shorten(text)!r}")
-        low, high = _count(ends[1], "N"), _count(ends[2] or ends[1], "N")
-        if low > high:
-            raise InputError(f"the range {low}..{high} of N is empty")
-        sizes.update(range(low, high + 1))
-    return tuple(sorted(sizes))
-
-
-def _count(text: str, what: str) -> int:
-    if not re.fullmatch(r"[0-9]+", text := text.strip()) or not text.strip("0"):
-        raise InputError(f"{what} must be a positive integer, not {shorten(text)!r}")
-    if len(text) > 9 or int(text) > limits.SITES:
-        raise InputError(f"{what} = {shorten(text)} is past the limit of {limits.SITES}")
-    return int(text)
-
-
 def _read_layout(text: str) -> str | None:
     if not (word := text.strip().casefold()):
         raise InputError("the layout is missing; it is a word such as uuv")
@@ -147,20 +124,22 @@ def _read_layout(text: str) -> str | None:
 def _read_multiplicities(text: str) -> tuple[int, ...] | None:
     if text.strip().casefold() == "none":
         return None
-    return tuple(_count(part, "a multiplicity") for part in text.split(","))
+    return tuple(read_count(part, "a multiplicity", limits.SITES) for part in text.split(","))
 
 
-def _read_switch(text: str) -> bool:
-    if (word := text.strip().casefold()) not in _SWITCH:
-        raise InputError(f"antiresonant is yes or no, not {shorten(text)!r}")
-    return _SWITCH[word]
+def _read_pairs(text: str) -> int:
+    if (word := text.strip().casefold()) in _SWITCH:
+        return _SWITCH[word]
+    if not word.isdigit():
+        raise InputError(f"antiresonant is yes, no or a number of pairs, not {shorten(text)!r}")
+    return read_count(word, "the number of pairs", limits.SITES)
 
 
 # How to read each field of a setting, except the symbols, which each format spells its own way.
 READERS: Mapping[str, Any] = {
     "equation": read_equation,
-    "n": read_sizes,
+    "n": partial(read_sizes, limit=limits.SITES),
     "layout": _read_layout,
     "multiplicities": _read_multiplicities,
-    "antiresonant": _read_switch,
+    "antiresonant": _read_pairs,
 }

@@ -32,7 +32,7 @@ def builtin_names(setting: Setting) -> Mapping[Key, bool]:
     if setting.multiplicities:
         names["a", 2] = True
     if setting.antiresonant:
-        names["c", 0] = False
+        names["c", int(setting.antiresonant > 1)] = False
     return names
 
 

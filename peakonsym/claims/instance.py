@@ -1,0 +1,223 @@
+"""One claim at one N: write out its cases and its hypotheses, and hand them to the prover."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from sympy import Expr, S
+
+from peakonsym._errors import InputError
+from peakonsym.claims import arithmetic, matrices
+from peakonsym.claims.indexing import Values
+from peakonsym.claims.places import ReadError, shorten
+from peakonsym.claims.printing import show
+from peakonsym.claims.records import Claim
+from peakonsym.claims.settings import Size
+from peakonsym.claims.summing import SumBinder
+from peakonsym.claims.syntax import Name, Number, Relation
+from peakonsym.proof.identity import decide, decide_solves
+from peakonsym.proof.system import Inequality, System
+from peakonsym.proof.verdict import Verdict
+from peakonsym.proof.workers.child import finished
+
+_TEXT_LENGTH = 200
+
+
+@dataclass(frozen=True)
+class Goal:
+    """One scalar case of a claim. Each side is one expression, or for `solves` one for each site.
+
+    `where` names the case, and `provided` has the claim's own side conditions there.
+    """
+
+    where: str
+    left: Sequence[Expr]
+    right: Sequence[Expr]
+    provided: tuple[Inequality, ...]
+
+
+class Instance:
+    """A claim at one N. Every case is written out first, so that an error outranks a refutation.
+
+    `used` has the places, in the claim's own list, of the definitions and ODEs that were needed.
+    """
+
+    def __init__(self, claim: Claim, n: Size) -> None:
+        self._claim, self._n = claim, n
+        self._binder = binder = SumBinder(claim, n)
+        self.goals = [
+            goal
+            for values in binder.cases(claim.statement.ranges, {})
+            for goal in self._goals(values)
+        ]
+        assumptions = tuple(self._assumptions())
+        odes, unknowns = binder.unknowns.odes(), binder.unknowns
+        functions, fields = unknowns.of_kind("functions"), unknowns.of_kind("fields")
+        self.system = System(functions, fields, odes, assumptions, binder.sums)
+        self.used = frozenset(
+            at for at, case in enumerate(claim.definitions) if case in binder.used
+        )
+        for total, entry in binder.skew:
+            if not self._vanishes(total):
+                raise ReadError("a Pfaffian needs a skew-symmetric matrix", entry.place)
+        for difference, error in binder.rivals:
+            if self._differs(difference):
+                raise error
+
+    def _goals(self, values: Values) -> Iterator[Goal]:
+        statement, binder = self._claim.statement, self._binder
+        provided: list[Inequality] = []
+        for condition in statement.conditions:
+            for link in condition.links():
+                if (truth := binder.truth(link, values)) is None:
+                    provided.append(self._inequality(link, values, show(condition)))
+                elif not truth:
+                    return
+        indices = [f"{index} = {value}" for index, value in values.items()]
+        if (solves := self._claim.solves) is not None:
+            assert binder.train is not None
+            sites = [(Number(Fraction(at + 1)),) for at in range(binder.train.n)]
+            positions, amplitudes = (
+                [self._ready(binder.scalar(replace(name, indices=site), values)) for site in sites]
+                for name in solves.arguments
+                if isinstance(name, Name)
+            )
+            yield Goal(", ".join(indices), positions, amplitudes, tuple(provided))
+            return
+        read = binder.value if statement.signs == ("=",) else binder.scalar
+        for entry, left, right in matrices.paired(
+            *(read(side, values) for side in statement.sides)
+        ):
+            where = ", ".join([*indices, entry] if entry else indices)
+            yield Goal(where, [self._ready(left)], [self._ready(right)], tuple(provided))
+
+    def _ready(self, value: Expr) -> Expr:
+        """The prover knows the ODEs of functions, but not the equations of motion of fields."""
+        unknowns = self._binder.unknowns
+        return unknowns.carried_out(value) if unknowns.has_field_equations else value
+
+    def _assumptions(self) -> Iterator[Inequality]:
+        for assumption in self._claim.assumptions:
+            statement = assumption.statement
+            for values in self._binder.cases(statement.ranges, {}):
+                if self._binder.holds(statement.conditions, values):
+                    for link in statement.links():
+                        yield self._inequality(link, values, assumption.text)
+
+    def _inequality(self, link: Relation, values: Values, text: str) -> Inequality:
+        if link.signs == ("=",):
+            message = "an equality can be a condition only on indices; state others with :="
+            raise ReadError(message, link.place)
+        left, right = (self._ready(self._binder.scalar(side, values)) for side in link.sides)
+        return _as_less(left, link.signs[0], right, shorten(text, _TEXT_LENGTH))
+
+    def _vanishes(self, value: Expr, sampled: bool = False) -> Verdict:
+        train, name = self._binder.train, "the difference"
+        value = self._ready(value)
+        return decide(value, S.Zero, train, name=name, system=self.system, sampled=sampled)
+
+    def _differs(self, difference: Expr) -> bool:
+        try:
+            return self._vanishes(difference, sampled=True).verdict == "refuted"
+        except InputError:
+            return False  # one of the cases has no value, and the claim meets that if it matters
+
+    def decide(self, sampled: bool) -> Verdict:
+        """Several equalities are all sampled first, so that a false one waits for no proof."""
+        is_equality = self._claim.statement.signs == ("=",)
+        first = sampled or (len(self.goals) > 1 and is_equality)
+        verdicts = self._decide_each([None] * len(self.goals), sampled=first)
+        if first and not sampled and together(verdicts).verdict != "refuted":
+            unfinished = [None if each.verdict == "sampled" else each for each in verdicts]
+            verdicts = self._decide_each(unfinished, sampled=False)
+        return together(verdicts)
+
+    def _decide_each(self, known: Sequence[Verdict | None], sampled: bool) -> list[Verdict]:
+        pairs = zip(self.goals, known, strict=True)
+        return [self._decide(goal, sampled) if old is None else old for goal, old in pairs]
+
+    def _decide(self, goal: Goal, sampled: bool) -> Verdict:
+        where = goal.where
+        name = "the claim" if not where else f"the case {where}" if "=" in where else f"the {where}"
+        try:
+            verdict = self._judge(goal, name, sampled)
+        except InputError as error:
+            raise InputError(f"{error} (where {where})" if where else str(error)) from None
+        if verdict.counterexample and self._ties_two_times(verdict.counterexample.values):
+            reason = (
+                "it compares an unknown function at two times, and the prover does not know how "
+                "those values are related; to state that f is constant, write dt(f) = 0"
+            )
+            verdict = replace(verdict, verdict="undecided", reason=reason, counterexample=None)
+        if where and (example := verdict.counterexample):
+            return replace(verdict, counterexample=replace(example, claim=name))
+        if where and verdict.verdict == "undecided":
+            return replace(verdict, reason=f"where {where}: {verdict.reason}")
+        if where and verdict.verdict == "proved":
+            finished(f"N = {self._n} with {where}" if self._n else where)
+        return verdict
+
+    def _judge(self, goal: Goal, name: str, sampled: bool) -> Verdict:
+        train, signs = self._binder.train, self._claim.statement.signs
+        system = replace(self.system, assumptions=self.system.assumptions + goal.provided)
+        if not signs:
+            assert train is not None
+            sites = train.layout, goal.left, goal.right
+            return decide_solves(train.equation, *sites, train, name=name, system=system)
+        (left,), (right,) = goal.left, goal.right
+        if signs == ("=",):
+            return decide(left, right, train, name=name, system=system, sampled=sampled)
+        less = _as_less(left, signs[0], right, name)
+        verdict = decide(
+            less.left, less.right, train, name=name, relation=less.relation, system=system
+        )
+        if (example := verdict.counterexample) and signs[0] in (">", ">="):
+            example = replace(example, left=example.right, right=example.left, remark="")
+        elif example and signs[0] == "!=":
+            example = replace(example, left="equal to the right", right="equal to the left")
+        return replace(verdict, counterexample=example)
+
+    def _ties_two_times(self, values: Mapping[str, str]) -> bool:
+        """Whether a counterexample may give an unknown function values that no solution has.
+
+        With no ODE and no assumption, a function takes any values at distinct times.
+        """
+        times = set(self._binder.unknowns.snapshots.values())
+        is_free = not self._binder.unknowns.ode_cases and not self._claim.assumptions
+        are_distinct = all(time.is_Rational and str(time) != values.get("t") for time in times)
+        return bool(times) and not (
+            is_free and are_distinct and not self._claim.statement.conditions
+        )
+
+
+def _as_less(left: Expr, sign: str, right: Expr, text: str) -> Inequality:
+    """Any comparison but an equality, as < or <=. Two sides differ where 0 < |left − right|."""
+    if sign == "!=":
+        distance = arithmetic.apply("abs", [arithmetic.add([left, arithmetic.negative(right)])])
+        return Inequality(S.Zero, "<", distance, text)
+    low, high = (left, right) if sign.startswith("<") else (right, left)
+    return Inequality(low, "<=" if sign.endswith("=") else "<", high, text)
+
+
+def together(verdicts: Sequence[Verdict]) -> Verdict:
+    """The verdict on all the cases of a claim: that of the first among the weakest."""
+    if not verdicts:
+        reason = "the range is empty at this N, so nothing is claimed"
+        return Verdict(name="", equation=None, n=None, verdict="proved", reason=reason)
+    weakest = min(verdicts, key=_strength)
+    if weakest.verdict not in ("proved", "sampled"):
+        return weakest
+    return replace(
+        weakest,
+        reason="\n".join(dict.fromkeys(each.reason for each in verdicts if each.reason)),
+        rests_on=tuple(dict.fromkeys(item for each in verdicts for item in each.rests_on)),
+        conditions=tuple(dict.fromkeys(item for each in verdicts for item in each.conditions)),
+    )
+
+
+def _strength(verdict: Verdict) -> tuple[int, int]:
+    """Among refutations, the smallest N comes first. Among samplings, the largest error bound."""
+    rank = ("error", "refuted", "undecided", "sampled", "proved").index(verdict.verdict)
+    if verdict.counterexample is not None:
+        return rank, verdict.counterexample.n or 0
+    return rank, -verdict.sampling.error_bound_log2 if verdict.sampling else 0

@@ -1,0 +1,101 @@
+"""Give `partial(f, v)` its value. What is held fixed depends on what kind of name v is."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import sympy
+from sympy import Expr
+
+from peakonsym._errors import InputError
+from peakonsym.claims import matrices, syntax
+from peakonsym.claims.indexing import Values
+from peakonsym.claims.matching import written
+from peakonsym.claims.matrices import Table, Value
+from peakonsym.claims.places import ReadError
+from peakonsym.claims.records import Key, key_of
+from peakonsym.claims.syntax import Name, Node
+from peakonsym.claims.vocabulary import NeedsNumberError, builtin_names
+from peakonsym.equations.symbols import dt, dx, t, x
+
+if TYPE_CHECKING:
+    from peakonsym.claims.binding import Binder
+
+
+class Partials:
+    """Takes derivatives by a declared name, a definition's argument, or a site's variable.
+
+    Under a built-in equation, x[k] and m[k] stand for the closed form. Inside a derivative by one
+    of them they are free symbols instead, and the closed form is put in afterwards.
+    """
+
+    def __init__(self, binder: "Binder") -> None:
+        self._binder = binder
+        self._sites: dict[tuple[bool, Sequence[Expr]], tuple[Expr, Expr]] | None = None
+
+    def take(self, operand: Node, by: Node, values: Values) -> Value:
+        if self._binder.symbolic:
+            raise NeedsNumberError("it contains a partial derivative")
+        if isinstance(by, Name) and self._is_site_variable(key_of(by)):
+            return self._by_site_variable(operand, by, values)
+        if isinstance(by, Name) and not by.indices and values.get(by.name, x) != x:
+            free, argument = sympy.Dummy(real=True), self._binder.scalar(by, values)
+            slope = self._slope(self._binder.value(operand, {**values, by.name: free}), free)
+            return matrices.substituted(slope, {free: argument})
+        return self._by_declared_name(operand, by, values)
+
+    def _by_declared_name(self, operand: Node, by: Node, values: Values) -> Value:
+        binder, unknowns = self._binder, self._binder.unknowns
+        value, variable = binder.value(operand, values), binder.scalar(by, values)
+        functions = unknowns.of_kind("functions")
+        if variable == t and functions:
+            raise ReadError("this is ambiguous; the derivative along the motion is dt(f)", by.place)
+        if variable == t or (variable == x and unknowns.has_space):
+            total = syntax.call("dt" if variable == t else "dx", operand, place=by.place)
+            return binder.value(total, values)
+        is_derivative = variable.func in (dt, dx)
+        if not is_derivative and not (variable.is_Symbol and isinstance(by, Name)):
+            raise ReadError("a partial derivative is taken by a declared name", by.place)
+        is_unknown = value in functions | unknowns.of_kind("fields") and value != variable
+        if is_unknown and isinstance(operand, Name) and not operand.indices:
+            message = f"{operand.name} is an unknown function; define it, to say what it depends on"
+            raise ReadError(message, operand.place)
+        return self._slope(value, variable)
+
+    def _slope(self, value: Value, variable: Expr) -> Value:
+        return matrices.each(lambda entry: self._binder.unknowns.partial(entry, variable), value)
+
+    def _is_site_variable(self, key: Key) -> bool:
+        is_built_in = key in builtin_names(self._binder.claim.setting)
+        return is_built_in and key in (("x", 1), ("m", 1), ("n", 1))
+
+    def _by_site_variable(self, operand: Node, by: Name, values: Values) -> Value:
+        binder = self._binder
+        if self._sites is not None:
+            return self._slope(binder.value(operand, values), binder.scalar(by, values))
+        self._sites = sites = {}
+        try:
+            for name in (name for name in syntax.free_names(operand) if not name.indices):
+                bound = values.get(name.name)
+                if isinstance(bound, Table) or (isinstance(bound, Expr) and not bound.is_Rational):
+                    self.refuse_inside(f"the argument {name.name}")
+            with binder.afresh():
+                slope = self._by_site_variable(operand, by, values)
+        finally:
+            self._sites = None
+        return matrices.substituted(slope, dict(sites.values()))
+
+    def standing_for(self, name: str, indices: Sequence[Expr], value: Expr) -> Expr:
+        """A built-in name's value, or its free symbol inside a derivative by a site's variable."""
+        if self._sites is None:
+            return value
+        if not self._is_site_variable((name, len(indices))):
+            self.refuse_inside(written(name, indices))
+        return self._sites.setdefault((name == "x", indices), (sympy.Dummy(real=True), value))[0]
+
+    def refuse_inside(self, what: str) -> None:
+        """Refuse what depends on the sites' variables in a way that the formula does not show."""
+        if self._sites is not None:
+            raise InputError(
+                f"{what} cannot stand in a derivative by a site's variable; "
+                "write the formula in x[k] and m[k]"
+            )
