@@ -1,4 +1,4 @@
-"""How an equation states the hints that its proof for every N may use. The run proves each."""
+"""The names in which claims about every N are written, and the one hint that an equation gives."""
 
 from dataclasses import dataclass
 
@@ -9,17 +9,19 @@ bracket = Function("bracket")  # bracket(f, g) = f' g − f g'
 # x and m at a site, counted from the left, in a claim about every N.
 position, amplitude = Function("position"), Function("amplitude")
 
+# The i-th eigenvalue of each kind, inside a sum or product over all of them.
+NODES = (Function("lam"), Function("mu"))
+
 
 @dataclass(frozen=True)
 class Lemmas:
-    """`identities` are balanced bilinear expressions in the sums that vanish for all indices.
+    """What the proof for every N cannot find for itself. With one component, that is nothing.
 
-    Each argument of a sum is an index plus an integer. With two components, `group_tails` is the
-    pair (left, right) for the component of group p, in the gap before that group's site i + 1.
-    `centre`, if given, is a sum in a site's indices. It narrows the search at that site to the
-    instances that contain it, and the elimination divides by it first.
+    With two components, `group_tails` is the pair (left, right) for the component of group p, in
+    the gap before that group's site i + 1. The run proves them. The lemmas belong to the kernels,
+    so `identities` and `centre` are accepted but not read.
     """
 
-    identities: tuple[Expr, ...]
+    identities: tuple[Expr, ...] = ()
     group_tails: tuple[Expr, Expr] | None = None
     centre: Expr | None = None

@@ -72,10 +72,5 @@ def mutate(equation, part, seed):
         return replace(equation, odes={**equation.odes, component: ode})
     if part == "tail" and equation.has_layouts:
         return with_lemmas(equation, group_tails=_changed_entry(equation.lemmas.group_tails, rng))
-    if part == "tail":
-        return with_form(equation, tails=_changed_entry(form.tails, rng))
-    assert part == "lemma"
-    identities = list(equation.lemmas.identities)
-    at = rng.randrange(len(identities))
-    identities[at] = rng.choice(variants(identities[at]))
-    return with_lemmas(equation, identities=tuple(identities))
+    assert part == "tail"
+    return with_form(equation, tails=_changed_entry(form.tails, rng))

@@ -5,7 +5,7 @@ from sympy import Abs, Symbol, cosh, exp, log, sqrt
 
 from peakonsym._errors import InputError
 from peakonsym.equations import EQUATIONS
-from peakonsym.equations.lemmas import amplitude, position
+from peakonsym.equations.lemmas import NODES, amplitude, position
 from peakonsym.equations.novikov.closed_form import W, Z
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import H, J, N, U, delta, dt, i, j, k, n, t
@@ -60,7 +60,7 @@ def every_n(name, left, right, ranges):
 def test_true_claims_and_their_broken_twins(name, left, right, ranges):
     verdict = every_n(name, left, right, ranges)
     assert verdict.verdict == "proved" and verdict.rests_on
-    assert every_n(name, left, -right, ranges).verdict in ("refuted", "undecided")
+    assert every_n(name, left, -right, ranges).verdict == "refuted"
 
 
 @pytest.mark.parametrize(
@@ -78,6 +78,20 @@ def test_true_claims_and_their_broken_twins(name, left, right, ranges):
 def test_bilinear_claims_are_refuted_at_the_smallest_n(name, left, right, ranges, smallest):
     example = every_n(name, left, right, ranges).counterexample
     assert example.n == smallest and example.left != example.right
+
+
+@pytest.mark.parametrize(
+    ("left", "right", "ranges", "smallest"),
+    [
+        (delta(6, 0), 0 * k, {}, 6),
+        (delta(k, 0) ** 3 * delta(9, 0), 0 * k, SITES, 9),
+        (dt(t * delta(k, 0)), t * dt(delta(k, 0)), SITES, 1),
+        (Abs(delta(k, 0) - 1), delta(k, 0) - 1, SITES, 1),
+    ],
+    ids=str,
+)
+def test_other_false_claims_are_refuted_too(left, right, ranges, smallest):
+    assert every_n("ch", left, right, ranges).counterexample.n == smallest
 
 
 def test_random_bilinear_claims_against_each_n():
@@ -105,14 +119,12 @@ def test_random_bilinear_claims_against_each_n():
 @pytest.mark.parametrize(
     ("left", "right", "ranges", "message"),
     [
-        (delta(6, 0), 0 * k, {}, "does not follow"),
-        (delta(k, 0) ** 3 * delta(9, 0), 0 * k, SITES, "does not follow"),
+        (delta(40, 0), 0 * k, {}, "does not follow"),
         (MINOR / delta(k + 1, 0), delta(k - 1, 2), SITES, "denominator"),
         (x(k + 1), x(k + 1), SITES, "not between 1 and N"),
         (dt(Symbol("a_1", positive=True)), 0 * k, {}, "contains a_1"),
-        (dt(t * delta(k, 0)), t * dt(delta(k, 0)), SITES, "contains t"),
-        (sqrt((delta(k, 0) - 1) ** 2), delta(k, 0) - 1, SITES, "sign"),
-        (Abs(delta(k, 0) - 1), delta(k, 0) - 1, SITES, "sign"),
+        (sqrt((delta(k, 0) - 1) ** 2), Abs(delta(k, 0) - 1), SITES, "sign"),
+        (NODES[0](k), NODES[0](k), SITES, "single node"),
         (log(-delta(k, 0)), log(-delta(k, 0)), SITES, "negative"),
         (q * MINOR, Symbol("q", positive=True, integer=True) * MINOR, SITES, "one name"),
         (MINOR, 0 * k, {k: (500, N)}, "holds for N < 501"),

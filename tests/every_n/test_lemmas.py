@@ -1,67 +1,120 @@
 """The decider, against sums that are added up term by term at sizes past its small cases."""
 
+import math
 import random
 from dataclasses import replace
 from fractions import Fraction
-from itertools import product
+from functools import cache
+from itertools import combinations, product
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from sympy import Lambda, Piecewise, Rational, Symbol
+from sympy import Lambda, Rational, Symbol
 
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.dp.closed_form import V, W
-from peakonsym.equations.lemmas import bracket
 from peakonsym.equations.selection import make_train
-from peakonsym.equations.symbols import N, U, delta, dt, j, k, r
-from peakonsym.proof.every_n import bimoment_labels
-from peakonsym.proof.every_n.lemmas import prove_lemmas
+from peakonsym.equations.symbols import J, N, U, delta, j, k
+from peakonsym.proof.every_n import bimoment_labels, lattice
+from peakonsym.proof.every_n.claims import proof_of_claim
+from peakonsym.proof.every_n.identities import claim_under
+from peakonsym.proof.every_n.kernel_lemmas import LemmaTerm, shifted
+from peakonsym.proof.every_n.lemmas import lemmas_of, make_lemmas, relation_of
 from peakonsym.proof.every_n.regions import Form, Unproved, at_most, cover, floor, variable
-from peakonsym.proof.identity import decide
-from tests.every_n.mutants import with_form, with_lemmas
+from tests.every_n.mutants import with_form
 
 CH, DP = EQUATIONS["ch"], EQUATIONS["dp"]
 
 
-def _holds_at(equation, expression, values, size):
-    expression = expression.xreplace(values).replace(bracket, lambda f, g: dt(f) * g - f * dt(g))
-    train = make_train(equation, size)
-    return decide(expression, 0, train, name="lemma", sampled=True, seed=1).verdict != "refuted"
+KERNELS = {"ch": Kernel.HANKEL, "dp": Kernel.PFAFFIAN, "gx": Kernel.CAUCHY, "mch": Kernel.HANKEL}
 
 
-@pytest.mark.parametrize("name", ["ch", "dp", "gx", "mch"])
-def test_proved_lemmas_hold_far_past_their_small_cases(name):
-    equation, rng = EQUATIONS[name], random.Random(name)
-    for lemma in prove_lemmas(equation):
-        values = {index: rng.randint(3, 5) for index in lemma.indices}
-        assert _holds_at(equation, lemma.expression, values, 14)
+def _residual(lemma, order, rng):
+    """The differentiated lemma at sizes near 4 among 7 nodes, with each sum added up directly."""
+    kinds, weights = lemma.kernel.kinds, [rng.randint(1, 9) for _ in range(3)]
+    count = 7 if kinds == 1 else 4
+    pools = [[Fraction(n) for n in rng.sample(range(1, 60), count)] for _ in range(kinds)]
+    residues = {(kind, node): rng.randint(1, 9) for kind in range(kinds) for node in pools[kind]}
+    base = (count // 2 + 1,) * kinds + (1,) * kinds + (2,) * lemma.has_level
+
+    @cache
+    def value(atom):
+        at, total = shifted(atom.point, base), 0
+        for choice in product(*(combinations(pools[kind], at[kind]) for kind in range(kinds))):
+            nodes = [(kind, node) for kind in range(kinds) for node in choice[kind]]
+            parts = [lemma.kernel.pair(y, z, a == b) for (a, y), (b, z) in combinations(nodes, 2)]
+            parts += [residues[kind, node] * node ** at[kinds + kind] for kind, node in nodes]
+            for weight in weights[1 : at[-1] + 1] if lemma.has_level else ():
+                parts += [1 / (1 + weight * node) for _, node in nodes]
+            first, second = (sum(node**-power for _, node in nodes) for power in (1, 2))
+            total += math.prod(parts) * first ** (atom.order - atom.second) * second**atom.second
+        return total
+
+    terms = relation_of(lemma, order).items()
+    return sum(
+        n * weights[2] ** power * math.prod(map(value, atoms)) for (atoms, power), n in terms
+    )
+
+
+@pytest.mark.parametrize("name", KERNELS)
+def test_every_lemma_is_proved_and_holds_past_its_small_cases(name):
+    rng = random.Random(name)
+    for lemma in lemmas_of(KERNELS[name], name == "mch"):
+        assert lemma.small_cases or lemma.parts
+        assert _residual(lemma, rng.randint(0, 1), rng) == 0
 
 
 def test_the_small_cases_are_computed():
-    sizes = [lemma.small_cases for lemma in prove_lemmas(DP)]
+    sizes = [lemma.small_cases for lemma in lemmas_of(Kernel.PFAFFIAN)[:3]]
     assert sizes == [((1,), (3,)), ((0,), (2,), (4,)), ((0,), (2,), (4,))]
 
 
+@pytest.mark.parametrize("name", KERNELS)
+def test_a_lemma_with_one_wrong_coefficient_is_rejected(name):
+    rng = random.Random(name)
+    for lemma in rng.sample(
+        [one for one in lemmas_of(KERNELS[name], name == "mch") if one.terms], 4
+    ):
+        first, *rest = lemma.terms
+        wrong = replace(lemma, terms=(first._replace(coefficient=2 * first.coefficient), *rest))
+        assert _residual(wrong, 0, rng) != 0
+        with pytest.raises(Unproved, match="is false"):
+            _ = wrong.small_cases
+
+
+def _product(coefficient, first, second):
+    return LemmaTerm(Rational(coefficient), first, second, (0, 0))
+
+
 @pytest.mark.parametrize(
-    ("lemma", "message"),
+    ("terms", "message"),
     [
-        (delta(k + 3, r) * delta(k - 3, r), "fails with 6 nodes"),
-        (delta(k + 5, r) * delta(k - 5, r), "10 nodes, too many"),
-        (delta(k, r) * delta(k, r + 2) - delta(k, r + 1) ** 2, "fails with 2 nodes"),
-        (delta(k, r) ** 2 - delta(k, r + 1) ** 2, "not a balanced"),
-        (delta(k, r) ** 2 - delta(k, r) * delta(k + 1, r), "not a balanced"),
-        (delta(k, r) ** 3, "not a balanced"),
-        (delta(k, r) * delta(6, r), "not stated for all"),
-        (delta(k, k) * delta(k + 1, k), "not stated for all"),
-        (Piecewise((0, k >= 0), (delta(k, r) ** 2, True)), "not stated for all"),
-        (CH.lemmas.identities[0] + (N - 3) * delta(k, r + 1) ** 2, "N is not a rational function"),
+        ([_product(1, (3, 0), (-3, 0))], "fails with 6 nodes"),
+        ([_product(1, (5, 0), (-5, 0))], "10 nodes, too many"),
+        ([_product(1, (0, 0), (0, 2)), _product(-1, (0, 1), (0, 1))], "fails with 2 nodes"),
+        ([_product(1, (0, 0), (0, 0)), _product(-1, (0, 1), (0, 1))], "not a balanced"),
+        ([_product(1, (0, 0), (0, 0)), _product(-1, (0, 0), (1, 0))], "not a balanced"),
     ],
-    ids=str,
 )
-def test_what_is_no_lemma(lemma, message):
+def test_what_is_no_lemma(terms, message):
     with pytest.raises(Unproved, match=message):
-        prove_lemmas(with_lemmas(CH, identities=(lemma,)))
+        _ = make_lemmas(Kernel.HANKEL, [tuple(terms)])[0].small_cases
+
+
+def test_a_proof_that_uses_a_false_lemma_is_not_accepted(monkeypatch):
+    """The false lemma would turn this false claim into 0 = 0."""
+    terms = (
+        _product(1, (1, 0), (-1, 2)),
+        _product(-1, (0, 0), (0, 2)),
+        _product(2, (0, 1), (0, 1)),
+    )
+    monkeypatch.setattr(lattice, "lemmas_of", lambda *_: make_lemmas(Kernel.HANKEL, [terms]))
+    monkeypatch.setattr(lattice, "_uses", lattice._uses.__wrapped__)
+    left = delta(k + 1, 0) * delta(k - 1, 2) + 2 * delta(k, 1) ** 2
+    with pytest.raises(Unproved, match="is false"):
+        proof_of_claim(claim_under(CH, left, "=", delta(k, 0) * delta(k, 2), {k: (1, N)}))
 
 
 def test_bimoment_forms():
@@ -81,7 +134,7 @@ def test_w_is_the_bimoment_sum_at_a_point():
     train, rng = make_train(DP, 6), random.Random(3)
     point = {symbol: Rational(rng.randint(1, 10**6)) for symbol in train.symbols}
     gx = make_train("gx", 13)
-    total = gx.subset_sum(gx.equation.lemmas.centre.func(3, 3, 1, 1))
+    total = gx.subset_sum(J(3, 3, 1, 1))
     measure = train.measures[0].map(lambda symbol: Fraction(int(point[symbol])))
     cauchy = replace(total, measures=(measure, measure)).from_moments()
     assert train.written_out(W(3)).xreplace(point) == 2**3 * Rational(cauchy)

@@ -10,7 +10,9 @@ from peakonsym.equations.record import SiteODE, SumFamily
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import G, H, J, N, U, delta, i, j, k, n, p, t, theta, z
 from peakonsym.proof.every_n import prove_characteristics, prove_every_layout, prove_every_n
+from peakonsym.proof.every_n.cases import with_tails
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
+from peakonsym.proof.identity import decide
 from peakonsym.proof.sampling import find_counterexample, sample_solution
 from tests.every_n.mutants import mutate, with_form, with_lemmas
 
@@ -25,6 +27,20 @@ def test_every_n_is_proved_and_the_other_methods_agree(name):
     text = "\n".join(verdict.explanation)
     assert all(words in text for words in ("small cases", "gives", "left end", "right end"))
     assert prove_by_expansion(make_train(name, 3)).verdict == "proved"
+
+
+@pytest.mark.parametrize("equation", [CH, DP, NOVIKOV], ids=lambda one: one.name)
+def test_no_lemma_or_tail_has_to_be_stated(equation):
+    bare = with_lemmas(with_form(equation, tails=None), identities=())
+    verdict = prove_every_n(bare)
+    assert verdict.verdict == "proved" and any("left: " in line for line in verdict.explanation)
+    train = make_train(equation, 3)
+    for found, stated in zip(
+        with_tails(bare).closed_form.tails, equation.closed_form.tails, strict=True
+    ):
+        assert decide(train.at_level(found, 2), train.at_level(stated, 2), train, name="tails")
+    assert not prove_every_n(with_form(bare, amplitude=2 * bare.closed_form.amplitude))
+    assert "none are found" in prove_every_n(with_form(bare, position=delta(k, 0) + U(k, 0))).reason
 
 
 @pytest.mark.parametrize("equation", [CH, DP, NOVIKOV], ids=lambda one: one.name)
@@ -72,7 +88,6 @@ def _check_mutant(name, part, seed):
     mutant = mutate(EQUATIONS[name], part, seed)
     verdict = prove_every_n(mutant)
     if verdict:
-        assert part != "lemma"
         assert all(prove_by_expansion(make_train(mutant, size)) for size in (2, 3, 4))
         assert find_counterexample(mutant, 7) is None
         if mutant.has_layouts and (verdict := prove_every_layout(mutant)):
@@ -84,7 +99,7 @@ def _check_mutant(name, part, seed):
 
 
 def _parts(name):
-    parts = ["position", "amplitude", "ode", "tail", "lemma"]
+    parts = ["position", "amplitude", "ode", "tail"]
     return parts if name == "ch" else [*parts, "definition"]
 
 
@@ -192,12 +207,10 @@ def test_harmless_restatements_are_still_proved():
         with_form(CH, rate=2),
         with_form(CH, power=3),
         with_form(CH, poles=(N - 1,)),
-        with_form(CH, tails=None),
         with_form(CH, sums={delta: SumFamily(Kernel.PFAFFIAN)}),
         with_form(DP, sums={U: SumFamily(Kernel.HANKEL)}),
         with_form(MCH, sums={H: SumFamily(Kernel.HANKEL, Lambda((z, j), 1 + z * mass(j)))}),
         with_form(MCH, sums={H: SumFamily(Kernel.HANKEL, Lambda((z, j), 1 - z * mass(j) ** 2))}),
-        with_lemmas(CH, identities=()),
         replace(CH, odes={"u": SiteODE(CH.odes["u"].velocity + t, CH.odes["u"].growth)}),
     ],
 )

@@ -2,8 +2,8 @@
 
 from peakonsym.equations.ch.closed_form import CLOSED_FORM
 from peakonsym.equations.ch.lax import LAX
-from peakonsym.equations.ch.lemmas import LEMMAS
 from peakonsym.equations.ch.spectral import SPECTRAL
+from peakonsym.equations.lemmas import Lemmas
 from peakonsym.equations.record import Equation, SiteODE
 from peakonsym.equations.symbols import m, u, u_x
 
@@ -16,6 +16,6 @@ EQUATION = Equation(
     odes_source="(1.12)",
     spectral=SPECTRAL,
     closed_form=CLOSED_FORM,
-    lemmas=LEMMAS,
+    lemmas=Lemmas(),
     continues=True,
 )

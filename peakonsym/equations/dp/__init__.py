@@ -2,8 +2,8 @@
 
 from peakonsym.equations.dp.closed_form import CLOSED_FORM
 from peakonsym.equations.dp.lax import LAX
-from peakonsym.equations.dp.lemmas import LEMMAS
 from peakonsym.equations.dp.spectral import SPECTRAL
+from peakonsym.equations.lemmas import Lemmas
 from peakonsym.equations.record import Equation, SiteODE
 from peakonsym.equations.symbols import m, u, u_x
 
@@ -16,7 +16,7 @@ EQUATION = Equation(
     odes_source="(1.17)",
     spectral=SPECTRAL,
     closed_form=CLOSED_FORM,
-    lemmas=LEMMAS,
+    lemmas=Lemmas(),
     continues=False,
     repeated_eigenvalues=True,
     antiresonance=True,

@@ -2,9 +2,9 @@
 
 from sympy import S
 
+from peakonsym.equations.lemmas import Lemmas
 from peakonsym.equations.mch.closed_form import CLOSED_FORM
 from peakonsym.equations.mch.lax import LAX
-from peakonsym.equations.mch.lemmas import LEMMAS
 from peakonsym.equations.mch.spectral import SPECTRAL
 from peakonsym.equations.record import Equation, SiteODE
 from peakonsym.equations.symbols import m, u, u_x
@@ -19,6 +19,6 @@ EQUATION = Equation(
     odes_source="(6.6)–(6.7)",
     spectral=SPECTRAL,
     closed_form=CLOSED_FORM,
-    lemmas=LEMMAS,
+    lemmas=Lemmas(),
     continues=False,
 )

@@ -1,8 +1,8 @@
 """The Novikov equation."""
 
+from peakonsym.equations.lemmas import Lemmas
 from peakonsym.equations.novikov.closed_form import CLOSED_FORM
 from peakonsym.equations.novikov.lax import LAX
-from peakonsym.equations.novikov.lemmas import LEMMAS
 from peakonsym.equations.novikov.spectral import SPECTRAL
 from peakonsym.equations.record import Equation, SiteODE
 from peakonsym.equations.symbols import m, u, u_x
@@ -16,7 +16,7 @@ EQUATION = Equation(
     odes_source="(1.20)",
     spectral=SPECTRAL,
     closed_form=CLOSED_FORM,
-    lemmas=LEMMAS,
+    lemmas=Lemmas(),
     continues=True,
     repeated_eigenvalues=True,
 )

@@ -28,11 +28,14 @@ class Factor(NamedTuple):
 
 @dataclass(frozen=True)
 class BilinearTerm:
-    """coefficient × f g, or coefficient × (f' g − f g')."""
+    """coefficient × D^a D2^b f·g in Hirota's notation, where `hirota` is (a, b).
+
+    So (0, 0) is the product f g, and (1, 0) is the bracket Df g − f Dg.
+    """
 
     coefficient: RationalFunction
     pair: tuple[Factor, Factor]
-    is_bracket: bool
+    hirota: tuple[int, int]
 
     @property
     def balance(self) -> tuple[Counts, Counts, tuple[int, ...]]:
@@ -43,7 +46,7 @@ class BilinearTerm:
 
 @dataclass(frozen=True)
 class Decision:
-    """The numbers of nodes in the cases that the induction leaves, and in the least that fail."""
+    """Which cases had to be expanded, and the smallest of them that fail, by their node counts."""
 
     small_cases: tuple[Counts, ...]
     failures: tuple[Counts, ...]
@@ -51,7 +54,10 @@ class Decision:
 
 @dataclass(frozen=True)
 class Balanced:
-    """Terms of one balance. Their sizes are counted from `base`, which may be any integers."""
+    """A sum of bilinear terms that all have the same `balance`, and the claim that it is 0.
+
+    The arguments of each sum are counted from those of `base`, which may be any integers.
+    """
 
     reader: RegionEvaluator
     base: Total
@@ -126,10 +132,10 @@ class Balanced:
                 degree = 2 * (sizes[kind] - 1) + self._weight_degree(factor)
                 if self.kernel is not Kernel.HANKEL:  # the denominators that its subset lacks
                     degree += nodes[-1 - kind] - sizes[-1 - kind]
-                yield label - term.is_bracket, label + degree
+                yield label - term.hirota[0] - 2 * term.hirota[1], label + degree
 
     def _weight(self, factor: Factor, node: RationalFunction) -> RationalFunction:
-        """The divisors that a sum lacks, beside a sum at the highest level."""
+        """A node's weight in this sum, divided by its weight at the identity's highest level."""
         weight, divisor = self.reader.field.one, self.reader.frame.families[self.base.name].divisor
         if divisor is not None:
             for level in range(factor.level + 1, self.terms[0].balance[2][1] + 1):
@@ -171,9 +177,12 @@ class Balanced:
                 inside = [key for keys in choice for key in keys]
                 value = term.coefficient * share(f, inside)
                 value *= share(g, [key for key in nodes if key not in inside])
-                if term.is_bracket:
-                    rates = ((1 if key in inside else -1) / node for key, node in nodes.items())
-                    value *= self.reader.form.rate * field.sum(rates)
+                for power, times in enumerate(term.hirota, start=1):
+                    if times:
+                        rates = (
+                            (1 if key in inside else -1) / nodes[key] ** power for key in nodes
+                        )
+                        value *= field.sum(rates) ** times
                 summands.append(value)
         return field.sum(summands)
 
@@ -188,7 +197,7 @@ def balanced_parts(reader: RegionEvaluator, polynomial: Any) -> list[Balanced] |
     parts: dict[Any, list[BilinearTerm]] = {}
     for (f, g), coefficient in products.items():
         first, second = _relative(frame, f, base), _relative(frame, g, base)
-        if first is None or second is None or f.order + g.order > 1:
+        if first is None or second is None or f.order + g.order + f.second > 1:
             return None
         if f.order:
             partner = products.get((g._replace(order=1), f._replace(order=0)))
@@ -196,7 +205,7 @@ def balanced_parts(reader: RegionEvaluator, polynomial: Any) -> list[Balanced] |
                 return None
             if tuple(first) < tuple(second):
                 continue  # the other half of this bracket stands for both
-        term = BilinearTerm(coefficient, (first, second), bool(f.order))
+        term = BilinearTerm(coefficient, (first, second), (f.order, 0))
         parts.setdefault(term.balance, []).append(term)
     return [Balanced(reader, base, tuple(terms)) for terms in parts.values()]
 
@@ -229,6 +238,10 @@ def _relative(frame: Generators, total: Total, base: Total) -> Factor | None:
         return None
     numbers, kinds = tuple(int(gap.constant) for gap in gaps), len(frame.sizes(base))
     return Factor(numbers[:kinds], numbers[kinds : 2 * kinds], sum(numbers[2 * kinds :]))
+
+
+def count_nodes(case: Counts) -> str:
+    return " + ".join(map(str, case)) + (" node" if case == (1,) else " nodes")
 
 
 def _add(first: Counts, second: Counts) -> Counts:

@@ -17,6 +17,7 @@ from peakonsym.proof.every_n.bilinear import Balanced, Counts, balanced_parts
 from peakonsym.proof.every_n.generators import Constant
 from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import Split, Unproved, variable
+from peakonsym.proof.every_n.sum_system import system_of
 
 
 @dataclass(frozen=True)
@@ -64,7 +65,7 @@ def bimoment_labels(equation: Equation) -> Mapping[str, int]:
     for function, definition in equation.closed_form.named.items():
         if len(definition.variables) != 1:
             continue
-        reader, (name,) = RegionEvaluator(equation, {}, frozenset()), definition.variables
+        reader, (name,) = RegionEvaluator(system_of(equation), {}), definition.variables
         try:
             label = _label(reader, reader(definition.expr, {name: variable(0)}))
         except (Split, Unproved):

@@ -1,36 +1,46 @@
-"""Discharge obligations region by region, and keep what a reader needs to follow the proof."""
+"""Prove an equation's obligations region by region, and keep each region's proof as a record."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
-import sympy
-from sympy import Expr
+from sympy import S
 
-from peakonsym.equations.odes import X
+from peakonsym.equations.odes import X, shares
 from peakonsym.equations.record import Equation
-from peakonsym.equations.symbols import theta
-from peakonsym.proof.every_n.bimoments import bimoment_labels
-from peakonsym.proof.every_n.generators import Generators, Total
-from peakonsym.proof.every_n.lemma_reduction import Step, eliminate
-from peakonsym.proof.every_n.lemmas import Lemma, prove_lemmas
+from peakonsym.equations.symbols import N, k
+from peakonsym.proof.every_n.analytic import ClaimReader
+from peakonsym.proof.every_n.generators import Generators
+from peakonsym.proof.every_n.inequalities import SignFact, sign_of, steps_in
+from peakonsym.proof.every_n.lemma_reduction import Step
+from peakonsym.proof.every_n.lemmas import Lemma, with_premises
 from peakonsym.proof.every_n.obligations import Family, Obligation
-from peakonsym.proof.every_n.region_evaluator import Bindings, RegionEvaluator, branch_of, integer
-from peakonsym.proof.every_n.regions import ZERO, Region, Split, Unproved, at_most, cover
-from peakonsym.proof.every_n.signs import has_no_negative_term
+from peakonsym.proof.every_n.regions import Region, Split, Unproved, cover
+from peakonsym.proof.every_n.sum_system import SumSystem, system_of
 from peakonsym.proof.workers.child import finished
 
 
 @dataclass(frozen=True)
 class Case:
-    """In the region, the steps reduce each of the obligation's goals to 0 = 0."""
+    """In the region, the steps reduce each of the obligation's goals to 0 = 0.
+
+    `signs` are the facts from which signs were concluded there. `splits` are the splits that led
+    from the previous case to this one. A case in which nothing is claimed has no frame.
+    """
 
     title: str
     region: Region
-    frame: Generators
+    frame: Generators | None
     obligation: Obligation
     steps: tuple[Step, ...]
-    splits: tuple[Split, ...] = ()  # those that led from the case before to this one
+    signs: tuple[SignFact, ...] = ()
+    splits: tuple[Split, ...] = ()
+
+
+def lemmas_in(cases: Iterable[Case]) -> list[Lemma]:
+    """The lemmas on which the cases rest."""
+    steps = (step for case in cases for step in (*case.steps, *steps_in(case.signs)))
+    return with_premises(step.instance.lemma for step in steps)
 
 
 @dataclass(frozen=True)
@@ -39,54 +49,59 @@ class Proof:
     cases: tuple[Case, ...]
 
     @property
+    def system(self) -> SumSystem:
+        return system_of(self.equation)
+
+    @property
     def lemmas(self) -> list[Lemma]:
-        """Those that some step uses."""
-        used = {step.instance.lemma for case in self.cases for step in case.steps}
-        return sorted(used, key=lambda lemma: lemma.number)
+        return lemmas_in(self.cases)
 
 
-def prove(equation: Equation, families: Iterable[Family]) -> Proof:
+@cache
+def with_tails(equation: Equation) -> Equation:
+    """The equation, with tails that are found by search if it states none. They are not proved."""
+    form = equation.closed_form
+    if form.tails is not None or equation.has_layouts:
+        return equation
+    from peakonsym.proof.every_n.summands import find_tail  # seldom needed
+
+    try:
+        left, right = (
+            find_tail(system_of(equation), share, ((k, S.One, N),))
+            for share in shares(equation, form.position, form.amplitude)
+        )
+    except Unproved as obstacle:
+        raise Unproved(f"no tails are stated, and none are found: {obstacle}") from None
+    return replace(equation, closed_form=replace(form, tails=(-left, right)))
+
+
+def prove(equation: Equation, families: Callable[[Equation], Iterable[Family]]) -> Proof:
     """Raises `Unproved` at the first obligation that is left open."""
-    lemmas, cases = prove_lemmas(equation), list[Case]()
-    finished(f"{len(lemmas)} lemmas")
-    for family in families:
-        parts = cover(family.region, partial(_discharge, equation, family))
+    if equation.closed_form.power not in (1, 2):
+        raise Unproved("the tails are rational only in the coordinates exp(x) and exp(2x)")
+    equation, cases = with_tails(equation), list[Case]()
+    for family in families(equation):
+        parts = cover(family.region, partial(_discharge, system_of(equation), family))
         cases += (replace(case, splits=splits) for case, splits in parts)
         finished(family.title)
     return Proof(equation, tuple(cases))
 
 
-def _discharge(equation: Equation, family: Family, region: Region) -> Case:
+def _discharge(system: SumSystem, family: Family, region: Region) -> Case:
     obligation = family.obligation(region)
-    reader = RegionEvaluator(equation, obligation.counts, frozenset({theta}))
+    reader = ClaimReader(system, obligation.counts)
     values = {name: reader(*formula) for name, formula in obligation.quantities.items()}
-    sides = {
-        name: (reader(left, values), reader(right, values))
-        for name, (left, right) in obligation.goals.items()
-    }
-    centre = None
-    if (atom := obligation.centre) is not None:
-        centre = Total(atom.name, tuple(integer(one, obligation.counts) for one in atom.args))
-    steps = eliminate(reader, prove_lemmas(equation), sides, centre)
-    if X in values and not _never_negative(equation, reader, *obligation.quantities[X]):
-        raise Unproved("the position is the logarithm of a quantity that may be negative")
-    return Case(family.title, region, reader.frame, obligation, steps)
-
-
-def _never_negative(
-    equation: Equation, reader: RegionEvaluator, formula: Expr, scope: Bindings
-) -> bool:
-    """The goals would hold for −X too. They divide by X, so this makes it positive."""
-    if has_no_negative_term(reader.frame, reader(formula, scope)):
-        return True
-    if isinstance(formula, sympy.Piecewise):
-        parts = (branch_of(formula, scope),)
-    elif formula.is_Add or formula.is_Mul:
-        parts = formula.args
-    elif formula.is_Pow:
-        parts = (formula.base,)
-    elif formula.func in equation.closed_form.named and formula.name in bimoment_labels(equation):
-        return at_most(ZERO, integer(formula.args[0], scope))
-    else:
-        return False
-    return all(_never_negative(equation, reader, part, scope) for part in parts)
+    steps = reader.prove(
+        {
+            name: (reader(left, values), reader(right, values))
+            for name, (left, right) in obligation.goals.items()
+        }
+    )
+    if X in values:  # the goals would hold for −X too
+        try:
+            is_positive = sign_of(reader, values[X]) > 0
+        except Unproved:
+            is_positive = False
+        if not is_positive:
+            raise Unproved("the position is the logarithm of a quantity that may be negative")
+    return Case(family.title, region, reader.frame, obligation, steps, tuple(reader.signs))

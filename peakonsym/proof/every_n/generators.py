@@ -1,28 +1,41 @@
 """The sums and constants of one region, as the generators of a field of rational functions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import sympy
 
 from peakonsym.algebra.exact.rational import Field, RationalFunction
-from peakonsym.equations.record import ClosedForm
-from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always
+from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, variable
+from peakonsym.proof.every_n.sum_system import SumSystem
 
 _POOL = sympy.symbols("z:104")
 _FOR_A_LEMMA, _FOR_A_BILINEAR_CLAIM = 24, 48  # FLINT is faster with fewer variables
 
 
 class Total(NamedTuple):
-    """A subset sum, differentiated `order` times. Its arguments are sizes, labels and a level."""
+    """A subset sum, whose arguments are its sizes, its labels and perhaps a level.
+
+    It is differentiated `order` times. Of these derivatives, `second` are along the second flow
+    a' = a/λ², and the rest along the standard flow a' = a/λ.
+    """
 
     name: str
     arguments: tuple[Form, ...]
     order: int = 0
+    second: int = 0
+
+    def __str__(self) -> str:
+        derivatives = "D " * (self.order - self.second) + "D2 " * self.second
+        return f"{derivatives}{self.name}({', '.join(map(str, self.arguments))})"
 
 
 class Constant(NamedTuple):
-    """A positive parameter, or else a sum or product of such, which is at least 0."""
+    """A quantity that does not depend on time.
+
+    A parameter is independent of all the others. It is positive, or else of either sign. Any other
+    constant, such as an index or a sum of positive parameters, is at least 0.
+    """
 
     name: str
     arguments: tuple[Form, ...] = ()
@@ -31,7 +44,7 @@ class Constant(NamedTuple):
 
 
 class Adjoined(NamedTuple):
-    """A function of time that is not rational in the sums. Its derivative is in `rates`."""
+    """A real quantity that is not rational in the sums, such as a logarithm or the time."""
 
     name: str
     is_positive: bool
@@ -41,23 +54,30 @@ Generator = Total | Constant | Adjoined
 Monomial = dict[int, int]  # a generator's place -> its positive exponent
 
 
+def variable_constant(place: int) -> Constant:
+    """The variable ν of the region at this place, where an index is used as a number."""
+    return Constant("ν", (variable(place),), is_parameter=False, is_positive=False)
+
+
 class Generators:
     """Gives each generator a place in the field when it is first met.
 
-    `poles` counts the nodes of each kind, if that is known. With `simplifies`, a sum that
-    is 0 or 1 throughout the region is replaced. `met` lists the sums asked for, those included.
-    `units` holds the factors that are known to be nonzero.
+    An object of this class is called a *frame*. `poles` counts the nodes of each kind, if that is
+    known. With `simplifies`, a sum that is 0 or 1 throughout the region is replaced by that value.
+    `met` lists every sum that was asked for. `units` holds the factors that are known to be
+    nonzero. `rate_of_sum`, which the frame's reader sets, gives the time derivative of a sum.
     """
 
-    def __init__(self, form: ClosedForm, poles: tuple[Form, ...] | None, simplifies: bool) -> None:
-        self.form, self.poles = form, poles
-        self.families = {function.name: family for function, family in form.sums.items()}
+    def __init__(self, system: SumSystem, poles: tuple[Form, ...] | None, simplifies: bool) -> None:
+        self.system, self.poles, self.families = system, poles, system.families
+        self.rate_of_sum: Callable[[Total], RationalFunction]
         self.simplifies = simplifies and poles is not None
         few = _FOR_A_BILINEAR_CLAIM if poles else _FOR_A_LEMMA
         self.field = Field(_POOL if self.simplifies else _POOL[:few])
         self.generators: list[Generator] = []
         self.met: dict[Total, RationalFunction] = {}
-        self.rates: dict[Generator, RationalFunction] = {}
+        self._rates: dict[Generator, RationalFunction] = {}
+        self._find_rate: dict[Generator, Callable[[], RationalFunction]] = {}
         self.units: set[int] = set()
         self._places: dict[Generator, int] = {}
         self._supports: dict[int, dict[int, int]] = {}
@@ -73,6 +93,13 @@ class Generators:
     def element(self, generator: Generator) -> RationalFunction:
         return self.field.generator(_POOL[self.place(generator)])
 
+    def adjoined(
+        self, generator: Adjoined, rate: Callable[[], RationalFunction]
+    ) -> RationalFunction:
+        """The generator's element. `rate` is asked for its time derivative if that is needed."""
+        self._find_rate.setdefault(generator, rate)
+        return self.element(generator)
+
     def factor(self, place: int) -> RationalFunction:
         return self.field.factor(place)
 
@@ -80,12 +107,10 @@ class Generators:
         generator = self.generators[place]
         if isinstance(generator, Adjoined):
             return generator.name
+        if isinstance(generator, Total):
+            return str(generator)
         arguments = f"({', '.join(map(str, generator.arguments))})" if generator.arguments else ""
-        return (
-            generator.name
-            + arguments
-            + "'" * (generator.order if isinstance(generator, Total) else 0)
-        )
+        return generator.name + arguments
 
     def sizes(self, total: Total) -> tuple[Form, ...]:
         return total.arguments[: self.families[total.name].kernel.kinds]
@@ -105,12 +130,16 @@ class Generators:
 
     def _simplest(self, total: Total) -> RationalFunction:
         if (value := self.trivial_value(total)) is not None:
-            return self.field.number(value)
+            return self.field.number(0 if total.order else value)
+        return self.element(self.without_idle_labels(total))
+
+    def without_idle_labels(self, total: Total) -> Total:
+        """The same sum, with the label 0 for a kind of which it takes no node."""
         sizes, arguments = self.sizes(total), list(total.arguments)
         for kind, size in enumerate(sizes):
             if size == ZERO:
-                arguments[len(sizes) + kind] = ZERO  # a label that no node carries
-        return self.element(Total(total.name, tuple(arguments)))
+                arguments[len(sizes) + kind] = ZERO
+        return total._replace(arguments=tuple(arguments))
 
     def degrees(self, place: int) -> dict[int, int]:
         """A factor's degree in each generator that it contains."""
@@ -123,25 +152,33 @@ class Generators:
             yield _sparse(exponents[: len(self.generators)]), int(coefficient)
 
     def derivative(self, function: RationalFunction) -> RationalFunction:
-        """The time derivative, by the chain rule. That of a sum is a new generator."""
+        """The time derivative, by the chain rule."""
         field = self.field
         return function * field.sum(
             count * self._factor_derivative(place) / self.factor(place)
             for place, count in function.powers.items()
         )
 
+    def _rate(self, generator: Generator) -> RationalFunction:
+        if isinstance(generator, Constant):
+            return self.field.zero
+        if generator not in self._rates:
+            self._rates[generator] = (
+                self.rate_of_sum(generator)
+                if isinstance(generator, Total)
+                else self._find_rate[generator]()
+            )
+        return self._rates[generator]
+
     def _factor_derivative(self, place: int) -> RationalFunction:
-        field, terms = self.field, []
-        polynomial, in_sums = field.factors[place], field.ring.constant(0)
-        for inner in self.degrees(place):
-            generator = self.generators[inner]
-            if isinstance(generator, Total):
-                rate = self.place(generator._replace(order=generator.order + 1))
-                in_sums += polynomial.derivative(inner) * field.factors[rate]
-            elif isinstance(generator, Adjoined):
-                partial = field.from_polynomial(polynomial.derivative(inner))
-                terms.append(partial * self.rates[generator])
-        return field.sum([field.from_polynomial(in_sums), *terms])
+        field, inside = self.field, self.degrees(place)
+        rates = {inner: rate for inner in inside if (rate := self._rate(self.generators[inner]))}
+        if not rates:
+            return field.zero
+        shared, polynomials = field.split_shared(list(rates.values()))
+        pairs = zip(rates, polynomials, strict=True)
+        slope = sum(field.factors[place].derivative(inner) * rate for inner, rate in pairs)
+        return shared * field.from_polynomial(slope)
 
 
 def _sparse(exponents: Any) -> Monomial:

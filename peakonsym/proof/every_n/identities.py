@@ -1,216 +1,188 @@
-"""Decide a user's identity among the sums, positions and amplitudes, for every N."""
+"""Give the verdict on a claim for every N: prove it, or else look for an N at which it fails."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import islice
 
 import sympy
 from sympy import Expr, Symbol
 
 from peakonsym._errors import InputError
-from peakonsym.equations.lemmas import amplitude, position
+from peakonsym.equations.instantiate import Instantiator
+from peakonsym.equations.lemmas import NODES, amplitude, position
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
-from peakonsym.equations.symbols import N
+from peakonsym.equations.symbols import N, t
 from peakonsym.proof.every_n import explanation
-from peakonsym.proof.every_n.analytic import ClaimReader
-from peakonsym.proof.every_n.bilinear import Balanced, Counts, Decision, balanced_parts
-from peakonsym.proof.every_n.cases import Case, Proof
-from peakonsym.proof.every_n.lemma_reduction import eliminate
-from peakonsym.proof.every_n.lemmas import count_nodes, prove_lemmas
-from peakonsym.proof.every_n.obligations import ONE, Obligation, site_indices
-from peakonsym.proof.every_n.region_evaluator import integer
-from peakonsym.proof.every_n.regions import (
-    Region,
-    Split,
-    Unproved,
-    at_most,
-    cover,
-    variable,
-)
+from peakonsym.proof.every_n.bilinear import count_nodes
+from peakonsym.proof.every_n.bilinear_claims import decide_as_bilinear
+from peakonsym.proof.every_n.claims import Claim, ClaimProof, proof_of_claim
+from peakonsym.proof.every_n.index_ranges import Ranges
+from peakonsym.proof.every_n.inequalities import Ordered
+from peakonsym.proof.every_n.regions import Unproved
+from peakonsym.proof.every_n.sum_system import SumSystem, system_of
 from peakonsym.proof.identity import decide
-from peakonsym.proof.verdict import Outcome, Verdict
+from peakonsym.proof.system import Relation
+from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
 
-MAX_COUNTEREXAMPLE_N = 200
+MAX_COUNTEREXAMPLE_N = 200  # for a bilinear claim, where the place of the failure is known
+_MAX_SEARCHED_N, _SMALL_N = 30, 8  # for any other claim
+_MAX_TRIALS = 300
 
-Ranges = Mapping[Symbol, tuple[Expr | int, Expr | int]]
-
-
-@dataclass(frozen=True)
-class _Claim:
-    left: Expr
-    right: Expr
-    equation: Equation
-    ranges: Ranges
-    name: str
-    decisions: dict[Any, Decision] = field(default_factory=dict)
-
-    @cached_property
-    def symbols(self) -> frozenset[Symbol]:
-        """The claim's own positive symbols. A single eigenvalue or residue has no place here."""
-        symbols = (self.left.free_symbols | self.right.free_symbols) - {N, *self.ranges}
-        trains = [make_train(self.equation, size) for size in (4, 5)]
-        stems = {_stem(symbol) for train in trains for symbol in train.symbols}
-        for symbol in sorted(symbols, key=str):
-            if not symbol.is_positive or _stem(symbol) in stems:
-                raise Unproved(f"it contains {symbol}, and not only the sums, x and m")
-        if len({symbol.name for symbol in symbols}) < len(symbols):
-            raise Unproved("two different symbols have one name")
-        return frozenset(symbols)
-
-    def verdict(self, outcome: Outcome, **details: Any) -> Verdict:
-        name = self.equation.name
-        return Verdict(name=self.name, equation=name, n="all", verdict=outcome, **details)
+# Given N and the indices, the verdict on that one case. Only a counterexample in it is used.
+Trial = Callable[[Mapping[Symbol, int]], Verdict]
 
 
-@dataclass(frozen=True)
-class _Bilinear:
-    """What Theorem 1 says in one region: it holds throughout, or some part fails throughout."""
+def decide_claim(claim: Claim, *, name: str, trial: Trial | None = None) -> Verdict:
+    """The verdict on a claim for every N. It is never "refuted" unless a `trial` is given.
 
-    region: Region
-    small_cases: frozenset[Counts]
-    fails: bool
-
-
-def decide_for_every_n(
-    left: Expr, right: Expr, equation: Equation, ranges: Ranges, *, name: str
-) -> Verdict:
-    """Whether left = right for every N, and for each index between its two linear bounds.
-
-    A bilinear claim is proved, or refuted at the smallest N. Any other is proved if it reduces to
-    the equation's lemmas, and is otherwise undecided. Two components are taken to interlace.
+    The verdict's conditions name an assumed order if one was used. Other assumptions are left for
+    the caller to list.
     """
-    claim = _Claim(left, right, equation, ranges, name)
+    blank = Verdict(name=name, equation=claim.system.name or None, n="all", verdict="undecided")
     try:
-        results = _results(claim, refuting=True)
-        if failing := [one.region for one in results if isinstance(one, _Bilinear) and one.fails]:
-            first = min(failing, key=lambda region: [form.constant for form in region.values()])
-            if (refutation := _refutation(claim, first)) is not None:
-                return refutation
-            results = _results(claim, refuting=False)  # its unbalanced parts may cancel
-    except Unproved as obstacle:
-        return claim.verdict("undecided", reason=str(obstacle))
-    return _proved(claim, results)
+        return _proved(blank, proof_of_claim(claim))
+    except Unproved as error:
+        obstacle = error
+    points = _points_to_try(claim, obstacle)
+    if (bilinear := decide_as_bilinear(claim)) is not None:
+        if bilinear.first_failure is None:
+            cases = ", ".join(map(count_nodes, bilinear.small_cases))
+            lines = (f"The claim is bilinear. Small cases: {cases}",)
+            return replace(
+                blank, verdict="proved", rests_on=(explanation.BILINEAR,), explanation=lines
+            )
+        if (size := bilinear.first_failure[N]) > MAX_COUNTEREXAMPLE_N:
+            return replace(blank, reason=f"it holds for N < {size}, too far for a counterexample")
+        points = iter([bilinear.first_failure, *points])
+    for point in points if trial else ():
+        assert trial is not None
+        with suppress(InputError):  # the claim has no value there, which refutes nothing
+            if example := (verdict := trial(point)).counterexample:
+                indices = ", ".join(f"{index} = {point[index]}" for index, _, _ in claim.ranges)
+                example = replace(example, claim=f"the case {indices}" if indices else name)
+                return replace(verdict, name=name, n="all", counterexample=example)
+    return replace(blank, reason=str(obstacle))
 
 
-def _results(claim: _Claim, *, refuting: bool) -> list[_Bilinear | Case]:
-    results = [one for one, _ in cover(_region(claim), partial(_decide, claim, refuting)) if one]
-    if not results:
+def _proved(blank: Verdict, proof: ClaimProof) -> Verdict:
+    if proof.is_vacuous:
         raise InputError("the range of an index is empty at every N")
-    return results
-
-
-def _proved(claim: _Claim, results: list[_Bilinear | Case]) -> Verdict:
-    bilinear = [one for one in results if isinstance(one, _Bilinear)]
-    cases = tuple(one for one in results if isinstance(one, Case))
-    proof, lines = Proof(claim.equation, cases), list[str]()
-    if bilinear:
-        small = sorted(frozenset[Counts]().union(*(one.small_cases for one in bilinear)))
-        lines += [f"The claim is bilinear. Small cases: {', '.join(map(count_nodes, small))}"]
-    return claim.verdict(
-        "proved",
-        rests_on=explanation.rests_on(proof) if cases else (explanation.BILINEAR,),
-        explanation=(*lines, *(explanation.explain(proof) if cases else ())),
+    facts = [fact for one in proof.with_premises() for case in one.cases for fact in case.signs]
+    assumed = {
+        str(fact.order.sequence)
+        for fact in facts
+        if isinstance(fact, Ordered) and fact.order.proof is None
+    }
+    return replace(
+        blank,
+        verdict="proved",
+        rests_on=explanation.claim_rests_on(proof),
+        conditions=tuple(
+            ODE_CONDITIONS[0] if name == position.name else f"{name} increases with its index"
+            for name in sorted(assumed)
+        ),
+        explanation=tuple(explanation.explain_claim(proof)),
     )
 
 
-def _region(claim: _Claim) -> Region:
-    """N, and each index from its lower bound on. `_decide` cuts off the rest."""
-    region = {N: variable(0).plus(claim.equation.smallest_n)}
-    for place, (name, (low, _)) in enumerate(claim.ranges.items(), start=1):
-        if name in region:
-            raise Unproved("N cannot be the index of a range")
-        try:
-            region[name] = variable(place).plus(integer(sympy.Add(low), region))
-        except Split:
-            raise Unproved(f"the lower bound of {name} is not linear") from None
-    return region
+def _points_to_try(claim: Claim, obstacle: Unproved) -> Iterator[dict[Symbol, int]]:
+    """All cases with a small N, and with the first N of the region in which the proof stopped."""
+    smallest = claim.system.smallest_n
+    first = int(obstacle.region[N].constant) if obstacle.region else smallest + 1
+    sizes = range(smallest, min(first + 2, _MAX_SEARCHED_N) + 1)
+    tried = [n for n in sizes if n <= _SMALL_N or n >= first]
+    return islice((point for n in tried for point in _points(claim.ranges, {N: n})), _MAX_TRIALS)
+
+
+def _points(ranges: Ranges, known: dict[Symbol, int]) -> Iterator[dict[Symbol, int]]:
+    if not ranges:
+        yield known
+        return
+    (name, *ends), values = ranges[0], {one: sympy.Integer(at) for one, at in known.items()}
+    low, high = (end.xreplace(values).doit() for end in ends)
+    if low.is_Integer and high.is_Integer:
+        for at in range(low, high + 1):
+            yield from _points(ranges[1:], {**known, name: at})
+
+
+def decide_for_every_n(
+    left: Expr,
+    right: Expr,
+    equation: Equation,
+    ranges: Mapping[Symbol, tuple[Expr | int, Expr | int]],
+    *,
+    name: str,
+    relation: Relation = "=",
+) -> Verdict:
+    """The verdict on a claim under a built-in equation, for every N and each index in its range.
+
+    The claim may contain `position`, `amplitude`, the equation's sums, and constants of its own.
+    Two components are taken to interlace.
+    """
+    try:
+        claim = claim_under(equation, left, relation, right, ranges)
+    except Unproved as obstacle:
+        reason = str(obstacle)
+        return Verdict(
+            name=name, equation=equation.name, n="all", verdict="undecided", reason=reason
+        )
+    return decide_claim(claim, name=name, trial=partial(_trial, equation, claim))
+
+
+def claim_under(
+    equation: Equation,
+    left: Expr,
+    relation: Relation,
+    right: Expr,
+    ranges: Mapping[Symbol, tuple[Expr | int, Expr | int]],
+) -> Claim:
+    """The claim in the equation's system of sums, to which its own constants are added."""
+    spans = tuple((index, sympy.Add(low), sympy.Add(high)) for index, (low, high) in ranges.items())
+    symbols = (left.free_symbols | right.free_symbols) - {N, t, *ranges}
+    system = _with_constants(equation, frozenset(symbols), may_assume_order=relation == "=")
+    return Claim(system, left, relation, right, spans)
+
+
+@lru_cache(maxsize=32)
+def _with_constants(
+    equation: Equation, symbols: frozenset[Symbol], *, may_assume_order: bool
+) -> SumSystem:
+    """Where the amplitudes are constants, as in mCH, the sites can leave their order.
+
+    An equality may then assume that order, and its verdict says so.
+    """
+    system = system_of(equation)
+    if may_assume_order and system.is_positive(amplitude(N)):
+        system = replace(system, ordered=(position.name,))
+    if not symbols:
+        return system
+    stems = {_stem(symbol) for size in (4, 5) for symbol in make_train(equation, size).symbols}
+    for symbol in sorted(symbols, key=str):
+        if not symbol.is_real or _stem(symbol) in stems:
+            raise Unproved(f"it contains {symbol}, and not only the sums, x and m")
+    positive = frozenset(symbol for symbol in symbols if symbol.is_positive)
+    return replace(system, positive=system.positive | positive, real=symbols - positive)
 
 
 def _stem(symbol: Symbol) -> str:
     return re.sub(r"_\d+$", "_", symbol.name)
 
 
-def _decide(claim: _Claim, refuting: bool, region: Region) -> _Bilinear | Case | None:
-    for name, (_, high) in claim.ranges.items():
-        if not at_most(region[name], integer(sympy.Add(high), region)):
-            return None
-    counts, symbols = site_indices(claim.equation, region[N], ONE), claim.symbols
-    limit: Unproved | None = None
-    try:
-        reader = ClaimReader(claim.equation, counts, symbols, simplifies=False)
-        bilinear = _as_bilinear(claim, reader, region)
-        if bilinear and (refuting or not bilinear.fails):
-            return bilinear
-    except Unproved as obstacle:
-        limit = obstacle
-    reader = ClaimReader(claim.equation, counts, symbols)
-    parts = reader.rational_parts(reader(claim.left, region) - reader(claim.right, region))
-    zero = reader.field.zero
-    goals = {
-        f"part {at + 1} of the claim" if at else "the claim": (part, zero)
-        for at, part in enumerate(parts)
-    }
-    try:
-        steps = eliminate(reader, prove_lemmas(claim.equation), goals)
-    except Unproved as obstacle:
-        raise limit or obstacle from None
-    return Case("the claim holds", region, reader.frame, Obligation(counts, {}, {}), steps)
+def _trial(equation: Equation, claim: Claim, point: Mapping[Symbol, int]) -> Verdict:
+    train = make_train(equation, point[N])
+    tables = {position: train.positions, amplitude: train.amplitudes}
+    tables |= {node: measure.nodes for node, measure in zip(NODES, train.measures, strict=False)}
 
+    def value(atom: Expr) -> Expr:
+        if (table := tables.get(atom.func)) is None:
+            return atom
+        if not 1 <= atom.args[0] <= len(table):
+            raise InputError(f"{atom} does not exist")
+        return table[atom.args[0] - 1]
 
-def _as_bilinear(claim: _Claim, reader: ClaimReader, region: Region) -> _Bilinear | None:
-    """Sums of size 0 are kept here, so that they still count as one of a product's two factors."""
-    difference = reader(claim.left, region) - reader(claim.right, region)
-    numerator = [place for place, count in difference.powers.items() if count > 0]
-    if sum(len(reader.field.factors[place]) for place in numerator) > 200:
-        return None
-    parts = balanced_parts(reader, reader.field.expand(difference.powers))
-    if parts is None:
-        return None
-    decisions = [_decision(claim, part) for part in parts]
-    fails = any(
-        part.shows(nodes)
-        for part, decision in zip(parts, decisions, strict=True)
-        for nodes in decision.failures
-    )
-    small = frozenset(case for decision in decisions for case in decision.small_cases)
-    return _Bilinear(region, small, fails)
-
-
-def _decision(claim: _Claim, part: Balanced) -> Decision:
-    """Terms with no constants in them mean the same in every region, and are decided once."""
-    if any(
-        term.coefficient.powers or term.pair[0].level != term.pair[1].level for term in part.terms
-    ):
-        return part.decide()
-    terms = tuple((term.coefficient.constant, term.pair, term.is_bracket) for term in part.terms)
-    if (key := (part.base.name, terms)) not in claim.decisions:
-        claim.decisions[key] = part.decide()
-    return claim.decisions[key]
-
-
-def _refutation(claim: _Claim, region: Region) -> Verdict | None:
-    """The claim holds for smaller N than at the region's corner. Only values there refute it."""
-    corner = {name: sympy.Integer(form.constant) for name, form in region.items()}
-    if corner[N] > MAX_COUNTEREXAMPLE_N:
-        raise Unproved(f"it holds for N < {corner[N]}, and that is too far for a counterexample")
-    train = make_train(claim.equation, int(corner[N]))
-
-    def concrete(side: Expr) -> Expr:
-        side = side.xreplace(corner)
-        values = {
-            atom: (train.positions if atom.func == position else train.amplitudes)[atom.args[0] - 1]
-            for atom in side.atoms(position, amplitude)
-        }
-        return side.xreplace(values)
-
-    trial = decide(
-        concrete(claim.left), concrete(claim.right), train, name=claim.name, sampled=True
-    )
-    if trial.counterexample is None:
-        return None
-    indices = ", ".join(f"{name} = {corner[name]}" for name in claim.ranges)
-    case = f"the case {indices}" if indices else claim.name
-    return replace(trial, n="all", counterexample=replace(trial.counterexample, claim=case))
+    left, right = (Instantiator({}, {}, value)(side, point) for side in (claim.left, claim.right))
+    return decide(left, right, train, name="the claim", relation=claim.relation, sampled=True)

@@ -1,189 +1,221 @@
-"""Reduce rational functions of the sums by the lemmas: Theorem 3 of docs/method.md.
+"""Show that two rational functions of the sums are equal: Theorem 3 of docs/method.md.
 
-Each instance of a lemma is solved for one generator, whose coefficient is known to be nonzero.
+Each sum that has a rule (see lattice.py) is replaced by what the rule gives, until only sums
+without a rule are left. The two sides must then be the same rational function. The replacement is
+first rehearsed modulo a prime, which costs little and tells whether the exact work will succeed.
 """
 
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+import math
+import random
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from peakonsym.algebra.exact.rational import RationalFunction
-from peakonsym.proof.every_n.generators import Generators, Total
-from peakonsym.proof.every_n.lemmas import Instance, Lemma, bridging, instances
+import sympy
+
+from peakonsym.algebra.exact.modular import Modular
+from peakonsym.algebra.exact.rational import Field, RationalFunction
+from peakonsym.algebra.exact.relations import PRIME
+from peakonsym.proof.every_n.generators import Total
+from peakonsym.proof.every_n.lattice import (
+    PLACEMENTS,
+    Placement,
+    Product,
+    Rule,
+    SumLattice,
+    slopes_of,
+)
+from peakonsym.proof.every_n.lemmas import Atom, Instance
 from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import Unproved
-from peakonsym.proof.every_n.signs import is_positive, is_unit, settle_sizes
+from peakonsym.proof.every_n.signs import settle_sizes
 
-ROUNDS = 3  # how often the set of sums may be widened
-_MAX_TERMS = 20_000  # of a polynomial on the way
-_MAX_RELATION = 150  # terms of a relation that is worth solving
+MAX_STEPS = 600  # of one reduction
+_MAX_TERMS = 3 * 10**8  # a bound on the size of a product, above which it is not multiplied out
 
 Goals = Mapping[str, tuple[RationalFunction, RationalFunction]]
-Relations = Mapping[Instance, RationalFunction]
-Reduced = tuple[RationalFunction, frozenset[int]]  # a value, and the pivots that led to it
+Located = tuple[SumLattice, Atom]
+Powers = Mapping[int, int]
 
 
 @dataclass(frozen=True)
 class Step:
-    """After the earlier steps, the instance says that lead × pivot + rest = 0."""
+    """The instance of a lemma is solved for the pivot. No later step contains that pivot."""
 
     instance: Instance
-    pivot: int
-    lead: Any
-    rest: Any
-    divisor: RationalFunction  # the lead, in factors
-    uses: frozenset[int]
+    pivot: Total
 
 
-class _TooLarge(Exception):
-    pass
+class Reduction:
+    """The rules for the generators in some of a frame's factors, and for all that those lead to.
 
+    `rules` lists the pivots so that each rule contains only earlier ones. `free` lists what is left
+    as an indeterminate: sums without a rule, and the places of the frame's other generators.
+    """
 
-class Chain:
-    """A triangular system. No step contains the pivot of an earlier one."""
+    def __init__(self, reader: RegionEvaluator, factors: Iterable[int], where: Placement) -> None:
+        self._reader, frame = reader, reader.frame
+        self.rules: dict[Located, Rule] = {}
+        self.free: dict[Located | int, None] = {}
+        self.images: dict[int, Located | int] = {}  # of the sums; an int is a trivial value
+        self.weights: dict[tuple[SumLattice, int], RationalFunction] = {}
+        groups: dict[Any, dict[int, Total]] = {}
+        for place in sorted({inner for factor in factors for inner in frame.degrees(factor)}):
+            if isinstance(total := frame.generators[place], Total):
+                groups.setdefault(slopes_of(total), {})[place] = total
+            else:
+                self.free[place] = None
+        for group in groups.values():
+            lattice = SumLattice(frame, list(group.values()), where)
+            for place, total in group.items():
+                atom = lattice.atom(total)
+                self.images[place] = atom if isinstance(atom, int) else self._add(lattice, atom)
+        self.centres = {
+            (one[0].family, one[0].forms(one[0].centre))
+            for one in self.images.values()
+            if not isinstance(one, int)
+        }
 
-    def __init__(self, frame: Generators, wanted: int) -> None:
-        self.frame, self.field = frame, frame.field
-        self.steps: dict[int, Step] = {}
-        self._wanted = wanted  # generators in later places occur in no goal
-        self._rewritten: dict[int, tuple[RationalFunction, int]] = {}
-        self._reduced: dict[int, Reduced] = {}
+    def _add(self, lattice: SumLattice, first: Atom) -> Located:
+        new, pending = set(), [first]
+        while pending:
+            atom = pending.pop()
+            if atom in new or (lattice, atom) in self.rules:
+                continue
+            if (rule := lattice.rule(atom)) is None:
+                self.free[lattice, atom] = None
+                continue
+            new.add(atom)
+            pending += sorted(rule.atoms)
+            if len(new) + len(self.rules) > MAX_STEPS:
+                raise Unproved(f"the sums lie so far apart that {MAX_STEPS} steps do not join them")
+            for _, level in (*rule.lead, *rule.rest):
+                if level is not None and (lattice, level) not in self.weights:
+                    self._add_weight(lattice, level, rule.instance)
+        for atom in sorted(new, key=lattice.rank):
+            self.rules[lattice, atom] = lattice.rule(atom)  # type: ignore[assignment]
+        return lattice, first
 
-    def reduce(self, value: RationalFunction) -> Reduced:
-        """The same quantity, with no pivot in it."""
-        result, uses = self.field.number(value.constant), frozenset[int]()
-        for place, count in value.powers.items():
-            factor, more = self._reduce_factor(place)
-            result, uses = result * factor**count, uses | more
-        return result, uses
+    def _add_weight(self, lattice: SumLattice, level: int, instance: Instance) -> None:
+        reader = self._reader
+        weight = reader.system.level_weight(reader.frame.families[lattice.family])
+        assert weight is not None
+        value = reader(weight.expr, {weight.variables[0]: instance.values[-1]})
+        self.weights[lattice, level] = value
+        self.free |= dict.fromkeys(value.powers)
 
-    def _reduce_factor(self, place: int) -> Reduced:
-        if place not in self._reduced:
-            if self.steps.keys().isdisjoint(self.frame.degrees(place)):
-                return self.frame.factor(place), frozenset()
-            value, pivot = self._rewrite(place)
-            value, uses = self.reduce(value)
-            self._reduced[place] = value, uses | self.steps[pivot].uses
-        return self._reduced[place]
+    def evaluator(
+        self, values: Iterable[Any], one: Any, add: Callable[[list[Any]], Any]
+    ) -> Callable[[Powers], Any]:
+        """Given values for `free` in some field, a function that evaluates products of factors."""
+        known, frame = dict(zip(self.free, values, strict=True)), self._reader.frame
+        factors: dict[int, Any] = {}
 
-    def _rewrite(self, place: int) -> tuple[RationalFunction, int]:
-        """Put the earliest pivot's value into a factor."""
-        if place not in self._rewritten:
-            degrees = self.frame.degrees(place)
-            step = next(step for pivot, step in self.steps.items() if pivot in degrees)
-            polynomial, degree = self.field.factors[place], degrees[step.pivot]
-            result = self.field.ring.constant(0)
-            for power in range(degree + 1):
-                polynomial, coefficient = divmod(polynomial, self.field.factors[step.pivot])
-                result = result * step.lead + coefficient * (-step.rest) ** power
-                if len(result) > _MAX_TERMS:
-                    raise _TooLarge
-            value = self.field.from_polynomial(result) / step.divisor**degree
-            self._rewritten[place] = value, step.pivot
-        return self._rewritten[place]
+        def generator(place: int) -> Any:
+            image = self.images.get(place)
+            return one * image if isinstance(image, int) else known[image or place]
 
-    def extend(self, relations: Relations, divisors: Container[int] | None = None) -> Relations:
-        """Solve what can be solved, dividing only by these factors if given. Return the rest."""
-        while True:
-            left = {one: at for one, at in relations.items() if not self._add(one, at, divisors)}
-            if len(left) == len(relations):
-                return left
-            relations = left
+        def monomial(powers: Powers, number: int) -> list[Any]:
+            return [one * number, *(generator(place) ** n for place, n in powers.items())]
 
-    def _add(
-        self, instance: Instance, relation: RationalFunction, divisors: Container[int] | None
-    ) -> bool:
-        frame = self.frame
-        value, uses = self.reduce(relation)
-        if not value:
-            return True
-        unknown = [place for place, n in value.powers.items() if n > 0]
-        if any(len(self.field.factors[place]) > _MAX_RELATION for place in unknown):
-            return False
-        unknown = [place for place in unknown if not is_unit(frame, place)]
-        if len(unknown) != 1:
-            return False
-        polynomial, degrees = self.field.factors[unknown[0]], frame.degrees(unknown[0])
-        for pivot in self._candidates(degrees):
-            lead, rest = divmod(polynomial, self.field.factors[pivot])
-            divisor = self.field.from_polynomial(lead)
-            allowed = divisors is None or all(place in divisors for place in divisor.powers)
-            if allowed and all(is_unit(frame, place) for place in divisor.powers):
-                self.steps[pivot] = Step(instance, pivot, lead, rest, divisor, uses | {pivot})
-                self._reduced.clear()
-                self._carry_units(pivot)
-                return True
-        return False
+        def term(lattice: SumLattice, key: Product, number: int) -> list[Any]:
+            parts = [one * number, *(known[lattice, atom] for atom in key[0])]
+            if key[1] is not None:
+                weight = self.weights[lattice, key[1]]
+                top, bottom = weight.constant.as_integer_ratio()
+                parts += [*monomial(weight.powers, top), (one * bottom) ** -1]
+            return parts
 
-    def _candidates(self, degrees: Mapping[int, int]) -> list[int]:
-        """The highest derivatives that occur linearly. The sums least fit to divide by go first."""
-        generators = ((place, self.frame.generators[place]) for place in degrees)
-        orders = {place: one.order for place, one in generators if isinstance(one, Total)}
-        top = max(orders.values(), default=0)
-        linear = [place for place, order in orders.items() if order == top and degrees[place] == 1]
-        return sorted(
-            linear, key=lambda place: (place < self._wanted, is_positive(self.frame, place), -place)
+        def total(products: Iterable[list[Any]]) -> Any:
+            return add([one * 0, *(math.prod(parts, start=one) for parts in products)])
+
+        def evaluate(powers: Powers) -> Any:
+            for place in powers.keys() - factors.keys():
+                terms = frame.terms(frame.field.factors[place])
+                factors[place] = total(monomial(*each) for each in terms)
+            return math.prod((factors[place] ** n for place, n in powers.items()), start=one)
+
+        for (lattice, atom), rule in self.rules.items():
+            rest, lead = (
+                total(term(lattice, *each) for each in half.items())
+                for half in (rule.rest, rule.lead)
+            )
+            known[lattice, atom] = -rest / lead
+        return evaluate
+
+    def at_random(self) -> Callable[[Powers], Modular]:
+        rng = random.Random(0)
+        values = (Modular(rng.randrange(1, PRIME), PRIME) for _ in self.free)
+        return self.evaluator(values, Modular(1, PRIME), lambda terms: sum(terms[1:], terms[0]))
+
+    def exactly(self) -> Callable[[Powers], RationalFunction]:
+        field = Field(sympy.symbols(f"y:{len(self.free)}"))
+
+        def add(terms: list[RationalFunction]) -> RationalFunction:
+            _require_manageable(terms)
+            return field.sum(terms)
+
+        return self.evaluator(map(field.factor, range(len(self.free))), field.one, add)
+
+    def steps(self) -> tuple[Step, ...]:
+        """The steps from the highest pivot down. Their lemmas are proved here."""
+        for rule in self.rules.values():
+            _ = rule.instance.lemma.small_cases
+        return tuple(
+            Step(rule.instance, lattice.total(atom))
+            for (lattice, atom), rule in reversed(self.rules.items())
         )
 
-    def _carry_units(self, pivot: int) -> None:
-        """What was nonzero before the pivot was replaced is nonzero after it."""
-        frame = self.frame
-        is_unit(frame, pivot)
-        for place in [place for place in frame.units if pivot in frame.degrees(place)]:
-            frame.units.update(self._reduce_factor(place)[0].powers)
+
+def _require_manageable(terms: list[RationalFunction]) -> None:
+    for term in terms:
+        lengths = (len(term.field.factors[place]) ** n for place, n in term.powers.items() if n > 0)
+        if math.prod(lengths) > _MAX_TERMS:
+            raise Unproved("the reduction by the lemmas leads to polynomials that are too long")
 
 
-def eliminate(
-    reader: RegionEvaluator, lemmas: Sequence[Lemma], goals: Goals, centre: Total | None = None
-) -> tuple[Step, ...]:
+def _cleared(left: RationalFunction, right: RationalFunction) -> list[tuple[int, Powers]]:
+    """Two products of polynomials, each with an integer, whose equality implies left = right."""
+    if not (left and right):
+        side = left or right
+        return [(1, {place: 1 for place, n in side.powers.items() if n > 0}), (0, {})]
+    ratio = left / right
+    return [
+        (number, {place: sign * n for place, n in ratio.powers.items() if sign * n > 0})
+        for sign, number in zip((1, -1), ratio.constant.as_integer_ratio(), strict=True)
+    ]
+
+
+def eliminate(reader: RegionEvaluator, goals: Goals) -> tuple[Step, ...]:
     """The steps that make the two sides of each goal equal. Otherwise split, or give up."""
-    frame, wanted = reader.frame, len(reader.frame.generators)
-    goals = {name: sides for name, sides in goals.items() if sides[0] != sides[1]}
-    if not goals:
+    open_goals = {name: _cleared(*sides) for name, sides in goals.items() if sides[0] != sides[1]}
+    if not open_goals:
         return ()
-    failing = next(iter(goals))
-    with suppress(_TooLarge, Unproved):
-        for chain in _chains(reader, lemmas, centre, wanted):
-            if isinstance(outcome := _steps_or_open_goal(chain, goals), tuple):
-                return outcome
-            failing = outcome
-    settle_sizes(frame, range(wanted))
+    factors = {place for sides in open_goals.values() for _, powers in sides for place in powers}
+    failing = ""
+    for reduction in _reductions(reader, factors):
+        unequal = _first_unequal(open_goals, reduction.at_random())
+        if unequal is None and (unequal := _first_unequal(open_goals, reduction.exactly())) is None:
+            return reduction.steps()
+        failing = failing or unequal
+    frame = reader.frame
+    settle_sizes(frame, sorted({inner for place in factors for inner in frame.degrees(place)}))
     raise Unproved(f"{failing} does not follow from the lemmas")
 
 
-def _chains(
-    reader: RegionEvaluator, lemmas: Sequence[Lemma], centre: Total | None, wanted: int
-) -> Iterator[Chain]:
-    """From the instances around the centre; or else from those within ever wider sets of sums."""
-    frame, totals = reader.frame, list(reader.frame.met)
-    if centre is not None:
-        near = [*instances(lemmas, totals, missing=0), *instances(lemmas, totals, missing=1)]
-        relations = _relations(reader, (one for one in near if centre in one.totals))
-        rest = (chain := Chain(frame, wanted)).extend(relations, frame.total(centre).powers)
-        yield chain
-        chain.extend(rest)
-        yield chain
-        return
-    for _ in range(ROUNDS):
-        relations = _relations(reader, instances(lemmas, totals, missing=0))
-        (chain := Chain(frame, wanted)).extend(relations)
-        yield chain
-        if not (more := bridging(frame, lemmas, totals)):
-            return
-        totals += more
+def _reductions(reader: RegionEvaluator, factors: set[int]) -> Iterator[Reduction]:
+    tried = []
+    for placement in PLACEMENTS:
+        if (reduction := Reduction(reader, factors, placement)).centres not in tried:
+            tried.append(reduction.centres)
+            yield reduction
 
 
-def _steps_or_open_goal(chain: Chain, goals: Goals) -> tuple[Step, ...] | str:
-    used: set[int] = set()
+def _first_unequal(
+    goals: Mapping[str, list[tuple[int, Powers]]], evaluate: Callable[[Powers], Any]
+) -> str | None:
     for name, sides in goals.items():
-        (left, first), (right, second) = map(chain.reduce, sides)
-        if left != right:
+        left, right = (evaluate(powers) * number for number, powers in sides)
+        if left - right:
             return name
-        used |= first | second
-    return tuple(step for pivot, step in chain.steps.items() if pivot in used)
-
-
-def _relations(reader: RegionEvaluator, found: Iterable[Instance]) -> Relations:
-    ordered = sorted(found, key=lambda instance: instance.lemma.number)
-    return {instance: reader(instance.lemma.expression, instance.scope) for instance in ordered}
+    return None

@@ -1,35 +1,126 @@
-"""Prove an equation's lemmas, and find their instances among the sums that a goal contains."""
+"""Prove a kernel's lemmas, and write out their instances as polynomials in the sums."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache
-from operator import sub
+from functools import cache, cached_property
+from itertools import product
+from typing import NamedTuple
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr, Function, Lambda
 
+from peakonsym.algebra.sums.subsets import Kernel
+from peakonsym.equations import symbols
 from peakonsym.equations.lemmas import bracket
-from peakonsym.equations.record import Equation
-from peakonsym.proof.every_n.bilinear import Counts, balanced_parts
-from peakonsym.proof.every_n.generators import Generators, Total
-from peakonsym.proof.every_n.region_evaluator import RegionEvaluator, constants_of
-from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, variable
+from peakonsym.equations.record import SumFamily
+from peakonsym.proof.every_n.bilinear import Balanced, BilinearTerm, Counts, Factor, count_nodes
+from peakonsym.proof.every_n.generators import Total
+from peakonsym.proof.every_n.kernel_lemmas import (
+    BRACKET,
+    PRODUCT,
+    WEIGHT,
+    LemmaTerm,
+    Multiple,
+    Point,
+    Statement,
+    shifted,
+    statements,
+)
+from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
+from peakonsym.proof.every_n.regions import Form, Unproved, variable
+from peakonsym.proof.every_n.sum_system import SumSystem
 
-Point = tuple[int, ...]
+_LETTERS = {Kernel.HANKEL: symbols.delta, Kernel.PFAFFIAN: symbols.U, Kernel.CAUCHY: symbols.J}
+_INDICES = {
+    2: (symbols.k, symbols.r),
+    3: (symbols.n, symbols.r, symbols.k),
+    4: (symbols.i, symbols.j, symbols.r, symbols.s),
+}
+
+
+class Atom(NamedTuple):
+    """The sum at a point, differentiated `order` times: `second` times by D2, and else by D."""
+
+    point: Point
+    order: int = 0
+    second: int = 0
+
+
+# A polynomial in the sums. Each key is a sorted product of atoms, and the power of the weight w.
+Relation = Mapping[tuple[tuple[Atom, ...], int], int]
+
+
+class Part(NamedTuple):
+    """coefficient × the product of `sums` × the lemma, shifted and differentiated `order` times."""
+
+    coefficient: int
+    sums: tuple[Point, ...]
+    lemma: "Lemma"
+    shift: Point
+    order: int = 0
 
 
 @dataclass(frozen=True, eq=False)
 class Lemma:
-    """A proved identity. Its sums have the arguments `indices` plus one of the `offsets`."""
+    """An identity among one kernel's sums, for all sizes and labels and every number of nodes.
+
+    It says that its `terms` add up to 0, or else that its `parts` do. A lemma of the second sort
+    follows from earlier ones. Reading `small_cases` proves the lemma, or raises `Unproved`.
+    """
 
     number: int
-    expression: Expr
-    family: str
-    indices: tuple[Symbol, ...]
-    offsets: tuple[Point, ...]
-    has_level: bool
-    small_cases: tuple[Counts, ...]
+    kernel: Kernel
+    terms: tuple[LemmaTerm, ...] = ()
+    parts: tuple[Part, ...] = ()
+
+    @cached_property
+    def indices(self) -> tuple[sympy.Symbol, ...]:
+        return _INDICES[len(self.terms[0].first if self.terms else self.parts[0].shift)]
+
+    @property
+    def has_level(self) -> bool:
+        return len(self.indices) > 2 * self.kernel.kinds
+
+    @cached_property
+    def small_cases(self) -> tuple[Counts, ...]:
+        """The numbers of nodes for which the lemma was expanded. Theorem 1 gives the rest."""
+        if self.parts:
+            for part in self.parts:
+                _ = part.lemma.small_cases
+            if len({_grades(atoms) for atoms, _ in relation_of(self)}) != 1:
+                raise Unproved(f"{self} is not homogeneous")
+            return ()
+        identity = _as_balanced(self)
+        if len({term.balance for term in identity.terms}) != 1:
+            raise Unproved(f"{self} is not a balanced bilinear identity")
+        decision = identity.decide()
+        if decision.failures:
+            raise Unproved(f"{self} is false: it fails with {count_nodes(decision.failures[0])}")
+        return decision.small_cases
+
+    @cached_property
+    def expression(self) -> Expr:
+        """What the lemma says is 0. Here bracket(f, g) is Df g − f Dg."""
+        letter = symbols.H if self.has_level else _LETTERS[self.kernel]
+
+        def at(point: Point) -> Expr:
+            return letter(*(index + by for index, by in zip(self.indices, point, strict=True)))
+
+        def written(term: LemmaTerm) -> Expr:
+            f, g = at(term.first), at(term.second)
+            if term.hirota in (PRODUCT, BRACKET):
+                return f * g if term.hirota == PRODUCT else bracket(f, g)
+            return Function("hirota")(*term.hirota, f, g)
+
+        def multiple(part: Part) -> Expr:
+            moved = {index: index + by for index, by in zip(self.indices, part.shift, strict=True)}
+            earlier = Function(f"lemma_{part.lemma.number}")(*moved.values())
+            return part.coefficient * sympy.Mul(*map(at, part.sums)) * earlier
+
+        terms = [term.coefficient * written(term) for term in self.terms]
+        return sympy.Add(*terms, *map(multiple, self.parts))
 
     def __str__(self) -> str:
         return f"lemma {self.number}: {self.expression} = 0"
@@ -37,124 +128,100 @@ class Lemma:
 
 @dataclass(frozen=True)
 class Instance:
-    """A lemma with values for its indices."""
+    """A lemma for one family of sums, at the base `values`, and differentiated as an `Atom` is."""
 
     lemma: Lemma
+    family: str
     values: tuple[Form, ...]
+    order: int = 0
+    second: int = 0
 
     @property
-    def scope(self) -> dict[Symbol, Form]:
+    def scope(self) -> dict[sympy.Symbol, Form]:
         return dict(zip(self.lemma.indices, self.values, strict=True))
 
-    @property
-    def totals(self) -> list[Total]:
-        return [
-            Total(self.lemma.family, tuple(map(Form.plus, self.values, offset)))
-            for offset in self.lemma.offsets
-        ]
 
-    @property
-    def is_valid(self) -> bool:
-        """A lemma holds for all sizes and labels, but only for levels from 0 on."""
-        lowest = min(offset[-1] for offset in self.lemma.offsets)
-        return not self.lemma.has_level or always(ZERO, self.values[-1].plus(lowest))
+def make_lemmas(kernel: Kernel, stated: Iterable[Statement]) -> tuple[Lemma, ...]:
+    lemmas: list[Lemma] = []
+    for number, statement in enumerate(stated, start=1):
+        terms = tuple(one for one in statement if isinstance(one, LemmaTerm))
+        parts = tuple(
+            Part(one.coefficient, one.sums, lemmas[one.number - 1], one.shift)
+            for one in statement
+            if isinstance(one, Multiple)
+        )
+        lemmas.append(Lemma(number, kernel, terms, parts))
+    return tuple(lemmas)
 
 
 @cache
-def prove_lemmas(equation: Equation) -> tuple[Lemma, ...]:
-    """Check what the theorems assume of the sums, and decide every stated lemma."""
-    form = equation.closed_form
-    if form.power not in (1, 2):
-        raise Unproved("the tails are rational only in the coordinates exp(x) and exp(2x)")
-    for function, family in form.sums.items():
-        if family.kernel.kinds != len(form.poles):
-            raise Unproved(f"{function} has other kinds of node than the spectrum")
-        if divisor := family.divisor:
-            reader = RegionEvaluator(equation, {}, frozenset(divisor.variables[:1]))
-            positive = reader.is_constant(divisor.expr, strictly_positive=True)
-            if not (positive and _is_plain(equation, divisor.expr)):
-                raise Unproved(f"the divisor of {function} is not a positive polynomial")
-    identities = enumerate(equation.lemmas.identities, start=1)
-    return tuple(_prove(equation, number, expression) for number, expression in identities)
+def lemmas_of(kernel: Kernel, has_levels: bool = False) -> tuple[Lemma, ...]:
+    """The kernel's lemmas. Each is proved when a proof first uses it."""
+    return make_lemmas(kernel, statements(kernel, has_levels))
 
 
-def _prove(equation: Equation, number: int, expression: Expr) -> Lemma:
-    def rejected(why: str) -> Unproved:
-        return Unproved(f"lemma {number}, {expression} = 0, {why}")
-
-    atoms = list(expression.atoms(*equation.closed_form.sums))
-    split = [[argument.as_coeff_Add() for argument in atom.args] for atom in atoms]
-    indices = tuple(rest for _, rest in split[0]) if split else ()
-    if not (
-        _is_plain(equation, expression)
-        and len({atom.func for atom in atoms}) == 1
-        and all(name.is_Symbol and indices.count(name) == 1 for name in indices)
-        and all(tuple(rest for _, rest in row) == indices for row in split)
-        and all(offset.is_Integer for row in split for offset, _ in row)
-    ):
-        raise rejected("is not stated for all values of its indices")
-    offsets = tuple(sorted(tuple(int(offset) for offset, _ in row) for row in split))
-    lowest = map(min, zip(*offsets, strict=True))
-    forms = [variable(place).minus(low) for place, low in enumerate(lowest)]
-    reader = RegionEvaluator(equation, {}, frozenset())
-    value = reader(expression, dict(zip(indices, forms, strict=True)))
-    parts = balanced_parts(reader, reader.field.expand(value.powers))
-    if parts is None or len(parts) != 1:
-        raise rejected("is not a balanced bilinear identity")
-    decision = parts[0].decide()
-    if decision.failures:
-        raise rejected(f"is false: it fails with {count_nodes(decision.failures[0])}")
-    family = atoms[0].name
-    has_level = reader.frame.families[family].divisor is not None
-    return Lemma(number, expression, family, indices, offsets, has_level, decision.small_cases)
+def with_premises(lemmas: Iterable[Lemma]) -> list[Lemma]:
+    """The lemmas and those from which they are derived, in the order of their numbers."""
+    found = set(lemmas)
+    for lemma in list(found):
+        found.update(with_premises(part.lemma for part in lemma.parts))
+    return sorted(found, key=lambda lemma: (lemma.kernel.name, lemma.has_level, lemma.number))
 
 
-def _is_plain(equation: Equation, expression: Expr) -> bool:
-    """Whether it is a polynomial with no case distinction, and so the same for all indices."""
-    functions = {bracket, *equation.closed_form.sums, *constants_of(equation)}
-    return all(
-        part.is_Add
-        or part.is_Mul
-        or part.is_Rational
-        or part.is_Symbol
-        or (part.is_Pow and part.exp.is_Integer and part.exp.p > 0)
-        or part.func in functions
-        for part in sympy.preorder_traversal(expression)
+@cache
+def relation_of(lemma: Lemma, order: int = 0, second: int = 0) -> Relation:
+    """The lemma as a polynomial in the sums and their derivatives, after differentiating it."""
+    total: Counter[tuple[tuple[Atom, ...], int]] = Counter()
+    for atoms, power, number in _monomials(lemma, order, second):
+        total[tuple(sorted(atoms)), power] += number
+    return {monomial: number for monomial, number in total.items() if number}
+
+
+def _monomials(lemma: Lemma, order: int, second: int) -> Iterator[tuple[list[Atom], int, int]]:
+    if order:
+        along = int(second > 0)
+        for (atoms, power), number in relation_of(lemma, order - 1, second - along).items():
+            for at, atom in enumerate(atoms):
+                moved = Atom(atom.point, atom.order + 1, atom.second + along)
+                yield [*atoms[:at], moved, *atoms[at + 1 :]], power, number
+        return
+    for coefficient, f, g, (a, b) in lemma.terms:
+        number, power = coefficient.as_coeff_exponent(WEIGHT)
+        if not number.is_Integer:
+            raise Unproved(f"a coefficient of {lemma} is not an integer times a power of {WEIGHT}")
+        for i, j in product(range(a + 1), range(b + 1)):
+            count = (-1) ** (i + j) * math.comb(a, i) * math.comb(b, j)
+            pair = [Atom(f, a + b - i - j, b - j), Atom(g, i + j, j)]
+            yield pair, int(power), count * int(number)
+    for part in lemma.parts:
+        for (atoms, power), number in relation_of(part.lemma, part.order).items():
+            factors = [atom._replace(point=shifted(atom.point, part.shift)) for atom in atoms]
+            yield [*factors, *map(Atom, part.sums)], power, part.coefficient * number
+
+
+def _grades(atoms: tuple[Atom, ...]) -> Point:
+    """The number of sums in a product, and the total of each size and label."""
+    return len(atoms), *map(sum, zip(*(atom.point for atom in atoms), strict=True))
+
+
+def _as_balanced(lemma: Lemma) -> Balanced:
+    """The lemma's terms, for sums of which nothing is known but the kernel."""
+    kinds, weight = lemma.kernel.kinds, Function("w")
+    divisor = Lambda((symbols.z, symbols.j), 1 + symbols.z * weight(symbols.j))
+    system = SumSystem(
+        sums={Function("f"): SumFamily(lemma.kernel, divisor if lemma.has_level else None)},
+        poles=(symbols.N,) * kinds,
+        positive=frozenset({weight}),
     )
+    reader = RegionEvaluator(system, {})
+    base = Total("f", tuple(map(variable, range(len(lemma.indices)))))
+    scope = {WEIGHT: reader(weight(symbols.j), {symbols.j: base.arguments[-1]})}
 
+    def factor(point: Point) -> Factor:
+        return Factor(point[:kinds], point[kinds : 2 * kinds], sum(point[2 * kinds :]))
 
-def count_nodes(case: Counts) -> str:
-    return " + ".join(map(str, case)) + (" node" if case == (1,) else " nodes")
-
-
-def instances(lemmas: Sequence[Lemma], totals: Iterable[Total], missing: int) -> Iterator[Instance]:
-    """The instances that have all of their sums among `totals`, but for exactly `missing`."""
-    lattices: dict[tuple[str, tuple], list[Point]] = {}
-    for total in totals:
-        slopes = tuple(argument.slopes for argument in total.arguments)
-        point = tuple(int(argument.constant) for argument in total.arguments)
-        lattices.setdefault((total.name, slopes), []).append(point)
-    for (family, slopes), points in lattices.items():
-        for lemma in (lemma for lemma in lemmas if lemma.family == family):
-            votes = Counter(
-                tuple(map(sub, point, offset)) for point in points for offset in lemma.offsets
-            )
-            for shift in (at for at, n in votes.items() if n == len(lemma.offsets) - missing):
-                if (instance := Instance(lemma, tuple(map(Form, shift, slopes)))).is_valid:
-                    yield instance
-
-
-def bridging(frame: Generators, lemmas: Sequence[Lemma], totals: Sequence[Total]) -> list[Total]:
-    """Further sums: those that two instances tie to the given ones, and nearby trivial ones."""
-    known, levels = set(totals), {total.arguments[-1] for total in totals}
-    ties: Counter[Total] = Counter()
-    for missing in (1, 2, 3):
-        for instance in instances(lemmas, totals, missing):
-            new = [total for total in instance.totals if total not in known]
-            if instance.lemma.has_level and any(one.arguments[-1] not in levels for one in new):
-                continue
-            if all(frame.trivial_value(total) is not None for total in new):
-                ties.update(2 * new)
-            elif missing == 1:
-                ties.update(new)
-    return [total for total, number in ties.items() if number > 1]
+    terms = (
+        BilinearTerm(reader(coefficient, scope), (factor(f), factor(g)), hirota)
+        for coefficient, f, g, hirota in lemma.terms
+    )
+    return Balanced(reader, base, tuple(terms))

@@ -16,9 +16,9 @@ from peakonsym.proof.every_n import obligations
 from peakonsym.proof.every_n.cases import Case, Proof
 from peakonsym.proof.every_n.generators import Total
 from peakonsym.proof.every_n.lemmas import Lemma
-from peakonsym.proof.every_n.region_evaluator import constants_of
 from peakonsym.proof.every_n.regions import Form, Unproved
 from peakonsym.proof.every_n.solutions import proof_of
+from peakonsym.proof.every_n.sum_system import constants_of
 
 _COMPARISONS = {
     "<=": "at_most({0}, {1})",

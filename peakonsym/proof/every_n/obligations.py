@@ -31,7 +31,6 @@ class Obligation:
     counts: Bindings
     quantities: Mapping[Symbol, Formula]
     goals: Goals
-    centre: Expr | None = None  # in the same indices as `counts`
 
 
 @dataclass(frozen=True)
@@ -133,7 +132,7 @@ def _site(equation: Equation, region: Region) -> Obligation:
     quantities |= _waves(equation, before, after)
     quantities |= {LEFT_AFTER: (left, after), RIGHT_BEFORE: (right, before)}
     goals = _site_goals(equation, equation.components)
-    return Obligation(indices, quantities, goals, equation.lemmas.centre)
+    return Obligation(indices, quantities, goals)
 
 
 def _end(equation: Equation, side: int, region: Region) -> Obligation:
@@ -174,4 +173,4 @@ def _site_in_group(equation: Equation, order: str, indices: Bindings) -> Obligat
     if ends_group and at_most(group, ONE):  # the last site: no ODE needs the left tail after it
         quantities[RIGHT[own]] = S.Zero, {}
         del quantities[LEFT_AFTER], goals["the step of the left tail"]
-    return Obligation(indices, quantities, goals, equation.lemmas.centre)
+    return Obligation(indices, quantities, goals)

@@ -3,25 +3,31 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 from sympy.core.function import AppliedUndef
 
 from peakonsym.algebra.exact.rational import RationalFunction
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.lemmas import bracket
-from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import G, N, dt
 from peakonsym.proof.every_n import regions
-from peakonsym.proof.every_n.generators import Constant, Generators, Total
+from peakonsym.proof.every_n.generators import (
+    Adjoined,
+    Constant,
+    Generators,
+    Total,
+    variable_constant,
+)
 from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, at_most
 from peakonsym.proof.every_n.signs import is_evidently_positive, require_nonzero
+from peakonsym.proof.every_n.sum_system import D2, D, SumSystem
 
 _MAX_WRITTEN_OUT = 40  # terms of a sum or product; also the largest exponent
 
-Bindings = Mapping[Symbol, Any]  # an index's Form, or a quantity's RationalFunction
+Bindings = Mapping[Any, Any]  # an index's Form, or a quantity's RationalFunction
 
 
 def index(expression: Expr, scope: Bindings) -> Form:
@@ -36,6 +42,8 @@ def index(expression: Expr, scope: Bindings) -> Form:
         for term in expression.args:
             total = total.plus(index(term, scope))
         return total
+    if expression.is_Pow and all(part.is_Integer for part in expression.args) and expression.base:
+        return index(expression.doit(), scope)
     if expression.is_Mul:
         *factors, rest = sorted((index(part, scope) for part in expression.args), key=_varies)
         if not any(map(_varies, factors)):
@@ -47,6 +55,12 @@ def index(expression: Expr, scope: Bindings) -> Form:
     if isinstance(expression, sympy.Mod) and expression.args[1].is_Integer:
         number, period = index(expression.args[0], scope), expression.args[1].p
         return number.plus(regions.floor(number.scaled(Fraction(1, period))), -period)
+    if isinstance(expression, sympy.Min | sympy.Max):
+        best, *others = (index(part, scope) for part in expression.args)
+        for other in others:
+            pair = (best, other) if isinstance(expression, sympy.Min) else (other, best)
+            best = best if at_most(*pair) else other
+        return best
     if isinstance(expression, sympy.Piecewise):
         return index(branch_of(expression, scope), scope)
     raise Unproved(f"the index {expression} is not linear in the indices at hand")
@@ -88,40 +102,37 @@ def branch_of(choice: sympy.Piecewise, scope: Bindings) -> Expr:
     raise Unproved("a case distinction leaves out a case")
 
 
-@cache
-def constants_of(equation: Equation) -> frozenset[Any]:
-    """The functions and symbols that stand for the closed form's constants."""
-    layouts = ((equation.components * size)[:size] for size in (3, 4))
-    listed = [equation.closed_form.constants(layout).listed.values() for layout in layouts]
-    atoms = sympy.flatten(map(list, listed))
-    return frozenset(atom if atom.is_Symbol else atom.func for atom in atoms)
+def mirrored(kernel: Kernel, arguments: tuple[Form, ...]) -> tuple[Form, ...]:
+    """The arguments of the same sum when 1/λ is taken as the node in place of each λ."""
+    sizes, labels = arguments[: kernel.kinds], arguments[kernel.kinds :]
+    per_pair = 1 if kernel is Kernel.PFAFFIAN else 2
+    across = sizes[::-1] if kernel is Kernel.CAUCHY else (ZERO,)
+    rows = zip(sizes, labels, across, strict=True)
+    return *sizes, *(
+        other.minus(label).plus(size.minus(1), -per_pair) for size, label, other in rows
+    )
 
 
 class RegionEvaluator:
-    """Maps formulas into the frame of a region, and checks each divisor as it goes.
+    """Evaluates formulas as rational functions of the sums and constants in one region.
 
-    `counts` gives N and G where they are known. Without them, nothing is known of the poles.
-    `symbols` are further positive constants.
+    An object of this class is called a *reader*. It checks each divisor as it goes. `counts` gives
+    N and G where they are known. Without them, nothing is known of the number of nodes.
     """
 
-    def __init__(
-        self,
-        equation: Equation,
-        counts: Bindings,
-        symbols: frozenset[Symbol],
-        *,
-        simplifies: bool = True,
-    ) -> None:
-        form = self.form = equation.closed_form
+    def __init__(self, system: SumSystem, counts: Bindings, *, simplifies: bool = True) -> None:
+        system.require_covered()
+        self.system = system
         self.counts = {name: counts[name] for name in (N, G) if name in counts}
-        poles = tuple(integer(count, counts) for count in form.poles) if counts else None
+        poles = tuple(integer(count, counts) for count in system.poles) if counts else None
         if poles and not all(always(ZERO, count) for count in poles):
             raise Unproved("the number of poles can be negative")
-        self.frame = Generators(form, poles, simplifies)
+        self.frame = Generators(system, poles, simplifies)
+        self.frame.rate_of_sum = self._rate_of_sum
         self.field = self.frame.field
-        self.constants = constants_of(equation) | symbols
-        self._definitions = {f.name: one for f, one in {**form.named, **form.shorthands}.items()}
+        self.sequences: list[tuple[Any, Form, RationalFunction]] = []  # definitions of one index
         self._known: dict[Any, RationalFunction] = {}
+        self._open: set[Any] = set()
         self._anchors: dict[Any, tuple[Form, RationalFunction]] = {}
 
     def __call__(self, expression: Expr, scope: Bindings) -> RationalFunction:
@@ -133,60 +144,121 @@ class RegionEvaluator:
             return math.prod((self(part, scope) for part in expression.args), start=self.field.one)
         if expression.is_Pow and expression.exp.is_Integer:
             return self.power(self(expression.base, scope), expression.exp.p)
+        if isinstance(value := scope.get(expression), RationalFunction):
+            return value
         if isinstance(expression, AppliedUndef):
             return self.applied(expression, scope)
         if isinstance(expression, sympy.Piecewise):
             return self(branch_of(expression, scope), scope)
         if isinstance(expression, sympy.Sum | sympy.Product) and len(expression.limits) == 1:
-            return self._series(expression, scope)
-        if isinstance(value := scope.get(expression), RationalFunction):
-            return value
-        if isinstance(value, Form) and not value.slopes:
-            return self.field.number(value.constant)
-        if value is None and expression in self.constants:
-            return self.frame.element(Constant(expression.name))
+            return self.series(expression, scope)
+        if value is None and (expression in self.system.positive or expression in self.system.real):
+            return self._constant(expression, ())
+        if isinstance(form := value or self.counts.get(expression), Form):
+            return self.number(form)
+        if isinstance(expression, sympy.floor | sympy.ceiling | sympy.Mod | sympy.Min | sympy.Max):
+            return self.number(index(expression, scope))
         return self.unknown(expression, scope)
 
     def unknown(self, expression: Expr, scope: Bindings) -> RationalFunction:
-        raise Unproved(f"{expression} is not a rational function of the sums and constants")
+        raise Unproved(
+            f"it contains {expression}, which is not a function of the sums and constants"
+        )
+
+    def number(self, form: Form) -> RationalFunction:
+        """An index, used as a number. Each variable of the region is a constant that is ≥ 0."""
+        terms = (
+            slope * self.frame.element(variable_constant(place))
+            for place, slope in enumerate(form.slopes)
+            if slope
+        )
+        return self.field.sum([self.field.number(form.constant), *terms])
 
     def power(self, base: RationalFunction, exponent: int) -> RationalFunction:
         if abs(exponent) > _MAX_WRITTEN_OUT:
             raise Unproved(f"an exponent is larger than {_MAX_WRITTEN_OUT}")
-        if exponent < 0:
-            require_nonzero(self.frame, base, "a denominator")
+        if exponent <= 0:
+            require_nonzero(self.frame, base, "a denominator" if exponent else "the base of 0^0")
         return base**exponent
 
     def applied(self, atom: Expr, scope: Bindings) -> RationalFunction:
-        function, derivative = atom.name, self.frame.derivative
-        if function == dt.name:
+        system, derivative = self.system, self.frame.derivative
+        if atom.func == dt:
             return derivative(self(atom.args[0], scope))
-        if function == bracket.name:
+        if atom.func == bracket:
             first, second = (self(part, scope) for part in atom.args)
             return derivative(first) * second - first * derivative(second)
-        if function in self._definitions:
-            key = function, tuple(index(argument, scope) for argument in atom.args)
-            if key not in self._known:
-                definition = self._definitions[function]
-                inner = dict(zip(definition.variables, key[1], strict=True))
+        if atom.func in system.sums or atom.func in (D, D2):
+            return self.frame.total(self.total_of(atom, scope))
+        if atom.func in system.domains:
+            at = integer(atom.args[0], scope)
+            first, last = system.domains[atom.func]
+            low, high = (integer(end, self.counts) for end in (first, last))
+            if not (at_most(low, at) and at_most(at, high)):
+                raise Unproved(f"the index of {atom} is not between {first} and {last}")
+        if atom.func in system.definitions:
+            return self._defined(atom, tuple(index(part, scope) for part in atom.args))
+        if atom.func in system.positive or atom.func in system.real:
+            return self._constant(atom.func, tuple(integer(part, scope) for part in atom.args))
+        return self.unknown(atom, scope)
+
+    def _constant(self, head: Any, arguments: tuple[Form, ...]) -> RationalFunction:
+        return self.frame.element(
+            Constant(head.name, arguments, True, head in self.system.positive)
+        )
+
+    def _defined(self, atom: Expr, arguments: tuple[Form, ...]) -> RationalFunction:
+        if (key := (atom.func, arguments)) not in self._known:
+            if atom.func in self._open:
+                raise Unproved(f"the definition of {atom.func} is recursive")
+            definition = self.system.definitions[atom.func]
+            inner = dict(zip(definition.variables, arguments, strict=True))
+            self._open.add(atom.func)
+            try:
                 self._known[key] = self(definition.expr, {**self.counts, **inner})
-            return self._known[key]
-        family = self.frame.families.get(function)
-        if family is None and atom.func not in self.constants:
-            return self.unknown(atom, scope)
+            finally:
+                self._open.remove(atom.func)
+            if len(arguments) == 1:
+                self.sequences.append((atom.func, arguments[0], self._known[key]))
+        return self._known[key]
+
+    def total_of(self, atom: Expr, scope: Bindings) -> Total:
+        """A sum, or a derivative of one by D and D2, with its labels as the lemmas count them."""
+        if atom.func in (D, D2):
+            inner = self.total_of(atom.args[0], scope)
+            return inner._replace(order=inner.order + 1, second=inner.second + (atom.func == D2))
+        if (family := self.system.sums.get(atom.func)) is None:
+            raise Unproved(f"{atom} is not one of the sums")
         arguments = tuple(integer(argument, scope) for argument in atom.args)
-        if family is None:
-            return self.frame.element(Constant(function, arguments))
         if len(arguments) != 2 * family.kernel.kinds + (family.divisor is not None):
             raise Unproved(f"{atom} has the wrong number of arguments")
         if family.divisor is not None:
             level = arguments[-1]
             if not (at_most(ZERO, level) and at_most(level, self.counts.get(N, level))):
                 raise Unproved(f"the level of {atom} is not between 0 and N")
-        return self.frame.total(Total(function, arguments))
+        is_inverted = self.system.flow.inverted
+        return Total(atom.name, mirrored(family.kernel, arguments) if is_inverted else arguments)
 
-    def _series(self, series: Expr, scope: Bindings) -> RationalFunction:
-        """A sum or product. One of varying length is a generator, and the rest differ from it."""
+    def _rate_of_sum(self, total: Total) -> RationalFunction:
+        """The time derivative of a sum, by D and D2. For a drift, this is Theorem 7."""
+        flow, frame = self.system.flow, self.frame
+        rate, higher = self(flow.rate, {}), total._replace(order=total.order + 1)
+        if flow.drift == 0:
+            return rate * frame.total(higher) if rate else rate
+        if total.second:
+            raise Unproved("with drifting nodes, this derivative is of too high an order")
+        drift = self(flow.drift, {})
+        value = (rate + drift * self.number(total.arguments[1])) * frame.total(higher)
+        if total.order:
+            value -= total.order * drift * frame.total(total._replace(second=1))
+        return value
+
+    def series(self, series: Expr, scope: Bindings) -> RationalFunction:
+        """A sum or product. It is written out if its length is fixed.
+
+        Otherwise its terms must be constants. The first such series that is met becomes a
+        generator, and any that has a few terms more or fewer is expressed by that generator.
+        """
         ((bound, first, last),) = series.limits
         low, high = integer(first, scope), integer(last, scope)
         if not high.minus(low).slopes:
@@ -207,13 +279,15 @@ class RegionEvaluator:
 
     def _anchor(self, series: Expr, scope: Bindings, low: Form, high: Form) -> RationalFunction:
         is_sum = isinstance(series, sympy.Sum)
-        if not self.is_constant(series.function, strictly_positive=not is_sum):
-            raise Unproved(f"{series} has a varying number of terms")
+        name = f"{'sum' if is_sum else 'product'}_{len(self._anchors) + 1}"
+        if not self.system.is_positive(series.function, strictly=not is_sum):
+            if not (is_sum and self.system.is_constant(series.function)):
+                raise Unproved(f"{series} has a varying number of terms")
+            return self.frame.adjoined(Adjoined(name, False), lambda: self.field.zero)
         positive = not is_sum or (
             always(low, high)
             and is_evidently_positive(self.frame, self._written_out(series, scope, high, high))
         )
-        name = f"{'sum' if is_sum else 'product'}_{len(self._anchors) + 1}"
         return self.frame.element(Constant(name, (), False, positive))
 
     def _written_out(
@@ -226,19 +300,3 @@ class RegionEvaluator:
         if isinstance(series, sympy.Sum):
             return self.field.sum(terms)
         return math.prod(terms, start=self.field.one)
-
-    def is_constant(self, expression: Expr, *, strictly_positive: bool) -> bool:
-        """Whether its syntax shows that an expression is constant in time and not negative."""
-        if expression.is_Rational:
-            return expression.p >= strictly_positive
-        if expression.is_Add or expression.is_Mul:
-            parts = expression.args
-        elif expression.is_Pow and expression.exp.is_Integer:
-            parts, strictly_positive = (expression.base,), True
-        elif isinstance(expression, sympy.Piecewise) and expression.args[-1].cond == sympy.true:
-            parts = tuple(branch.expr for branch in expression.args)
-        elif isinstance(expression, AppliedUndef) and expression.name in self._definitions:
-            parts = (self._definitions[expression.name].expr,)
-        else:
-            return expression in self.constants or expression.func in self.constants
-        return all(self.is_constant(part, strictly_positive=strictly_positive) for part in parts)

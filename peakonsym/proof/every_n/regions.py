@@ -20,7 +20,14 @@ Result = TypeVar("Result")
 
 
 class Unproved(Exception):
-    """The method does not reach a proof. The message says where it stops."""
+    """The method does not reach a proof. The message says which step is missing.
+
+    `region` is the part of the indices in which it is missing, if that is known.
+    """
+
+    def __init__(self, message: str, region: "Region | None" = None) -> None:
+        super().__init__(message)
+        self.region = region
 
 
 class Form(NamedTuple):
@@ -150,7 +157,9 @@ def cover(
 ) -> Iterator[tuple[Result, tuple[Split, ...]]]:
     """The task's results on a partition of the region. The most general part comes first.
 
-    With each come the splits made since the last, each of the first part that was then open.
+    The parts that still await the task are kept in a list. When the task raises `Split`, the first
+    part of the list is replaced by its pieces. Each result comes with the splits that were made
+    since the previous result, so that a checker can rebuild the same list.
     """
     pending, splits = [region], list[Split]()
     for _ in range(MAX_SPLITS):
@@ -165,7 +174,7 @@ def cover(
             ]
             continue
         except Unproved as error:
-            raise Unproved(f"{error}, where {describe(part)}") from None
+            raise Unproved(f"{error}, where {describe(part)}", part) from None
         yield result, tuple(splits)
         splits.clear()
         if not pending:

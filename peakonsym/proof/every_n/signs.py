@@ -99,7 +99,7 @@ def _has_sign(frame: Generators, monomial: Monomial) -> bool:
 
 def _apart(frame: Generators, witness: Monomial, other: Monomial) -> bool:
     """Whether `other` needs more nodes than `witness`, or has another degree in the residues."""
-    for kind in range(len(frame.form.poles)):
+    for kind in range(len(frame.system.poles)):
         mine, theirs = (_sizes(frame, monomial, kind) for monomial in (witness, other))
         if any(all(always(size.plus(1), large) for size in (ZERO, *mine)) for large in theirs):
             return True

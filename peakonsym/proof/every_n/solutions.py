@@ -37,19 +37,19 @@ def prove_characteristics(equation: Equation) -> Verdict:
 
 @lru_cache(maxsize=16)
 def proof_of(equation: Equation, families: Families) -> Proof:
-    return prove(equation, families(equation))
+    return prove(equation, families)
 
 
 def _conclude(
     equation: Equation, name: str, conditions: tuple[str, ...], *families: Families
 ) -> Verdict:
     try:
-        parts = [proof_of(equation, one).cases for one in families]
+        parts = [proof_of(equation, one) for one in families]
     except Unproved as obstacle:
         return Verdict(
             name=name, equation=equation.name, n="all", verdict="undecided", reason=str(obstacle)
         )
-    proof = Proof(equation, tuple(chain(*parts)))
+    proof = Proof(parts[0].equation, tuple(chain(*(part.cases for part in parts))))
     return Verdict(
         name=name,
         equation=equation.name,

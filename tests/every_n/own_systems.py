@@ -1,0 +1,147 @@
+"""Authors' own systems, written by hand as the trees that the claim language produces."""
+
+from dataclasses import replace
+
+from sympy import Abs, Function, Lambda, Rational, S, Sum, Symbol, exp, log, sign, symbols
+
+from peakonsym.algebra.sums.subsets import Kernel
+from peakonsym.equations.record import SumFamily
+from peakonsym.equations.symbols import N, dt
+from peakonsym.proof.every_n.claims import Claim
+from peakonsym.proof.every_n.sum_system import Flow, SumSystem
+
+i, j, k = symbols("i j k", integer=True)
+r, s = symbols("r s", real=True)
+h = Symbol("h", positive=True)
+f, z, w, q, p, y, m, n, L, R = map(Function, ("f", "z", "w", "q", "p", "y", "m", "n", "L", "R"))
+SITES, GAPS = ((k, S.One, N),), ((k, S.One, N - 1),)
+
+
+def system(kernel, flow, definitions, **more):
+    lambdas = {function: Lambda(k, body) for function, body in definitions.items()}
+    more.setdefault("nodes", (z,))
+    return SumSystem(sums={f: SumFamily(kernel)}, flow=flow, definitions=lambdas, **more)
+
+
+def over_sites(term, index=j):
+    return Sum(term, (index, 1, N))
+
+
+def peak(a, b):
+    return exp(-Abs(q(a) - q(b)))
+
+
+CH = {
+    q: log(f(N + 1 - k, 0) / f(N - k, 2)),
+    p: f(N + 1 - k, 0) * f(N - k, 2) / (f(N + 1 - k, 1) * f(N - k, 1)),
+}
+HAMILTONIAN = over_sites(over_sites(p(i) * p(j) * peak(i, j)), i)
+
+
+def ch_in_moments():
+    own = system(Kernel.HANKEL, Flow(), CH)
+    return [
+        Claim(own, dt(q(k)), "=", over_sites(p(j) * peak(k, j)), SITES),
+        Claim(own, dt(p(k)), "=", p(k) * over_sites(p(j) * sign(q(k) - q(j)) * peak(k, j)), SITES),
+        Claim(own, q(k), "<", q(k + 1), GAPS),
+        Claim(own, over_sites(p(k), k), "=", over_sites(1 / z(i), i)),
+    ]
+
+
+def ch_hamiltonian():
+    own = system(Kernel.HANKEL, Flow(), CH)
+    return [
+        Claim(own, HAMILTONIAN, "=", over_sites(z(i) ** -2, i)),
+        Claim(own, dt(HAMILTONIAN) + over_sites(p(j)), "=", over_sites(1 / z(i), i)),
+    ]
+
+
+def nonisospectral_ch():
+    tails = {
+        L: Sum(p(j) * exp(q(j) - q(k)), (j, 1, k - 1)),
+        R: Sum(p(j) * exp(q(k) - q(j)), (j, k + 1, N)),
+    }
+    own = system(Kernel.HANKEL, Flow(s, r), CH | tails, real=frozenset({r, s}))
+    velocity = s * (L(k) + p(k) + R(k)) + 2 * r * (R(k) - Sum(p(j), (j, k + 1, N)))
+    growth = s * p(k) * (L(k) - R(k)) - r * p(k) * (p(k) + 2 * R(k))
+    return [
+        Claim(own, dt(q(k)), "=", velocity, SITES),
+        Claim(own, dt(p(k)), "=", growth, SITES),
+        Claim(own, dt(dt(q(k))), "=", dt(velocity), SITES),
+    ]
+
+
+def toda():
+    own = system(Kernel.HANKEL, Flow(inverted=True), {q: log(f(k, 0) / f(k - 1, 0))})
+    force = exp(q(k + 1) - q(k)) - exp(q(k) - q(k - 1))
+    energy = over_sites(dt(q(k)) ** 2, k) + 2 * Sum(exp(q(k + 1) - q(k)), (k, 1, N - 1))
+    return [
+        Claim(own, dt(dt(q(k))), "=", force, ((k, S(2), N - 1),)),
+        Claim(own, over_sites(dt(q(k)), k), "=", over_sites(z(i), i)),
+        Claim(own, Sum(q(j), (j, 1, k)), "=", log(f(k, 0)), SITES),
+        Claim(own, energy, "=", over_sites(z(i) ** 2, i)),
+    ]
+
+
+def two_component_mch():
+    sites = {
+        q: log(f(N + 1 - k, 0) ** 2 / (m(k) * f(N + 1 - k, 1) * f(N - k, 1))),
+        y: log(n(k) * f(N + 1 - k, 0) * f(N - k, 0) / f(N - k, 1) ** 2),
+    }
+    domains = dict.fromkeys((m, n), (S.One, N))
+    own = system(Kernel.HANKEL, Flow(S(2)), sites, positive=frozenset({m, n}), domains=domains)
+
+    def left(last):
+        return Sum(m(j) * exp(q(j)), (j, 1, last))
+
+    def right(first):
+        return Sum(n(j) * exp(-y(j)), (j, first, N))
+
+    return [
+        Claim(own, dt(q(k)), "=", 2 * (m(k) * exp(q(k)) + 2 * left(k - 1)) * right(k), SITES),
+        Claim(own, dt(y(k)), "=", 2 * left(k) * (n(k) * exp(-y(k)) + 2 * right(k + 1)), SITES),
+    ]
+
+
+def dp_from_the_right():
+    """Degasperis–Procesi with the sites counted from the right from 0, and a time scale h."""
+
+    def bimoment(size):
+        return f(size, 0) * f(size, 1) - f(size + 1, 0) * f(size - 1, 1)
+
+    sites = {
+        q: log(f(k + 1, 0) / f(k, 1)),
+        p: h * f(k + 1, 0) ** 2 * f(k, 1) ** 2 / (bimoment(k + 1) * bimoment(k)),
+    }
+    own = system(Kernel.PFAFFIAN, Flow(h), sites, positive=frozenset({h}))
+    ranges, span = ((k, S.Zero, N - 1),), (j, 0, N - 1)
+    slope = Sum(p(j) * sign(q(k) - q(j)) * peak(k, j), span)
+    return [
+        Claim(own, dt(q(k)), "=", Sum(p(j) * peak(k, j), span), ranges),
+        Claim(own, dt(p(k)), "=", 2 * p(k) * slope, ranges),
+        Claim(own, Sum(p(j), span), "=", h * over_sites(1 / z(i), i)),
+    ]
+
+
+def geng_xue_pairs():
+    """The sites in u of an interlacing layout of N pairs, where the rightmost site is in v."""
+    own = SumSystem(sums={f: SumFamily(Kernel.CAUCHY)}, poles=(N, N - 1), nodes=(z, w))
+    share = f(j, j, 0, 0) * f(j, j - 1, 0, 1) / (f(j, j, 1, 0) * f(j - 1, j - 1, 1, 0))
+    tail = f(k + 1, k, -1, 1) / f(k, k, 1, 0)
+    other = replace(own, flow=Flow(Rational(1, 2), inverted=True))
+    rate = dt(log(f(j, j, 0, 0) / f(j - 1, j - 1, 0, 0)))
+    return [
+        Claim(own, Sum(share, (j, 1, k)), "=", f(1, 0, -1, 0) - tail, GAPS),
+        Claim(other, Sum(rate, (j, 1, k)), "=", dt(f(k, k, 0, 0)) / f(k, k, 0, 0), GAPS),
+    ]
+
+
+SYSTEMS = (
+    ch_in_moments,
+    ch_hamiltonian,
+    nonisospectral_ch,
+    toda,
+    two_component_mch,
+    dp_from_the_right,
+    geng_xue_pairs,
+)
