@@ -1,24 +1,30 @@
 """The options by which `solve` and `plot` take initial or spectral data."""
 
+import sys
 from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from peakonsym._errors import InputError
 from peakonsym.cli.options import read_multiplicities
 
 if TYPE_CHECKING:
-    from peakonsym.dynamics.certified.valid_motion import Course
-    from peakonsym.dynamics.motion import Motion
+    from peakonsym.dynamics.course import Course
 
 
 def _listed(name: str, text: str) -> Any:
     return typer.Option(f"--{name}", metavar="LIST", help=text)
 
 
-X = Annotated[str | None, _listed("x", "The positions at t = 0, such as -5,3 or ln(3/4),0.")]
+EquationOrPDE = Annotated[
+    str,
+    typer.Argument(
+        metavar="EQUATION",
+        help='ch, dp, novikov, gx or mch; or a PDE, such as "m_t + u*m_x + 2.5*u_x*m".',
+    ),
+]
+X = Annotated[str | None, _listed("x", "The positions at t = 0, such as -5,3 or 0,2*pi.")]
 M = Annotated[str | None, _listed("m", "The amplitudes at t = 0. A 0 is a ghostpeakon.")]
 Data = Annotated[
     Path | None,
@@ -30,51 +36,45 @@ Mu = Annotated[str | None, _listed("mu", "For gx: the twin problem's eigenvalues
 B = Annotated[str | None, _listed("b", "For gx: their residues at t = 0.")]
 C = Annotated[
     str | None,
-    typer.Option("--c", metavar="NUMBER", help="The constant of odd mch, or of --antiresonant."),
+    typer.Option(
+        "--c", metavar="LIST", help="The constant of odd mch, or one for each antiresonant pair."
+    ),
 ]
 Sigma = Annotated[str | None, _listed("sigma", "For gx: the constants σ, groups left to right.")]
 Tau = Annotated[str | None, _listed("tau", "For gx: the constants τ, groups left to right.")]
+Alpha = Annotated[
+    str | None, typer.Option(metavar="A", help="The length scale in m = u - A^2 u_xx.")
+]
+Period = Annotated[
+    str | None,
+    typer.Option(metavar="L", help="Make the wave periodic. The ODEs are then integrated."),
+]
+Dissipation = Annotated[
+    str | None,
+    typer.Option(
+        metavar="FRACTION", help="For ch: the share of its energy that a collision loses, 0 to 1."
+    ),
+]
+Shocks = Annotated[
+    bool, typer.Option("--shocks", help="For dp: go on past collisions, with shockpeakons.")
+]
 
 
 def build_course(
-    equation: str,
-    *,
-    x: Any = None,
-    m: Any = None,
-    layout: str | None = None,
-    data: Path | None = None,
-    multiplicities: str | None = None,
-    antiresonant: bool = False,
-    first_time: Fraction | float = 0,
-    digits: int = 16,
-    **spectrum: str | None,
+    equation: str, *, multiplicities: str | None = None, first_time: Any = 0, **options: Any
 ) -> "Course":
     """Spectral data that are out of order at t = 0 are followed from `first_time`."""
-    from peakonsym.dynamics.certified.collisions import OutOfOrderError
-    from peakonsym.dynamics.certified.valid_motion import Course, make_source
+    from peakonsym.dynamics.building import make_course
     from peakonsym.dynamics.inputs.numbers import read_time
-    from peakonsym.dynamics.inputs.table import read_table
-    from peakonsym.equations import find_equation
 
-    if data is not None:
-        if x is not None or m is not None:
-            raise InputError("--data replaces --x and --m: give one or the other")
-        record = find_equation(equation)
-        x, m, column = read_table(data, ghosts=record.closed_form.characteristic is not None)
-        if column is not None and layout is not None and layout.strip().lower() != column:
-            raise InputError(f"--layout differs from the component column of {data}")
-        if record.has_layouts or set(column or "") != {"u"}:
-            layout = column or layout
-    orders = read_multiplicities(multiplicities)
-    source = make_source(equation, x, {"m": m, **spectrum}, layout, orders, antiresonant)
-    try:
-        return Course(source, Fraction(0), digits)
-    except OutOfOrderError:
-        return Course(source, read_time(first_time), digits)
+    orders, starts = read_multiplicities(multiplicities), [Fraction(0), read_time(first_time)]
+    course = make_course(equation, multiplicities=orders, starts=starts, **options)
+    for text in course.notes:
+        note(text)
+    return course
 
 
-def build_motion(equation: str, **options: Any) -> "Motion":
-    """Takes the options of `build_course`."""
-    from peakonsym.dynamics.motion import Motion
-
-    return Motion(build_course(equation, **options))
+def note(text: str) -> None:
+    """Tell the user something on standard error, after all that has been printed so far."""
+    sys.stdout.flush()
+    print(f"peakonsym: {text}", file=sys.stderr)

@@ -170,7 +170,7 @@ def derive_odes(
         raise InputError("--shared needs a PDE with two components")
     if shared and (shocks or layout is not None):
         raise InputError(f"--shared cannot be combined with --{'shocks' if shocks else 'layout'}")
-    word, pde = _layout(pde, n, layout), replace(pde, shared=shared)
+    word, pde = choose_layout("".join(pde.residuals), n, layout), replace(pde, shared=shared)
     has_bare_ends = not (shocks or shared) and period is None
     forms = {
         name: transport_form(pde, name, word if has_bare_ends else None) for name in pde.residuals
@@ -253,8 +253,8 @@ def prove_stated_odes(equation: Equation) -> Verdict:
     return conclude(proof, claim)
 
 
-def _layout(pde: PDE, n: int | None, layout: str | None) -> str:
-    components = "".join(pde.residuals)
+def choose_layout(components: str, n: int | None, layout: str | None) -> str:
+    """Each site's component: as the layout says, or else in turn."""
     if layout is not None:
         if len(components) < 2:
             raise InputError("only a PDE with two components can take a layout")

@@ -10,10 +10,11 @@ from scipy.integrate import solve_ivp
 import peakonsym as ps
 from peakonsym._errors import UndecidedError
 from peakonsym.algebra.numeric.balls import precision
+from peakonsym.dynamics.building import make_course
 from peakonsym.dynamics.certified import collisions
 from peakonsym.dynamics.certified.enclosure import Neighbourhood
-from peakonsym.dynamics.certified.valid_motion import CollisionError, Course, make_source
 from peakonsym.dynamics.certified.window import Windows
+from peakonsym.dynamics.course import CollisionError
 from peakonsym.dynamics.long_time.leading import Leading, stays_apart
 from tests.dynamics.integrator import assert_solves, right_hand_side
 from tests.dynamics.test_motion import REFERENCE
@@ -28,7 +29,7 @@ COLLIDING = [
 
 
 def course(equation, x, m, layout=None, digits=16):
-    return Course(make_source(equation, x, {"m": m}, layout, None, False), Fraction(0), digits)
+    return make_course(equation, x=x, m=m, layout=layout, digits=digits)
 
 
 def direction_of_collision(motion):

@@ -24,7 +24,8 @@ def test_the_symmetric_dp_pair_and_its_mirror_image(side):
 
 def test_data_next_to_an_antiresonance_are_generic():
     near = ps.evolve("dp", x=[-5, 5], m=[1, "-1." + "0" * 40 + "1"])
-    assert len(near.spectrum["lam"]) == 2
+    with pytest.warns(RuntimeWarning, match="doubles cannot hold"):
+        assert len(near.spectrum["lam"]) == 2
     exact = ps.evolve("dp", x=[-5, 5], m=[1, -1])
     np.testing.assert_allclose(state(near, 4.5), state(exact, 4.5), rtol=1e-14)
 
@@ -64,7 +65,8 @@ def test_a_repeated_eigenvalue_is_recognised_in_initial_data():
     assert [*motion.spectrum["lam"], *motion.spectrum["a"]] == [*map(float, REPEATED)]
     assert_solves(motion, 0, 0.01)
     near = ps.evolve("dp", x=x, m=[m[0] + sympy.Rational(1, 10**60), *m[1:]])
-    assert len(near.spectrum["lam"]) == 3
+    with pytest.warns(RuntimeWarning, match="nearly coincide"):
+        assert len(near.spectrum["lam"]) == 3
     np.testing.assert_allclose(state(near, 0.01), state(motion, 0.01), rtol=1e-14)
 
 
@@ -116,14 +118,32 @@ def test_an_antisymmetric_train_approaches_its_asymptotes():
     [
         ("novikov", {"lam": ["i", "-i"], "a": [1, 1]}, "antiresonant"),
         ("gx", {"lam": [1], "a": [1], "mu": [-1], "b": [1], "sigma": 1, "tau": 1}, "antiresonant"),
+    ],
+)
+def test_other_degenerate_spectral_data_are_refused_by_name(equation, arguments, message):
+    with pytest.raises(UndecidedError, match=message):
+        ps.evolve(equation, **arguments)
+
+
+@pytest.mark.parametrize(
+    ("equation", "arguments", "message"),
+    [
+        ("gx", {"x": [-6, -2, 2, 6], "m": [1, -1, -1, 1]}, "antiresonant"),
         ("gx", {"x": [-1, 0, 1], "m": [1, 1, -1]}, "antiresonant"),
         ("gx", {"x": [0, "ln(2)", 2], "m": [2, -1, 1], "layout": "uuv"}, "at infinity"),
         ("mch", {"x": [0, "ln(2)"], "m": [1, -2]}, r"1 \+ λ m² = 0"),
     ],
 )
-def test_other_degeneracies_are_refused_by_name(equation, arguments, message):
+def test_other_degenerate_initial_data_are_integrated(equation, arguments, message):
+    with pytest.warns(RuntimeWarning, match=f"{message}.*integrated"):
+        motion = ps.evolve(equation, **arguments)
     with pytest.raises(UndecidedError, match=message):
-        ps.evolve(equation, **arguments)
+        _ = motion.spectrum
+    near = ps.evolve(
+        equation, **arguments | {"m": [arguments["m"][0] + 1e-13, *arguments["m"][1:]]}
+    )
+    assert near.digits(0.1) is None and motion.digits(0.1) >= 10
+    np.testing.assert_allclose(state(motion, 0.1), state(near, 0.1), atol=1e-10)
 
 
 def test_antiresonant_spectral_data_point_to_the_option():

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-import peakonsym as ps
+from peakonsym.dynamics.building import make_course
 from peakonsym.dynamics.plots.figures import draw, render
 from peakonsym.dynamics.plots.scene import Scene
 
@@ -14,7 +14,7 @@ PAIR = ("--x", "-5,3", "--m", "1,0.7")
 
 @pytest.fixture(scope="module")
 def scene():
-    return Scene(ps.evolve("ch", x=[-5, 3], m=[1, 0.7]), 0, 30, (0, 17))
+    return Scene(make_course("ch", x=[-5, 3], m=[1, 0.7]), 0, 30, (0, 17))
 
 
 def test_each_peak_is_a_vertex_of_the_drawn_line(scene):
@@ -33,7 +33,7 @@ def test_the_positions_approach_the_dashed_lines(scene):
 
 
 def test_no_line_crosses_the_pole_of_an_amplitude():
-    collision = Scene(ps.evolve("ch", x=[-5, 5], m=[1, -1]), 0, 10, ())
+    collision = Scene(make_course("ch", x=[-5, 5], m=[1, -1]), 0, 10, ())
     for line in draw(collision, "amplitudes").axes[0].lines:
         m = line.get_ydata()
         assert np.nanmin(m) < 0 < np.nanmax(m)
@@ -41,9 +41,9 @@ def test_no_line_crosses_the_pole_of_an_amplitude():
 
 
 def test_characteristics_fill_every_gap_and_move_with_the_wave():
-    motion = ps.evolve("dp", x=[-2, 2], m=[1, 0.5])
-    gaps = set()
-    for curve, times in Scene(motion, 0, 2, (), True).characteristic_curves():
+    scene = Scene(make_course("dp", x=[-2, 2], m=[1, 0.5]), 0, 2, (), True)
+    motion, gaps = scene.motion, set()
+    for curve, times in scene.characteristic_curves():
         gaps.add(int(np.searchsorted([-2, 2], curve[0])))
         speed = (curve[51] - curve[49]) / (times[51] - times[49])
         assert speed == pytest.approx(motion.u(curve[50], times[50]), abs=1e-3)
@@ -51,7 +51,8 @@ def test_characteristics_fill_every_gap_and_move_with_the_wave():
 
 
 @pytest.mark.parametrize(
-    ("suffix", "start"), [("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG")]
+    ("suffix", "start"),
+    [("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG"), ("eps", b"%!PS")],
 )
 def test_a_figure_is_the_same_on_each_run(scene, suffix, start):
     first, second = (render(scene, "amplitudes", suffix, 50) for _ in range(2))
@@ -77,7 +78,7 @@ def test_an_animation_has_frames_that_differ(cli, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (("--t", "0:1", "-o", "a.jpg"), ".pdf, .png, .svg, .gif"),
+        (("--t", "0:1", "-o", "a.jpg"), ".pdf, .png, .svg, .eps, .gif"),
         (("--t", "0:1", "-o", "a.pdf", "--kind", "pie"), "unknown kind"),
         (("--t", "3", "-o", "a.pdf"), "must span some time"),
     ],

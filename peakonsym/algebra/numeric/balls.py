@@ -43,6 +43,9 @@ def current_precision() -> int:
 
 
 def ball(value: Fraction | int) -> Ball:
+    """An exact number at the current precision. An `Irrational` supplies its own ball."""
+    if enclose := getattr(value, "enclose", None):
+        return enclose()
     return real(flint.fmpq(value.numerator, value.denominator))
 
 
@@ -79,6 +82,21 @@ def require(value: Ball, digits: int, scale: Ball = 1) -> Ball:
     return value
 
 
+def supported_digits(value: Ball, most: int) -> int:
+    """The largest number of digits, up to `most`, with which `decimal` can print a real ball.
+
+    The radius is then at most half a unit in the last place that is shown.
+
+    >>> supported_digits(real(123.456, 2e-8), 15), supported_digits(real(0.5, 2e-8), 15)
+    (9, 7)
+    """
+    if not (value.is_finite() and (radius := float(value.rad()))):
+        return most
+    size = math.floor(math.log10(max(1, min(abs(float(value)), 1e300))))
+    return min(most, size + math.floor(-math.log10(2 * min(radius, 1e300))))
+
+
+@precision(64)
 def decimal(value: Ball, digits: int) -> str:
     """A real ball that passed `require`, to within 10^−digits max(1, |value|).
 

@@ -1,15 +1,17 @@
-"""`peakonsym solve`: the exact motion from initial or spectral data, as CSV."""
+"""`peakonsym solve`: the motion from initial or spectral data, as CSV."""
 
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, UndecidedError
+from peakonsym._sizes import read_count
 from peakonsym.cli import motion_options as given
-from peakonsym.cli.options import Antiresonant, EquationName, Layout, Multiplicities, read_integer
+from peakonsym.cli.options import Antiresonant, Layout, Multiplicities
 
 _FLUSH_EVERY = 0.1  # seconds
 
@@ -24,6 +26,9 @@ Grid = Annotated[
 Digits = Annotated[
     str, typer.Option(metavar="D", help="Each error is below 10^-D times max(1, |value|).")
 ]
+Output = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="FILE", help="By default, standard output.")
+]
 Spectrum = Annotated[bool, typer.Option("--spectrum", help="Print the spectral data, as JSON.")]
 Asymptotics = Annotated[
     bool, typer.Option("--asymptotics", help="Print the speeds, amplitudes and phase shifts at ±∞.")
@@ -31,7 +36,7 @@ Asymptotics = Annotated[
 
 
 def command(
-    equation: EquationName,
+    equation: given.EquationOrPDE,
     x: given.X = None,
     m: given.M = None,
     t: Times = None,
@@ -41,6 +46,11 @@ def command(
     grid: Grid = None,
     spectrum: Spectrum = False,
     asymptotics: Asymptotics = False,
+    output: Output = None,
+    alpha: given.Alpha = None,
+    period: given.Period = None,
+    dissipation: given.Dissipation = None,
+    shocks: given.Shocks = False,
     lam: given.Lam = None,
     a: given.A = None,
     mu: given.Mu = None,
@@ -51,21 +61,25 @@ def command(
     multiplicities: Multiplicities = None,
     antiresonant: Antiresonant = False,
 ) -> None:
-    """Print the exact motion from initial or spectral data, with certified digits.
+    """Print the motion from initial or spectral data, with certified digits if it has a formula.
 
     For example: peakonsym solve ch --x -5,3 --m 1,0.7 --t 0:30:0.5
 
-    Collisions are reported on standard error. For dp, gx and mch they end the solution: the rows
-    before are printed, and the exit code is 3.
+    With a period, after a shock and for most typed PDEs, the ODEs are integrated. Standard error
+    then says how many digits there are. It also reports collisions. If one ends the solution, the
+    rows before it are printed, and the exit code is 3.
     """
-    from peakonsym.dynamics import output
+    from peakonsym._files import check_writable
     from peakonsym.dynamics.inputs.numbers import read_range
     from peakonsym.dynamics.motion import check_digits
+    from peakonsym.dynamics.output import limit_lines, site_lines, spectrum_lines, wave_lines
 
     if t is None and (grid is not None or not (spectrum or asymptotics)):
         raise InputError("--t is missing: give the times, such as --t 0:30:0.5")
-    times = None if t is None else read_range(t, "--t")
-    points = None if grid is None else read_range(grid, "--grid")
+    times = None if t is None else read_range(t, "--t", given.note)
+    points = None if grid is None else read_range(grid, "--grid", given.note)
+    if output is not None:
+        check_writable(output)
     course = given.build_course(
         equation,
         x=x,
@@ -75,7 +89,11 @@ def command(
         multiplicities=multiplicities,
         antiresonant=antiresonant,
         first_time=times[0] if times else 0,
-        digits=check_digits(read_integer(digits, "--digits")),
+        digits=check_digits(read_count(digits, "--digits")),
+        alpha=alpha,
+        period=period,
+        dissipation=dissipation,
+        shocks=shocks,
         lam=lam,
         a=a,
         mu=mu,
@@ -84,34 +102,51 @@ def command(
         sigma=sigma,
         tau=tau,
     )
-    if course.train.stands_still:
-        _note("these sites stand still")
     tables: list[Iterable[str]] = []
     if spectrum:
-        _note(f"the parameters are those of `peakonsym export {course.train.options}`")
-        tables.append(output.spectrum_lines(course, _note))
+        tables.append(spectrum_lines(course, given.note))
     if asymptotics:
-        tables.append(output.limit_lines(course, _note))
+        tables.append(limit_lines(course, given.note))
     if times and points:
-        tables.append(output.wave_lines(course, times, points, _note))
+        tables.append(wave_lines(course, times, points, given.note))
     elif times:
-        tables.append(output.site_lines(course, times, _note))
-    _stream(tables)
+        tables.append(site_lines(course, times, given.note))
+    if output is None:
+        _stream(_joined(tables))
+    else:
+        _save(_joined(tables), output)
 
 
-def _stream(tables: list[Iterable[str]]) -> None:
-    """Print the tables with an empty line between them, and keep a reader at a pipe up to date."""
-    flushed = 0.0
+def _joined(tables: list[Iterable[str]]) -> Iterator[str]:
+    """The lines of the tables, with an empty line between each two."""
     for at, lines in enumerate(tables):
-        if at:
-            print()
+        yield from [""] * bool(at)
+        yield from lines
+
+
+def _stream(lines: Iterable[str]) -> None:
+    """Print the lines, and keep a reader at a pipe up to date."""
+    flushed = 0.0
+    for line in lines:
+        print(line)
+        if (now := time.monotonic()) - flushed > _FLUSH_EVERY:
+            sys.stdout.flush()
+            flushed = now
+
+
+def _save(lines: Iterable[str], path: Path) -> None:
+    """If the solution ends early, the rows up to there are saved, unless there are none."""
+    from peakonsym._files import write_files
+
+    found: list[str] = []
+    ending = None
+    try:
         for line in lines:
-            print(line)
-            if (now := time.monotonic()) - flushed > _FLUSH_EVERY:
-                sys.stdout.flush()
-                flushed = now
-
-
-def _note(text: str) -> None:
-    sys.stdout.flush()
-    print(f"peakonsym: {text}", file=sys.stderr)
+            found.append(line + "\n")
+    except UndecidedError as error:
+        ending = error
+    if ending is None or len(found) > 1:
+        write_files({path: "".join(found)})
+        given.note(f"wrote {path}")
+    if ending is not None:
+        raise ending

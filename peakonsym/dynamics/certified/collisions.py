@@ -7,7 +7,6 @@ their amplitudes does.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain, pairwise
 
@@ -26,6 +25,7 @@ from peakonsym.dynamics.certified.precision import Ladder
 from peakonsym.dynamics.certified.rates import has_continuous_velocity
 from peakonsym.dynamics.certified.trajectory import Trajectory
 from peakonsym.dynamics.certified.window import Windows
+from peakonsym.dynamics.course import Collision, GaveUpError
 from peakonsym.dynamics.inputs.numbers import MAX_TIME, exact_text
 from peakonsym.dynamics.long_time.leading import Leading, stays_apart
 
@@ -38,33 +38,15 @@ _SHORTEST = 1e-300
 _STALLED = 1e-50  # a step this small, times min(1, the time passed), will not get any further
 
 
-@dataclass(frozen=True)
-class Collision:
-    """`sites` has each pair of neighbours that meet, numbered from 1 and from the left."""
-
-    time: float
-    sites: tuple[tuple[int, int], ...]
-    digits: str  # the time, to the precision asked for
-
-    def __str__(self) -> str:
-        pairs = ", and ".join(f"sites {left} and {right}" for left, right in self.sites)
-        return f"{pairs + ' collide' if pairs else 'the solution blows up'} at t = {self.digits}"
-
-
 class OutOfOrderError(InputError):
     """Spectral data that describe no peakons at the starting time."""
 
 
-class GaveUpError(UndecidedError):
-    """The search certified that nothing collides within the distance `reach`, and no more."""
-
-    def __init__(self, message: str, reach: Fraction) -> None:
-        super().__init__(message)
-        self.reach = reach
-
-
 class CollisionSearch:
-    """Remembers how far it has certified. Distances run from `start`, along `direction`."""
+    """The search in one direction of time, which remembers how far it has got.
+
+    A distance is the time that has passed since `start`, counted in that direction.
+    """
 
     def __init__(
         self, trajectory: Trajectory, start: Fraction, direction: int, digits: int
@@ -73,6 +55,7 @@ class CollisionSearch:
         self._start, self._direction, self._digits = start, direction, max(digits, MIN_DIGITS)
         self._ladder, self._steps, self._step = Ladder(), 0, 1.0
         self._windows, self._rough = Windows(trajectory), Ladder()
+        self._unit = min(Fraction(trajectory.formulas.scale), Fraction(1))  # of time
         self._windowed, self._bounded_step = False, 0.0
         self._reach = self._tried = self._beyond = Fraction(0)
         self._found: Collision | None = None
@@ -88,7 +71,7 @@ class CollisionSearch:
                 self._tried, self._settled = self._reach, self._stays_apart()
                 continue
             self._advance()
-            window = _WINDOW * min(self._reach, Fraction(1))
+            window = _WINDOW * min(self._reach, self._unit)
             if (
                 not self._found
                 and 8 * self._step < window
@@ -185,7 +168,9 @@ class CollisionSearch:
 
         def neighbourhood() -> Neighbourhood:
             coordinates = trajectory.coordinates(trajectory.frame(time))
-            return Neighbourhood(train.equation, train.layout, *coordinates)
+            return Neighbourhood(
+                train.equation, train.layout, *coordinates, ball(trajectory.formulas.scale)
+            )
 
         def is_clear(step: float) -> bool:
             length = self._direction * step

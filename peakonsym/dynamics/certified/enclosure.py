@@ -19,11 +19,17 @@ _BITS, _ROUNDS, _INFLATION = 64, 6, 1.15
 
 
 class Neighbourhood:
-    """Made from X and M at one time, under the precision that gave them."""
+    """Made from X and M at one time, under the precision that gave them, and from α."""
 
     def __init__(
-        self, equation: Equation, layout: str, positions: list[Ball], amplitudes: list[Ball]
+        self,
+        equation: Equation,
+        layout: str,
+        positions: list[Ball],
+        amplitudes: list[Ball],
+        scale: Ball = 1,
     ) -> None:
+        self._scale = scale
         self._equation, self._layout, power = equation, layout, equation.closed_form.power
         roots = [position.root(power) for position in positions]
         self._m = [a * root ** (power - 1) for a, root in zip(amplitudes, roots, strict=True)]
@@ -46,7 +52,7 @@ class Neighbourhood:
         box: Box = [(0.0, 0.0)] * (len(self._m) + len(self._w) + len(self._sums))
         with precision(_BITS):
             for _ in range(_ROUNDS):
-                moves = [step * rate for rate in self._rates(box)]
+                moves = [step * rate / self._scale for rate in self._rates(box)]
                 if all(low <= move <= high for (low, high), move in zip(box, moves, strict=True)):
                     return True
                 if not all(abs(move) < 1e300 for move in moves):

@@ -31,11 +31,12 @@ class Parameters:
 class Formulas:
     """What a train and its ghostpeakons state, in subset sums and symbols alone.
 
-    `levels` has the number of the train's sites to the right of each ghost.
+    `levels` has the number of the train's sites to the right of each ghost. `scale` is the length
+    scale α: the formulas give the motion in x/α and t/α.
     """
 
-    def __init__(self, train: Train, levels: tuple[int, ...] = ()) -> None:
-        self.train, self.levels = train, levels
+    def __init__(self, train: Train, levels: tuple[int, ...], scale: Fraction) -> None:
+        self.train, self.levels, self.scale = train, levels, scale
         self.power = train.equation.closed_form.power
         ((self.function, self.family),) = train.equation.closed_form.sums.items()
         unfold = train.unfold if train.equation.closed_form.named else lambda expression: expression
@@ -49,6 +50,15 @@ class Formulas:
         # For each site from left to right, its place in the train's sites followed by the ghosts.
         ranks = [at + 0.5 for at in range(train.n)] + [train.n - level for level in levels]
         self.order = sorted(range(len(ranks)), key=ranks.__getitem__)
+
+    @property
+    def pace(self) -> Ball:
+        """A residue at the eigenvalue λ grows like exp(pace t / λ)."""
+        return self.train.equation.closed_form.rate / ball(self.scale)
+
+    def place(self, position: Ball) -> Ball:
+        """The x at which X has this value."""
+        return position.real.log() * ball(self.scale) / self.power
 
     def characteristic(self, level: int) -> Expr:
         return self.train.unfold(
@@ -73,11 +83,16 @@ class Formulas:
 
 
 class Snapshot:
-    """Call it with any of the formulas, under the precision at which it was made."""
+    """The sums at one time. Call it with any of the formulas to get that formula's value.
 
-    def __init__(self, formulas: Formulas, values: Mapping[Symbol, Ball], time: Fraction) -> None:
+    It must be used under the precision at which it was made.
+    """
+
+    def __init__(
+        self, formulas: Formulas, values: Mapping[Symbol, Ball], time: Fraction | Ball
+    ) -> None:
         self.formulas, self.values = formulas, values
-        elapsed = formulas.train.equation.closed_form.rate * ball(time)
+        elapsed = formulas.pace * (ball(time) if isinstance(time, Fraction) else time)
 
         def growth(node: Ball, order: int) -> Ball:
             """A Taylor coefficient of exp(elapsed / z), from f' = −f elapsed / z²."""

@@ -1,7 +1,7 @@
 """The closed form at any one time, to any number of digits. It does not look for collisions."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, reduce
 from itertools import accumulate, pairwise
@@ -16,11 +16,14 @@ from peakonsym.algebra.numeric.balls import (
     current_precision,
     real,
     require,
+    rounded,
     sign,
 )
 from peakonsym.dynamics.certified.precision import Ladder
 from peakonsym.dynamics.certified.snapshot import Formulas, Parameters, Snapshot
+from peakonsym.dynamics.course import Points
 from peakonsym.dynamics.inputs.numbers import exact_text
+from peakonsym.equations.odes import LEFT, RIGHT, tails
 from peakonsym.equations.symbols import theta
 
 # Where two sites agree to this many bits and their amplitudes are unbounded, they are colliding.
@@ -28,6 +31,8 @@ _INSTANT_BITS = 2**15
 
 
 class Source(Protocol):
+    """Where a trajectory's parameters come from. Call it for them at the current precision."""
+
     formulas: Formulas
     is_ordered: bool  # whether the sites are known to be in order at t = 0
 
@@ -35,7 +40,10 @@ class Source(Protocol):
 
 
 class Trajectory:
-    """Methods that take `digits` choose the precision. The others use the current one."""
+    """Methods that take `digits` raise the precision until they have that many.
+
+    The other methods work at the current precision, and raise Imprecise if it is too low.
+    """
 
     def __init__(self, source: Source) -> None:
         self._source, self.formulas, self.train = source, source.formulas, source.formulas.train
@@ -53,7 +61,7 @@ class Trajectory:
             raise Imprecise
         return parameters
 
-    def frame(self, time: Fraction) -> Snapshot:
+    def frame(self, time: Fraction | Ball) -> Snapshot:
         return Snapshot(self.formulas, self.parameters().values, time)
 
     def coordinates(self, frame: Snapshot) -> tuple[list[Ball], list[Ball]]:
@@ -72,8 +80,8 @@ class Trajectory:
 
         def compute() -> tuple[list[Ball], list[Ball]]:
             frame = self.frame(time)
-            x, m = self._physical(frame)
-            x += [frame(ghost).real.log() / self.formulas.power for ghost in self.formulas.ghosts]
+            x, m = self.physical(frame)
+            x += [self.formulas.place(frame(ghost)) for ghost in self.formulas.ghosts]
             m += [real(0)] * len(self.formulas.ghosts)
             return (
                 [require(x[at], digits) for at in self.formulas.order],
@@ -85,24 +93,24 @@ class Trajectory:
 
         return self._ladder(compute, f"{digits} digits at t = {exact_text(time)}")
 
-    def waves(
-        self, time: Fraction, points: Sequence[Fraction | float], digits: int
-    ) -> list[list[Ball]]:
-        """Each component at each point. A float stands for the decimal that Python prints."""
+    def wave(
+        self, time: Fraction, points: Points, digits: int, component: str, slope: bool
+    ) -> list[Ball]:
+        """A component or its slope. A float stands for the decimal that Python prints for it."""
 
-        def compute() -> list[list[Ball]]:
-            frame = self.frame(time)
-            x, m = self._physical(frame)
-            waves = [
-                self._wave(frame, x, m, name, digits) for name in self.train.equation.components
-            ]
+        def compute() -> list[Ball]:
+            wave = self._wave(self.frame(time), component, slope, digits)
             places = [real(repr(p)) if isinstance(p, float) else ball(p) for p in points]
-            return [[require(wave(place), digits) for place in places] for wave in waves]
+            return [require(wave(place), digits) for place in places]
 
         return self._ladder(compute, f"{digits} digits of the wave at t = {exact_text(time)}")
 
     def characteristic(self, time: Fraction, level: int, value: Fraction, digits: int) -> Ball:
-        """Antipeakons can make two sums differ in sign. Then −θ gives a curve between sites."""
+        """The curve with `level` peakons to its right that θ = `value` selects.
+
+        With antipeakons, the two sums that θ mixes can differ in sign. The curve then lies between
+        its sites for negative θ, so −`value` is used.
+        """
 
         def compute() -> Ball:
             frame, formula = self.frame(time), self._characteristic(level)
@@ -110,31 +118,32 @@ class Trajectory:
             part = bottom if level else top
             start, slope = (frame(f).real for f in (part.xreplace({theta: 0}), part.diff(theta)))
             evaluate = frame.with_values({theta: sign(start * slope) * ball(value)})
-            return require(evaluate(formula).real.log() / self.formulas.power, digits)
+            return require(self.formulas.place(evaluate(formula)), digits)
 
         return self._ladder(compute, f"the characteristic at t = {exact_text(time)}")
 
-    def _physical(self, frame: Snapshot) -> tuple[list[Ball], list[Ball]]:
+    def physical(self, frame: Snapshot) -> tuple[list[Ball], list[Ball]]:
+        """x and m of the train's sites."""
         (positions, amplitudes), power = self.coordinates(frame), self.formulas.power
-        x = [position.log() / power for position in positions]
-        m = [
-            value * ((power - 1) * place).exp() for place, value in zip(x, amplitudes, strict=True)
-        ]
+        pairs = zip(positions, amplitudes, strict=True)
+        m = [value * place.root(power) ** (power - 1) for place, value in pairs]
         if any(old.is_finite() != new.is_finite() for old, new in zip(amplitudes, m, strict=True)):
             raise Imprecise
-        return x, m
+        return [*map(self.formulas.place, positions)], m
 
     def _wave(
-        self, frame: Snapshot, x: list[Ball], m: list[Ball], component: str, digits: int
+        self, frame: Snapshot, component: str, slope: bool, digits: int
     ) -> Callable[[Ball], Ball]:
-        """Between two sites the wave is left e^−x + right e^x."""
-        own = [
-            a if letter == component else 0 for a, letter in zip(m, self.train.layout, strict=True)
-        ]
-        scales = [require(place, digits).exp() for place in x]
-        pairs = [*zip(own, scales, strict=True)]
-        lefts = [*accumulate((a * scale for a, scale in pairs), initial=real(0))]
-        rights = [*accumulate((a / scale for a, scale in pairs[::-1]), initial=real(0))][::-1]
+        """Between two sites the wave is left e^(−x/α) + right e^(x/α), in terms of its tails."""
+        (x, m), layout, unit = self.physical(frame), self.train.layout, ball(self.formulas.scale)
+        pairs = [(a, (require(place, digits) / unit).exp()) for a, place in zip(m, x, strict=True)]
+        lefts, rights = (
+            [gap[side[component]] for gap in tails(side, layout, parts, real(0))]
+            for side, parts in (
+                (LEFT, [a * e for a, e in pairs]),
+                (RIGHT, [a / e for a, e in pairs]),
+            )
+        )
         vanishing = set()
         if not lefts[-1].is_finite():  # At a collision the sums are ∞ − ∞, but they telescope.
             for at in range(len(lefts)):
@@ -142,13 +151,21 @@ class Trajectory:
             vanishing = {at + 1 for at, (a, b) in enumerate(pairwise(x)) if a.overlaps(b)}
         lowers = [*accumulate((place.lower() for place in x), max)]
         uppers = [*accumulate((place.upper() for place in x[::-1]), min)][::-1]
+        peaks = [*map(rounded, x)]
+
+        def in_gap(at: int, growth: Ball) -> Ball:
+            left, right = lefts[at] / growth, rights[at] * growth
+            return (right - left) / unit if slope else left + right
 
         def wave(point: Ball) -> Ball:
-            scale = point.exp()
+            growth = (point / unit).exp()
+            if slope:  # The slope jumps, so a point that rounds to a site counts as that site.
+                near = rounded(point)
+                gaps = bisect_left(peaks, near), bisect_right(peaks, near)
+                return sum(in_gap(at, growth) for at in gaps) / 2
             possible = range(bisect_left(uppers, point), bisect_right(lowers, point) + 1)
-            values = (
-                lefts[at] / scale + rights[at] * scale for at in possible if at not in vanishing
+            return reduce(
+                real.union, (in_gap(at, growth) for at in possible if at not in vanishing)
             )
-            return reduce(real.union, values)
 
         return wave

@@ -1,62 +1,63 @@
-"""A trajectory together with the times at which it solves the equation."""
+"""The closed form, together with the times at which it solves the equation."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 import sympy
 
-from peakonsym._errors import InputError, UndecidedError
+from peakonsym._errors import InputError
 from peakonsym.algebra.numeric.balls import Ball, is_complex, require
-from peakonsym.dynamics.certified.collisions import Collision, CollisionSearch
+from peakonsym.dynamics.certified.collisions import CollisionSearch
 from peakonsym.dynamics.certified.precision import Ladder
 from peakonsym.dynamics.certified.trajectory import Source, Trajectory
-from peakonsym.dynamics.inputs.initial import read_initial_data
-from peakonsym.dynamics.inputs.spectral_input import GivenSpectrum
+from peakonsym.dynamics.course import CONSERVATIVE, Collision, Course, Points, Problem, Sites
 from peakonsym.dynamics.long_time.limits import Limits, find_limits
-from peakonsym.dynamics.spectrum.forward import ForwardMap
-from peakonsym.equations import find_equation
-
-MAX_DIGITS = 10_000
 
 
-class CollisionError(UndecidedError):
-    """The time asked for is past a collision that ends the solution."""
+class ClosedCourse(Course):
+    """The motion that one set of spectral data gives."""
 
-    def __init__(self, title: str, collision: Collision) -> None:
-        super().__init__(
-            f"{collision}. Beyond that, the formulas do not solve the {title} equation"
-        )
-        self.collision = collision
-
-
-class Course:
-    """The motion that is followed from the time `start`, with results of so many digits."""
-
-    def __init__(self, source: Source, start: Fraction, digits: int) -> None:
+    def __init__(self, problem: Problem, source: Source, start: Fraction, digits: int) -> None:
         self.trajectory, self.train = Trajectory(source), source.formulas.train
-        self.start, self.digits = start, digits
+        layout = self.train.layout + self.train.layout[0] * len(source.formulas.ghosts)
+        super().__init__(problem, layout, start, digits)
+        self.always_valid = self.train.equation.continues
+        self.notes += ["these sites stand still"] * self.train.stands_still
         self._searches = {
             way: CollisionSearch(self.trajectory, start, way, digits) for way in (1, -1)
         }
 
-    def first_collision(self, time: Fraction | float) -> Collision | None:
-        direction = 1 if time >= self.start else -1
-        return self._searches[direction].first(direction * (time - self.start))
+    def collisions(self, time: Fraction | float) -> Iterator[Collision]:
+        direction = self.direction(time)
+        if collision := self._searches[direction].first(direction * (time - self.start)):
+            yield replace(collision, sequel=CONSERVATIVE * self.always_valid)
 
-    def admit(self, time: Fraction) -> Fraction:
-        """The time, if the closed form solves the equation there."""
-        if not self.train.equation.continues and (collision := self.first_collision(time)):
-            raise CollisionError(self.train.equation.title, collision)
-        return time
+    def sites(self, time: Fraction, digits: int) -> Sites:
+        return Sites(*self.trajectory.sites(time, digits))
+
+    def wave(
+        self, time: Fraction, points: Points, digits: int, component: str, slope: bool = False
+    ) -> list[Ball]:
+        return self.trajectory.wave(time, points, digits, component, slope)
+
+    def closed_form(self, purpose: str) -> "ClosedCourse":
+        return self
+
+    def characteristic(self, time: Fraction, level: int, theta: Fraction, digits: int) -> Ball:
+        if not self.train.equation.has_characteristics:
+            raise InputError(f"{self.train.equation.name} has no formula for its characteristics")
+        return self.trajectory.characteristic(self.admit(time), level, theta, digits)
 
     def limits(self, convert: Callable[[Ball], Any]) -> Limits:
         return find_limits(self.trajectory, self._searches, self.digits, convert)
 
     def spectrum(self, convert: Callable[[Ball, Ball | None], Any]) -> dict[str, Any]:
-        """Each parameter at t = 0, from its real part and, if it has one, its imaginary part.
+        """Each parameter at t = 0, made from its real part and, if it has one, its imaginary part.
 
-        The digits are significant ones. The coefficients at a repeated pole count from its last.
+        The digits are significant ones. At a repeated pole they are counted relative to the last
+        coefficient. With a length scale α, these are the data of the motion in x/α and t/α.
         """
         jets = [jet for measure in self.train.measures for jet in measure.weights]
         last = {symbol: jet[-1] for jet in jets for symbol in jet}
@@ -77,27 +78,3 @@ class Course:
             }
 
         return Ladder()(compute, "the spectral data")
-
-
-def make_source(
-    equation: str,
-    x: Any,
-    given: Mapping[str, Any],
-    layout: str | None,
-    multiplicities: Sequence[int] | None,
-    antiresonant: bool,
-) -> Source:
-    """From x and given["m"], or else from spectral data. Entries that are None are not given."""
-    record = find_equation(equation)
-    given = {name: value for name, value in given.items() if value is not None}
-    spectral = [name for name in given if name != "m"]
-    spectral += ["multiplicities"] * (multiplicities is not None) + ["antiresonant"] * antiresonant
-    if x is None and spectral:
-        return GivenSpectrum(record, given, layout, multiplicities, antiresonant)
-    if spectral:
-        raise InputError(f"{spectral[0]} belongs to spectral data, which the positions x determine")
-    if x is None or "m" not in given:
-        raise InputError(
-            "give the positions x and the amplitudes m, or spectral data such as lam and a"
-        )
-    return ForwardMap(read_initial_data(record, x, given["m"], layout))

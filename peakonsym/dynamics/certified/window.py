@@ -90,10 +90,7 @@ class Windows:
     def _terms(self, atom: Expr) -> list[_Drift]:
         """The terms of a subset sum, from t = 0."""
         if (key := (atom, current_precision())) not in self._known:
-            formulas, pace = (
-                self._trajectory.formulas,
-                self._trajectory.train.equation.closed_form.rate,
-            )
+            formulas, pace = self._trajectory.formulas, self._trajectory.formulas.pace
             sizes, labels, level = formulas.arguments(atom)
             measures = self._trajectory.frame(Fraction(0)).measures(level)
             total = SubsetSum(formulas.family.kernel, measures, sizes, labels)

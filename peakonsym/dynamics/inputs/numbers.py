@@ -1,4 +1,4 @@
-"""Read numbers exactly, from text and from Python values. Text is matched, never evaluated."""
+"""Read numbers exactly, from text and from Python values. Text is parsed, never evaluated."""
 
 import math
 import numbers
@@ -12,11 +12,15 @@ from typing import Any, TypeVar
 import numpy as np
 
 from peakonsym._errors import InputError
+from peakonsym.algebra.numeric.balls import real
+from peakonsym.algebra.numeric.irrationals import Irrational, apply
+from peakonsym.dynamics.inputs.constants import NotANumberError, read_constant
 
 MAX_CHARACTERS = 2000
 MAX_EXPONENT = 100_000
 MAX_TIME = 10**100
 MAX_RANGE = 10**9
+MAX_LENGTH = Fraction(10**50)
 
 _TYPED = str.maketrans("−–—‐‑\u00a0\u202f\u2009", "-----   ")
 _UNSIGNED = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
@@ -36,6 +40,18 @@ class Position:
 
     rational: Fraction
     factor: Fraction = Fraction(1)
+
+    @property
+    def value(self) -> Fraction:
+        return self.rational if self.factor == 1 else self.rational + apply(real.log, self.factor)
+
+    def over(self, scale: Fraction) -> "Position":
+        """x / scale. The factor stays rational if that takes only a small power of it."""
+        if scale == 1:
+            return self
+        if scale.numerator == 1 and scale.denominator <= 100:
+            return Position(self.rational / scale, self.factor**scale.denominator)
+        return Position(self.value / scale)
 
 
 @dataclass(frozen=True)
@@ -74,16 +90,20 @@ class Steps:
 
 
 def read_real(value: Any, what: str) -> Fraction:
-    """A decimal or a ratio. A float stands for the decimal that Python prints for it.
+    """A decimal, a ratio, or a formula such as 2*pi.
+
+    A float stands for the decimal that Python prints for it.
 
     >>> read_real("−7/10", "m") == read_real(-0.7, "m") == Fraction(-7, 10)
     True
     """
+    if isinstance(value, Irrational):
+        return value
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
     text = _text(value, what)
     if not _REAL.fullmatch(text):
-        raise InputError(f"{what} is {text[:40]!r}, not a finite real number")
+        return _read_formula(text, what, "a finite real number")
     top, _, bottom = text.partition("/")
     for part in (top, bottom):
         if abs(int(part.lower().partition("e")[2] or 0)) > MAX_EXPONENT:
@@ -91,6 +111,15 @@ def read_real(value: Any, what: str) -> Fraction:
     if bottom and not Decimal(bottom):
         raise InputError(f"{what} is {text[:40]!r}, which divides by zero")
     return Fraction(top) / Fraction(bottom or 1)
+
+
+def read_positive(value: Any, what: str) -> Fraction:
+    """A length, such as a period."""
+    if (length := read_real(value, what)) <= 0:
+        raise InputError(f"{what} must be positive, not {str(value)[:40]}")
+    if not 1 / MAX_LENGTH <= length <= MAX_LENGTH:
+        raise InputError(f"{what} is outside its limits, 1e-50 and 1e50")
+    return length
 
 
 def read_time(value: Any, what: str = "t") -> Fraction:
@@ -119,7 +148,8 @@ def read_complex(value: Any, what: str) -> Gaussian:
     text = text[1:-1] if text.startswith("(") and text.endswith(")") else text
     if not (match := _COMPLEX.fullmatch(text)):
         if not _REAL.fullmatch(text):
-            raise InputError(f"{what} is {text[:40]!r}, not a finite number such as 2 or 1+0.5i")
+            whole = _text(value, what)
+            return Gaussian(_read_formula(whole, what, "a finite number such as 2 or 1+0.5i"))
         return Gaussian(read_real(text, what))
     parts = (match["real"] or "0", match["sign"] + (match["size"] or "1"))
     return Gaussian(*(read_real(part, what) for part in parts))
@@ -140,8 +170,12 @@ def read_list(values: Any, name: str, read: Callable[[Any, str], T], limit: int)
     return [read(value, f"entry {at + 1} of {name}") for at, value in enumerate(values)]
 
 
-def read_range(text: str, name: str) -> Steps | list[Fraction]:
+def read_range(
+    text: str, name: str, warn: Callable[[str], None] = lambda text: None
+) -> Steps | list[Fraction]:
     """START:STOP:STEP, where STOP counts if a step lands on it; or a list.
+
+    `warn` is told if the range looks as if it was written in another program's order.
 
     >>> [*map(str, read_range("1:0:-0.4", "--t"))]
     ['1', '3/5', '1/5']
@@ -157,10 +191,42 @@ def read_range(text: str, name: str) -> Steps | list[Fraction]:
     if not step:
         raise InputError(f"the step of {name} is 0")
     if (stop - start) * step < 0:
-        raise InputError(f"the step of {name} leads away from its stop: ranges are START:STOP:STEP")
-    if (count := (stop - start) // step + 1) > MAX_RANGE:
+        hint = _probable_range(text, start, stop, step, 0)
+        raise InputError(
+            f"the step of {name} leads away from its stop: ranges are START:STOP:STEP{hint}"
+        )
+    steps = Fraction((stop - start) / step)
+    if any(isinstance(part, Irrational) for part in (start, stop, step)):
+        steps = steps.limit_denominator(10**30)  # so that 0:sqrt(8):sqrt(2) lands on its stop
+    if (count := steps // 1 + 1) > MAX_RANGE:
         raise InputError(f"{name} is past the limit of {MAX_RANGE:,} values")
+    if steps % 1 and (hint := _probable_range(text, start, stop, step, count)):
+        size = "one value" if count == 1 else f"{count} values"
+        warn(f"{name} {text} has only {size}, since ranges are START:STOP:STEP{hint}")
     return Steps(start, step, count)
+
+
+def _probable_range(
+    text: str, start: Fraction, second: Fraction, third: Fraction, count: int
+) -> str:
+    """Suggestions for a range of `count` values that misses its stop, if it fits another order."""
+    first, middle, last = (part.strip() for part in text.split(":"))
+    guesses = []
+    steps = Fraction((third - start) / second) if second else Fraction(0)
+    in_matlab_order = steps >= 10 * count and steps.denominator == 1 if count > 1 else steps >= 1
+    is_a_count = third.denominator == 1 and third > 1 and second != start
+    is_a_count &= count <= 1 or (third > 10 and third % 10 == 1)
+    if in_matlab_order and (steps.denominator == 1 or not is_a_count or abs(second) < 1):
+        guesses.append(f"{first}:{last}:{middle} for steps of {middle} up to {last}")
+    if is_a_count and not (guesses and abs(second) < 1):
+        step = Fraction((second - start) / (third - 1))
+        width = (
+            f"({middle}-{first})" if start > 0 else f"({middle}+{first[1:]})" if start else middle
+        )
+        spelt = f"{width}/{third - 1}" if step.denominator > 10**12 else str(step)
+        spelt = exact_text(step) if 10**12 % step.denominator == 0 else spelt
+        guesses.append(f"{first}:{middle}:{spelt} for {last} values")
+    return f". Did you mean {', or '.join(guesses)}?" if guesses else ""
 
 
 def exact_text(value: Fraction) -> str:
@@ -171,6 +237,15 @@ def exact_text(value: Fraction) -> str:
     with localcontext(prec=2 * MAX_CHARACTERS + 200 if rest == 1 else 40):
         number = (Decimal(value.numerator) / value.denominator).normalize()
     return format(number, "f" if -7 < number.adjusted() < 21 else "e")
+
+
+def _read_formula(text: str, what: str, expected: str) -> Fraction:
+    try:
+        return read_constant(text)
+    except NotANumberError:
+        raise InputError(f"{what} is {text[:40]!r}, not {expected}") from None
+    except InputError as error:
+        raise InputError(f"{what} is {text[:40]!r}, which {error}") from None
 
 
 def _text(value: Any, what: str) -> str:

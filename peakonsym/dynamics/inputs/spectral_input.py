@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from itertools import combinations_with_replacement, product
 from typing import Any
 
@@ -33,6 +34,7 @@ class GivenSpectrum:
         layout: str | None,
         multiplicities: Sequence[int] | None,
         antiresonant: int,
+        scale: Fraction,
     ) -> None:
         lists = {name: read_list(v, name, read_complex, MAX_SITES) for name, v in given.items()}
         if antiresonant is True:  # There is one constant c for each pair.
@@ -47,9 +49,15 @@ class GivenSpectrum:
             limit=MAX_SITES,
         )
         self._exact = _assign(train, lists)
-        self.formulas = Formulas(train)
+        self.formulas = Formulas(train, (), scale)
         _check_real(train, self._exact)
         _check_regular(self.formulas, self._exact)
+
+    @property
+    def is_balanced(self) -> bool:
+        """Whether the 1/λ add up to 0. For CH their sum is that of the amplitudes."""
+        nodes = [self._exact[node] for node in self.formulas.train.measures[0].nodes]
+        return not any(node.imag for node in nodes) and not sum(1 / node.real for node in nodes)
 
     def __call__(self) -> Parameters:
         measures, exact = self.formulas.train.measures, self._exact

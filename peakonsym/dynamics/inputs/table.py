@@ -8,11 +8,23 @@ from pathlib import Path
 
 from peakonsym._errors import InputError
 from peakonsym._files import read_text
+from peakonsym.dynamics.inputs.constants import read_constant
 
 MAX_BYTES = 1_000_000
 MAX_ROWS = 1000
 
 _COLUMNS = ("x", "m", "component")
+_ALIASES = {
+    "x": ("q", "position", "positions", "x0", "q0"),
+    "m": ("p", "amplitude", "amplitudes", "m0", "p0"),
+}
+_UNIT = re.compile(r"\s*(\([^()]*\)|\[[^][]*\])|(?<=\b[xmqp])_[0ijk]\b")  # x (cm), m(0), q_i
+_SUMMARY = re.compile(
+    r"(?i)[\W_]*((grand|sub)\W*)?(total(s|e|es)?|totaal|sum(s|me|ma)?|somm[ae]|suma|gesamt\w*"
+    r"|insgesamt|mean|average|avg|mittelwert|moyenne|σ|∑|итого|合计|合計)\W*(\(.*\))?"
+)
+# A comment runs to the end of its line, and a cell in quotes to its closing quote.
+_QUOTED = re.compile(r'(?m)^[ \t]*[#%].*|(?<![^\t;|, \n])"[^"]*(?:""[^"]*)*"(?![^\t;|, \n])|\n')
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _TYPED = str.maketrans("−–—‐‑\u00a0\u202f\u2009", "-----   ", "\ufeff\u200b")
 _NUMBER = re.compile(
@@ -22,6 +34,7 @@ _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234 may be 123
 # A spreadsheet's #N/A or #DIV/0! is a bad cell, not a comment.
 _COMMENT = re.compile(r"\s*(%|```|#(?!N/A|NV\b|#+[\t;|,]|[A-ZÄÖÜ/0]+[!?]))")
 _MAX_CELL = 1000
+_KNOWN = "x and m, q and p, or position and amplitude"
 
 Row = tuple[int, list[str]]  # the line number and the cells
 
@@ -42,10 +55,11 @@ def read_table(
 
     `ghosts` says whether an amplitude may be 0.
     """
-    lines = read_text(path, MAX_BYTES).translate(_TYPED).split("\n")
+    lines = _records(read_text(path, MAX_BYTES).translate(_TYPED))
     try:
         shape = _find_header(lines) or _without_header(lines)
         rows = _data_rows(lines, shape)
+        _refuse_summaries(rows)
         x, m = _numbers(rows, shape)
         _check_distinct(rows, x)
         if not ghosts and not all(m):
@@ -56,6 +70,22 @@ def read_table(
         raise InputError(f"{path}: {error}") from None
 
 
+def _records(text: str) -> list[str]:
+    """The lines. A row with line breaks inside quotes is joined, and empty lines follow it, so that
+    the lines keep their numbers."""
+    owed = 0
+
+    def joined(match: re.Match[str]) -> str:
+        nonlocal owed
+        if match[0] == "\n":
+            breaks, owed = owed + 1, 0
+            return "\n" * breaks
+        owed += match[0].count("\n")
+        return match[0].replace("\n", " ")
+
+    return _QUOTED.sub(joined, text).split("\n")
+
+
 def _cells(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         line = " ".join(line.split())
@@ -64,8 +94,15 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _names(line: str, delimiter: str) -> tuple[str, ...]:
-    cells = _cells(line.lstrip("#% ").casefold(), delimiter)
-    return tuple(cell.strip("'") for cell in cells)
+    """The names of the columns, with x and m in place of their other names if they are absent."""
+    text = line.lstrip("#% ").casefold()
+    names = [cell.strip("'") for cell in _cells(text, delimiter)]
+    if "x" not in names or "m" not in names:
+        names = [cell.strip("'") for cell in _cells(_UNIT.sub("", text), delimiter)]
+    for name, aliases in _ALIASES.items():
+        if name not in names:
+            names = [name if cell in aliases else cell for cell in names]
+    return tuple(names)
 
 
 def _is_blank(line: str) -> bool:
@@ -74,7 +111,7 @@ def _is_blank(line: str) -> bool:
 
 def _has_number(line: str) -> bool:
     cells = [cell for cell in re.split(r'[\t;|," ]+', line) if cell]
-    return bool(cells) and all(_NUMBER.fullmatch(cell) or cell in "uvUV" for cell in cells)
+    return bool(cells) and all(_is_number(cell) or cell in "uvUV" for cell in cells)
 
 
 def _find_header(lines: list[str]) -> _Shape | None:
@@ -117,11 +154,47 @@ def _without_header(lines: list[str]) -> _Shape:
         raise InputError("the table has no rows")
     for delimiter in _DELIMITERS:
         cells = _cells(line, delimiter)
-        if len(cells) == 2 and all(map(_NUMBER.fullmatch, cells)):
+        if len(cells) == 2 and all(map(_is_number, cells)):
+            _refuse_unknown_header(lines[:number])
             return _Shape(number, delimiter, ("x", "m"))
     raise InputError(
-        f"line {number + 1}: the columns are ambiguous. Add a header that names them x and m"
+        f"line {number + 1}: the columns are ambiguous. Add a header that names them {_KNOWN}"
     )
+
+
+def _refuse_unknown_header(comments: list[str]) -> None:
+    """A comment of two names may be a header, and then the order of the columns is in doubt."""
+    known = {*_ALIASES, *sum(_ALIASES.values(), ())}
+    written = [(at, line) for at, line in enumerate(comments) if line.strip('#%`\t;|," ')]
+    for at, line in written:
+        for delimiter in _DELIMITERS:
+            names = [name for name in _names(line.rpartition(":")[2], delimiter) if name]
+            is_pair = len(names) == 2 and all(len(name.split()) <= 2 for name in names)
+            if is_pair and names != ["x", "m"] and (at == written[-1][0] or known & {*names}):
+                raise InputError(
+                    f"line {at + 1}: the header {line.strip()[:40]!r} does not say which column "
+                    f"is which. Name them {_KNOWN}"
+                )
+
+
+def _refuse_summaries(rows: list[Row]) -> None:
+    for number, cells in rows:
+        for cell in filter(_SUMMARY.fullmatch, (cell[:80] for cell in cells)):
+            raise InputError(
+                f"line {number} is labelled {cell!r}, so it is a summary and no peakon: remove it"
+            )
+
+
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell)) or _formula(cell) is not None
+
+
+def _formula(cell: str) -> Fraction | None:
+    """The value of a cell such as sqrt(2) or 2*pi. A date such as 1-2 is no formula."""
+    try:
+        return read_constant(cell) if re.search(r"(?i)pi|π|[a-z]\(", cell) else None
+    except InputError:
+        return None
 
 
 def _data_rows(lines: list[str], shape: _Shape) -> list[Row]:
@@ -150,7 +223,7 @@ def _data_rows(lines: list[str], shape: _Shape) -> list[Row]:
 def _numbers(rows: list[Row], shape: _Shape) -> tuple[list[Fraction], list[Fraction]]:
     cells = [(number, name, row[shape.names.index(name)]) for name in "xm" for number, row in rows]
     for number, name, cell in cells:
-        if len(cell) > _MAX_CELL or not _NUMBER.fullmatch(cell):
+        if len(cell) > _MAX_CELL or not _is_number(cell):
             raise InputError(f"line {number}: {name} is {cell[:40]!r}, not a finite number")
     # The decimal marks that some cell uses beyond doubt; failing that, the delimiter's custom.
     marks = {
@@ -163,7 +236,10 @@ def _numbers(rows: list[Row], shape: _Shape) -> tuple[list[Fraction], list[Fract
             raise InputError(
                 f"line {number}: {name} = {cell} is ambiguous. Write {decimal}0 or {whole}"
             )
-    values = [Fraction(cell.replace(",", ".")) for *_, cell in cells]
+    values = [
+        Fraction(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else read_constant(cell)
+        for *_, cell in cells
+    ]
     return values[: len(rows)], values[len(rows) :]
 
 

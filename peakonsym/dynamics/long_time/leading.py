@@ -79,7 +79,7 @@ class Leading:
         enclosing: bool = False,
     ) -> None:
         self._frame, self._keys, self._enclosing = frame, keys, enclosing
-        self._pace = direction * frame.formulas.train.equation.closed_form.rate
+        self._pace = direction * frame.formulas.pace
         self._rates = {key: (self._pace / frame.values[node]).real for node, key in keys.items()}
         self._kernel = frame.formulas.family.kernel
         self._known: dict[Hashable, Ball] = {}

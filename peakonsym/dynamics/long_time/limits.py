@@ -8,7 +8,7 @@ from functools import reduce
 from typing import Any
 
 from peakonsym._errors import UndecidedError
-from peakonsym.algebra.numeric.balls import Ball, real, require, sign
+from peakonsym.algebra.numeric.balls import Ball, ball, real, require, sign
 from peakonsym.dynamics.certified.collisions import CollisionSearch
 from peakonsym.dynamics.certified.precision import Ladder
 from peakonsym.dynamics.certified.trajectory import Trajectory
@@ -97,6 +97,11 @@ def _lines(trajectory: Trajectory, direction: int) -> list[tuple[Line, LeadingTe
         intercept = abs(term.coefficient).log() / power if steady else None  # type: ignore[arg-type]
         return direction * leading.rate(term) / power, intercept
 
+    def line_of(term: LeadingTerm) -> tuple[Ball, Ball | None]:
+        """The speed and the intercept of a site whose X has this leading term."""
+        (speed, intercept), scale = straight(term), ball(formulas.scale)
+        return scale * speed, None if intercept is None else scale * intercept
+
     for position, reduced in zip(formulas.positions, formulas.amplitudes, strict=True):
         x, factor = leading(position), leading(reduced)
         raised = factor**power * x ** (power - 1)  # m^power
@@ -106,9 +111,9 @@ def _lines(trajectory: Trajectory, direction: int) -> list[tuple[Line, LeadingTe
             amplitude = sign(factor.coefficient.real) * intercept.exp()  # type: ignore[union-attr]
         elif not trajectory.train.equation.has_layouts and raised.coefficient is not None:
             amplitude = real(0) if leading.compare(raised, LeadingTerm(None, {})) < 0 else None
-        lines.append((Line(*straight(x), amplitude, slope, intercept), x))
+        lines.append((Line(*line_of(x), amplitude, slope, intercept), x))
     for x in map(leading, formulas.ghosts):
-        lines.append((Line(*straight(x), real(0), None, None), x))
+        lines.append((Line(*line_of(x), real(0), None, None), x))
     return lines
 
 

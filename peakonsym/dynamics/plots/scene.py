@@ -1,19 +1,21 @@
 """The numbers behind a figure: the sites over time, and meshes that follow the peaks."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from peakonsym._errors import InputError
-from peakonsym.dynamics.motion import Floats, Motion
-from peakonsym.equations import find_equation
+from peakonsym.dynamics.course import Course, Problem
+from peakonsym.dynamics.motion import Motion
+from peakonsym.dynamics.superposition import Floats
 
-_MARGIN = 5.0  # a peakon has fallen below 1% of its height this far from its peak
+_MARGIN = 5.0  # a peakon has fallen below 1% of its height this many length scales from its peak
 _CURVE_TIMES = 401
+_MOST_PERIODS = 60  # that the sites may travel, and that the range in x may span
 _CURVES_ACROSS = 28
 _MOST_CURVES_IN_A_GAP = 60
 _LOG_THETA = 700.0  # θ must be a float
@@ -23,11 +25,24 @@ _LOG_THETA = 700.0  # θ must be a float
 class Scene:
     """A motion from `start` to `stop`. `marks` are the times of the snapshots."""
 
-    motion: Motion
+    course: Course
     start: float
     stop: float
     marks: tuple[float, ...]
     characteristics: bool = False
+    x_range: tuple[float, float] | None = None
+
+    @cached_property
+    def motion(self) -> Motion:
+        return Motion(self.course)
+
+    @property
+    def problem(self) -> Problem:
+        return self.course.problem
+
+    @property
+    def components(self) -> str:
+        return self.problem.components
 
     @cached_property
     def times(self) -> Floats:
@@ -48,37 +63,62 @@ class Scene:
 
     @cached_property
     def window(self) -> tuple[float, float]:
-        low, high = self.positions.min() - _MARGIN, self.positions.max() + _MARGIN
-        if not high - low < 1e12:
+        """The range in x: the one that was given, or one period, or room for all the peakons."""
+        period = float(self.problem.period or math.inf)
+        margin = _MARGIN * float(self.problem.scale)
+        low, high = self.positions.min() - margin, self.positions.max() + margin
+        if np.ptp(self.positions, axis=0).max() > min(_MOST_PERIODS * period, 1e12):
             raise InputError("the sites travel too far to be drawn: choose a shorter time")
-        return low, high
+        if self.x_range and self.x_range[1] - self.x_range[0] > _MOST_PERIODS * period:
+            raise InputError(f"the range in x is past the limit of {_MOST_PERIODS} periods")
+        if self.x_range or self.problem.period is None:
+            return self.x_range or (low, high)
+        first, last = self.motion.positions(0)[[0, -1]]
+        usual = (start for start in (0.0, -period / 2) if start <= first and last <= start + period)
+        low = next(usual, (first + last - period) / 2)
+        return low, low + period
 
-    @property
-    def components(self) -> str:
-        return find_equation(self.motion.equation).components
+    def copies(self, positions: Floats) -> Floats:
+        """The multiples of the period that bring any of these positions into the window."""
+        if self.problem.period is None:
+            return np.zeros(1)
+        period, (low, high) = float(self.problem.period), self.window
+        first, last = (low - positions.max()) / period, (high - positions.min()) / period
+        return period * np.arange(math.ceil(first), math.floor(last) + 1)
 
-    def mesh(self, time: float, per_gap: int) -> Floats:
-        """Points across the window, densest at the sites and with each site among them.
+    def meshes(self, times: Sequence[float], points: int) -> Floats:
+        """For each time, about so many points across the window, which are densest at the sites.
 
-        A site has the same index at every time, so on a surface the peaks are mesh lines.
+        Every site is among them, at the same index for all the times, so that on a surface the
+        peaks are mesh lines. A shock gets a point on each of its sides.
         """
-        knots = [self.window[0], *self.motion.positions(time), self.window[1]]
-        steps = np.linspace(-1, 1, per_gap, endpoint=False)
-        gaps = []
-        for left, right in pairwise(knots):
-            bend = max(np.arcsinh((right - left) / 2) / 1.5, 1e-3)
-            gaps.append(left + (right - left) * (1 + np.tanh(bend * steps) / np.tanh(bend)) / 2)
-        return np.concatenate([*gaps, knots[-1:]])
+        positions, (low, high) = self.motion.positions(times), self.window
+        sites = np.hstack([positions + shift for shift in self.copies(positions)] or [positions])
+        sites = sites[:, (sites.max(axis=0) > low) & (sites.min(axis=0) < high)]
+        ends = np.ones((len(times), 1))
+        knots = np.hstack([low * ends, sites.clip(low, high), high * ends])
+        widths, scale = np.diff(knots), float(self.problem.scale)
+        shares, gaps = np.log1p(widths.max(axis=0).clip(0) / scale), []
+        for left, width, share in zip(knots.T, widths.T, shares / shares.sum(), strict=False):
+            steps = np.linspace(-1, 1, 3 + round(points * share))
+            bend = np.maximum(np.arcsinh(width[:, None] / scale / 2) / 1.8, 1e-3)
+            parts = (1 + np.tanh(bend * steps) / np.tanh(bend)) / 2
+            inset = 1e-7 * self.problem.shocks
+            gaps.append(left[:, None] + width[:, None] * parts.clip(inset, 1 - inset))
+        # Without shocks, the last point of a gap is the first of the next.
+        return np.hstack(
+            gaps if self.problem.shocks else [*(g[:, :-1] for g in gaps), knots[:, -1:]]
+        )
 
-    def wave(self, component: str, time: float, per_gap: int = 80) -> tuple[Floats, Floats]:
-        x = self.mesh(time, per_gap)
+    def wave(self, component: str, time: float, points: int = 600) -> tuple[Floats, Floats]:
+        (x,) = self.meshes([time], points)
         return x, getattr(self.motion, component)(x, time)
 
     def characteristic_curves(self) -> Iterator[tuple[Floats, Floats]]:
         """Curves (ξ, t), evenly spaced in ln θ, that fill the window between the peakons."""
         times, count = self.times[::4], int(np.sum(~self.ghosts))
-        power = find_equation(self.motion.equation).closed_form.power
-        spacing = power * (self.window[1] - self.window[0]) / _CURVES_ACROSS
+        power = self.course.closed_form("characteristics").train.equation.closed_form.power
+        spacing = power * np.ptp(self.window) / float(self.problem.scale) / _CURVES_ACROSS
         levels = {}
         for k in range(count + 1):
             reached = [
@@ -98,7 +138,8 @@ class Scene:
 
     def _gap_ends(self, at: int, gap: int) -> tuple[float, float]:
         knots = [self.window[0], *self.positions[at, ~self.ghosts], self.window[1]]
-        inset = min(0.5, (knots[gap + 1] - knots[gap]) / 4)
+        knots = [*np.clip(knots, *self.window)]
+        inset = min(float(self.problem.scale) / 2, (knots[gap + 1] - knots[gap]) / 4)
         return knots[gap] + inset, knots[gap + 1] - inset
 
     def _log_theta(self, time: float, k: int, x: float) -> float:

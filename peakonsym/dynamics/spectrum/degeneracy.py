@@ -18,6 +18,7 @@ from peakonsym._errors import UndecidedError
 from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.algebra.exact.univariate import ModularRing, RationalRing
 from peakonsym.algebra.numeric.balls import Ball, ball
+from peakonsym.algebra.numeric.irrationals import Irrational
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.dynamics.inputs.initial import InitialData
 from peakonsym.dynamics.spectrum.transfer import weyl_quotients
@@ -66,6 +67,9 @@ def find_degeneracy(data: InitialData) -> Degeneracy:
         found, denominators = _profile(data, train, ring, exponents)
         if len(steps) == 1 or found == suspected:
             _refuse_uncovered(train, found, "has")
+            numbers = (*data.m, *(place.rational for place in data.x))
+            if found.repeated and any(isinstance(number, Irrational) for number in numbers):
+                raise UncoveredError("a repeated eigenvalue is covered only for rational data")
             logarithms = [unit * step for step in steps]
             factors = _factors(ring, denominators[0], logarithms) if found.repeated else ()
             return replace(found, factors=factors)

@@ -47,7 +47,7 @@ class ForwardMap:
             multiplicities=orders or None,
             antiresonant=self._degeneracy.opposite // 2,
         )
-        self.formulas = Formulas(train, tuple(level for _, level in data.ghosts))
+        self.formulas = Formulas(train, tuple(level for _, level in data.ghosts), data.scale)
         self._finders: dict[tuple[int, int], RootFinder] = {}
 
     def __call__(self) -> Parameters:
