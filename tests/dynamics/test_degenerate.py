@@ -139,9 +139,8 @@ def test_other_degenerate_initial_data_are_integrated(equation, arguments, messa
         motion = ps.evolve(equation, **arguments)
     with pytest.raises(UndecidedError, match=message):
         _ = motion.spectrum
-    near = ps.evolve(
-        equation, **arguments | {"m": [arguments["m"][0] + 1e-13, *arguments["m"][1:]]}
-    )
+    m = [amplitude + 1e-13 * (at + 1) ** 2 for at, amplitude in enumerate(arguments["m"])]
+    near = ps.evolve(equation, **arguments | {"m": m})
     assert near.digits(0.1) is None and motion.digits(0.1) >= 10
     np.testing.assert_allclose(state(motion, 0.1), state(near, 0.1), atol=1e-10)
 
