@@ -15,6 +15,7 @@ _HOMES = {
     "Verdict": "proof.verdict",
     "verify": "proof.verification",
     "verify_candidate": "proof.candidate",
+    "check": "_api.checking",
     "Solution": "_api.solution",
     "solution": "_api.solution",
     "Derivation": "_api.derivation",

@@ -90,10 +90,11 @@ class LineReader:
     def assume(self, relation: Relation, location: Location) -> None:
         """Take a relation as given. `dt(q[k]) = ...` is an ODE; other ones must be inequalities."""
         match relation.sides[0]:
-            case Call(Name("dt", ())) if relation.signs == ("=",):
-                self._define(self._scope.definition(relation, location))
-            case _:
-                self.document.assumptions.append(self._scope.assume(relation, location))
+            case Call(Name("dt", ())) | Call(Name("dx", ())) if relation.signs == ("=",):
+                if (ode := self._scope.definition(relation, location)).order:
+                    self._define(ode)
+                    return
+        self.document.assumptions.append(self._scope.assume(relation, location))
 
     def finish(self) -> None:
         """Check what no claim has reached: the definitions, and the last settings."""

@@ -27,7 +27,8 @@ class Definition:
     In a manuscript a case overrides no other: where two have values, these must agree. There,
     `domain` has the scope's ranges of the variables, outside which nothing is stated.
 
-    With a positive `order` it is an ODE: the body is that time derivative of a declared function.
+    With a positive `order` it is an ODE: the body is that derivative of a declared function.
+    For a field, `in_x` of those differentiations are in x, and the rest in t.
     `conditions` compare indices, and limit the case as its ranges do.
     """
 
@@ -40,6 +41,7 @@ class Definition:
     domain: tuple[Range, ...] | None = None
     order: int = 0
     conditions: tuple[Relation, ...] = ()
+    in_x: int = 0
 
     @property
     def key(self) -> Key:
@@ -53,8 +55,8 @@ class Definition:
     def text(self) -> str:
         arguments = tuple(map(Name, self.arguments))
         left: Node = Call(self.head, arguments) if arguments else self.head
-        for _ in range(self.order):
-            left = call("dt", left)
+        for at in range(self.order):
+            left = call("dx" if at < self.in_x else "dt", left)
         return show(Relation((left, self.body), self.ranges, True, conditions=self.conditions))
 
 

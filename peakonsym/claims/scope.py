@@ -83,7 +83,8 @@ class Namespace(KnownNames):
 
     def definition(self, relation: Relation, location: Location) -> Definition:
         """Read `head := body` as one case of a name, or as an ODE. `define` puts it in force."""
-        head, order = _without_derivatives(relation.sides[0])
+        head, derivatives = self._without_derivatives(relation.sides[0])
+        order, in_x = len(derivatives), derivatives.count("dx")
         arguments: Sequence[Node] = ()
         if isinstance(head, Call):
             arguments, head = head.arguments, head.function
@@ -97,7 +98,7 @@ class Namespace(KnownNames):
         elif clash := RESERVED.intersection(names) - {"t"}:
             raise ReadError(f"{min(clash)} cannot be one of these arguments", head.place)
         if order:
-            self._require_function(head, names)
+            self._require_function(head, names, in_x)
         else:
             self._require_free(head, "defined")
         variables = self._variables(head)
@@ -107,12 +108,29 @@ class Namespace(KnownNames):
         case = Definition(
             head, variables, tuple(names), relation.sides[1], relation.ranges, location
         )
-        case = replace(case, order=order, conditions=relation.conditions)
+        case = replace(case, order=order, conditions=relation.conditions, in_x=in_x)
         if declared and not order and _is_general(case):
             raise ReadError(f"{head.name} is a declared symbol, and cannot be defined", head.place)
         return case
 
-    def _require_function(self, head: Name, arguments: Sequence[str]) -> None:
+    def _without_derivatives(self, node: Node) -> tuple[Node, list[str]]:
+        """What stands inside `dt(dx(...))`, and those operators.
+
+        Only on a field is dx a derivative: `dx(f) := ...` defines a file's own function dx.
+        """
+        inner, operators = node, []
+        while isinstance(inner, Call) and inner.function in (Name("dt"), Name("dx")):
+            if len(inner.arguments) > 1:
+                break
+            operators.append(inner.function.name)
+            inner = inner.arguments[0]
+        head = inner.function if isinstance(inner, Call) else inner
+        declared = self.symbols.get(key_of(head)) if isinstance(head, Name) else None
+        return (
+            (inner, operators) if "dt" in operators or (declared and declared.moves) else (node, [])
+        )
+
+    def _require_function(self, head: Name, arguments: Sequence[str], in_x: int) -> None:
         key = key_of(head)
         if key in self.builtins:
             cause = "is built in; state your own system under `equation: none`"
@@ -122,6 +140,8 @@ class Namespace(KnownNames):
             cause = "is defined; with = in place of := this is a claim"
         elif key not in self.symbols:
             cause = "is not declared under `functions:`"
+        elif in_x and self.symbols[key].kind != "fields":
+            cause = "does not depend on x; declare it under `fields:` instead"
         elif arguments:
             cause = "takes no such arguments"
         else:
@@ -146,7 +166,11 @@ class Namespace(KnownNames):
             message = f"{new.head.name} is past the limit of {limits.CASES} definitions"
             raise ReadError(message, new.head.place)
         for old in cases if new.order else ():
-            is_same = replace(old, body=new.body, location=new.location, order=new.order) == new
+            is_same = (old.head, old.ranges, old.conditions) == (
+                new.head,
+                new.ranges,
+                new.conditions,
+            )
             if is_same or _is_general(old) or _is_general(new):
                 raise second_ode(show(new.head), old, new)
         cases.append(new)
@@ -234,14 +258,6 @@ def second_ode(name: str, first: Definition, second: Definition) -> ReadError:
     advice = "; give each a range, so that they do not overlap" if first.head.indices else ""
     message = f"{name} already has an ODE, on line {first.location.line}{advice}"
     return ReadError(message, second.head.place)
-
-
-def _without_derivatives(node: Node) -> tuple[Node, int]:
-    """What stands inside `dt(dt(...))`, and the order of the derivative."""
-    order = 0
-    while isinstance(node, Call) and node.function == Name("dt") and len(node.arguments) == 1:
-        node, order = node.arguments[0], order + 1
-    return node, order
 
 
 def _is_general(case: Definition) -> bool:

@@ -196,11 +196,12 @@ class Unknowns:
 
     def _unknown_derivative(self, symbol: Symbol, in_t: int, in_x: int) -> Expr:
         found = self._ode_case(*self.names[symbol]) if symbol in self.names else None
-        if found is None or in_t < found[0].order:
+        if found is None or in_x < found[0].in_x or in_t < found[0].order - found[0].in_x:
             return _jet(symbol, in_t, in_x)
         value = self._explicit(self._right_side(symbol, *found))
-        for _ in range(in_x):
-            value = self._derivative(value, x)
+        in_t, in_x = in_t - found[0].order + found[0].in_x, in_x - found[0].in_x
+        for variable in [t] * in_t + [x] * in_x:
+            value = self._derivative(value, variable)
         return value
 
     def partial(self, value: Expr, variable: Expr) -> Expr:

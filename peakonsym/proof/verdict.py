@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Outcome = Literal["proved", "sampled", "refuted", "undecided", "error"]
@@ -64,6 +64,8 @@ class Verdict:
     location: Location | None = None
     explanation: tuple[str, ...] = ()
 
+    _formula = ""  # the claim in LaTeX; it is no field, since it is only for show
+
     def __bool__(self) -> bool:
         return self.verdict == "proved"
 
@@ -74,8 +76,12 @@ class Verdict:
         return f"<Verdict {self.headline}>"
 
     def _repr_html_(self) -> str:
-        items = "".join(f"<li>{html.escape(line)}</li>" for line in self.details)
-        return f"<p><strong>{html.escape(self.headline)}</strong></p><ul>{items}</ul>"
+        """A notebook typesets the formula, and leaves what stands in <code> as text."""
+        lines = (self.headline, *self.details)
+        headline, *details = (f"<code>{html.escape(line)}</code>" for line in lines)
+        formula = rf"<p>\[{html.escape(self._formula)}\]</p>" if self._formula else ""
+        items = "".join(f"<li>{line}</li>" for line in details)
+        return f"<p><strong>{headline}</strong></p>{formula}<ul>{items}</ul>"
 
     @property
     def headline(self) -> str:
@@ -101,6 +107,13 @@ class Verdict:
         if self.conditions:
             lines.append("conditions: " + "; ".join(self.conditions))
         return lines
+
+
+def with_formula(verdict: Verdict, latex: str) -> Verdict:
+    """An equal verdict, which a notebook shows with its claim typeset."""
+    shown = replace(verdict)
+    object.__setattr__(shown, "_formula", latex)
+    return shown
 
 
 def exit_code(verdicts: Iterable[Verdict]) -> int:
