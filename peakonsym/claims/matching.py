@@ -42,7 +42,7 @@ def match(binder: Indexer, case: Definition, indices: Sequence[Expr]) -> Values 
     for pattern, name, index in zip(case.head.indices, case.variables, indices, strict=True):
         if name:
             is_bare = pattern == Name(name)
-            solution = index if is_bare else _solve(binder, pattern, name, index, values)
+            solution = index if is_bare else solve(binder, pattern, name, index, values)
             if not solution.is_integer:
                 _require_number(solution)
                 return None
@@ -58,7 +58,8 @@ def match(binder: Indexer, case: Definition, indices: Sequence[Expr]) -> Values 
     return values if binder.holds(case.conditions, values) else None
 
 
-def _solve(binder: Indexer, pattern: Node, name: str, index: Expr, values: Values) -> Expr:
+def solve(binder: Indexer, pattern: Node, name: str, index: Expr, values: Values) -> Expr:
+    """The value of the variable `name` at which a linear pattern equals the index."""
     unknown = sympy.Dummy(integer=True)
     line = sympy.expand(binder.scalar(pattern, {**values, name: unknown}).doit())
     slope = line.diff(unknown)
