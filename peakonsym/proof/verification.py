@@ -8,11 +8,14 @@ from functools import lru_cache
 
 from peakonsym.equations.train import Train
 from peakonsym.proof import every_n, expand, sampling
+from peakonsym.proof.every_n.solutions import is_ordered as is_ordered
+from peakonsym.proof.every_n.solutions import with_order
 from peakonsym.proof.requests import EXPAND_LAYOUTS_UP_TO, MAX_N, Goal, make_goals
 from peakonsym.proof.verdict import Verdict, exit_code
 from peakonsym.proof.workers.pool import Job, Limits, Progress, Stopped, run_jobs
 
 PROVE_DEGENERATE_UP_TO = 4  # past this, an export of a degenerate spectrum is only sampled
+_STANDS_STILL = "with one component only, every site stands still"
 EXPORT_SEED = 0  # fixed, so that exports are the same on each run
 
 
@@ -22,7 +25,7 @@ def verify(
     *,
     layout: str | None = None,
     multiplicities: Sequence[int] | None = None,
-    antiresonant: bool = False,
+    antiresonant: int = False,
     characteristics: bool = False,
     method: str = "lemmas",
     sampled: bool = False,
@@ -36,6 +39,7 @@ def verify(
 
     `n` is a number of sites, "all" (the default), or a range, which gets the verdict of its worst
     member. `method` is "lemmas", by which one N follows from the proof for every N, or "expand".
+    `antiresonant` is the number of pairs of eigenvalues that add up to 0, or True for one pair.
     `timeout` is in seconds and `memory` in GB. The work runs in child processes, on `executor` if
     one is given.
 
@@ -95,7 +99,11 @@ def settle(goal: Goal) -> Verdict:
             return sampling.sample_solution(train, goal.seed)
         if goal.characteristics:
             return expand.prove_characteristics_by_expansion(train)
-        return expand.prove_by_expansion(train)
+        verdict = expand.prove_by_expansion(train)
+        if goal.method == "lemmas" and not (train.multiplicities or train.antiresonant):
+            layouts = train.groups if goal.equation.has_layouts else "usual"
+            verdict = with_order(verdict, goal.equation, layouts)
+        return verdict
     if goal.characteristics:
         verdict = every_n.prove_characteristics(goal.equation)
     elif goal.every_layout:
@@ -133,7 +141,7 @@ def _conclude(goal: Goal, result: Verdict | Stopped | None) -> Verdict:
             return replace(blank, reason=f"the proof for every N failed. {result}")
         verdict = replace(verdict, rests_on=("the proof for every N", *result.rests_on))
     if verdict and goal.train.stands_still:
-        verdict = replace(verdict, reason="with one component only, every site stands still")
+        verdict = replace(verdict, reason=f"{_STANDS_STILL}\n{verdict.reason}".strip())
     return verdict
 
 

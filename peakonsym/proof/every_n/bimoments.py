@@ -10,14 +10,17 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 
+from sympy import Lambda
+
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.equations.record import Equation
+from peakonsym.equations.record import Equation, SumFamily
+from peakonsym.equations.symbols import U, k
 from peakonsym.proof.every_n.bilinear import Balanced, Counts, balanced_parts
 from peakonsym.proof.every_n.generators import Constant
 from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import Split, Unproved, variable
-from peakonsym.proof.every_n.sum_system import system_of
+from peakonsym.proof.every_n.sum_system import SumSystem, system_of
 
 
 @dataclass(frozen=True)
@@ -56,23 +59,35 @@ class _LessBimoment(Balanced):
 
 
 @cache
+def prove_bimoment_identity() -> None:
+    """Prove U_k^0 U_k^1 − U_(k+1)^0 U_(k−1)^1 = 2^k J_kk^11, or raise `Unproved`.
+
+    Adding one integer to every label only rescales the residues, so this covers Z as well as W.
+    """
+    system = SumSystem(sums={U: SumFamily(Kernel.PFAFFIAN)})
+    if _label_of(system, Lambda(k, U(k, 0) * U(k, 1) - U(k + 1, 0) * U(k - 1, 1))) != 1:
+        raise Unproved("W is not shown to be a sum of positive terms")
+
+
+@cache
 def bimoment_labels(equation: Equation) -> Mapping[str, int]:
     """The named sums f with f(k) = 2^k J_kk^rr for all k ≥ 0 and all N, each with its label r.
 
     Such an f(k) is positive for 0 ≤ k ≤ N.
     """
-    labels = {}
-    for function, definition in equation.closed_form.named.items():
-        if len(definition.variables) != 1:
-            continue
-        reader, (name,) = RegionEvaluator(system_of(equation), {}), definition.variables
-        try:
-            label = _label(reader, reader(definition.expr, {name: variable(0)}))
-        except (Split, Unproved):
-            continue
-        if label is not None:
-            labels[function.name] = label
-    return labels
+    named = equation.closed_form.named.items()
+    labels = {function.name: _label_of(system_of(equation), one) for function, one in named}
+    return {name: label for name, label in labels.items() if label is not None}
+
+
+def _label_of(system: SumSystem, definition: Lambda) -> int | None:
+    if len(definition.variables) != 1:
+        return None
+    try:
+        reader = RegionEvaluator(system, {})
+        return _label(reader, reader(definition.expr, {definition.variables[0]: variable(0)}))
+    except (Split, Unproved):
+        return None
 
 
 def _label(reader: RegionEvaluator, value: RationalFunction) -> int | None:

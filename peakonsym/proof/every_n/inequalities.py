@@ -311,10 +311,9 @@ class _SignSearch:
             return polynomial
         scale = polynomial[0][1]
         monic = tuple((factors, number / scale) for factors, number in polynomial)
-        earlier = (one for one in self.reader.signs if isinstance(one, Rewriting))
-        found = next((one for one in earlier if one.polynomial == monic), None)
+        found = None
         try:
-            found = found or rewrite(self.reader, monic)
+            found = rewrite(self.reader.system, tuple(self.reader.counts.items()), monic)
         except Unproved as obstacle:
             self.obstacle = f"a form with positive terms is suggested, but {obstacle}"
         if found is None:

@@ -8,23 +8,27 @@ then proved from the lemmas, like any other.
 import math
 import random
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations_with_replacement, product
 from operator import add, sub
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
+
+from sympy import Symbol
 
 from peakonsym.algebra.exact.modular import Modular
 from peakonsym.algebra.exact.relations import PRIME, dependencies, positive_combination
 from peakonsym.algebra.sums.subsets import Kernel
+from peakonsym.proof.every_n.bimoments import prove_bimoment_identity
 from peakonsym.proof.every_n.generators import Generators, Total
-from peakonsym.proof.every_n.regions import ZERO, Form, always
+from peakonsym.proof.every_n.lemma_reduction import Step, eliminate
+from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
+from peakonsym.proof.every_n.regions import ZERO, Form
 from peakonsym.proof.every_n.samples import Sample
-
-if TYPE_CHECKING:
-    from peakonsym.proof.every_n.analytic import ClaimReader
-    from peakonsym.proof.every_n.lemma_reduction import Step
+from peakonsym.proof.every_n.signs import is_positive_sum
+from peakonsym.proof.every_n.sum_system import SumSystem
 
 _MAX_FACTORS = 6  # of one product
 _MAX_HALVES = 30_000  # products of half as many factors, from which the whole ones are put together
@@ -68,7 +72,7 @@ class Rewriting:
 
     polynomial: Polynomial
     terms: Polynomial
-    steps: tuple["Step", ...]
+    steps: tuple[Step, ...]
 
 
 def product_of(atoms: Iterable[Atom], divisors: Iterable[Atom] = ()) -> Product:
@@ -78,13 +82,10 @@ def product_of(atoms: Iterable[Atom], divisors: Iterable[Atom] = ()) -> Product:
 
 
 def is_positive_atom(frame: Generators, atom: Atom) -> bool:
-    """No atom is ever negative. It is positive if there are enough nodes, and one that moves."""
-    poles = frame.poles or ()
-    sizes = atom.arguments[: len(poles)]
-    if isinstance(atom, Total) and atom.order and not any(size.constant > 0 for size in sizes):
-        return False
-    pairs = zip(sizes, poles, strict=True)
-    return bool(poles) and all(always(ZERO, size) and always(size, count) for size, count in pairs)
+    """Whether an atom, which is never negative, is positive throughout the region."""
+    if isinstance(atom, Bimoment):
+        return is_positive_sum(frame, atom.arguments[:1])
+    return is_positive_sum(frame, frame.sizes(atom), atom.order)
 
 
 def grading(frame: Generators, atom: Atom) -> Grading:
@@ -100,7 +101,7 @@ def grading(frame: Generators, atom: Atom) -> Grading:
     pairs = sum(size * (size - 1) // 2 for size in sizes)
     degree = pairs * (1 if kernel is Kernel.PFAFFIAN else 2) + sum(map(_times, sizes, labels))
     across = math.prod(sizes) if kernel is Kernel.CAUCHY else 0
-    return (*sizes, degree - across - atom.order - getattr(atom, "second", 0))
+    return (*sizes, degree - across - atom.order - atom.second)
 
 
 def _times(first: Any, second: int) -> Any:
@@ -132,25 +133,32 @@ def products(gradings: Mapping[Key, Grading], target: Grading, most: int) -> lis
     return [tuple(atoms[place] for place in places) for places in ordered]
 
 
-def rewrite(reader: "ClaimReader", polynomial: Polynomial) -> Rewriting | None:
+@lru_cache(maxsize=1024)
+def rewrite(
+    system: SumSystem, counts: tuple[tuple[Symbol, Form], ...], polynomial: Polynomial
+) -> Rewriting | None:
     """The same polynomial with terms of one sign, if such a form is found and proved.
 
-    The proof has a frame of its own, so that the reader's does not fill up with further sums.
+    `counts` gives N and G in the region. The proof has a frame of its own, so that the frame of the
+    claim does not fill up with further sums.
     """
-    frame, parts = reader.frame, dict[Grading, list[tuple[Product, Fraction]]]()
+    reader = RegionEvaluator(system, dict(counts))
+    frame, goals = reader.frame, {}
+    parts: dict[Grading, list[tuple[Product, Fraction]]] = {}
     for term in polynomial:
         parts.setdefault(_grading_of(frame, term[0]), []).append(term)
     terms: list[tuple[Product, Fraction]] = []
-    scratch, goals = reader.fresh(reader.counts), {}
     for number, part in enumerate(map(tuple, parts.values()), start=1):
-        guess = part if _has_one_sign(part) else next(_guesses(frame, part), None)
+        guess = part if _has_one_sign(part) else _guess(frame, part)
         if guess is None:
             return None
         terms += guess
-        goals[f"identity {number}"] = _value(scratch.frame, part), _value(scratch.frame, guess)
+        goals[f"identity {number}"] = _value(frame, part), _value(frame, guess)
     if not _has_one_sign(terms):
         return None
-    return Rewriting(polynomial, tuple(terms), scratch.prove(goals))
+    if any(isinstance(atom, Bimoment) for factors, _ in terms for atom, _ in factors):
+        prove_bimoment_identity()
+    return Rewriting(polynomial, tuple(terms), eliminate(reader, goals))
 
 
 def _has_one_sign(terms: Iterable[tuple[Product, Fraction]]) -> bool:
@@ -184,11 +192,11 @@ def _value(frame: Generators, polynomial: Polynomial) -> Any:
     return frame.field.sum(_evaluate(polynomial, frame.field.number, frame.total))
 
 
-def _guesses(frame: Generators, part: Polynomial) -> Iterator[Polynomial]:
+def _guess(frame: Generators, part: Polynomial) -> Polynomial | None:
     """Look among the nearest sums first, and allow a denominator last."""
     own = list(dict.fromkeys(atom for factors, _ in part for atom, _ in factors))
     if any(frame.families[atom.name].divisor for atom in own):
-        return
+        return None
     most = max(sum(count for _, count in factors) for factors, _ in part)
     most += any(not size.slopes for atom in own for size in frame.sizes(atom))  # a lost factor 1
     target, samples = _grading_of(frame, part[0][0]), list[Sample]()
@@ -197,14 +205,15 @@ def _guesses(frame: Generators, part: Polynomial) -> Iterator[Polynomial]:
     attempts += [(1, (atom,)) for atom in nearest if is_positive_atom(frame, atom)]
     for reach, divisors in attempts:
         if most + len(divisors) > _MAX_FACTORS:
-            return
+            break
         atoms = dict.fromkeys([*nearest, *_neighbours(frame, own, reach)])
         gradings = {atom: grading(frame, atom) for atom in atoms}
         wanted = tuple(map(add, target, _grading_of(frame, product_of(divisors))))
         found = products(gradings, wanted, most + len(divisors))[:_MAX_PRODUCTS]
         candidates = [product_of(factors, divisors) for factors in found]
         if (terms := _fit(frame, samples, part, candidates)) is not None:
-            yield terms
+            return terms
+    return None
 
 
 def _neighbours(frame: Generators, own: Sequence[Any], reach: int) -> list[Atom]:
@@ -256,6 +265,12 @@ def _fit(
     if (target := relations.get(len(candidates))) is None:
         return None
     vectors = [relations.get(at, {at: Fraction(1)}) for at in range(len(candidates))]
+    for candidate, vector in zip(candidates, vectors, strict=True):  # one term is the usual case
+        if (
+            vector.keys() == target.keys()
+            and len(ratios := {target[at] / vector[at] for at in vector}) == 1
+        ):
+            return ((candidate, ratios.pop()),)
     for sign in (1, -1) if sum(target.values()) > 0 else (-1, 1):
         found = positive_combination(vectors, {at: sign * x for at, x in target.items()})
         if found is not None:

@@ -1,6 +1,10 @@
-"""Show that a polynomial in the sums is not identically zero, at any point of a region."""
+"""Decide what may be divided by: Theorem 2 of docs/method.md.
 
-from collections.abc import Iterable
+A divisor may vanish at special values of the parameters, but at no point of the region may it
+vanish for all of them. Signs that hold at every value are the subject of inequalities.py.
+"""
+
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 
 from peakonsym.algebra.exact.rational import RationalFunction
@@ -29,28 +33,24 @@ def settle_sizes(frame: Generators, places: Iterable[int]) -> None:
                 at_most(size, count)
 
 
-def is_positive(frame: Generators, place: int) -> bool:
-    """Whether a generator is positive for all positive parameters, throughout the region."""
-    generator = frame.generators[place]
-    if not isinstance(generator, Total):
-        return generator.is_positive
-    if frame.poles is None or generator.order:
+def is_positive_sum(frame: Generators, sizes: Sequence[Form], order: int = 0) -> bool:
+    """Whether a sum of these sizes, or its derivative of this order, is positive in the region.
+
+    Neither is ever negative. The sum needs enough nodes, and a derivative needs one that moves.
+    """
+    if frame.poles is None or (order and not any(size.constant > 0 for size in sizes)):
         return False
-    pairs = zip(frame.sizes(generator), frame.poles, strict=True)
+    pairs = zip(sizes, frame.poles, strict=True)
     return all(always(ZERO, size) and always(size, count) for size, count in pairs)
 
 
 def is_evidently_positive(frame: Generators, value: RationalFunction) -> bool:
-    """Whether each factor is nonzero and has no term that could be negative."""
-    is_nonzero = bool(value) and all(is_unit(frame, place) for place in value.powers)
-    return is_nonzero and has_no_negative_term(frame, value)
-
-
-def has_no_negative_term(frame: Generators, value: RationalFunction) -> bool:
-    return value.constant >= 0 and all(
-        coefficient > 0 and _has_sign(frame, monomial)
-        for place in value.powers
-        for monomial, coefficient in frame.terms(frame.field.factors[place])
+    """Whether each factor has a term that is positive, and none that could be negative."""
+    factors = [list(frame.terms(frame.field.factors[place])) for place in value.powers]
+    return value.constant > 0 and all(
+        all(number > 0 and _is_never_negative(frame, monomial) for monomial, number in terms)
+        and any(_is_positive(frame, monomial) for monomial, _ in terms)
+        for terms in factors
     )
 
 
@@ -62,38 +62,52 @@ def is_unit(frame: Generators, place: int) -> bool:
 
 
 def _is_nonzero(frame: Generators, place: int) -> bool:
-    """A polynomial is nonzero if no other term can cancel one of its positive monomials.
+    """A polynomial is nonzero if it has a positive monomial that no other term can cancel.
 
-    So is one in distinct parameters alone. This is Theorem 2 of docs/method.md.
+    So is a polynomial in distinct parameters alone.
     """
     polynomial = frame.field.factors[place]
-    if len(polynomial) == 1:
-        return all(is_positive(frame, inner) for inner in frame.degrees(place))
     generators = [frame.generators[inner] for inner in frame.degrees(place)]
-    if len(polynomial) > _MAX_TERMS or any(isinstance(one, Adjoined) for one in generators):
-        return False
     parameters = [one for one in generators if isinstance(one, Constant) and one.is_parameter]
     if len(parameters) == len(generators) and all(
         first.name != second.name or _differ(first.arguments, second.arguments)
         for first, second in combinations(parameters, 2)
     ):
         return True
+    if len(polynomial) == 1:
+        return _is_positive(frame, frame.degrees(place))
+    if len(polynomial) > _MAX_TERMS or any(isinstance(one, Adjoined) for one in generators):
+        return False
     terms = list(frame.terms(polynomial))
     return any(
-        all(is_positive(frame, inner) for inner in witness)
+        _is_positive(frame, witness)
         and all(
-            (sign * other_sign > 0 and _has_sign(frame, other)) or _apart(frame, witness, other)
+            (sign * other_sign > 0 and _is_never_negative(frame, other))
+            or _apart(frame, witness, other)
             for other, other_sign in terms
         )
         for witness, sign in terms
     )
 
 
-def _has_sign(frame: Generators, monomial: Monomial) -> bool:
-    generators = (frame.generators[place] for place in monomial)
+def _is_positive(frame: Generators, monomial: Monomial) -> bool:
     return all(
-        not one.order if isinstance(one, Total) else isinstance(one, Constant) or one.is_positive
-        for one in generators
+        is_positive_sum(frame, frame.sizes(one), one.order)
+        if isinstance(one, Total)
+        else one.is_positive
+        for one in map(frame.generators.__getitem__, monomial)
+    )
+
+
+def _is_never_negative(frame: Generators, monomial: Monomial) -> bool:
+    """Only a real parameter or an adjoined function can be negative, and no square is."""
+    powers = ((frame.generators[place], count) for place, count in monomial.items())
+    return all(
+        count % 2 == 0
+        or isinstance(one, Total)
+        or one.is_positive
+        or (isinstance(one, Constant) and not one.is_parameter)
+        for one, count in powers
     )
 
 

@@ -1,14 +1,23 @@
 """Prove an equation's closed form, or its characteristics, for all N at once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from itertools import chain
 
 from peakonsym.equations.record import Equation
-from peakonsym.proof.every_n import explanation, obligations
-from peakonsym.proof.every_n.cases import Proof, prove
-from peakonsym.proof.every_n.regions import Unproved
+from peakonsym.proof.every_n import explanation, inequalities, obligations
+from peakonsym.proof.every_n.cases import Case, Proof, lemmas_in, prove
+from peakonsym.proof.every_n.ordered_sites import Layouts, order_of
+from peakonsym.proof.every_n.regions import Unproved, describe
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
+
+_SPECTRUM = ("the eigenvalues are positive and distinct", "the residues are positive")
+_CONSTANTS = "the constants are positive and meet the stated constraints"
+_ORDERED = (
+    "The sites are in order, x_1 < ... < x_N, and the amplitudes are positive, for all t.\n"
+    "For other signs the ODEs hold while the sites are in order and no denominator vanishes."
+)
 
 Families = Callable[[Equation], Iterator[obligations.Family]]
 
@@ -16,16 +25,19 @@ Families = Callable[[Equation], Iterator[obligations.Family]]
 def prove_every_n(equation: Equation) -> Verdict:
     """The closed form solves the ODEs for every N, and the stated tails are the true ones.
 
-    With two components, this is for the interlacing layouts. The answer is never "refuted": an
-    obligation that the lemmas leave open may or may not be false.
+    The verdict also says that the sites are in order, if that is proved. With two components, it is
+    for the interlacing layouts. The answer is never "refuted": an obligation that the lemmas leave
+    open may or may not be false.
     """
-    return _conclude(equation, equation.name, ODE_CONDITIONS, obligations.every_n)
+    verdict = _conclude(equation, equation.name, ODE_CONDITIONS, obligations.every_n)
+    return with_order(verdict, equation, "usual")
 
 
 def prove_every_layout(equation: Equation) -> Verdict:
     """The closed form solves the ODEs for every word in the components, of any length."""
     families = obligations.every_layout if equation.has_layouts else obligations.every_n
-    return _conclude(equation, f"{equation.name}, every layout", ODE_CONDITIONS, families)
+    verdict = _conclude(equation, f"{equation.name}, every layout", ODE_CONDITIONS, families)
+    return with_order(verdict, equation, "every" if equation.has_layouts else "usual")
 
 
 def prove_characteristics(equation: Equation) -> Verdict:
@@ -33,6 +45,40 @@ def prove_characteristics(equation: Equation) -> Verdict:
     conditions = (*ODE_CONDITIONS, "the curve has k sites to its right")
     name = f"{equation.name}, characteristics"
     return _conclude(equation, name, conditions, obligations.characteristics, obligations.every_n)
+
+
+def with_order(verdict: Verdict, equation: Equation, layouts: Layouts) -> Verdict:
+    """A verdict on the ODEs, in which the order is a result in place of a condition, if it can be.
+
+    The verdict must be one on simple eigenvalues.
+    """
+    if not verdict or (cases := order_of(equation, layouts)) is None:
+        return verdict
+    constants = (_CONSTANTS,) if equation.closed_form.constants(equation.components).listed else ()
+    others = (one for one in verdict.conditions if one not in ODE_CONDITIONS)
+    rests_on = (*verdict.rests_on, *explanation.rests_on(Proof(equation, cases)), explanation.SIGNS)
+    return replace(
+        verdict,
+        reason=_ORDERED,
+        conditions=(*_SPECTRUM, *constants, *others),
+        rests_on=tuple(dict.fromkeys(rests_on)),
+        explanation=(*verdict.explanation, *_explain_order(cases, verdict)),
+    )
+
+
+def is_ordered(verdict: Verdict) -> bool:
+    """Whether a verdict on a closed form includes the order and the positive amplitudes."""
+    return bool(verdict) and _ORDERED in verdict.reason
+
+
+def _explain_order(cases: Sequence[Case], verdict: Verdict) -> Iterator[str]:
+    if lemmas := [one for one in lemmas_in(cases) if str(one) not in verdict.rests_on]:
+        yield "Further lemmas, for the signs:"
+        yield from (f"  {lemma}" for lemma in lemmas)
+    yield "Signs. Each site has a positive amplitude, and lies to the left of the next:"
+    for case in cases:
+        yield f"  {describe(case.region)}"
+        yield from (f"    {line}" for line in inequalities.explain(case.signs))
 
 
 @lru_cache(maxsize=16)
