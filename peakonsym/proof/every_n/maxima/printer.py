@@ -84,6 +84,8 @@ class TreePrinter(StrPrinter):
         if isinstance(expression, AppliedUndef) or head in _FUNCTIONS:
             arguments = ", ".join(map(self._print, expression.args))
             return f"{_FUNCTIONS.get(head) or self.name(head)}({arguments})"
+        if head is sympy.Mul and sympy.S.Zero in expression.args:  # Maxima would drop its divisors
+            return f"zero_times({', '.join(self(part) for part in expression.args if part != 0)})"
         known = (int, sympy.Rational, sympy.Add, sympy.Mul, sympy.Pow, sympy.ceiling, sympy.Sum)
         known += (sympy.Product, sympy.Piecewise, sympy.Rel)  # type: ignore[assignment]
         if isinstance(expression, known):

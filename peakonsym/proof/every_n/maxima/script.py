@@ -17,7 +17,7 @@ from peakonsym.equations.odes import local_rates
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n import obligations
 from peakonsym.proof.every_n.cases import Case
-from peakonsym.proof.every_n.claims import Claim, ClaimProof, proof_of_claim
+from peakonsym.proof.every_n.claims import ClaimProof
 from peakonsym.proof.every_n.inequalities import Ordered
 from peakonsym.proof.every_n.maxima.hints import case_hints, lemma_checks
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, quoted
@@ -113,16 +113,13 @@ def _equation(equation: Equation, system: SumSystem, text: TreePrinter) -> Itera
 
 
 def claims_section(
-    title: str, claims: Sequence[tuple[str, Claim]], text: TreePrinter, extra: Iterable[str] = ()
+    title: str,
+    proofs: Sequence[tuple[str, ClaimProof]],
+    text: TreePrinter,
+    extra: Iterable[str] = (),
 ) -> Section:
-    """Claims about one system, each with its name. `extra` lines stand after the definitions."""
-    proofs = []
-    for name, claim in claims:
-        try:
-            proofs.append((name, proof_of_claim(claim)))
-        except Unproved as obstacle:
-            raise UndecidedError(f"no certificate for {name}: {obstacle}") from None
-    system = claims[0][1].system
+    """Proofs about one system, each with its name. The `extra` lines follow the definitions."""
+    system = proofs[0][1].claim.system
     every = [one for _, proof in proofs for one in proof.with_premises()]
     formulas = [side for one in every for side in (one.claim.left, one.claim.right)]
     lines = [*_system(title, system, formulas, text)]
