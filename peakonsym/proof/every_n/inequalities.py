@@ -269,7 +269,7 @@ class _SignSearch:
             if f != g or not self._involves(members[f, a], members[f, b], place=place):
                 continue
             gap = self._without_logarithms(members[f, b] - members[f, a])
-            if gap.powers.get(place, 0) % 2 == 0:
+            if max(gap.powers.get(place, 0), 0) % 2 == 0:
                 continue
             if not at_most(a, b):
                 a, b, gap = b, a, -gap

@@ -197,6 +197,8 @@ def _guess(frame: Generators, part: Polynomial) -> Polynomial | None:
     own = list(dict.fromkeys(atom for factors, _ in part for atom, _ in factors))
     if any(frame.families[atom.name].divisor for atom in own):
         return None
+    if len(part) > 4 and len({tuple(form.slopes for form in one.arguments) for one in own}) > 1:
+        return None  # no lemma ties together sums whose sizes are not a fixed distance apart
     most = max(sum(count for _, count in factors) for factors, _ in part)
     most += any(not size.slopes for atom in own for size in frame.sizes(atom))  # a lost factor 1
     target, samples = _grading_of(frame, part[0][0]), list[Sample]()

@@ -149,7 +149,7 @@ def _with_premises(
     for fact in (fact for case in proof.cases for fact in case.signs):
         if isinstance(fact, Ordered) and (order := fact.order).proof is not None:
             numbers = f"{order.first}, {order.past}, {order.direction}"
-            premises[order.proof] = f"claim_order({text.declared(order.sequence)}, {numbers})$"
+            premises[order.proof] = f"claim_order({text.name(order.sequence)}(k), {numbers})$"
     for premise, its_command in premises.items():
         if premise not in written:
             written.add(premise)
