@@ -319,7 +319,7 @@ class Binder(Indexer):
         return result
 
     def _require_no_field(self, value: Value) -> None:
-        entries = value.entries if isinstance(value, Table) else [value]
+        entries = matrices.entries(value)
         if (fields := self.unknowns.of_kind("fields")) and fields & arithmetic.parts(entries):
             raise InputError("a field can be taken only at x and t")
 

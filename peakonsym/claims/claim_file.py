@@ -87,14 +87,13 @@ class LineReader:
         except ReadError as error:
             raise SettingError(error.message, error.place) from None
 
-    def assume(self, relation: Relation, location: Location) -> None:
+    def assume(self, relation: Relation, location: Location, text: str = "") -> None:
         """Take a relation as given. `dt(q[k]) = ...` is an ODE; other ones must be inequalities."""
-        match relation.sides[0]:
-            case Call(Name("dt", ())) | Call(Name("dx", ())) if relation.signs == ("=",):
-                if (ode := self._scope.definition(relation, location)).order:
-                    self._define(ode)
-                    return
-        self.document.assumptions.append(self._scope.assume(relation, location))
+        is_ode = relation.signs == ("=",) and _is_derivative(relation.sides[0])
+        if is_ode and (ode := self._scope.definition(relation, location)).order:
+            self._define(ode)
+            return
+        self.document.assumptions.append(self._scope.assume(relation, location, text))
 
     def finish(self) -> None:
         """Check what no claim has reached: the definitions, and the last settings."""
@@ -131,7 +130,8 @@ class LineReader:
             self._declare(field, value, place)
             return
         if field == "assume":
-            self.assume(parse_relation(value, place), Location(place.file, place.line))
+            location = Location(place.file, place.line)
+            self.assume(parse_relation(value, place), location, " ".join(value.split()))
             return
         if field not in READERS:
             hint = suggestion(word, _FIELDS) or f"; the settings are {', '.join(_FIELDS)}"
@@ -187,6 +187,12 @@ class LineReader:
 
     def _state(self, relation: Relation, text: str) -> None:
         location = Location(relation.place.file, relation.place.line)
+        if relation.defines and _is_derivative(relation.sides[0]):
+            try:
+                self._define(self._scope.definition(relation, location))
+            except ReadError as error:
+                raise SettingError(error.message, error.place) from None
+            return
         if relation.defines:
             head = relation.sides[0]
             if isinstance(head, Name) and key_of(head) in self._scope.symbols:
@@ -230,6 +236,10 @@ class LineReader:
         self._scope.define(new)
         self._recent.add(new.location)
         self.document.definitions.append(new)
+
+
+def _is_derivative(node: Node) -> bool:
+    return isinstance(node, Call) and node.function in (Name("dt"), Name("dx"))
 
 
 def _same_case(first: Definition, second: Definition) -> bool:

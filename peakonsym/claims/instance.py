@@ -174,7 +174,7 @@ class Instance:
         if (example := verdict.counterexample) and signs[0] in (">", ">="):
             example = replace(example, left=example.right, right=example.left, remark="")
         elif example and signs[0] == "!=":
-            example = replace(example, left="equal to the right", right="equal to the left")
+            example = replace(example, remark="shown are 0 and the distance between the sides")
         return replace(verdict, counterexample=example)
 
     def _ties_two_times(self, values: Mapping[str, str]) -> bool:

@@ -57,6 +57,10 @@ def scalar(value: Value) -> Expr:
     return value.rows[0][0]
 
 
+def entries(value: Value) -> list[Expr]:
+    return value.entries if isinstance(value, Table) else [value]
+
+
 def each(function: Callable[[Expr], Expr], value: Value) -> Value:
     """A function of a scalar, or of each entry of a matrix."""
     if not isinstance(value, Table):

@@ -39,15 +39,17 @@ class Partials:
             return self._by_site_variable(operand, by, values)
         if isinstance(by, Name) and not by.indices and values.get(by.name, x) != x:
             free, argument = sympy.Dummy(real=True), self._binder.scalar(by, values)
-            slope = self._slope(self._binder.value(operand, {**values, by.name: free}), free)
-            return matrices.substituted(slope, {free: argument})
+            value = self._binder.value(operand, {**values, by.name: free})
+            if by.name == "x" and self._depends_on_space(value):
+                raise InputError("a field, or a name with x in it, can be taken only at x and t")
+            return matrices.substituted(self._slope(value, free), {free: argument})
         return self._by_declared_name(operand, by, values)
 
     def _by_declared_name(self, operand: Node, by: Node, values: Values) -> Value:
         binder, unknowns = self._binder, self._binder.unknowns
         value, variable = binder.value(operand, values), binder.scalar(by, values)
         functions = unknowns.of_kind("functions")
-        if variable == t and functions:
+        if variable == t and functions and not self._depends_on_space(value):
             raise ReadError("this is ambiguous; the derivative along the motion is dt(f)", by.place)
         if variable == t or (variable == x and unknowns.has_space):
             total = syntax.call("dt" if variable == t else "dx", operand, place=by.place)
@@ -60,6 +62,9 @@ class Partials:
             message = f"{operand.name} is an unknown function; define it, to say what it depends on"
             raise ReadError(message, operand.place)
         return self._slope(value, variable)
+
+    def _depends_on_space(self, value: Value) -> bool:
+        return any(map(self._binder.unknowns.depends_on_space, matrices.entries(value)))
 
     def _slope(self, value: Value, variable: Expr) -> Value:
         return matrices.each(lambda entry: self._binder.unknowns.partial(entry, variable), value)

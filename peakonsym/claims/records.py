@@ -62,14 +62,11 @@ class Definition:
 
 @dataclass(frozen=True)
 class Assumption:
-    """A chain of inequalities that is taken as given."""
+    """A chain of inequalities that is taken as given. `text` is how a verdict lists it."""
 
     statement: Relation
     location: Location
-
-    @property
-    def text(self) -> str:
-        return show(self.statement)
+    text: str
 
 
 @dataclass(frozen=True)

@@ -176,12 +176,14 @@ class Namespace(KnownNames):
         cases.append(new)
         self._uses.pop(new.key, None)
 
-    def assume(self, statement: Relation, location: Location) -> Assumption:
+    def assume(self, statement: Relation, location: Location, text: str = "") -> Assumption:
         """Put a chain of inequalities in force. Its names are checked with each later claim."""
         if statement.defines or not statement.signs or "=" in statement.signs:
             advice = "an equality is given as a definition or an ODE, with :="
             raise ReadError(f"only an inequality can be assumed; {advice}", statement.place)
-        self.assumptions.append(assumption := Assumption(statement, location))
+        self.assumptions.append(
+            assumption := Assumption(statement, location, text or show(statement))
+        )
         return assumption
 
     def claim(self, statement: Relation, location: Location, name: str = "") -> Claim:

@@ -23,6 +23,7 @@ from peakonsym.claims.places import ReadError, shorten
 from peakonsym.claims.records import Claim, Definition, Key
 from peakonsym.claims.scope import second_ode
 from peakonsym.claims.settings import KINDS, Declaration
+from peakonsym.claims.syntax import mentions
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations.symbols import dt, dx, t, x
 from peakonsym.equations.train import Train
@@ -63,6 +64,7 @@ class Unknowns:
             self.ode_cases.setdefault(case.key, []).append(case)
         is_real = any(each.kind == "reals" for each in self.declared.get(("x", 0), ()))
         self.has_space = claim.setting.has_fields or is_real  # whether x is a variable
+        self._has_no_size = claim.setting.sizes == (None,)
         self.met: dict[Symbol, str] = {}
         self.snapshots: dict[Symbol, Expr] = {}  # the time at which each was taken
         self._snapshot_of: dict[tuple[Expr, Expr], Symbol] = {}
@@ -73,6 +75,8 @@ class Unknowns:
     def symbol(self, name: str, indices: Sequence[Expr]) -> Expr | None:
         """None unless a declaration covers these indices."""
         entries = self.declared.get((name, len(indices)), [])
+        if self._has_no_size and any(mentions(at, "N") for each in entries for at in each.extents):
+            raise InputError(f"N is missing, and the range of {name} needs it; add a line `N: 3`")
         try:
             if entries and not all(index.is_Integer for index in indices):
                 raise NeedsNumberError(f"the symbol {name} has a varying index")
@@ -133,14 +137,14 @@ class Unknowns:
             self._open.append(symbol)
             right = self.carried_out(self._binder.scalar(case.body, values))
             self._open.pop()
-            if self.met[symbol] == "functions" and self._depends_on_space(right):
+            if self.met[symbol] == "functions" and self.depends_on_space(right):
                 message = f"{case.head.name} is a function of t alone, but its ODE depends on x"
                 raise ReadError(message, case.head.place)
             self._used.add(case)
             self._odes[symbol] = right
         return self._odes[symbol]
 
-    def _depends_on_space(self, value: Expr) -> bool:
+    def depends_on_space(self, value: Expr) -> bool:
         spatial = self.of_kind("fields") | {x} if self.has_space else frozenset()
         return bool(spatial) and not spatial.isdisjoint(self._leaves(value))
 
@@ -246,7 +250,7 @@ class Unknowns:
     def _snapshot(self, unknown: Expr, time: Expr) -> Expr:
         """An unknown at another time is a new unknown, of which nothing is known."""
         leaves = self._leaves(time)
-        if self._depends_on_space(time) or any(leaf.is_Dummy for leaf in leaves):
+        if self.depends_on_space(time) or any(leaf.is_Dummy for leaf in leaves):
             raise InputError("an unknown function cannot be taken at this time")
         if (key := (unknown, arithmetic.in_order(time))) not in self._snapshot_of:
             name = f"{unknown}({shorten(str(time))})"
