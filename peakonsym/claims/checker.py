@@ -2,15 +2,17 @@
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from itertools import islice
+from dataclasses import dataclass, fields, replace
+from itertools import chain, islice
 
+from peakonsym.claims import syntax
 from peakonsym.claims.deciding import Decision, decide_claim, verdict_on
 from peakonsym.claims.finding import read_paths
+from peakonsym.claims.latex.accounting import Account, Manuscript, accounts, not_checked
 from peakonsym.claims.limits import CLAIM_SECONDS
 from peakonsym.claims.places import ReadError
 from peakonsym.claims.printing import show
-from peakonsym.claims.records import Claim, Definition, Document, error_verdict
+from peakonsym.claims.records import Assumption, Claim, Definition, Document, error_verdict
 from peakonsym.claims.settings import Size
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.workers.pool import NO_LIMITS, Job, Limits, Progress, Stopped, run_jobs
@@ -18,10 +20,16 @@ from peakonsym.proof.workers.pool import NO_LIMITS, Job, Limits, Progress, Stopp
 
 @dataclass(frozen=True)
 class Report:
-    """The verdicts in the order of the files, and the definitions, which are not checked."""
+    """The verdicts in the order of the files, and what is taken as given and so is not checked.
+
+    `displays` says what became of each display of the manuscripts. A warning fails no run.
+    """
 
     verdicts: tuple[Verdict, ...]
     definitions: tuple[Definition, ...]
+    assumptions: tuple[Assumption, ...] = ()
+    displays: tuple[Account, ...] = ()
+    warnings: tuple[Verdict, ...] = ()
 
 
 def check_paths(
@@ -40,11 +48,9 @@ def check_documents(
 ) -> Report:
     claims = [claim for document in documents for claim in document.claims]
     results = iter(_decide(claims, limits, progress, sampled))
-    verdicts: list[Verdict] = []
-    for document in documents:
-        verdicts += conclude(document, list(islice(results, len(document.claims))))
-    definitions = (case for document in documents for case in document.definitions)
-    return Report(tuple(verdicts), tuple(definitions))
+    reports = [report_on(each, list(islice(results, len(each.claims)))) for each in documents]
+    parts = ([getattr(report, part.name) for report in reports] for part in fields(Report))
+    return Report(*(tuple(chain.from_iterable(part)) for part in parts))
 
 
 def check_claims(claims: Sequence[Claim], limits: Limits = NO_LIMITS) -> list[list[Verdict]]:
@@ -79,14 +85,50 @@ def _title(claim: Claim, n: Size) -> str:
 
 def conclude(document: Document, results: Sequence[Sequence[Decision]]) -> list[Verdict]:
     """A document's verdicts, from each claim's decision at each of its N."""
+    return list(report_on(document, results).verdicts)
+
+
+def report_on(document: Document, results: Sequence[Sequence[Decision]]) -> Report:
     verdicts, used = list(document.errors), set[int]()
+    outcomes: dict[int, list[str]] = {}
     for claim, decisions in zip(document.claims, results, strict=True):
-        verdicts += _over_all_sizes(claim, decisions)
+        own = _over_all_sizes(claim, decisions)
+        if isinstance(document, Manuscript):
+            own = _with_unchecked(claim, own)
+        verdicts += own
+        outcomes[id(claim)] = [each.verdict for each in own if not _is_elsewhere(each, claim)]
         for decision in decisions:
             places = range(len(claim.definitions)) if decision.used is None else decision.used
             used.update(id(claim.definitions[at]) for at in places)
     verdicts += [_unused(case) for case in document.must_use if id(case) not in used]
-    return _in_order(verdicts)
+    given = tuple(document.definitions), tuple(document.assumptions)
+    if not isinstance(document, Manuscript):
+        return Report(tuple(_in_order(verdicts)), *given)
+    verdicts += [verdict for display in document.displays for verdict in display.unchecked]
+    displays = tuple(accounts(document, outcomes, verdicts))
+    return Report(tuple(_in_order(verdicts)), *given, displays, tuple(document.warnings))
+
+
+def _is_elsewhere(verdict: Verdict, claim: Claim) -> bool:
+    """Whether this is an error in a definition or an assumption, and not in the claim itself."""
+    if verdict.verdict != "error" or (place := verdict.location) is None:
+        return False
+    parts = syntax.walk(claim.statement)
+    lines = {claim.location.line, *(part.place.line for part in parts)}
+    return place.file != claim.location.file or place.line not in lines
+
+
+def _with_unchecked(claim: Claim, verdicts: Sequence[Verdict]) -> list[Verdict]:
+    """An error on another line is given once, so the claim that met it gets its own verdict."""
+    return [
+        *verdicts,
+        *(
+            not_checked(claim.name, each.equation, each.n, claim.location, cause)
+            for each in verdicts
+            if each.location and _is_elsewhere(each, claim)
+            if (cause := f"it needs line {each.location.line}, which has an error")
+        ),
+    ]
 
 
 def _undecided(claim: Claim, n: Size, stop: Stopped) -> Decision:
@@ -96,7 +138,7 @@ def _undecided(claim: Claim, n: Size, stop: Stopped) -> Decision:
 
 def _over_all_sizes(claim: Claim, decisions: Sequence[Decision]) -> list[Verdict]:
     if all(decision.empty for decision in decisions):
-        place = claim.statement.ranges[0].place
+        place = (*claim.statement.ranges, *claim.statement.conditions)[0].place
         error = ReadError("this range is empty at every N, so nothing is claimed", place)
         return [error_verdict(error, claim.location.label)]
     verdicts = [decision.verdict for decision in decisions]
@@ -117,7 +159,7 @@ def _over_all_sizes(claim: Claim, decisions: Sequence[Decision]) -> list[Verdict
 def _unused(case: Definition) -> Verdict:
     message = (
         f"{show(case.head)} is a new name, so this defines it, but no claim uses it; "
-        "if this is a claim, correct the name"
+        "if this is a claim, correct the name, and if not, put `% peakonsym: assume` before it"
     )
     return error_verdict(ReadError(message, case.head.place), case.location.label)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from peakonsym._errors import InputError
 from peakonsym.claims.claim_file import read_claim_file
-from peakonsym.claims.latex.manuscript import Manuscript, read_manuscript
+from peakonsym.claims.latex.accounting import Manuscript
 from peakonsym.claims.places import ReadError, printable
 from peakonsym.claims.records import Document
 
@@ -38,8 +38,21 @@ def read_paths(paths: Iterable[str | os.PathLike[str]]) -> list[Document]:
         reals = [os.path.realpath(file) for file in files]
         if not any(documents[r].claims or documents[r].errors or r in included for r in reals):
             why = _HOW[_is_latex(path)] if files == [path] else "it has no claim file and no scope"
-            documents[f"\0{path}"] = _refused(f"nothing to check in {printable(str(path))}: {why}")
+            lines = [f"nothing to check in {printable(str(path))}: {why}"]
+            for file, real in zip(files, reals, strict=True):
+                lines += _starting_advice(file, documents[real])
+            documents[f"\0{path}"] = _refused("\n".join(lines))
     return [document for real, document in documents.items() if real not in included]
+
+
+def _starting_advice(path: Path, document: Document) -> list[str]:
+    if not isinstance(document, Manuscript) or not document.displays:
+        return []
+    if any(display.role != "outside" for display in document.displays):
+        return []
+    from peakonsym.claims.latex.starting import starting_advice
+
+    return starting_advice(path)
 
 
 def _parts(document: Document | None) -> set[str]:
@@ -69,9 +82,12 @@ def _unreadable_folder(error: OSError) -> None:
 def _read(path: Path, named: bool) -> Document:
     try:
         if _is_latex(path):
+            from peakonsym.claims.latex.manuscript import read_manuscript
+
             manuscript = read_manuscript(path)
             if not named and not manuscript.has_scope:
                 manuscript.errors.clear()
+                manuscript.warnings.clear()
             return manuscript
         if path.suffix.casefold() in _CLAIMS or not os.path.isfile(path):
             return read_claim_file(path)

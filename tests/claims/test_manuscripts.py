@@ -62,7 +62,7 @@ def test_a_display_is_divided_into_claims(text, claims):
         (display("align", r"p &= q \\ &\quad r = s"), "ambiguous"),
         (display("multline", r"p = q - \\ - r"), "ambiguous"),
         (r"\[ p + q \]", "no equality"),
-        (r"\[ p = q, \quad 0 < p < 1 \]", "only equalities"),
+        (r"\[ p = q \text{ if } p = 1 \]", "condition cannot be read"),
         (r"\[ p = q", "never closed"),
         (display("myequation", "p = q"), "environment myequation"),
         (r"\beq p = q_1 \eeq", "cannot read the mathematics"),

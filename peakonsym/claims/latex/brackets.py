@@ -1,6 +1,6 @@
 """Match a display's brackets, and keep its line breaks only where they can separate something."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from peakonsym.claims import limits
 from peakonsym.claims.latex import commands
@@ -10,21 +10,51 @@ from peakonsym.claims.places import NOWHERE, ReadError, ambiguous
 BREAKS = ("NEWLINE", "TAB", "QUAD")
 OPENERS = ("OPEN", "LBRACE", "BEGIN")
 CLOSERS = ("CLOSE", "RBRACE", "END")
-OPERAND_ENDS = ("NUMBER", "NAME", "WORD", "PRIME", "BANG", "DOTS", *CLOSERS)
-OPERAND_STARTS = ("NUMBER", "NAME", "WORD", "FUNCTION", "OPERATOR", "UNARY", "BINARY", *OPENERS)
+OPERAND_ENDS = ("NUMBER", "NAME", "WORD", "NAMED", "PRIME", "BANG", "DOTS", *CLOSERS)
+OPERAND_STARTS = (*OPERAND_ENDS[:4], "FUNCTION", "OPERATOR", "UNARY", "BINARY", *OPENERS)
 _NOTES = ("LABEL", "TAG")
 
 
 def match_brackets(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
     """Every bar becomes an opening or a closing bracket. The lines of a system become top-level."""
     matcher = _Matcher()
-    for lexeme in _without_system_brace(lexemes):
+    for lexeme in _without_system_brace(_arrays_as_cases(lexemes)):
         matcher.read(lexeme)
     if matcher.opened:
         raise ReadError(
             f"this {_written(matcher.opened[-1])} is never closed", matcher.opened[-1].place
         )
     return matcher.output
+
+
+def outermost(lexemes: Sequence[Lexeme]) -> Iterator[int]:
+    """The places of the lexemes that are in no bracket, once the brackets are matched."""
+    depth = 0
+    for at, lexeme in enumerate(lexemes):
+        depth -= lexeme.kind in CLOSERS
+        if depth == 0:
+            yield at
+        depth += lexeme.kind in OPENERS
+
+
+def _arrays_as_cases(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
+    """`= \\left\\{ \\begin{array} ... \\end{array} \\right.` is a value by cases."""
+    result: list[Lexeme] = []
+    blocks: list[str] = []
+    for at, lexeme in enumerate(lexemes):
+        name = lexeme.text
+        if lexeme.kind == "BEGIN":
+            before = [each[:2] for each in result[-4:] if each.kind not in BREAKS]
+            if before[-2:] == [("RELATION", "="), ("OPEN", "{")] and result[-1].kind == "OPEN":
+                name, result[-1:] = "cases", []
+            blocks.append(name)
+        elif lexeme.kind == "END" and blocks and blocks.pop() == "cases":
+            closed = name != "cases" and [each[:2] for each in lexemes[at + 1 : at + 2]]
+            if closed == [("CLOSE", "}")]:
+                raise ReadError("write a matrix in round or square brackets", lexeme.place)
+            name = "cases"
+        result.append(lexeme._replace(text=name))
+    return result
 
 
 def _without_system_brace(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
@@ -65,10 +95,16 @@ class _Matcher:
         kind = lexeme.kind
         if kind in _NOTES or kind in BREAKS or kind == "BLOCK":
             in_matrix = bool(self.opened) and self.opened[-1].kind == "BEGIN"
+            if in_matrix and kind in ("NEWLINE", "TAB"):
+                self._fill_cell(lexeme)
             if not self.opened or kind in _NOTES or (in_matrix and kind in ("NEWLINE", "TAB")):
                 self.output.append(lexeme)
                 self._last = lexeme if in_matrix else self._last
             return
+        if kind == "END" and self._last.kind == "TAB":
+            self._fill_cell(lexeme)
+        if lexeme[:2] == ("STOP", ";") and self.opened and self.opened[-1].kind == "OPEN":
+            lexeme = lexeme._replace(kind="COMMA")  # as in W(t; z)
         if self._last.kind == "BAR":
             self._bar_before_operand = kind in OPERAND_STARTS
         elif kind in ("RELATION", "COMMA", "STOP"):
@@ -81,6 +117,12 @@ class _Matcher:
         elif resolved.kind in CLOSERS:
             self._close(resolved)
         self._last = lexeme if kind == "BAR" and resolved.kind == "CLOSE" else resolved
+
+    def _fill_cell(self, ending: Lexeme) -> None:
+        """An empty cell of a matrix gets dots with no text."""
+        in_cases = self.opened and self.opened[-1].text == "cases"
+        if self._last.kind in ("BEGIN", "TAB", "NEWLINE") and not in_cases:
+            self.output.append(Lexeme("DOTS", "", ending.place))
 
     def _bar(self, bar: Lexeme) -> Lexeme:
         after_operand = self._last.kind in (*OPERAND_ENDS, "BAR")

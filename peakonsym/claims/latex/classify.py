@@ -1,327 +1,368 @@
-"""Sort the formulas of one scope into definitions, claims and ranges."""
+"""Turn the displays of one scope into definitions, hypotheses and claims."""
 
-import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
-from itertools import pairwise
+from dataclasses import dataclass, replace
 
 from peakonsym.claims import syntax
+from peakonsym.claims.arithmetic import YIELDING
+from peakonsym.claims.latex import ellipses, trees
+from peakonsym.claims.latex.accounting import Display, Manuscript, not_checked
+from peakonsym.claims.latex.advice import Usage, applied_letters
+from peakonsym.claims.latex.conditions import ConditionReader, relation
+from peakonsym.claims.latex.dependence import Dependence
+from peakonsym.claims.latex.derivatives import by_site
 from peakonsym.claims.latex.directives import Directive
-from peakonsym.claims.latex.grouping import HiddenBracesError, ungrouped
-from peakonsym.claims.latex.layout import Chain, Item, Text, parse_layout, run_of
-from peakonsym.claims.latex.names import Names, is_plain_number
-from peakonsym.claims.latex.ranges import read_beside
+from peakonsym.claims.latex.heads import HeadFinder, is_const, name_of, variables
+from peakonsym.claims.latex.hypotheses import as_ode
+from peakonsym.claims.latex.mentions import Mention, rival_of
+from peakonsym.claims.latex.names import Names
 from peakonsym.claims.latex.splitting import Formula
+from peakonsym.claims.latex.statements import Statement, StatementReader, continued, plainly_defined
 from peakonsym.claims.latex.to_syntax import Reader
-from peakonsym.claims.places import ReadError, ambiguous
-from peakonsym.claims.records import Definition, Document, Key, key_of
-from peakonsym.claims.syntax import Call, Name, Node, Range, Relation
+from peakonsym.claims.latex.variants import relation_places
+from peakonsym.claims.name_checks import RESERVED, UnknownNameError
+from peakonsym.claims.places import ReadError, shorten
+from peakonsym.claims.printing import show
+from peakonsym.claims.records import Definition, Key, key_of
+from peakonsym.claims.syntax import Call, Name, Node, Range, Relation, call
 from peakonsym.proof.verdict import Location
 
-_INTEGERS = ("i", "j", "k", "n")  # letters that are taken for integers wherever they have a range
+_CONSTANT = Name("= const")
+_Case = tuple[Statement, Definition]
 
 
-@dataclass
-class _Equality:
-    """`ranges` are those displayed beside it. `head` is the left side, if that is a new name."""
+@dataclass(frozen=True)
+class _Link:
+    """Two sides and a sign, still without the ranges that the statement has beside it."""
 
-    chain: Chain
-    labels: Sequence[str]
-    letters: frozenset[str]  # to the right of the first sign
-    ranges: dict[str, Range] = field(default_factory=dict)
-    head: Name | Call | None = None
-    defines: bool = False
-
-    def location(self, link: int) -> Location:
-        place = self.chain.relations[link].place
-        return Location(place.file, place.line, self.labels[link])
+    pair: Relation
+    statement: Statement
+    location: Location
 
 
 class ScopeReader:
-    """Gathers a scope's displays, and reads them at its end, when all its names are known."""
+    """Gathers a scope's displays, and reads them at its end, when all its names are known.
 
-    def __init__(self, directive: Directive, document: Document) -> None:
-        self._directive, self._scope, self._document = directive, directive.scope, document
-        self._names = Names(self._scope.builtins, directive.renames)
-        for key in self._scope.symbols:
-            self._names.add(key)
-        self._reader = Reader(self._names)
-        self._equalities: list[_Equality] = []
-        self._errors_before = len(document.errors)
+    `mentions` has the formulas in the text and in unread displays that give a name a value.
+    """
 
-    @property
-    def has_errors(self) -> bool:
-        return len(self._document.errors) > self._errors_before
+    def __init__(self, directive: Directive, manuscript: Manuscript) -> None:
+        self.directive, self._scope, self._manuscript = directive, directive.scope, manuscript
+        self.mentions: list[Mention] = []
+        self.obstacle = ""  # why no claim of the scope can be checked
+        self.usage: Usage | None = None
+        self._displays: list[tuple[Display, list[Formula]]] = []
+        self._broken: dict[Key, int] = {}  # the line of each definition that cannot be read
+        self._trees: list[Node] = []
+        self._must_use: list[Definition] = []
+        self._errors_before = len(manuscript.errors)
+
+    def add(self, display: Display, formulas: list[Formula]) -> None:
+        """An unread display is added too, with no formulas."""
+        self._displays.append((display, formulas))
 
     @contextmanager
-    def _reporting(self, labels: Sequence[str]) -> Iterator[None]:
+    def _reporting(self, display: Display | None, labels: Sequence[str] = ()) -> Iterator[None]:
         try:
             yield
         except ReadError as error:
-            self._document.refuse(error, labels[0] if labels else "")
+            self._manuscript.refuse(self._with_advice(error), labels[0] if labels else "")
+            if display is not None:
+                display.is_unreadable = True
 
-    def add_display(self, formulas: Sequence[Formula]) -> None:
-        """A displayed range goes with the equalities before it, or else with those after it.
-
-        It reaches past the end of its own equalities only if the scope has no range for its index.
-        """
-        equalities: list[_Equality] = []
-        latest: dict[str, Range] = {}
-        scoped = {span.index for span in self._directive.ranges}
-        uses = Counter(text for each in formulas for text in {part.text for part in each.lexemes})
-        integers = {*_INTEGERS, *scoped, *_subscripts(formulas)}
-        for written in formulas:
-            with self._reporting(written.labels):
-                formula = _defining_on_the_left(written)
-                text = parse_layout(formula.lexemes)
-                signs = {sign.text for chain in text for sign in chain.relations}
-                index = formula.lexemes[0].text
-                if len(formula.lexemes) == 1 and index in scoped and equalities:
-                    continue  # "for all k"
-                if not signs:
-                    raise ReadError("this is displayed in scope, but is no equality", text[0].place)
-                fixes = bool(equalities) and uses[index] > 1 and _fixes_index(formula, scoped)
-                if signs == {"="} and len(text) == 1 and not fixes:
-                    equalities.append(_Equality(text[0], formula.labels, _letters(formula)))
-                    continue
-                for span in self._displayed_ranges(text, uses, integers):
-                    if not equalities or span.index not in scoped:
-                        latest[span.index] = span
-                    for equality in equalities:
-                        equality.ranges.setdefault(span.index, span)
-        for equality in equalities:
-            equality.ranges = latest | equality.ranges
-        self._equalities += equalities
-
-    def _displayed_ranges(self, text: Text, uses: Counter[str], integers: set[str]) -> list[Range]:
-        """`uses` counts the formulas of the display in which each letter occurs."""
-        ranges = read_beside(text, self._reader.sum)
-        is_interval = any(sign.text in "<≤" for sign in text[0].relations)
-        for span in ranges:
-            if uses[span.index] < 2 or self._scope.knows((span.index, 0)):
-                raise ReadError("only equalities can be checked", span.place)
-            if is_interval and span.index not in integers:
-                advice = f"Declare a real {span.index} as a symbol, or list the integers with dots."
-                raise ambiguous("an interval", "a range of integers", advice, span.place)
-        return ranges
+    def _with_advice(self, error: ReadError) -> ReadError:
+        if not isinstance(error, UnknownNameError) or not error.message.startswith("undeclared"):
+            return error
+        usage = self.usage or Usage(self._reader, ())
+        advice = usage.advice(error.name)
+        if mention := rival_of(error.name, self.mentions, self._reader):
+            advice = f"line {mention.place.line} gives it a value, but {mention.remedy}"
+        return ReadError(f"undeclared name {shorten(error.name.name)}; {advice}", error.place)
 
     def finish(self) -> None:
-        self._find_definitions()
-        definitions: list[Definition] = []
-        for equality in self._equalities:
-            if equality.defines:
-                with self._reporting(equality.labels):
-                    definitions.append(self._definition(equality))
-        with self._reporting(()):
-            for definition in definitions:
-                self._scope.define(definition)
-        broken = {key_of(_name(e.head)) for e in self._equalities if e.head and e.defines}
-        broken -= self._scope.definitions.keys()
-        for equality in self._equalities:
-            with self._reporting(equality.labels):
-                self._claims(equality, broken)
-        self._document.definitions += definitions
-        if not self.has_errors:
-            with self._reporting(()):
-                self._scope.check_cycles()
-                self._document.must_use += definitions
+        errors = [] if self.directive.is_broken else self.directive.apply_lines(self._manuscript)
+        if errors:
+            self.obstacle = f"the comment on line {errors[0].place.line} cannot be read"
+        for error in errors:
+            self._manuscript.refuse(error)
+        if self.directive.is_broken:
+            for display, _ in self._displays:
+                display.is_unreadable = display.role != "skipped"
+            return
+        self._state(*self._read_all())
 
-    def _find_definitions(self) -> None:
-        """E_{ij} goes first, since it settles that E_{12} has two indices."""
-        candidates = [
-            (each, items) for each in self._equalities if (items := _lone_name(each.chain))
+    def unknown_names(self) -> list[Key]:
+        """Read the displays without stating them, and list the names that have no meaning."""
+        cases, links = self._read_all()
+        ranged = [(case.body, {*case.variables, *case.arguments}) for _, case in cases]
+        ranged += [
+            (part, {*link.statement.ranges, *(s.index for s in link.pair.ranges)})
+            for link in links
+            for part in link.pair.sides
         ]
-        for equality, items in sorted(candidates, key=lambda pair: _is_unclear(pair[1][0])):
-            try:
-                equality.head = self._head(items)
-            except ReadError:
-                continue  # it is reported when the formula is read as a claim
-            if equality.head is not None:
-                self._names.add(key_of(_name(equality.head)))
-        cases: dict[Key, list[_Equality]] = {}
-        rivals: dict[Key | Name, list[_Equality]] = {}  # P_7 can cover only P_7, and P_k any
-        for equality, _ in candidates:
-            if equality.head is not None:
-                name = _name(equality.head)
-                earlier = rivals.get(key_of(name), []) + rivals.get(name, [])
-                equality.defines = not any(self._covers(case, equality) for case in earlier)
-                if equality.defines:
-                    cases.setdefault(key_of(name), []).append(equality)
-                    rivals.setdefault(key_of(name) if _variables(name) else name, []).append(
-                        equality
-                    )
-        self._note_functions(cases)
+        found = (
+            key_of(name) for tree, own in ranged for name in syntax.free_names(tree, frozenset(own))
+        )
+        keys = (key for key in dict.fromkeys(found) if not self._names.knows(key))
+        return [key for key in keys if key[0] not in (*RESERVED, *YIELDING, "pi", "[,]")]
 
-    def _head(self, items: Sequence[Item]) -> Name | Call | None:
-        name, scripts, _ = self._reader.name(items[:1], defining=True)
-        is_index = not name.indices and any(s.index == name.name for s in self._directive.ranges)
-        if not scripts.is_bare or is_index or self._scope.knows(key_of(name)):
-            return None
-        if len(items) == 1:
-            return name
-        arguments = [run_of((chain,)) for chain in items[1].parts[0]]
-        if not all(len(run) == 1 and run[0].is_name and run[0].is_bare for run in arguments):
-            return None
-        letters = (Name(self._names.letter(run[0]), place=run[0].place) for run in arguments)
-        return Call(name, tuple(letters), place=name.place)
+    def _read_all(self) -> tuple[list[_Case], list[_Link]]:
+        self._names = Names(self._scope, self.directive.renames)
+        self._names.indices = {span.index for span in self.directive.ranges}
+        self._reader = Reader(self._names)
+        statements = self._statements()
+        HeadFinder(self._reader).find(statements)
+        definitions, links = self._read(statements)
+        self.usage = Usage(self._reader, self._trees)
+        return definitions, links
 
-    def _covers(self, case: _Equality, later: _Equality) -> bool:
-        """Whether an earlier definition gives the later left side a value, which makes a claim.
+    def _statements(self) -> list[Statement]:
+        every = [formulas for _, formulas in self._displays]
+        self._names.applied = applied_letters(each.lexemes for group in every for each in group)
+        self._names.has_site_partials = any(
+            by_site(each.lexemes) for group in every for each in group
+        )
+        defined = set().union(*map(plainly_defined, every)) - self._names.indices
+        defined = {letter for letter in defined if not self._scope.knows((letter, 0))}
+        conditions = ConditionReader(self._reader, defined)
+        reader = StatementReader(conditions, self._names.indices, self._reporting)
+        found: list[Statement] = []
+        last: Statement | None = None
+        loose: list[Formula] = []  # a display with no sign, which the next one continues
+        for at, (display, formulas) in enumerate(self._displays):
+            before = loose or ([last.formula] if last else [])
+            if is_sequel := bool(before) and _continues(formulas):
+                formulas = continued(formulas, before)
+            following = every[at + 1] if at + 1 < len(every) else []
+            loose = formulas if _continues(following) and _is_one_side(formulas) else []
+            own = [] if loose else reader.read(formulas, display)
+            if loose:
+                display.continued_by = self._displays[at + 1][0]
+            if is_sequel and last and own:
+                own[0].ranges = last.ranges | own[0].ranges
+                own[0].conditions += last.conditions
+            is_plain = own and not display.is_unreadable and not own[-1].is_variant
+            last = own[-1] if is_plain else None
+            found += own
+        return found
 
-        A recursion or a range leaves room for other cases.
-        """
-        assert case.head is not None and later.head is not None
-        first, second = _name(case.head), _name(later.head)
-        spans = [[each.ranges.get(index) for index in _variables(first)] for each in (case, later)]
-        if first == second:
-            return spans[0] == spans[1] or not any(spans[0]) or not any(spans[1])
-        for pattern, index in zip(first.indices, second.indices, strict=True):
-            if pattern != index and not _takes_every_value(pattern, index):
-                return False
-        is_partial = self._letter_of(case) in case.letters or any(spans[0])
-        return not is_partial or len(_variables(second)) >= len(_variables(first))
+    def _read(self, statements: Sequence[Statement]) -> tuple[list[_Case], list[_Link]]:
+        cases: list[_Case] = []
+        links: list[_Link] = []
+        for statement in statements:
+            is_read = False
+            with self._reporting(statement.display, statement.formula.labels):
+                self._trees += (sides := self._sides(statement))
+                if statement.defines:
+                    cases += [(statement, case) for case in self._definition(statement, sides[1])]
+                is_read = True
+                links += self._links(statement, sides)
+            if statement.defines and not is_read:
+                self._break(statement)
+        return cases, links
 
-    def _letter_of(self, equality: _Equality) -> str:
-        return _lone_name(equality.chain)[0].text
+    def _break(self, statement: Statement) -> None:
+        assert statement.head is not None
+        self._broken[key_of(name_of(statement.head))] = statement.chain.place.line
 
-    def _note_functions(self, cases: dict[Key, list[_Equality]]) -> None:
-        """Record which names take arguments, and which depend on time, however indirectly."""
-        users: dict[str, list[tuple[str, str]]] = {}
-        moving = {name for (name, _), timed in self._scope.builtins.items() if timed}
-        pending = [(letter, "") for letter in moving | set(self._directive.renames)]
-        pending = [(a, "") for a, _ in pending if self._directive.renames.get(a, a) in moving]
-        for key, group in cases.items():
-            for case in group:
-                for letter in case.letters:
-                    users.setdefault(letter, []).append((self._letter_of(case), key[0]))
-                if isinstance(case.head, Call) and case.head.arguments == (Name("t"),):
-                    pending.append((self._letter_of(case), key[0]))
-                elif isinstance(case.head, Call):
-                    self._names.functions.add(key)
-        while pending:
-            letter, name = pending.pop()
-            self._names.timed.add(name)
-            pending += users.pop(letter, [])
+    def _sides(self, statement: Statement) -> list[Node]:
+        """The trees of a chain's sides. A definition's head stands for its left side."""
+        sums, head = statement.chain.sums, statement.head if statement.defines else None
+        free = {*statement.ranges, *(trees.letters(head) if head else ())}
+        if head and key_of(name_of(head)) in self._names.of_lists:
+            if len(sums) > 2:
+                raise ReadError("a function of a list is defined by one equality", head.place)
+            return [head, self._names.of_lists[key_of(name_of(head))].body()]
+        written = [total for total in sums[bool(head) :] if not is_const(total)]
+        read = iter(self._reader.sides(written, free, defines=bool(head)))
+        return [
+            *filter(None, [head]),
+            *(_CONSTANT if is_const(s) else next(read) for s in sums[bool(head) :]),
+        ]
 
-    def _definition(self, equality: _Equality) -> Definition:
-        assert equality.head is not None
-        body = self._read(equality.chain, 1)
-        variables = _variables(_name(equality.head))
-        arguments = equality.head.arguments if isinstance(equality.head, Call) else ()
-        for span in self._directive.ranges:
-            bound = span.index in variables or Name(span.index) in arguments
-            if not bound and syntax.mentions(body, span.index):
-                message = f"this defines a new name, which needs {span.index} as an index"
-                raise ReadError(message, equality.head.place)
-        ranges = tuple(span for span in equality.ranges.values() if span.index in variables)
-        relation = Relation((equality.head, body), ranges, True, place=equality.head.place)
-        domain = tuple(span for span in self._directive.ranges if span.index in variables)
-        return replace(self._scope.definition(relation, equality.location(0)), domain=domain)
+    def _definition(self, statement: Statement, body: Node) -> list[Definition]:
+        head, display = statement.head, statement.display
+        assert head is not None
+        name = name_of(head)
+        if display.role != "hypothesis" and (
+            mention := rival_of(name, self.mentions, self._reader, statement)
+        ):
+            raise ReadError(
+                f"this would define {show(name)}, but line {mention.place.line} gives it a value "
+                f"too, so it may be a claim; {mention.remedy}. If this is the definition, put "
+                "`% peakonsym: assume` before it",
+                head.place,
+            )
+        if key_of(name) in self._names.of_lists:
+            return []  # it is written out wherever it is used
+        return [self._case(Relation((head, body), defines=True, place=head.place), statement, name)]
 
-    def _read(self, chain: Chain, side: int) -> Node:
-        syntax.check_depth(node := self._reader.sum(chain.sums[side]))
-        return node
+    def _case(self, pair: Relation, statement: Statement, name: Name) -> Definition:
+        """A definition or an ODE, with the ranges of its own indices."""
+        own, head = variables(name), pair.sides[0]
+        arguments = head.arguments if isinstance(head, Call) and head.function == name else ()
+        for span in self.directive.ranges:
+            is_bound = span.index in own or Name(span.index) in arguments
+            if not is_bound and syntax.mentions(pair.sides[1], span.index):
+                message = f"this defines {name.name}, which needs {span.index} as an index"
+                raise ReadError(message, head.place)
+        ranges = tuple(span for span in statement.ranges.values() if span.index in own)
+        letters = {*own, *map(show, arguments)}
+        conditions = tuple(each for each in statement.conditions if self._bears_on(each, letters))
+        pair = replace(pair, ranges=ranges, conditions=conditions, defines=True)
+        case = self._scope.definition(pair, statement.location(0))
+        domain = tuple(span for span in self.directive.ranges if span.index in own)
+        if case.order:
+            return replace(case, ranges=case.ranges or domain)
+        return replace(case, domain=domain)
 
-    def _claims(self, equality: _Equality, broken: set[Key]) -> None:
-        """Each link is a claim. One that uses an unreadable definition has had its error."""
-        chain = equality.chain
-        links = range(equality.defines, len(chain.relations))
-        sides = {at: self._read(chain, at) for at in range(links.start, links.stop + 1) if links}
+    def _bears_on(self, condition: Relation, letters: set[str]) -> bool:
+        """A condition on k does not limit a formula beside it that has no k."""
+        found = {name.name for name in syntax.free_names(condition) if not name.indices} - {"mod"}
+        indices = {each for each in found if not self._names.knows((each, 0))}
+        return not indices or bool(indices & letters)
+
+    def _links(self, statement: Statement, sides: Sequence[Node]) -> list[_Link]:
+        links = []
+        for at, pair in ellipses.links_of(relation(statement.chain, sides)):
+            sign = statement.chain.relations[at]
+            pair = replace(pair, place=sign.place)
+            if at or not statement.defines:
+                links += [
+                    _Link(each, statement, statement.location(at)) for each in self._constant(pair)
+                ]
+        return links
+
+    def _constant(self, pair: Relation) -> list[Relation]:
+        """f = const says that the derivatives of f vanish."""
+        if _CONSTANT not in pair.sides:
+            return [pair]
+        if pair.signs != ("=",) or len(others := set(pair.sides) - {_CONSTANT}) != 1:
+            raise ReadError("const can be read only as one side of an equality", pair.place)
+        (side,) = others
+        derivatives = ("dt", "dx") if self._scope.setting.has_fields else ("dt",)
+        return [
+            replace(pair, sides=(call(d, side, place=pair.place), trees.ZERO)) for d in derivatives
+        ]
+
+    def _state(self, cases: Sequence[_Case], links: Sequence[_Link]) -> None:
+        """Definitions and ODEs hold in the whole scope, and an inequality from its display on."""
+        scope, derived = self._scope, self._names.derivatives.values()
+        hidden = [scope.definition(each, Location(*each.place[:2])) for each in derived]
+        given = [case for group in scope.definitions.values() for case in group]
+        dependence = Dependence(self._names, [*given, *hidden, *(case for _, case in cases)])
+        for case in hidden:
+            scope.define(case)
+        for statement, case in cases:
+            is_defined = False
+            with self._reporting(statement.display, statement.formula.labels):
+                self._define(
+                    replace(case, body=dependence.completed(case.body, case.arguments)), statement
+                )
+                is_defined = True
+            if not is_defined:
+                self._break(statement)
+        ready = []
         for link in links:
-            pair = Relation((sides[link], sides[link + 1]), place=chain.relations[link].place)
-            if not any(key_of(name) in broken for name in syntax.free_names(pair)):
-                statement = Relation(pair.sides, self._ranges(pair, equality), place=pair.place)
-                self._document.claims.append(self._scope.claim(statement, equality.location(link)))
+            with self._reporting(link.statement.display, [link.location.label]):
+                pair = replace(link.pair, conditions=link.statement.conditions)
+                pair = trees.with_children(pair, dependence.completed)
+                if link.statement.display.role == "hypothesis" and self._is_ode(pair, link):
+                    continue
+                ready.append(replace(link, pair=self._with_ranges(pair, link.statement)))
+        self._state_links(ready)
 
-    def _ranges(self, pair: Relation, equality: _Equality) -> tuple[Range, ...]:
-        """The ranges of the indices that occur, and of those on which these depend."""
-        known = {span.index: span for span in self._directive.ranges} | equality.ranges
+    def _define(self, case: Definition, statement: Statement) -> None:
+        self._scope.define(case)
+        self._manuscript.definitions.append(case)
+        if statement.display.role != "hypothesis" and not is_const(statement.chain.sums[-1]):
+            self._must_use.append(case)
+
+    def _is_ode(self, pair: Relation, link: _Link) -> bool:
+        """Put the first link of a hypothesis in force if it is an ODE. A later link is a claim."""
+        if pair.signs != ("=",) or link.pair.place != link.statement.chain.relations[0].place:
+            return False
+        name, ode = as_ode(pair, self._scope)
+        self._define(self._case(ode, link.statement, name), link.statement)
+        return True
+
+    def _with_ranges(self, pair: Relation, statement: Statement) -> Relation:
+        """Add the ranges of the indices that occur, and of those on which these depend."""
+        letters = trees.letters(*pair.sides, *pair.ranges)
+        letters |= trees.letters(
+            *(each for each in pair.conditions if self._bears_on(each, letters))
+        )
+        kept = tuple(each for each in pair.conditions if self._bears_on(each, letters))
+        pair = replace(pair, conditions=kept)
+        known = {span.index: span for span in self.directive.ranges} | statement.ranges
+        outer = syntax.Indexed("sum", replace(pair, ranges=()), pair.ranges)
         needed: list[Range] = []
         for span in reversed(known.values()):
-            if any(syntax.mentions(part, span.index) for part in (pair, *needed)):
+            if any(syntax.mentions(part, span.index) for part in (outer, *needed)):
                 needed.append(span)
-        return tuple(reversed(needed))
+        return replace(pair, ranges=(*reversed(needed), *pair.ranges))
+
+    def _state_links(self, links: Sequence[_Link]) -> None:
+        stuck = [display for display, _ in self._displays if display.role == "hypothesis"]
+        seen: set[tuple[int, Relation]] = set()  # a link that ± leaves alone is stated once
+        for link in links:
+            display = link.statement.display
+            if (id(display), link.pair) in seen and link.statement.is_variant:
+                continue
+            seen.add((id(display), link.pair))
+            with self._reporting(display, [link.location.label]):
+                if display.role == "hypothesis" and link.pair.signs != ("=",):
+                    self._scope.check_relation(link.pair)
+                    self._manuscript.assumptions.append(
+                        self._scope.assume(link.pair, link.location)
+                    )
+                else:
+                    self._claim(link, [each for each in stuck if each.is_unreadable])
+        if len(self._manuscript.errors) == self._errors_before:
+            with self._reporting(None):
+                self._scope.check_cycles()
+                self._manuscript.must_use += self._must_use
+
+    def _claim(self, link: _Link, unread: Sequence[Display]) -> None:
+        """A claim that needs something unreadable is listed as not checked."""
+        display, obstacle = link.statement.display, self.obstacle
+        if link.pair.signs == ("!=",):
+            message = "only equalities and inequalities can be checked; ≠ can be a condition"
+            raise ReadError(message, link.pair.place)
+        if unread:
+            obstacle = f"the hypothesis on line {unread[0].location.line} cannot be read"
+        is_own = True
+        try:
+            self._scope.check_relation(link.pair)
+            is_own = False
+            claim = self._scope.claim(link.pair, link.location)
+            lines = [
+                self._broken[case.key] for case in claim.definitions if case.key in self._broken
+            ]
+        except ReadError as error:
+            key = key_of(error.name) if isinstance(error, UnknownNameError) else None
+            if is_own and key not in self._broken and not self.obstacle:
+                raise
+            lines = [self._broken.get(key or ("", 0), error.place.line)]
+            if key not in self._broken and not self.obstacle:
+                self._manuscript.refuse(self._with_advice(error))
+        if lines and not self.obstacle:
+            obstacle = f"it needs line {lines[0]}, which cannot be read"
+        if obstacle:
+            name = shorten(show(link.pair), 100)
+            unchecked = not_checked(
+                name, self._scope.setting.equation, None, link.location, obstacle
+            )
+            display.unchecked.append(unchecked)
+        else:
+            self._manuscript.claims.append(claim)
+            display.claims.append(claim)
 
 
-def _defining_on_the_left(formula: Formula) -> Formula:
-    """`A = B =: S` as `S = A = B`."""
-    signs = [at for at, lexeme in enumerate(formula.lexemes) if lexeme.kind == "RELATION"]
-    if not signs or formula.lexemes[last := signs[-1]].text != "=:":
-        return formula
-    before, sign, name = formula.lexemes[:last], formula.lexemes[last], formula.lexemes[last + 1 :]
-    labels = [*formula.labels[-1:], *formula.labels[:-1]]
-    return Formula([*name, sign._replace(text="="), *before], labels)
+def _continues(formulas: Sequence[Formula]) -> bool:
+    return bool(formulas) and formulas[0].lexemes[0].kind == "RELATION"
 
 
-def _letters(formula: Formula) -> frozenset[str]:
-    kinds = [lexeme.kind for lexeme in formula.lexemes]
-    return frozenset(lexeme.text for lexeme in formula.lexemes[kinds.index("RELATION") :])
-
-
-def _subscripts(formulas: Sequence[Formula]) -> set[str]:
-    """Whatever stands in a subscript."""
-    found: set[str] = set()
-    for formula in formulas:
-        depth = 0
-        for before, lexeme in pairwise(formula.lexemes):
-            if depth or before[:2] == ("SCRIPT", "_"):
-                depth += (lexeme.kind == "LBRACE") - (lexeme.kind == "RBRACE")
-                found.add(lexeme.text)
-    return found
-
-
-def _fixes_index(formula: Formula, scoped: set[str]) -> bool:
-    """Whether this is the `k = 1` beside a formula, which holds for that display alone."""
-    index, sign, *value = formula.lexemes
-    if index.text not in {"i", "j", "k", *scoped} or sign.text != "=" or not value:
-        return False
-    return all(part.kind in ("NUMBER", "SIGN") or part.text == "N" for part in value)
-
-
-def _lone_name(chain: Chain) -> Sequence[Item]:
-    """The left side, if it is one letter with its scripts, and at most one round bracket."""
-    try:
-        items = ungrouped(run_of((Chain(chain.sums[:1], ()),)), False)
-    except HiddenBracesError:
-        return ()
-    applied = len(items) == 2 and items[1].is_bracket("(") and items[1].is_bare
-    return items if (len(items) == 1 or applied) and items[0].is_name else ()
-
-
-def _is_unclear(item: Item) -> bool:
-    return is_plain_number(item.lower) and run_of(item.lower)[0].text[0] != "0"
-
-
-def _name(head: Name | Call) -> Name:
-    return head.function if isinstance(head, Call) else head
-
-
-def _variables(head: Name) -> list[str]:
-    names = (name.name for index in head.indices for name in syntax.free_names(index))
-    return [name for name in names if name != "N"]
-
-
-def _takes_every_value(pattern: Node, index: Node) -> bool:
-    """Whether 2k + 1, say, takes each value of another index, such as 5 or 4j − 1."""
-    if not _variables(Name("", (pattern,))):
-        return False
-    start, following, *values = (_at(node, k) for node in (pattern, index) for k in (0, 1))
-    step = following - start
-    return step != 0 and all((value - start) % step == 0 for value in values)
-
-
-def _at(index: Node, k: int) -> Fraction:
-    """A linear index with k for its variable, and 0 for N."""
-    match index:
-        case syntax.Number(value):
-            return value
-        case syntax.Negative(operand):
-            return -_at(operand, k)
-        case syntax.Add(parts):
-            return sum((_at(part, k) for part in parts), Fraction(0))
-        case syntax.Multiply(parts):
-            return math.prod((_at(part, k) for part in parts), start=Fraction(1))
-    return Fraction(0 if index == Name("N") else k)
+def _is_one_side(formulas: Sequence[Formula]) -> bool:
+    return len(formulas) == 1 and not relation_places(formulas[0])

@@ -42,7 +42,8 @@ def ungrouped(items: Sequence[Item], negative: bool) -> list[Item]:
 
 
 def is_time(item: Item) -> bool:
-    return item.is_bracket("(") and [part.text for part in run_of(item.parts[0])] in (["t"], ["0"])
+    inside = run_of(item.parts[0]) if item.is_bracket("(") else ()
+    return len(inside) == 1 and inside[0].text in ("t", "0") and inside[0].is_bare
 
 
 def _merged(inner: Item, outer: Item) -> Item | None:

@@ -10,13 +10,15 @@ from lark.lexer import Lexer
 
 from peakonsym.claims.latex.lexemes import Lexeme
 from peakonsym.claims.places import Place, ReadError
+from peakonsym.claims.syntax import Node
 
 
 @dataclass(frozen=True)
 class Item:
     """A lexeme, with the `parts` inside it if it is a bracket or a command, and `rows` if a matrix.
 
-    `dots` counts the dots and primes on it, and `primed` says that one of them is a prime.
+    `dots` counts the dots and primes on it, and `primed` says that one of them is a prime. An item
+    of the kind "TREE" has been read already, and stands for its `tree`.
     """
 
     kind: str
@@ -29,6 +31,7 @@ class Item:
     dots: int = 0
     primed: bool = False
     factorial: bool = False
+    tree: Node | None = None
 
     @property
     def is_bare(self) -> bool:
@@ -36,7 +39,7 @@ class Item:
 
     @property
     def is_name(self) -> bool:
-        return self.kind in ("NAME", "WORD")
+        return self.kind in ("NAME", "WORD", "NAMED")
 
     def is_bracket(self, shapes: str) -> bool:
         return self.kind == "OPEN" and self.text in shapes
@@ -58,11 +61,30 @@ class Chain:
     relations: tuple[Lexeme, ...]
 
     @property
+    def signs(self) -> str:
+        return "".join(relation.text for relation in self.relations)
+
+    @property
     def place(self) -> Place:
         return self.sums[0][0].place
 
 
 Text = tuple[Chain, ...]  # what commas separate
+Items = Sequence[Item]
+Step = tuple[Node, int]  # a factor, and the place in the run where the next one starts
+
+
+def letters_in(items: Items) -> set[str]:
+    """The letters of some items, with those in their scripts and parts."""
+    found, pending = set(), list(items)
+    while pending:
+        item = pending.pop()
+        found.add(item.text)
+        chains = (chain for text in (*item.parts, item.lower, item.upper) for chain in text or ())
+        sums = [total for chain in chains for total in chain.sums]
+        sums += [cell for row in item.rows for cell in row]
+        pending += [inner for total in sums for term in total for inner in term.items]
+    return found
 
 
 def run_of(text: Text | None) -> tuple[Item, ...]:
@@ -71,6 +93,16 @@ def run_of(text: Text | None) -> tuple[Item, ...]:
         case (Chain(((Term(False, items),),)),):
             return items
     return ()
+
+
+def items_of(total: Sum) -> tuple[Item, ...]:
+    """The items of a sum that is one product with no sign; otherwise nothing."""
+    return run_of((Chain((total,), ()),))
+
+
+def lone_item(total: Sum) -> Item | None:
+    items = items_of(total)
+    return items[0] if len(items) == 1 else None
 
 
 def as_text(items: Sequence[Item]) -> Text:
@@ -154,7 +186,8 @@ class _Builder(Transformer[Token, Any]):
         return replace(Item(*opener.value), parts=(text,))
 
     def over(self, opener: Token, top: Text, over: Token, bottom: Text, closer: Token) -> Item:
-        fraction = Item("BINARY", "frac", opener.value.place, (top, bottom))
+        name = "frac" if over.value.text == "\\over" else "binomial"
+        fraction = Item("BINARY", name, opener.value.place, (top, bottom))
         return self.bracket(opener, as_text([fraction]), closer)
 
     def command(self, name: Token, *groups: Item) -> Item:

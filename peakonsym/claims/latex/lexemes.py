@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from peakonsym.claims import limits
 from peakonsym.claims.characters import SUPERSCRIPTS
-from peakonsym.claims.latex import commands
+from peakonsym.claims.latex import commands, packages
 from peakonsym.claims.latex.tokens import Stream, Token, spelling
 from peakonsym.claims.places import Place, ReadError, ambiguous, shorten, suggestion
 
@@ -14,7 +14,7 @@ _DIGITS = frozenset("0123456789")
 _LENGTH = re.compile(r"[-+ ]*([0-9.]+ *[a-z]{2}|[0-9.]*\\[a-z]+)")
 _SKIP = re.compile(r"([-+]?(?:[0-9]{1,9}\.?[0-9]*|\.[0-9]+)) *([a-z]{2})")
 _JUSTIFICATION = re.compile(r"\(?(by|using)[ \\][^$=]*")  # as in \text{by \eqref{lemma}}
-_ONLY_EQUALITIES = frozenset({">", "\\ge", "\\geq", "\\approx", "\\sim", "\\to", "\\not", "≥"})
+_BETWEEN_FORMULAS = ("LABEL", "TAG", "NEWLINE", "QUAD", "STOP", "COMMA", "TAB")
 
 
 class Lexeme(NamedTuple):
@@ -36,7 +36,9 @@ class _Lexer:
         self.output: list[Lexeme] = []
         self.asides: list[Lexeme] = []  # the equalities that are stated under and over braces
         self._depth, self._width = 0, 0.0
+        self._blocks: list[str] = []  # how each open `cases` is read
         self._in_script = False
+        self._in_argument = False  # one without braces, which is one token
 
     def read(self, tokens: Iterable[Token]) -> None:
         stream = Stream(tokens)
@@ -59,14 +61,18 @@ class _Lexer:
         text = token.text
         if text in commands.IGNORED:
             self._space(commands.WIDTHS.get(text, 0.0), token)
+        elif text == "." and stream.spells(".."):
+            self._emit("DOTS", "...", token)
         elif text in _DIGITS or (text == "." and self._starts_decimal(stream)):
             self._number(token, stream)
         elif text == "=" and stream.accept(":"):
             self._emit("RELATION", "=:", token)
+        elif (standard := packages.in_standard_latex(token, stream)) is not None:
+            stream.push(standard)
         elif text in commands.SIMPLE:
             self._emit(*commands.SIMPLE[text], token)
         elif len(text) == 1 and text.isascii() and text.isalpha():
-            self._emit("NAME", text, token)
+            self._letter(token, stream)
         elif text == "{":
             self._group(token, stream.until(["}"], token))
         elif text in ("_", "^"):
@@ -76,6 +82,14 @@ class _Lexer:
         elif not (self._with_arguments(token, stream) or self._typography(token, stream)):
             raise _unknown(token)
         self._depth -= 1
+
+    def _letter(self, token: Token, stream: Stream) -> None:
+        """The letters of sgn, typed with no command, are no product."""
+        for word in () if self._in_argument else commands.BARE_WORDS:
+            if word[0] == token.text and stream.spells(word[1:]):
+                self._word(token._replace(text="\\mathrm"), [Token(word)])
+                return
+        self._emit("NAME", token.text, token)
 
     def _starts_decimal(self, stream: Stream) -> bool:
         after_operator = not self.output or self.output[-1].kind in ("RELATION", "SIGN", "LBRACE")
@@ -118,7 +132,7 @@ class _Lexer:
         self._emit("LBRACE", "{", first)
         if first.text == "{":
             contents = stream.until(["}"], first)
-            switched = any(token.text in commands.FONT_SWITCHES for token in contents[:2])
+            switched = spelling(contents[:2]).startswith(tuple(commands.FONT_SWITCHES))
             self._group(first, contents) if switched else self.read(contents)
         elif first.text in _DIGITS:
             if last and (digit := stream.peek(spaces=True)) in _DIGITS:
@@ -128,8 +142,12 @@ class _Lexer:
                 )
                 raise ambiguous(*both, "Add braces.", first.place)
             self._emit("NUMBER", first.text, first)
+        elif (standard := packages.in_standard_latex(first, stream)) is not None:
+            self.read(standard)
         else:
+            self._in_argument = first.text.isalpha()
             self._read_one(first, stream)
+            self._in_argument = False
         self._emit("RBRACE", "}", first)
 
     def _script(self, token: Token, stream: Stream) -> None:
@@ -139,9 +157,14 @@ class _Lexer:
         outer, self._in_script = self._in_script, True
         self._emit("SCRIPT", token.text, token)
         start = len(self.output)
-        self._argument(token, stream)
+        if mark := _mark(stream):
+            self.output += [Lexeme(kind, text, token.place) for kind, text in _marked(mark)]
+        else:
+            self._argument(token, stream)
         self._in_script = outer
         inside = self.output[start + 1 : -1]
+        if [lexeme.kind for lexeme in inside] == ["FUNCTION"]:  # as in t_{\max}
+            self.output[start + 1] = inside[0]._replace(kind="WORD")
         if token.text == "^" and {lexeme.kind for lexeme in inside} == {"PRIME"}:
             self.output[start - 1 :] = inside
 
@@ -166,8 +189,13 @@ class _Lexer:
             stream.accept("*")
             self._word(token, stream.argument(token))
         elif text == "\\substack":
-            rows = stream.argument(token)
-            self.read(row._replace(text=",") if row.text == "\\\\" else row for row in rows)
+            start = len(self.output)
+            self.read(stream.argument(token))
+            self.output[start:] = [
+                each._replace(kind="COMMA") if each.kind == "NEWLINE" else each
+                for at, each in enumerate(self.output[start:], start)
+                if (each.kind, self.output[at - 1].kind) != ("NEWLINE", "COMMA")
+            ]
         elif text.translate(SUPERSCRIPTS) in _DIGITS:
             while stream.peek(spaces=True).translate(SUPERSCRIPTS) in _DIGITS - {stream.peek(True)}:
                 text += next(stream).text
@@ -188,20 +216,51 @@ class _Lexer:
         self.output[start:] = [Lexeme("NAME", name, token.place), *inside[1:]]
 
     def _word(self, token: Token, contents: Sequence[Token]) -> None:
+        """Upright letters are a function, a differential, words between formulas, or a name."""
         text = spelling(Token(" ") if part.text in commands.IGNORED else part for part in contents)
         if text in commands.FUNCTION_WORDS:
             self._emit("FUNCTION", commands.FUNCTION_WORDS[text], token)
+        elif text.rstrip(".").casefold() in commands.CONSTANT_WORDS and not self._in_script:
+            self._emit("WORD", "const", token)
+        elif re.fullmatch(r"d *[a-z]", text) and not self._in_script:
+            self._emit("WORD", "d", token)
+            self._emit("NAME", text[-1], token)
         elif token.text in commands.TEXT and _JUSTIFICATION.fullmatch(text):
             self._emit("QUAD", text, token)
-        elif token.text in commands.TEXT and not self._in_script and text not in ("e", "d"):
-            if not commands.JOINING_WORDS.issuperset(re.findall(r"[^ ,.;]+", text.casefold())):
-                message = f"cannot read the words {shorten(text)!r}, which may change the meaning"
-                raise ReadError(message, token.place)
-            self._emit("STOP" if text else "QUAD", text, token)
+        elif self._is_prose(token, text):
+            self._prose(token, contents)
         elif re.fullmatch(r"[A-Za-z]+", text):
-            self._emit("WORD", text, token)
+            is_operator = token.text == "\\operatorname" and text not in ("d", "e", "T")
+            self._emit("NAMED" if is_operator else "WORD", text, token)
+        elif text[:1] in "de" and not text[1:2].isalpha() and text:  # as in {\rm d x_1}
+            first = next(at for at, part in enumerate(contents) if part.text == text[0])
+            self._emit("WORD", text[0], token)
+            self.read(contents[first + 1 :])
         else:
             self._group(token, contents)
+
+    def _is_prose(self, token: Token, text: str) -> bool:
+        if self._in_script:
+            return False
+        if token.text in commands.TEXT:
+            return text not in ("e", "d")
+        return bool(text) and all(word in commands.PROSE_WORDS for word in text.split())
+
+    def _prose(self, token: Token, contents: Sequence[Token]) -> None:
+        """Words that join formulas or give a case, with inline mathematics between them."""
+        for is_math, part in _split_at_dollars(contents):
+            if is_math:
+                self.read(part)
+                continue
+            text = spelling(Token(" ") if each.text in commands.IGNORED else each for each in part)
+            words = [word for word in re.findall(r"[^ ,.;()]+", text.casefold()) if word != "is"]
+            if not commands.PROSE_WORDS.keys() >= set(words):
+                message = f"cannot read the words {shorten(text)!r}, which may change the meaning"
+                raise ReadError(message, token.place)
+            for word in words:
+                self._emit(*commands.PROSE_WORDS[word], token)
+            if not words and len(part) == len(contents):
+                self._emit("STOP" if text else "QUAD", text, token)
 
     def _typography(self, token: Token, stream: Stream) -> bool:
         text = token.text
@@ -219,6 +278,8 @@ class _Lexer:
                 if part.text in ("\\[", "begin equation", "begin equation*"):
                     raise ReadError(f"cannot read a display inside {text}", part.place)
             self._emit("STOP", "", token)
+        elif text == "\\not" and (stream.accept("=") or stream.peek() == "\\in"):
+            self._emit("RELATION", "∉" if stream.accept("\\in") else "≠", token)
         elif text in ("\\hspace", "\\mspace", *commands.SKIPS):
             self._skip(token, stream)
         elif text in ("\\phantom", "\\hphantom"):  # about half an em for each symbol
@@ -292,23 +353,48 @@ class _Lexer:
 
     def _environment(self, token: Token, stream: Stream) -> None:
         verb, _, name = token.text.partition(" ")
-        if name in ("cases", "dcases") and (
-            verb == "end" or all(each.kind in ("LABEL", "TAG") for each in self.output)
-        ):
-            name = "aligned"  # a system of equations, and not a value by cases
-        if name not in commands.ROWS and name not in commands.MATRICES:
+        if (name := name.rstrip("*")) in ("cases", "dcases", "rcases"):
+            name = self._blocks.pop() if verb == "end" and self._blocks else self._kind_of_cases()
+            self._blocks += [name] * (verb == "begin")
+        if name not in (*commands.ROWS, *commands.MATRICES, "cases"):
             raise ReadError(f"cannot read the environment {shorten(name)}", token.place)
-        if (
-            verb == "begin"
-            and name in ("array", *commands.ROWS)
-            and stream.peek(spaces=True) == "["
-        ):
+        if verb == "begin" and (name == "array" or token.text.endswith("matrix*")):
+            stream.optional(token)
+        elif verb == "begin" and name in commands.ROWS and stream.peek(spaces=True) == "[":
             opener = next(stream)
             if spelling(inside := stream.until(["]"], opener)) not in ("t", "b", "c"):
                 stream.push([opener, *inside, opener._replace(text="]")])
         if verb == "begin" and name in ("array", "alignedat"):
             stream.argument(token)
         self._emit(verb.upper(), name, token)
+
+    def _kind_of_cases(self) -> str:
+        """Inside a formula, the environment gives a value by cases. By itself it is a system."""
+        kinds = (each.kind for each in reversed(self.output[-limits.NESTING :]))
+        last = next((kind for kind in kinds if kind not in ("TAB", "QUAD", "NEWLINE")), "STOP")
+        return "aligned" if last in _BETWEEN_FORMULAS else "cases"
+
+
+def _mark(stream: Stream) -> str:
+    """Take a script that is only a mark, such as the star of t_*, and return its word."""
+    if stream.peek() in commands.MARKS:
+        return commands.MARKS[next(stream).text]
+    found = (word for text, word in commands.MARKS.items() if stream.spells(["{", text, "}"]))
+    return next(found, "") if stream.peek() == "{" else ""
+
+
+def _marked(word: str) -> list[tuple[str, str]]:
+    return [("LBRACE", "{"), ("WORD", word), ("RBRACE", "}")]
+
+
+def _split_at_dollars(tokens: Sequence[Token]) -> list[tuple[bool, list[Token]]]:
+    parts: list[list[Token]] = [[]]
+    for token in tokens:
+        if token.text in ("$", "\\(", "\\)"):
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return [(at % 2 == 1, part) for at, part in enumerate(parts)]
 
 
 def _braced(tokens: Sequence[Token], owner: Token) -> list[Token]:
@@ -321,8 +407,9 @@ def too_deep(place: Place) -> ReadError:
 
 def _unknown(token: Token) -> ReadError:
     text = shorten(token.text)
-    if token.text in _ONLY_EQUALITIES:
-        return ReadError(f"cannot check {text}; only equalities can be checked", token.place)
+    if what := commands.OUT_OF_SCOPE.get(token.text):
+        advice = "put `% peakonsym: skip` before the display"
+        return ReadError(f"cannot check {what} ({text}); {advice}", token.place)
     if len(token.text) > 2 and token.text[0] == "\\":
         hint = suggestion(token.text, commands.KNOWN)
         return ReadError(f"cannot read the command {text}{hint}", token.place)

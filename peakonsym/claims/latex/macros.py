@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from peakonsym.claims import limits
-from peakonsym.claims.latex.commands import BINARY, DOTS, SIMPLE
+from peakonsym.claims.latex.commands import STANDARD
 from peakonsym.claims.latex.tokens import Stream, Token, spelling, tokenize
 from peakonsym.claims.places import Place, ReadError
 
@@ -35,8 +35,6 @@ DEFINERS = frozenset(
         "renewenvironment",
     )
 )
-
-_STANDARD = {*SIMPLE, *BINARY, *DOTS} - {"\\sech", "\\csch", "\\pf", "\\Pf", "\\coloneqq"}
 
 
 class RunawayError(ReadError):
@@ -90,6 +88,10 @@ class Macros:
     def in_braces(self) -> bool:
         return bool(self._groups) and self._groups[-1][0] == "{"
 
+    @property
+    def in_group(self) -> bool:
+        return bool(self._groups)
+
     def begin_group(self, name: str) -> None:
         self._groups.append((name, {}))
 
@@ -107,7 +109,7 @@ class Macros:
         kind = definer.text[1:]
         for name, macro in self._read(kind, definer, stream):
             old = self._table.get(name)
-            if kind.casefold().startswith("provide") and (old is not None or name in _STANDARD):
+            if kind.casefold().startswith("provide") and (old is not None or name in STANDARD):
                 continue
             if old is not None and not certain and old.meaning != macro.meaning:
                 macro = Macro(fault="its definition depends on a conditional")

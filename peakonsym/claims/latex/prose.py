@@ -27,6 +27,10 @@ _MATHEMATICS = {*commands.BINARY, *commands.DOTS, "\\sum", "\\prod", "\\sqrt", "
 _EQUALS = {text for text, meaning in commands.SIMPLE.items() if meaning == ("RELATION", "=")}
 
 
+class UnknownDisplayError(ReadError):
+    """Mathematics that some unknown command or environment displays."""
+
+
 class Prose:
     """An equals sign outside mathematics is an error if an unknown command may have displayed it.
 
@@ -99,5 +103,5 @@ class Prose:
             self._reported = True
             where = f"after {shorten(self._unknown)}" if self._unknown else "here"
             where = where if self._is_prose(inside) else f"in the environment {shorten(inside)}"
-            advice = "put it in equation or align, or after `% peakonsym: off`"
-            raise ReadError(f"cannot read the mathematics {where}; {advice}", token.place)
+            advice = "put it in equation or align, or after `% peakonsym: skip`"
+            raise UnknownDisplayError(f"cannot read the mathematics {where}; {advice}", token.place)

@@ -7,31 +7,21 @@ from itertools import pairwise
 
 from peakonsym.claims import syntax
 from peakonsym.claims.latex.layout import Chain, Sum, Text, run_of
+from peakonsym.claims.latex.trees import ONE
 from peakonsym.claims.places import Place, ReadError
 from peakonsym.claims.syntax import Name, Node, Range
 
 Read = Callable[[Sum], Node]
-_ONE = syntax.Number(Fraction(1))
-
-
-def read_beside(text: Text, read: Read) -> list[Range]:
-    """What stands beside a formula: a range, or the one value `k = 1`."""
-    signs = "".join(map(_signs, text))
-    if len(text) == 1 and signs == "=":
-        return read_ranges(text, read(text[0].sums[1]), read, text[0].place)
-    if "≠" in signs or (len(text) == 1 and signs == "∈" and not _from_set(text[0])[1:]):
-        raise ReadError("only equalities can be checked, with ranges beside them", text[0].place)
-    return read_ranges(text, None, read, text[0].place)
 
 
 def read_ranges(lower: Text | None, upper: Node | None, read: Read, place: Place) -> list[Range]:
     """`i = 1` or `i, j = 1` with an upper limit; `i = 1, ..., N`; `1 ≤ i < j ≤ N`; and `j ≠ i`."""
     chains = list(lower or ())
-    exclusions = [chain for chain in chains if _signs(chain) == "≠"]
-    chains = [chain for chain in chains if _signs(chain) != "≠"]
-    if len(chains) == 1 and _signs(chains[0]) == "∈":
+    exclusions = [chain for chain in chains if chain.signs == "≠"]
+    chains = [chain for chain in chains if chain.signs != "≠"]
+    if len(chains) == 1 and chains[0].signs == "∈":
         chains = _from_set(chains[0])
-    if upper is None and all(set(_signs(chain)) & set("<≤") for chain in chains):
+    if upper is None and all(set(chain.signs) & set("<≤") for chain in chains):
         ranges = [span for chain in _with_both_ends(chains) for span in _between(chain, read)]
     else:
         ranges = _counted(chains, upper, read)
@@ -39,7 +29,7 @@ def read_ranges(lower: Text | None, upper: Node | None, read: Read, place: Place
         forms = "_{i=1}^{N}, _{i=1,\\dots,N} or _{1 \\le i < j \\le N}"
         raise ReadError(f"cannot read these limits; write them as {forms}", place)
     for chain in exclusions:
-        _exclude(ranges, chain, read)
+        exclude(ranges, chain, read)
     return ranges
 
 
@@ -62,24 +52,20 @@ def _with_both_ends(chains: list[Chain]) -> list[Chain]:
     return [Chain((low, index, high), signs) for index in (first, second)]
 
 
-def _signs(chain: Chain) -> str:
-    return "".join(relation.text for relation in chain.relations)
-
-
 def is_dots(chain: Chain) -> bool:
     return [item.kind for total in chain.sums for term in total for item in term.items] == ["DOTS"]
 
 
-def _index(total: Sum, read: Read) -> str:
+def index_letter(total: Sum, read: Read) -> str:
     node = read(total)
     if not isinstance(node, Name) or node.indices:
-        message = "only equalities can be checked; in a range, this must be an index, such as k"
+        message = "in a range, this must be an index, such as k"
         raise ReadError(message, total[0].place)
     return node.name
 
 
 def _counted(chains: Sequence[Chain], high: Node | None, read: Read) -> list[Range]:
-    signs = [_signs(chain) for chain in chains]
+    signs = [chain.signs for chain in chains]
     if "".join(signs) != "=":
         return []
     at = signs.index("=")
@@ -99,7 +85,7 @@ def _counted(chains: Sequence[Chain], high: Node | None, read: Read) -> list[Ran
     elif high is None or rest:
         return []
     indices = [chain.sums[0] for chain in chains[: at + 1]]
-    return [Range(_index(index, read), low, high, place=index[0].place) for index in indices]
+    return [Range(index_letter(index, read), low, high, place=index[0].place) for index in indices]
 
 
 def _step(first: Node, second: Node) -> Fraction | None:
@@ -122,23 +108,21 @@ def _descends(first: Node, last: Node) -> bool:
 
 
 def _between(chain: Chain, read: Read) -> list[Range]:
-    signs = _signs(chain)
+    signs = chain.signs
     if len(signs) < 2 or set(signs) - set("<≤"):
-        raise ReadError(
-            "only equalities can be checked, and a range needs both its ends", chain.place
-        )
+        raise ReadError("cannot read these limits: a range needs both its ends", chain.place)
     low, high = read(chain.sums[0]), read(chain.sums[-1])
     if signs[-1] == "<":
-        high = syntax.add([high, syntax.Negative(_ONE)])
+        high = syntax.add([high, syntax.Negative(ONE)])
     ranges = []
     for sign, total in zip(signs, chain.sums[1:-1], strict=False):
-        start = syntax.add([low, _ONE]) if sign == "<" else low
-        ranges.append(Range(index := _index(total, read), start, high, place=total[0].place))
+        start = syntax.add([low, ONE]) if sign == "<" else low
+        ranges.append(Range(index := index_letter(total, read), start, high, place=total[0].place))
         low = Name(index, place=total[0].place)
     return ranges
 
 
-def _exclude(ranges: list[Range], chain: Chain, read: Read) -> None:
+def exclude(ranges: list[Range], chain: Chain, read: Read) -> None:
     """The condition goes to the innermost index that is one of its sides."""
     sides = [read(total) for total in chain.sums]
     for at, span in reversed(list(enumerate(ranges))):

@@ -21,6 +21,7 @@ class _Piece:
 
     gap: list[str]
     row: int
+    line: int  # also counts the rows of inner blocks
     one_formula: bool  # it is in a multline, where a line break never starts a formula
     lexemes: list[Lexeme] = field(default_factory=list)
 
@@ -31,21 +32,32 @@ class _Piece:
 
 @dataclass(frozen=True)
 class Formula:
-    """`labels` has the label that goes with each relation sign."""
+    """`labels` has the label that goes with each relation sign.
+
+    `word` is the "for", "if" or "or" that introduces the formula, and `lines` has the first and the
+    last printed line that it stands on.
+    """
 
     lexemes: list[Lexeme]
     labels: list[str]
+    word: str = ""
+    lines: tuple[int, int] = (0, 0)
 
 
 def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> list[Formula]:
     pieces, labels = _pieces(environment, _without_brackets_on_ranges(lexemes))
 
-    def formula(parts: Sequence[_Piece]) -> Formula:
+    def formula(parts: Sequence[_Piece], word: str) -> Formula:
         rows = [part.row for part in parts if part.kind == "RELATION"]
         nearby = [labels[part.row] for part in parts if part.row in labels]
-        return Formula(_joined(parts), [labels.get(row, [*nearby, label][0]) for row in rows])
+        own = [labels.get(row, [*nearby, label][0]) for row in rows]
+        return Formula(_joined(parts), own, word, (parts[0].line, parts[-1].line))
 
-    return [formula(parts) for sentence in _sentences(pieces) for parts in _formulas(sentence)]
+    return [
+        formula(parts, "" if at else word)
+        for word, sentence in _sentences(pieces)
+        for at, parts in enumerate(_formulas(sentence))
+    ]
 
 
 def _without_brackets_on_ranges(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
@@ -60,7 +72,7 @@ def _without_brackets_on_ranges(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
                 result[start], result[at] = (
                     result[end]._replace(kind="STOP") for end in (start, at)
                 )
-        relates |= depth == 1 and lexeme.kind == "RELATION"
+        relates |= depth == 1 and lexeme.kind in ("RELATION", "CASE")
     return result
 
 
@@ -68,7 +80,7 @@ def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], 
     """Also the label of each numbered row. The rows of an inner block share their outer row's."""
     pieces: list[_Piece] = []
     labels: dict[int, str] = {}
-    blocks, gap, row, depth, alone = [environment], ["NEWLINE"], 0, 0, False
+    blocks, gap, row, line, depth, alone = [environment], ["NEWLINE"], 0, 0, 0, False
     for lexeme in lexemes:
         kind = lexeme.kind
         if kind == "LABEL" or (kind == "TAG" and row not in labels):
@@ -83,26 +95,42 @@ def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], 
         elif kind != "TAG":
             separates = depth == 0 and kind in ("RELATION", "COMMA", "STOP")
             if gap or separates or alone:
-                pieces.append(_Piece(gap, row, blocks[-1] in ("multline", "multlined", "dmath")))
+                if kind == "CASE" and not alone and _ends_a_formula(pieces):
+                    stop = [lexeme._replace(kind="STOP", text="if")]
+                    pieces.append(_Piece([], row, line, False, stop))
+                line += "NEWLINE" in gap
+                one_formula = blocks[-1] in ("multline", "multlined", "dmath")
+                pieces.append(_Piece(gap, row, line, one_formula))
             pieces[-1].lexemes.append(lexeme)
             gap, alone = [], separates
             depth += (kind in OPENERS) - (kind in CLOSERS)
     return pieces, labels
 
 
-def _sentences(pieces: Sequence[_Piece]) -> Iterator[list[_Piece]]:
-    """Split at punctuation, except before a relation sign and inside `i, j = 1, ..., N`."""
+def _ends_a_formula(pieces: Sequence[_Piece]) -> bool:
+    return [piece.kind for piece in pieces[-2:-1]] == ["RELATION"]
+
+
+def _sentences(pieces: Sequence[_Piece]) -> Iterator[tuple[str, list[_Piece]]]:
+    """Split at punctuation, except before a relation sign and inside `i, j = 1, ..., N`.
+
+    Each sentence comes with the word that introduces it, if that is "for", "if" or "or".
+    """
     kinds = [piece.kind for piece in pieces]
     listed = {at for at, kind in enumerate(kinds) if kind == "COMMA" and _in_list(pieces, at)}
     sentence: list[_Piece] = []
+    word = ""
     for at, piece in enumerate(pieces):
         if piece.kind not in ("COMMA", "STOP") or (piece.kind == "COMMA" and at in listed):
             sentence.append(piece)
-        elif sentence and kinds[at + 1 : at + 2] not in (["RELATION"],):
-            yield sentence
-            sentence = []
+            continue
+        introduces = piece.lexemes[0].text in ("for", "if", "or")
+        if sentence and (introduces or kinds[at + 1 : at + 2] != ["RELATION"]):
+            yield word, sentence
+            word, sentence = "", []
+        word = piece.lexemes[0].text if introduces and word != "or" else word
     if sentence:
-        yield sentence
+        yield word, sentence
 
 
 def _in_list(pieces: Sequence[_Piece], comma: int) -> bool:
@@ -120,7 +148,7 @@ def _in_list(pieces: Sequence[_Piece], comma: int) -> bool:
         return True
     bounded = kind(-2) == "RELATION" and pieces[comma - 2].lexemes[0].text in "<≤"
     opens = kind(-2) in ("COMMA", "STOP") or (bounded and kind(-4) in ("COMMA", "STOP"))
-    return is_letter(-1) and is_letter(1) and opens
+    return is_letter(-1) and is_letter(1) and opens and not (bounded and pieces[comma + 1].gap)
 
 
 def _formulas(sentence: Sequence[_Piece]) -> Iterator[Sequence[_Piece]]:

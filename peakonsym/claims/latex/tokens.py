@@ -16,7 +16,9 @@ _TOKEN = re.compile(
     r"|(?P<comment>%.*)|(?P<word>\\[A-Za-z@]+) *|(?P<space> +)|\\.?|\$\$|."
 )
 _FIRST_WORDS = re.compile(r"%[-% !*=]*([A-Za-z]+(?:[ _-]sym)?) *(:?)[-;,]*(.*)", re.IGNORECASE)
-_SCOPE_WORDS = re.compile(r" *(?:off *$|\S+ +n *=|none\b|\S+ +layout *=|\S+ +mult\w* *=)", re.I)
+_SCOPE_WORDS = re.compile(
+    r" *(?:(?:off|skip|assume|inline) *$|with +\w+ *:|none\b|\S+ +(?:n|layout|mult\w*) *=)", re.I
+)
 _SCOPE_AFTER_WORDS = re.compile(rf"[ %]peakonsym *:{_SCOPE_WORDS.pattern}", re.I)
 
 
@@ -120,6 +122,16 @@ class Stream:
         if found := self.peek(spaces) == text:
             next(self)
         return found
+
+    def spells(self, texts: Sequence[str]) -> bool:
+        """Take the next tokens if they are exactly these."""
+        taken: list[Token] = []
+        for text in texts:
+            if self.peek(spaces=True) != text:
+                self.push(taken)
+                return False
+            taken.append(next(self))
+        return True
 
     def argument(self, owner: Token) -> list[Token]:
         """One token, or the contents of a pair of braces."""

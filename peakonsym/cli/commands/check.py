@@ -1,6 +1,5 @@
 """peakonsym check"""
 
-import gc
 import os
 import sys
 from dataclasses import replace
@@ -33,18 +32,19 @@ def command(
     jobs: options.Jobs = 1,
 ) -> None:
     """Prove or refute your own identities, in claim files and LaTeX manuscripts."""
-    gc.disable()  # imports make no garbage, and a search for it would delay every refusal
-    from peakonsym._errors import InputError
-    from peakonsym._files import check_writable, write_files
-    from peakonsym.claims.checker import check_documents
-    from peakonsym.claims.finding import read_paths
-    from peakonsym.cli.output import progress_display
-    from peakonsym.proof.reports import junit_report
-    from peakonsym.proof.verdict import exit_code
-    from peakonsym.proof.workers.pool import Limits
+    from peakonsym.proof.workers.launch import quick_imports, warm_up
 
-    gc.freeze()
-    gc.enable()
+    warm_up("peakonsym.claims.deciding")
+    with quick_imports():
+        from peakonsym._errors import InputError
+        from peakonsym._files import check_writable, write_files
+        from peakonsym.claims.checker import check_documents
+        from peakonsym.claims.finding import read_paths
+        from peakonsym.cli.output import progress_display
+        from peakonsym.proof.reports import junit_report
+        from peakonsym.proof.verdict import exit_code
+        from peakonsym.proof.workers.pool import Limits
+
     limits = Limits(timeout, memory, jobs)
     if junit is not None:
         if junit.suffix.casefold() in (".claims", ".tex", ".ltx"):
@@ -72,13 +72,29 @@ def _print(report: "Report", *, json: bool, explain: bool) -> None:
             print(reporting.verdict_text(verdict, explain), file=sys.stderr)
         elif not json:
             print(reporting.verdict_text(verdict, explain))
+    sys.stdout.flush()
+    for warning in report.warnings:
+        print(reporting.warning_text(warning), file=sys.stderr)
+    has_verdicts = any(verdict.verdict != "error" for verdict in report.verdicts)
     if json:
         print(reporting.as_json(report))
-    elif report.definitions or any(verdict.verdict != "error" for verdict in report.verdicts):
-        for case in report.definitions:
-            print(reporting.definition_text(case, explain))
+    elif report.definitions or report.displays or has_verdicts:
+        for line in reporting.unchecked_lines(report, explain):
+            print(line)
+        if report.displays:
+            print(reporting.display_summary(report))
         print(reporting.summary(report))
     if os.environ.get("GITHUB_ACTIONS", "").casefold() == "true":
-        for verdict in report.verdicts:
-            if verdict.verdict not in ("proved", "sampled"):
-                print(reporting.annotation(verdict), file=sys.stderr if json else sys.stdout)
+        for line in reporting.annotations(report):
+            print(line, file=sys.stderr if json else sys.stdout)
+        if path := os.environ.get("GITHUB_STEP_SUMMARY"):
+            _append(path, reporting.job_summary(report))
+
+
+def _append(path: str, text: str) -> None:
+    """A job summary that cannot be written changes no verdict."""
+    try:
+        with open(path, "a", encoding="utf-8", errors="replace") as file:
+            file.write(text)
+    except OSError as error:
+        print(f"warning: cannot write the job summary: {error.strerror}", file=sys.stderr)

@@ -1,0 +1,87 @@
+"""Notice where the text, or a display that is not read, gives a name a value.
+
+A display with that name alone on its left is then no definition, but probably a claim.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from peakonsym.claims.latex.brackets import match_brackets
+from peakonsym.claims.latex.heads import left_name, variables
+from peakonsym.claims.latex.layout import Chain, Item, parse_layout
+from peakonsym.claims.latex.lexemes import Lexeme, lexemes
+from peakonsym.claims.latex.macros import Macros
+from peakonsym.claims.latex.statements import Statement
+from peakonsym.claims.latex.to_syntax import Reader
+from peakonsym.claims.latex.tokens import Token, spelling
+from peakonsym.claims.places import Place, ReadError
+from peakonsym.claims.records import key_of
+from peakonsym.claims.syntax import Name
+
+_LONGEST_NAME = 40  # tokens
+_EQUALS = ("=", "\\coloneqq", "\\equiv", "\\triangleq")
+
+
+@dataclass(frozen=True)
+class Mention:
+    """`name` has the items of the left side, and `value` the lexemes of the right."""
+
+    name: Sequence[Item]
+    value: list[tuple[str, str]]
+    place: Place
+    is_inline: bool
+
+    @property
+    def remedy(self) -> str:
+        if self.is_inline:
+            return "put `% peakonsym: inline` before that text, inside the scope, to have it read"
+        return "that display is not read; give the value in a `% peakonsym: with` comment"
+
+
+def mentions_in(tokens: Sequence[Token], is_inline: bool, macros: Macros | None) -> list[Mention]:
+    """The value that a formula gives to a name, if it does. With `macros`, these are expanded."""
+    if not any(token.text in _EQUALS for token in tokens):
+        return []
+    try:
+        tokens = list(macros.expanded(tokens)) if macros else tokens
+    except ReadError:
+        return []
+    signs = [at for at, token in enumerate(tokens) if token.text in _EQUALS]
+    left, right = tokens[: min(signs, default=0)], tokens[min(signs, default=0) + 1 :]
+    if signs and spelling(tokens[signs[-1] + 1 :]).startswith(":"):
+        left, right = tokens[signs[-1] + 2 :], tokens[: signs[-1]]
+    left = [token for token in left if token.text not in (":", "&") and " " not in token.text[1:]]
+    if not left or len(left) > _LONGEST_NAME or spelling(right).strip(".,") == "0":
+        return []  # "if S = 0" is a case, and no definition
+    try:
+        written = [each for each in _read(left) if each.kind not in ("LABEL", "QUAD", "NEWLINE")]
+        (chain,) = parse_layout(written or _read([Token("1")]))
+    except (ReadError, ValueError):
+        return []
+    name = left_name(Chain(chain.sums[:1] * 2, (Lexeme("RELATION", "=", chain.place),)))
+    try:
+        value = [each[:2] for each in _read(right) if each.kind not in ("STOP", "COMMA")]
+    except ReadError:
+        value = []
+    return [Mention(name, value, chain.place, is_inline)] if name else []
+
+
+def _read(tokens: Sequence[Token]) -> list[Lexeme]:
+    return match_brackets(lexemes(tokens))
+
+
+def rival_of(
+    name: Name, mentions: Sequence[Mention], reader: Reader, statement: Statement | None = None
+) -> Mention | None:
+    """The first mention that gives this name a value, other than the one that a statement gives."""
+    value = statement and [each[:2] for each in statement.right_side if each.kind != "COMMA"]
+    for mention in mentions:
+        try:
+            other, scripts, by, _ = reader.name(mention.name, defining=True)
+        except ReadError:
+            continue
+        is_general = len(variables(other)) == len(other.indices)
+        covers = key_of(other) == key_of(name) and (is_general or other == name)
+        if covers and scripts.is_bare and not by and mention.value != value:
+            return mention
+    return None

@@ -1,0 +1,170 @@
+"""Read \\sum and \\prod: what they run over, and how far they reach."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from peakonsym.claims import syntax
+from peakonsym.claims.latex import subsets, trees
+from peakonsym.claims.latex.layout import Chain, Item, Items, Step, Sum, letters_in, lone_item
+from peakonsym.claims.latex.ranges import exclude, read_ranges
+from peakonsym.claims.latex.trees import either
+from peakonsym.claims.places import ReadError, ambiguous
+from peakonsym.claims.syntax import Indexed, Name, Node, Range, Span, multiply
+
+if TYPE_CHECKING:
+    from peakonsym.claims.latex.to_syntax import Reader
+
+
+def read_series(reader: "Reader", items: Items, at: int) -> Step:
+    """A sum takes the rest of its term. So does a product, if the last factor has its index."""
+    head, rest = items[at], items[at + 1 :]
+    if not rest or head.dots or head.factorial:
+        raise ReadError(f"\\{head.text} needs something to act on", head.place)
+    tuples = subsets.read_increasing_tuples(reader, head, rest)
+    spans = [tuples[1]] if tuples else _spans(reader, head, rest)
+    with reader.binding(spans):
+        body = reader.product(rest)
+    if tuples:
+        body = subsets.over_members(body, *tuples)
+    whole = Indexed(head.text, body, tuple(spans), place=head.place)
+    if head.text == "sum" or not isinstance(body, syntax.Multiply) or len(rest) == 1:
+        return whole, len(items)
+    indices = {index for span in spans for index in span.indices}
+    varies = [
+        bool(indices & {n.name for n in syntax.free_names(part) if _is_index(n, spans)})
+        for part in body.factors
+    ]
+    if varies[-1]:
+        return whole, len(items)
+    count = max((place + 1 for place, flag in enumerate(varies) if flag), default=1)
+    short = multiply([replace(whole, body=multiply(body.factors[:count])), *body.factors[count:]])
+    following = body.factors[min(count, len(varies) - 1)]
+    following = following.operand if isinstance(following, syntax.Reciprocal) else following
+    if any(varies) and isinstance(following, Indexed):
+        return short, len(items)
+    raise either(whole, short, head.place)
+
+
+def _is_index(name: Name, spans: Sequence[Span]) -> bool:
+    return not name.indices or any(isinstance(span, syntax.Subsets) for span in spans)
+
+
+def last_indices(node: Node) -> list[str]:
+    """The indices of the sums that end a term, and so could be taken to run on."""
+    match node:
+        case syntax.Multiply(factors):
+            return last_indices(factors[-1])
+        case Indexed("sum" | "prod", body, spans):
+            return [index for span in spans for index in span.indices] + last_indices(body)
+    return []
+
+
+def _spans(reader: "Reader", head: Item, body: Items) -> Sequence[Span]:
+    chains = head.lower or ()
+    if subsets.is_over_sets(chains) and not head.upper:
+        return subsets.read_spans(reader, chains)
+    upper = reader.expression(head.upper) if head.upper else None
+    if chains and _has_no_limits(chains):
+        return _up_to(reader, chains, upper or reader.last_index, letters_in(body))
+    orders = [chain for chain in chains if chain.signs in ("<", ">") and upper]
+    ranges = read_ranges(tuple(c for c in chains if c not in orders), upper, reader.sum, head.place)
+    if orders and (len(ranges) != 2 or len(orders) > 1):
+        raise ReadError("cannot read these limits", orders[0].place)
+    for chain in orders:  # as in i, j = 1 with i < j under it
+        order = [_letter(total) for total in chain.sums][:: 1 if chain.signs == "<" else -1]
+        if sorted(order) != sorted(span.index for span in ranges):
+            raise ReadError("cannot read these limits", chain.place)
+        first, second = sorted(ranges, key=lambda span: order.index(span.index))
+        ranges = [first, replace(second, low=trees.shifted(Name(first.index), 1))]
+    return ranges
+
+
+def _letter(total: Sum) -> str:
+    item = lone_item(total)
+    return item.text if item and item.kind == "NAME" and item.is_bare else ""
+
+
+def _has_no_limits(chains: Sequence[Chain]) -> bool:
+    """As j, i < j and j ≠ k have none. In k < j < n, the outer letters may be limits."""
+    if any(set(chain.signs) - set("<≤>≥≠") for chain in chains):
+        return False
+    ends = [total for chain in chains for total in (chain.sums[0], chain.sums[-1])]
+    if [len(chain.relations) for chain in chains] == [1, 1] and not _letter(ends[0]):
+        return False  # 1 ≤ i, j ≤ N
+    return all(len(chain.sums) < 3 or all(map(_letter, chain.sums)) for chain in chains)
+
+
+def _up_to(reader: "Reader", chains: Sequence[Chain], top: Node, in_body: set[str]) -> list[Range]:
+    """Letters with no limits run from 1. One that has a value outside the sum keeps that value."""
+    place = chains[0].place
+    written = list(dict.fromkeys(filter(None, (_letter(s) for c in chains for s in c.sums))))
+    links = [link for chain in chains for link in _ascending(chain)]
+    if not links:
+        summed = written if all(map(_letter, (chain.sums[0] for chain in chains))) else []
+    else:
+        summed = _summed(reader, chains, written, in_body)
+        links += [
+            replace(links[0], sums=(links[0].sums[0], chain.sums[0]))
+            for chain in chains[1:]
+            if not chain.relations
+            and links[0].signs == "≠"
+            and _letter(chain.sums[0]) not in summed
+        ]
+    if not summed or (not chains[0].relations and links and len(links) != len(summed) - 1):
+        raise ReadError("cannot read these limits; write them as _{i=1}^{N}", place)
+    if any(chain.signs[:1] in (">", "≥") for chain in chains):
+        summed.reverse()
+    ranges = [Range(index, trees.ONE, top, place=place) for index in summed]
+    for link in links:
+        (exclude if link.signs == "≠" else _narrow)(ranges, link, reader.sum)
+    return ranges
+
+
+def _summed(
+    reader: "Reader", chains: Sequence[Chain], written: Sequence[str], in_body: set[str]
+) -> list[str]:
+    """The letters of a condition such as j ≠ k that the sum runs over."""
+    names, place = reader.names, chains[0].place
+    letters = [letter for letter in written if not names.knows((letter, 0))]
+    reader.has_guessed |= len(letters) > 1
+    if len(letters) > 1:
+        letters = [each for each in letters if each not in (*reader.bound, *reader.free)]
+    if len(letters) == 3 and len(chains) == 1 and in_body.isdisjoint(letters[::2]):
+        return letters[1:2]
+    if len(letters) > 1:
+        letters = [letter for letter in letters if letter in in_body] or letters[:1]
+    is_order = chains[0].signs != "≠" and letters[:1] and letters[0] in names.indices
+    if reader.is_sure and len(letters) > 1 and letters[-1] in names.indices and not is_order:
+        readings = f"a sum over {' and '.join(letters)}", f"one for each {letters[-1]} of the scope"
+        raise ambiguous(*readings, "Write the limits.", place)
+    if not letters and len(written) > 1:
+        readings = f"a sum over {written[0]}", f"a sum over {written[1]}"
+        raise ambiguous(*readings, "Write the limits, or rename the index.", place)
+    return letters
+
+
+def _ascending(chain: Chain) -> list[Chain]:
+    """Each link of a chain by itself, with k > j written j < k."""
+    links = []
+    for at, sign in enumerate(chain.relations):
+        left, right = chain.sums[at : at + 2]
+        turned = sign._replace(text={">": "<", "≥": "≤"}.get(sign.text, sign.text))
+        links.append(Chain((left, right) if turned == sign else (right, left), (turned,)))
+    return links
+
+
+def _narrow(ranges: list[Range], link: Chain, read: Callable[[Sum], Node]) -> None:
+    """An inequality moves an end of the innermost index that is one of its sides."""
+    low, high = map(read, link.sums)
+    gap = int(link.signs == "<")
+    for at, span in reversed(list(enumerate(ranges))):
+        if Name(span.index) == high and span.low == trees.ONE:
+            ranges[at] = replace(span, low=trees.shifted(low, gap))
+            return
+        if Name(span.index) == low and span.high == ranges[0].high:
+            ranges[at] = replace(span, high=trees.shifted(high, -gap))
+            return
+        if Name(span.index) in (low, high):
+            break
+    raise ReadError("cannot read these limits; write them as _{i=1}^{N}", link.place)
