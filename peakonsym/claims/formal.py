@@ -1,6 +1,6 @@
 """Write out a formula with the indices of its sums and products left as symbols."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -51,6 +51,24 @@ def over_members(value: Expr, operator: str = "") -> tuple[Repeated, Expr] | Non
     return None
 
 
+def repeated_over(operator: str, repeats: Sequence[Repeated], term: Expr) -> Expr:
+    """The formal "sum" or "prod" of a term, with the first of the indices outermost."""
+    for repeated in reversed(repeats):
+        attributes = {"operator": operator, "repeated": repeated}
+        term = type(operator, (_Formal,), attributes)(term, repeated.member)
+    return term
+
+
+def is_always_even(value: Expr) -> bool:
+    """A polynomial of degree d is even at all integers if it is at d + 1 consecutive ones."""
+    if not (symbols := sorted(value.free_symbols, key=str)):
+        return bool(value.is_even)
+    if not value.is_polynomial(*symbols):
+        return False
+    points = map(sympy.Integer, range(sympy.degree(value, symbols[0]) + 1))
+    return all(is_always_even(sympy.expand(value.xreplace({symbols[0]: at}))) for at in points)
+
+
 class FormalBinder(Binder):
     """A binder in which a sum or a product is one node, which `over_members` takes apart.
 
@@ -88,10 +106,14 @@ class FormalBinder(Binder):
         value = self.value(node.body, values)
         if not isinstance(value, Expr):
             raise NeedsNumberError("it has a sum or a product of matrices")
-        for repeated in reversed(repeats):
-            attributes = {"operator": node.operator, "repeated": repeated}
-            value = type(node.operator, (_Formal,), attributes)(value, repeated.member)
-        return value
+        return repeated_over(node.operator, repeats, value)
+
+    def new_index(self, low: Expr, high: Expr) -> sympy.Symbol:
+        """A symbol for an index that stays between these two ends."""
+        return sympy.Dummy(integer=True)
+
+    def is_even(self, size: Expr) -> bool:
+        return is_always_even(size)
 
     def _repeats_of(self, span: Span, values: Values) -> Iterator[Repeated]:
         if isinstance(span, syntax.Subsets):
@@ -105,7 +127,9 @@ class FormalBinder(Binder):
                 raise NeedsNumberError("a range has gaps")
             relation = ("!=", self.index(pool.excluded[0], values)) if pool.excluded else None
         for _ in span.indices:
-            yield (repeated := Repeated(sympy.Dummy(integer=True), members, relation))
+            yield (
+                repeated := Repeated(self.new_index(members.low, members.high), members, relation)
+            )
             relation = ("<", repeated.member)
 
     def lookup(self, use: Use, node: Node) -> Value:

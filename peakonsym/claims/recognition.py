@@ -18,7 +18,7 @@ from sympy import Expr, S
 from peakonsym._errors import InputError
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.claims import arithmetic, syntax
-from peakonsym.claims.formal import FormalBinder, FormalSet, Repeated, over_members
+from peakonsym.claims.formal import FormalBinder, FormalSet, Repeated, is_always_even, over_members
 from peakonsym.claims.indexing import Values
 from peakonsym.claims.unknowns import family_of
 from peakonsym.claims.vocabulary import NeedsNumberError
@@ -169,7 +169,7 @@ def _table(node: syntax.Indexed, values: Values, binder: FormalBinder) -> Recogn
     (top, bottom), (left, right) = binder.ends(rows, values), binder.ends(columns, values)
     size = sympy.expand(bottom - top + 1)
     _require(size == sympy.expand(right - left + 1))
-    row, column = places = sympy.Dummy(integer=True), sympy.Dummy(integer=True)  # counted from 0
+    row, column = places = [binder.new_index(S.Zero, size - 1) for _ in node.ranges]
     values = {**values, rows.index: top + row, columns.index: left + column}
     over, factors = _summand(binder.scalar(node.body, values))
     _require(len(over) in (1, 2) and all(each.relation is None for each in over))
@@ -197,7 +197,7 @@ def _table(node: syntax.Indexed, values: Values, binder: FormalBinder) -> Recogn
         kernel = Kernel.CAUCHY if node.operator == "det" else Kernel.PFAFFIAN
         _require((term.differences, term.sums) == (int(kernel is Kernel.PFAFFIAN), -1))
         if kernel is Kernel.PFAFFIAN:  # its skew moments have the column's node minus the row's
-            _require(found[0] == found[1] and _is_even(size))
+            _require(found[0] == found[1] and binder.is_even(size))
             del found[1]
             constants.append(_Factor(S.NegativeOne, S.One))
     outside = [
@@ -377,16 +377,6 @@ def _integer(exponent: Expr) -> Expr | None:
     return value if value is not None and value.is_integer else None
 
 
-def _is_even(value: Expr) -> bool:
-    """A polynomial of degree d is even at all integers if it is at d + 1 consecutive ones."""
-    if not (symbols := sorted(value.free_symbols, key=str)):
-        return bool(value.is_even)
-    if not value.is_polynomial(*symbols):
-        return False
-    points = range(sympy.degree(value, symbols[0]) + 1)
-    return all(_is_even(sympy.expand(value.xreplace({symbols[0]: S(at)}))) for at in points)
-
-
 def _raised(factors: Sequence[_Factor], times: Expr) -> list[_Factor]:
     return [_Factor(base, exponent * times) for base, exponent, _ in factors]
 
@@ -395,7 +385,7 @@ def _product(factors: Sequence[_Factor]) -> Expr:
     """What stands outside the sum. Powers of −1 that cancel are left out."""
     signs = sympy.expand(sympy.Add(*(power for base, power, _ in factors if base == -1)))
     powers = [(base, sympy.expand(power)) for base, power, _ in factors if base not in (1, -1)]
-    powers += [] if _is_even(signs) else [(S.NegativeOne, signs)]
+    powers += [] if is_always_even(signs) else [(S.NegativeOne, signs)]
     product = arithmetic.multiply(
         arithmetic.power(base, power) if power else arithmetic.keeping(S.One, base)
         for base, power in powers

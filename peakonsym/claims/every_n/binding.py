@@ -1,0 +1,206 @@
+"""Give a claim its value at a symbolic N: a tree with sums and products of varying length.
+
+An author's definition stays a function of its indices, a recognised sum becomes one atom, and a
+name with several cases becomes a case distinction.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Expr, FunctionClass, Lambda, S, Symbol
+
+from peakonsym._errors import InputError
+from peakonsym.algebra.sums.subsets import Kernel
+from peakonsym.claims import arithmetic, matrices, syntax
+from peakonsym.claims.binding import Binder, Use
+from peakonsym.claims.every_n.cases import CaseBinder, Option, failing, is_made_of_indices
+from peakonsym.claims.every_n.guards import (
+    Condition,
+    at_time,
+    checked,
+    first_of,
+    guarded,
+    unguarded,
+)
+from peakonsym.claims.every_n.terms import TermBinder
+from peakonsym.claims.indexing import Values
+from peakonsym.claims.matrices import Table, Value
+from peakonsym.claims.places import shorten
+from peakonsym.claims.printing import show
+from peakonsym.claims.recognition import GeneralMeasure
+from peakonsym.claims.records import Claim, Definition, Key
+from peakonsym.claims.syntax import Node, Range, Span, Subset, Subsets
+from peakonsym.claims.vocabulary import NeedsNumberError
+from peakonsym.equations import symbols
+from peakonsym.proof.every_n.trees import series, substitute
+
+
+class OwnSum(NamedTuple):
+    """A family of the author's sums. Its atoms take the sizes and then the labels.
+
+    `form` is "sum", "det" or "pf", as the author wrote it.
+    """
+
+    kernel: Kernel
+    measures: tuple[GeneralMeasure, ...]
+    form: str
+
+
+class GeneralBinder(CaseBinder):
+    """`definitions` has the body of each function that was made, and `sums` each recognised sum."""
+
+    def __init__(self, claim: Claim) -> None:
+        super().__init__(claim)
+        self.definitions: dict[FunctionClass, Lambda] = {}
+        self.sums: dict[FunctionClass, OwnSum] = {}
+        self._functions: dict[Key, FunctionClass | None] = {}
+        self._terms = TermBinder(claim)
+
+    def index_named(self, name: str, values: Values) -> Symbol:
+        """A new index, which differs from every symbol that the enclosing formula may contain."""
+        inside = arithmetic.parts(entry for value in values.values() for entry in _entries(value))
+        taken = {part.name for part in inside if part.is_Symbol}
+        taken |= {declared for declared, _ in self.unknowns.declared}
+        name = name if name.isascii() and name.isidentifier() else "i"
+        while name in taken | {"N", "t", symbols.G.name}:
+            name += "_"
+        return Symbol(name, integer=True)
+
+    def choose(self, options: Sequence[Option]) -> Value:
+        cases: list[tuple[Any, Condition]] = []
+        for condition, value in (option for option in options if option.condition != S.false):
+            cases.append((value(), condition))
+            if condition == S.true:
+                break
+        tables = [value for value, _ in cases if isinstance(value, Table)]
+        if len(cases) > 1 and tables:
+            raise NeedsNumberError("it has a matrix that is given by cases or for a range")
+        return tables[0] if tables else first_of(cases)
+
+    def lookup(self, use: Use, node: Node) -> Value:
+        """A definition is written out only if it has no form that holds for all indices."""
+        if use.key in self._cases and use.indices and not use.arguments:
+            if use.key not in self._functions:
+                self._functions[use.key] = None  # so that a recursion is written out
+                self._functions[use.key] = self._function(use, node)
+            if (function := self._functions[use.key]) is not None:
+                return function(*use.indices)
+        if use not in self._known:
+            self._known[use] = super().lookup(use, node)
+        return self._known[use]
+
+    def _function(self, use: Use, node: Node) -> FunctionClass | None:
+        variables: dict[str, Symbol] = {}
+        for at, name in enumerate(self._cases[use.key][-1].variables):
+            variables[str(at)] = self.index_named(name or "k", variables)
+        path, self._path = self._path, []
+        try:
+            body = super().lookup(Use(use.name, tuple(variables.values())), node)
+        except (NeedsNumberError, InputError):
+            return None
+        finally:
+            self._path = path
+        if isinstance(body, Table) or is_made_of_indices(unguarded(body)):
+            return None
+        function = sympy.Function(f"{use.name}/{len(use.indices)}")
+        self.definitions[function] = Lambda(tuple(variables.values()), body)
+        return function
+
+    def case_value(self, case: Definition, values: Values, use: Use) -> Value:
+        """The variable of a case such as tau[2*k] is a symbol while the body is read."""
+        held = dict(values)
+        for name in (name for name, value in values.items() if value.has(sympy.floor)):
+            held[name] = self.index_named(name, {**held, **dict(enumerate(use.arguments))})  # type: ignore[dict-item]
+        back = {held[name]: value for name, value in values.items() if held[name] is not value}
+        result = super().case_value(case, held, use)
+        return matrices.each(lambda entry: substitute(entry, back), result) if back else result
+
+    def indexed(self, node: syntax.Indexed, values: Values) -> Value:
+        has_subsets = any(isinstance(span, Subsets) for span in node.ranges)
+        is_table = node.operator in ("det", "pf")
+        if (has_subsets or is_table) and (value := self._recognised(node, values)) is not None:
+            return value
+        if self._has_fixed_terms(node, values):
+            return Binder.indexed(self, node, values)
+        if has_subsets or is_table:
+            what = "a sum over subsets with one of the three kernels"
+            what = "a determinant or Pfaffian of moments" if is_table else what
+            raise NeedsNumberError(f"{shorten(show(node), 200)} is not recognised as {what}")
+        if node.operator == "matrix":
+            raise NeedsNumberError("it has a matrix whose size varies")
+        return self._series(node, list(self._loops(node.ranges)), values)
+
+    def _has_fixed_terms(self, node: syntax.Indexed, values: Values) -> bool:
+        repeats = self._repeats
+        try:
+            for _ in self.cases(node.ranges, values):
+                pass
+        except NeedsNumberError:
+            return False
+        finally:
+            self._repeats = repeats
+        return True
+
+    def _recognised(self, node: syntax.Indexed, values: Values) -> Expr | None:
+        if (result := self._terms.recognised(node, values)) is None:
+            return None
+        found, probe = result
+        self.used |= self._terms.used
+        family = OwnSum(found.kernel, found.measures, node.operator)
+        known = (function for function, other in self.sums.items() if other == family)
+        self.sums[function := next(known, sympy.Function(f"<sum {len(self.sums)}>"))] = family
+        value = arithmetic.multiply([found.factor, function(*found.sizes, *found.labels)])
+        is_empty = sympy.And(*(size < 0 for size in found.sizes), found.is_table)
+        return first_of([(S.One, is_empty), (checked(value, probe), S.true)])
+
+    def _loops(self, spans: Sequence[Span]) -> Iterator[tuple[Range, str]]:
+        """Each index as a range, with the name of an index that it must exceed, if there is one."""
+        for span in spans:
+            pool = span if isinstance(span, Range) else span.pool
+            if isinstance(pool, Subset):
+                raise NeedsNumberError("the members of a subset vary")
+            for before, index in zip(("", *span.indices), span.indices, strict=False):
+                yield Range(index, pool.low, pool.high, pool.excluded), before
+
+    def _series(
+        self, node: syntax.Indexed, loops: Sequence[tuple[Range, str]], values: Values
+    ) -> Expr:
+        if not loops:
+            if isinstance(term := self.value(node.body, values), Table):
+                raise NeedsNumberError("it has a varying number of matrices")
+            return term
+        (span, before), index = loops[0], self.index_named(loops[0][0].index, values)
+        if before and syntax.mentions(span, before):
+            raise NeedsNumberError(f"{before} has two meanings in one range")
+        low = values[before] + 1 if before else self.plain_index(span.low, values)
+        term = self._series(node, loops[1:], {**values, span.index: index})
+        kind, neutral = (sympy.Sum, S.Zero) if node.operator == "sum" else (sympy.Product, S.One)
+        term = first_of([(neutral, sympy.Not(self.avoids(span, index, values))), (term, S.true)])
+        return series(kind, term, index, low, self.plain_index(span.high, values))
+
+    def _given(self, use: Use) -> Expr:
+        if use.key not in (("alpha", 1), ("Delta", 2)) or use.key not in self._builtins:
+            return super()._given(use)
+        size, label = (S.One, *use.indices)[-2:]
+        return guarded(self.with_node_at_zero(size, label), label >= 0, f"{use} does not exist")
+
+    def with_node_at_zero(self, size: Expr, label: Expr) -> Expr:
+        """Δ of the built-in equation. Its node at 0 counts only when the label is 0."""
+        at_zero = super()._given(Use("Delta", (size, S.Zero)))
+        return first_of([(at_zero, sympy.Eq(label, 0)), (symbols.delta(size, label), S.true)])
+
+    def _at_time(self, value: Value, time: Expr) -> Value:
+        return value if time == symbols.t else matrices.each(lambda at: at_time(at, time), value)
+
+    def ode(self, name: str, indices: Sequence[Expr]) -> Expr | None:
+        """The derivative of a declared function, or None if it has no ODE of first order."""
+        use, cases = Use(name, tuple(indices)), self.unknowns.ode_cases.get((name, len(indices)))
+        if not cases or any(case.order > 1 for case in cases):
+            return None
+        missing = failing(S.true, f"{use} has no ODE")
+        return matrices.scalar(self.choose([*self.cases_for(use, cases), missing]))
+
+
+def _entries(value: object) -> Sequence[Expr]:
+    return value.entries if isinstance(value, Table) else [value] * isinstance(value, Expr)

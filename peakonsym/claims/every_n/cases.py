@@ -1,0 +1,217 @@
+"""Look up a name whose indices are symbols, so that which of its cases applies is a condition."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import combinations
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, S
+
+from peakonsym.claims import arithmetic, matching, syntax
+from peakonsym.claims.binding import Use
+from peakonsym.claims.every_n.guards import Condition, Fault
+from peakonsym.claims.formal import FormalBinder
+from peakonsym.claims.indexing import Values
+from peakonsym.claims.matrices import Value
+from peakonsym.claims.records import Claim, Definition
+from peakonsym.claims.syntax import Interval, Name, Node, Range, Relation
+from peakonsym.claims.unknowns import family_member
+from peakonsym.claims.vocabulary import NeedsNumberError
+from peakonsym.equations import EQUATIONS
+from peakonsym.equations.symbols import G, N
+from peakonsym.equations.train import KINDS
+
+_RELATIONS = {
+    "=": sympy.Eq,
+    "!=": sympy.Ne,
+    "<": sympy.Lt,
+    "<=": sympy.Le,
+    ">": sympy.Gt,
+    ">=": sympy.Ge,
+}
+_ON_INDICES = (sympy.Add, sympy.Mul, sympy.floor, sympy.ceiling, sympy.Mod, sympy.Min, sympy.Max)
+_RECURSION = 3  # how often a definition may lead back to itself while an index is a symbol
+
+
+class Option(NamedTuple):
+    """One case of a name. Its value is worked out only if it is asked for."""
+
+    condition: Condition
+    value: Callable[[], Value]
+
+
+def is_made_of_indices(value: object) -> bool:
+    return isinstance(value, Expr) and all(
+        part.is_Rational or isinstance(part, _ON_INDICES) or (part.is_Symbol and part.is_integer)
+        for part in arithmetic.parts([value])
+    )
+
+
+def between(low: Expr, index: Expr, high: Expr) -> Condition:
+    return sympy.And(sympy.Le(low, index), sympy.Le(index, high))
+
+
+def failing(condition: Condition, text: str) -> Option:
+    return Option(condition, partial(Fault, text))
+
+
+class CaseBinder(FormalBinder):
+    """A binder at a symbolic N that lists the cases of each name, and leaves them to `choose`."""
+
+    def __init__(self, claim: Claim) -> None:
+        super().__init__(claim, "all")
+        name = claim.setting.equation
+        self.equation = None if name is None else EQUATIONS[name]
+        self._path: list[Use] = []  # the definitions being written out, outermost first
+
+    @abstractmethod
+    def choose(self, options: Sequence[Option]) -> Value:
+        """The value of the first option whose condition holds. The last one always does."""
+
+    def provided(self, condition: Condition, value: Expr, fault: str) -> Value:
+        return self.choose([Option(condition, lambda: value), failing(S.true, fault)])
+
+    def comparison(self, link: Relation, values: Values) -> Condition | None:
+        """One link of a condition, or None if it compares anything but indices."""
+        sides = [self.scalar(side, values) for side in link.sides]
+        if not all(map(is_made_of_indices, sides)):
+            return None
+        return _RELATIONS[link.signs[0]](*(sympy.expand(side.doit()) for side in sides))
+
+    def condition(self, conditions: Sequence[Relation], values: Values) -> Condition:
+        links = [self.comparison(link, values) for each in conditions for link in each.links()]
+        if any(link is None for link in links):
+            raise NeedsNumberError("a condition compares more than indices")
+        return sympy.And(*links)
+
+    def plain_index(self, node: Node, values: Values) -> Expr:
+        if not is_made_of_indices(index := self.index(node, values)):
+            raise NeedsNumberError("the end of a range is given by cases")
+        return index
+
+    def avoids(self, span: Range | Interval, index: Expr, values: Values) -> Condition:
+        return sympy.And(*(sympy.Ne(index, self.plain_index(at, values)) for at in span.excluded))
+
+    def contains(self, span: Range | Interval, index: Expr, values: Values) -> Condition:
+        low, high = (self.plain_index(end, values) for end in (span.low, span.high))
+        return sympy.And(between(low, index, high), self.avoids(span, index, values))
+
+    def lookup(self, use: Use, node: Node) -> Value:
+        declared = self.unknowns.declared.get(use.key, [])
+        if any(each.kind == "fields" for each in declared):
+            raise NeedsNumberError("it has a field")
+        if use.key not in self._cases and not (declared and use.indices):
+            return super().lookup(use, node)
+        if not all(map(is_made_of_indices, use.indices)):
+            raise NeedsNumberError(f"an index of {use.name} is given by cases")
+        repeats = sum(other.key == use.key for other in self._path)
+        if use in self._path or (repeats > _RECURSION and not all(i.is_Integer for i in use[1])):
+            raise NeedsNumberError(f"the definition of {use.name} is recursive")
+        self._path.append(use)
+        try:
+            return self.choose(self._options(use))
+        finally:
+            self._path.pop()
+
+    def _options(self, use: Use) -> list[Option]:
+        """Declared members come first, and then the definition's cases by their rank."""
+        options = self.cases_for(use, self._cases.get(use.key, []))
+        if not (declared := self.unknowns.declared.get(use.key)):
+            return [*options, failing(S.true, f"no definition covers {use}")]
+        exists = sympy.Or(
+            *(
+                sympy.And(*map(partial(self.contains, values={}), each.extents, use.indices))
+                for each in declared
+            )
+        )
+        is_defined = sympy.Or(*(option.condition for option in options))
+        return [
+            failing(sympy.And(exists, is_defined), f"{use} is both declared and defined"),
+            Option(exists, partial(family_member, use.name, use.indices)),
+            *options,
+            failing(S.true, f"{use} is outside its declared range"),
+        ]
+
+    def cases_for(self, use: Use, cases: Sequence[Definition]) -> list[Option]:
+        """Two cases of equal rank must not both apply, and neither must any two ODEs."""
+        fits = [(case, *self._fit(case, use)) for case in sorted(cases, key=matching.rank)]
+        options = []
+        for at, (case, condition, values) in enumerate(fits):
+            options += [
+                failing(sympy.And(condition, also), f"two definitions cover {use}")
+                for other, also, _ in fits[at + 1 :]
+                if case.order or matching.rank(other) == matching.rank(case)
+            ]
+            options.append(Option(condition, partial(self.case_value, case, values, use)))
+        return options
+
+    def _fit(self, case: Definition, use: Use) -> tuple[Condition, Values]:
+        """When a case applies to these indices, and the values that it then gives its variables."""
+        values: dict[str, Expr] = {}
+        conditions = []
+        for pattern, name, index in zip(case.head.indices, case.variables, use[1], strict=True):
+            if not name:
+                conditions.append(sympy.Eq(index, self.plain_index(pattern, values)))
+            elif pattern == Name(name):
+                values[name] = index
+            else:
+                solution = matching.solve(self, pattern, name, index, values)
+                conditions.append(sympy.Eq(sympy.Mod(*sympy.fraction(solution.together())), 0))
+                values[name] = sympy.floor(solution)
+        conditions += [self.contains(span, values[span.index], values) for span in case.ranges]
+        if (condition := sympy.And(*conditions)) == S.false:
+            return condition, values
+        return sympy.And(condition, self.condition(case.conditions, values)), values
+
+    def case_value(self, case: Definition, values: Values, use: Use) -> Value:
+        if "t" in case.arguments and len(case.arguments) > 1:
+            raise NeedsNumberError(f"{use.name} takes the time and another argument")
+        self.used.add(case)
+        return self._applied(case, values, use.arguments)
+
+    def _by_cases(self, node: syntax.Cases, values: Values) -> Value:
+        branches = [
+            Option(self.condition(each.conditions, values), partial(self.value, each.value, values))
+            for each in node.branches
+        ]
+        stated = [b for b, each in zip(branches, node.branches, strict=True) if each.conditions]
+        overlaps = [
+            failing(sympy.And(first.condition, second.condition), "two cases both apply")
+            for first, second in combinations([] if node.ordered else stated, 2)
+        ]
+        return self.choose([*overlaps, *branches, failing(S.true, "none of the cases applies")])
+
+    def _built_in(self, name: str, arguments: Sequence[Node], values: Values) -> Value:
+        if name in ("partial", "dx"):
+            raise NeedsNumberError(f"it contains {name}")
+        if name not in ("mod", "min", "max", "binomial"):
+            return super()._built_in(name, arguments, values)
+        first, second = (self.plain_index(argument, values) for argument in arguments)
+        if first.is_Integer and second.is_Integer:
+            return arithmetic.apply(name, [first, second])
+        if not (first.is_integer and second.is_integer):
+            raise NeedsNumberError(f"an argument of {name} may not be an integer")
+        if name in ("min", "max"):
+            return (sympy.Min if name == "min" else sympy.Max)(first, second)
+        if name == "mod" and second.is_Integer and second > 0:
+            return sympy.Mod(first, second)
+        if (name, second) == ("binomial", 2):
+            pairs = first * (first - 1) / 2
+            return self.provided(first >= 0, pairs, "a binomial coefficient is undefined")
+        raise NeedsNumberError(f"it contains {name}")
+
+    def node_count(self, kind: int) -> Expr:
+        """The number of a built-in equation's eigenvalues of one kind."""
+        assert self.equation is not None
+        return self.equation.closed_form.poles[kind].xreplace({G: N})
+
+    def _given(self, use: Use) -> Expr:
+        """A built-in name, guarded if it is that of a site, an eigenvalue or a residue."""
+        value = super()._given(use)
+        kinds = [kind for kind, (_, *names) in enumerate(KINDS) if use.name in names]
+        if len(use.indices) != 1 or not (kinds or use.name in ("x", "m")):
+            return value
+        exists = between(S.One, use.indices[0], self.node_count(kinds[0]) if kinds else N)
+        return self.provided(exists, value, f"{use} does not exist")

@@ -1,0 +1,102 @@
+"""Bind a claim's statement and its assumptions at a symbolic N, with every index shown in range."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import sympy
+from sympy import Expr
+
+from peakonsym.claims import matrices
+from peakonsym.claims.every_n.binding import GeneralBinder
+from peakonsym.claims.every_n.guards import Extent, require_defined
+from peakonsym.claims.indexing import Values
+from peakonsym.claims.places import shorten
+from peakonsym.claims.printing import show
+from peakonsym.claims.syntax import Range, Relation
+from peakonsym.claims.vocabulary import NeedsNumberError
+
+_TEXT_LENGTH = 200
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`left relation right` throughout an extent. `text` names it in a verdict."""
+
+    left: Expr
+    relation: Literal["=", "<", "<=", "!="]
+    right: Expr
+    extent: Extent
+    text: str
+
+
+@dataclass(frozen=True)
+class Goal:
+    """One scalar case of the claim, and the claim's own side conditions there."""
+
+    comparison: Comparison
+    provided: tuple[Comparison, ...]
+
+
+def goals_of(binder: GeneralBinder, smallest_n: int) -> Iterator[Goal]:
+    """An index with a fixed range takes each of its values in turn. An empty case is left out."""
+    statement = binder.claim.statement
+    for values, whole in _extents(binder, statement.ranges, {}, Extent(smallest_n)):
+        extent, others = whole, []
+        for condition in statement.conditions:
+            for link in condition.links():
+                if (selects := binder.comparison(link, values)) is None:
+                    others.append((link, show(condition), extent))
+                else:
+                    extent = extent.where(selects)
+        if not extent.parts():
+            continue
+        provided = (_bound(binder, link, values, at, text) for link, text, at in others)
+        where = ", ".join(f"{index} = {at}" for index, at in values.items() if at.is_Integer)
+        conditions = tuple(each for links in provided for each in links)
+        for comparison in _bound(binder, statement, values, extent, where):
+            yield Goal(comparison, conditions)
+
+
+def assumptions_of(binder: GeneralBinder, smallest_n: int) -> Iterator[Comparison]:
+    for assumption in binder.claim.assumptions:
+        statement = assumption.statement
+        for values, whole in _extents(binder, statement.ranges, {}, Extent(smallest_n)):
+            extent = whole.where(binder.condition(statement.conditions, values))
+            for link in statement.links() if extent.parts() else ():
+                yield from _bound(binder, link, values, extent, assumption.text)
+
+
+def _extents(
+    binder: GeneralBinder, spans: Sequence[Range], values: Values, extent: Extent
+) -> Iterator[tuple[Values, Extent]]:
+    if not spans:
+        yield values, extent
+        return
+    span, rest = spans[0], spans[1:]
+    low, high = (binder.plain_index(end, values) for end in (span.low, span.high))
+    if low.is_Integer and high.is_Integer:
+        numbers = binder.span(replace(span, excluded=()), values)
+        choices = [(sympy.Integer(at), extent) for at in numbers]
+    else:
+        index = binder.index_named(span.index, values)
+        choices = [(index, extent.over(index, low, high))]
+    for index, inner in choices:
+        allowed = inner.where(binder.avoids(span, index, values))
+        yield from _extents(binder, rest, {**values, span.index: index}, allowed)
+
+
+def _bound(
+    binder: GeneralBinder, link: Relation, values: Values, extent: Extent, text: str
+) -> Iterator[Comparison]:
+    """Two matrices are compared entry by entry. The signs > and >= are turned round."""
+    (sign,), read = link.signs, binder.value if link.signs == ("=",) else binder.scalar
+    sides = [read(side, values) for side in link.sides]
+    if binder.skew:
+        raise NeedsNumberError("it contains the Pfaffian of a written matrix")
+    for entry, *pair in matrices.paired(*sides):
+        for side in pair:
+            require_defined(side, extent, binder.definitions)
+        left, right = pair[::-1] if sign.startswith(">") else pair
+        name = shorten(", ".join(filter(None, (text, entry))), _TEXT_LENGTH)
+        yield Comparison(left, sign.replace(">", "<"), right, extent, name)  # type: ignore[arg-type]

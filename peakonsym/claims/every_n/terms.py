@@ -1,0 +1,111 @@
+"""Bind the general term of an author's sum for the recogniser, with one case for each name.
+
+Where a name in the term has several cases, the one that applies to typical indices is taken. That
+it applies to all of them is recorded, to be shown together with the claim's other conditions on
+indices.
+"""
+
+from collections.abc import Sequence
+
+import sympy
+from sympy import Expr, S, Symbol
+
+from peakonsym.claims import arithmetic, syntax
+from peakonsym.claims.binding import Use
+from peakonsym.claims.every_n.cases import CaseBinder, Option
+from peakonsym.claims.every_n.guards import Condition, Fault, checked, guarded
+from peakonsym.claims.formal import FormalSet, Repeated, repeated_over
+from peakonsym.claims.indexing import Values
+from peakonsym.claims.matrices import Value
+from peakonsym.claims.recognition import Recognised, recognise
+from peakonsym.claims.records import Claim
+from peakonsym.claims.syntax import Node
+from peakonsym.claims.unknowns import family_member
+from peakonsym.claims.vocabulary import NeedsNumberError
+from peakonsym.equations.symbols import N
+from peakonsym.equations.train import KINDS
+from peakonsym.proof.every_n.trees import series
+
+WITH_NODE_AT_ZERO = "alpha"  # the name of the weights of the measure whose moments are alpha[n]
+
+_TYPICAL_N, _TYPICAL_INDEX = S(1200), S(120)
+
+
+class TermBinder(CaseBinder):
+    def __init__(self, claim: Claim) -> None:
+        super().__init__(claim)
+        self._bounds: dict[Symbol, tuple[Expr, Expr]] = {}
+        self._needed: list[tuple[Condition, str]] = []
+
+    def recognised(self, node: syntax.Indexed, values: Values) -> tuple[Recognised, Expr] | None:
+        """What the formula is, and a tree that has a value exactly where that is right."""
+        self._bounds, self._needed = {}, []
+        if (found := recognise(node, values, self)) is None:
+            return None
+        probes = (self._for_all(guarded(S.Zero, *each)) for each in dict.fromkeys(self._needed))
+        return found, checked(S.Zero, *probes)
+
+    def _for_all(self, probe: Expr) -> Expr:
+        for index, ends in reversed(self._bounds.items()):
+            if index in probe.free_symbols:
+                probe = series(sympy.Sum, probe, index, *ends)
+        return probe
+
+    def new_index(self, low: Expr, high: Expr) -> Symbol:
+        self._bounds[index := super().new_index(low, high)] = low, high
+        return index
+
+    def is_even(self, size: Expr) -> bool:
+        self._needed.append((sympy.Eq(sympy.Mod(size, 2), 0), "a Pfaffian has an odd size"))
+        return True
+
+    def _typical(self, value: Condition) -> Condition:
+        """Each bound index stands near the middle of its range, and no two at the same place."""
+        for at, (index, (low, high)) in enumerate(reversed(self._bounds.items())):
+            value = value.xreplace({index: sympy.floor((low + high) / 2) - at})
+        return value.xreplace(
+            {s: _TYPICAL_N if s == N else _TYPICAL_INDEX for s in value.free_symbols}
+        )
+
+    def choose(self, options: Sequence[Option]) -> Value:
+        """The last option is a fault, so the one before it is taken if no other is typical."""
+        *cases, last = options
+        fitting = (at for at, case in enumerate(cases) if self._typical(case.condition) == S.true)
+        at = next(fitting, len(cases) - 1)
+        if isinstance(value := cases[at].value(), Fault):
+            raise NeedsNumberError(value.text)
+        self._needed.append((cases[at].condition, last.value().text))
+        earlier = sympy.Or(*(case.condition for case in cases[:at]))
+        self._needed.append((sympy.Not(earlier), "the terms of a sum fall under several cases"))
+        return value
+
+    def _given(self, use: Use) -> Expr:
+        """A built-in moment or bimoment is written as the sum that it is."""
+        if self.equation is None or use.key not in self._builtins:
+            return super()._given(use)
+        if use.key == (WITH_NODE_AT_ZERO, 1):
+            moment = self._moment({0: use.indices[0]}, WITH_NODE_AT_ZERO)
+            return self.provided(use.indices[0] >= 0, moment, f"{use} has a negative index")
+        sums = {f.name: family for f, family in self.equation.closed_form.sums.items()}
+        if (family := sums.get(use.name)) and len(use.indices) == 2 * family.kernel.kinds:
+            sizes, labels = use.indices[: family.kernel.kinds], use.indices[family.kernel.kinds :]
+            if {*sizes} <= {S.Zero, S.One}:
+                return self._moment({kind: labels[kind] for kind, n in enumerate(sizes) if n})
+        return super()._given(use)
+
+    def _moment(self, labels: dict[int, Expr], weights: str = "") -> Expr:
+        """The sum over one node of each of these kinds, with these powers of the nodes."""
+        repeats, nodes, factors = [], [], []
+        for kind, label in labels.items():
+            pool = FormalSet(S.One, self.node_count(kind))
+            repeats.append(Repeated(member := self.new_index(pool.low, pool.high), pool))
+            nodes.append(family_member(KINDS[kind][1], [member]))
+            factors += [arithmetic.power(nodes[-1], label)]
+            factors += [family_member(weights or KINDS[kind][2], [member])]
+        if len(nodes) == 2:
+            factors.append(arithmetic.power(arithmetic.add(nodes), S.NegativeOne))
+        return repeated_over("sum", repeats, arithmetic.multiply(factors))
+
+    def lookup(self, use: Use, node: Node) -> Value:
+        self._known.clear()  # each use must record its own conditions
+        return super().lookup(use, node)

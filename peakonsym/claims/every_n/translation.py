@@ -1,0 +1,271 @@
+"""State one case of a bound claim in the terms of the prover for every N."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import sympy
+from sympy import Expr, FunctionClass, Lambda, S, Symbol
+from sympy.core.function import AppliedUndef
+
+from peakonsym.algebra.sums.subsets import Kernel
+from peakonsym.claims import arithmetic
+from peakonsym.claims.every_n.binding import GeneralBinder
+from peakonsym.claims.every_n.guards import at_time, first_of, reached, unguarded, written_out
+from peakonsym.claims.every_n.hypotheses import Hypotheses, is_elementary
+from peakonsym.claims.every_n.own_sums import OwnSums
+from peakonsym.claims.every_n.spectrum import Spectrum
+from peakonsym.claims.every_n.statements import Comparison
+from peakonsym.claims.every_n.wording import recognitions
+from peakonsym.claims.unknowns import family_of
+from peakonsym.equations.lemmas import NODES, amplitude, position
+from peakonsym.equations.symbols import N, dt, t
+from peakonsym.proof.every_n.claims import Claim
+from peakonsym.proof.every_n.regions import Unproved
+from peakonsym.proof.every_n.sum_system import Flow, SumSystem, system_of
+from peakonsym.proof.every_n.trees import Series, parts_of, plain, rebuilt, series
+from peakonsym.proof.system import Inequality
+
+_PROVERS_NAMES = (
+    "D",
+    "D2",
+    "dt",
+    "bracket",
+    "hirota",
+    "delta",
+    "U",
+    "J",
+    "lam",
+    "mu",
+    "N",
+    "G",
+    "t",
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A claim for the prover. `rests_on` says how the author's sums were turned into its own."""
+
+    claim: Claim
+    rests_on: tuple[str, ...]
+    explanation: tuple[str, ...]
+
+
+def readings(binder: GeneralBinder, hypotheses: Hypotheses, goal: Comparison) -> Iterator[Reading]:
+    """Each is equivalent to the goal or implies it, so that one proof is enough."""
+    translator = _Translator(binder, hypotheses, goal, apart=False)
+    yield translator.reading()
+    if translator.sums.is_symmetric and binder.equation is None:
+        yield _Translator(binder, hypotheses, goal, apart=True).reading()
+
+
+class _Translator:
+    def __init__(
+        self, binder: GeneralBinder, hypotheses: Hypotheses, goal: Comparison, *, apart: bool
+    ) -> None:
+        self._binder, self._hypotheses, self._goal = binder, hypotheses, goal
+        self._parts = reached([goal.left, goal.right], binder.definitions)
+        heads = {part.func for part in self._parts}
+        self._has_derivative = dt in heads
+        self._spectrum = spectrum = Spectrum(binder, hypotheses)
+        used = [own for function, own in binder.sums.items() if function in heads]
+        self.sums = OwnSums(binder, spectrum, used, apart=apart)
+        self._families = spectrum.families()
+        self._base = system_of(binder.equation) if binder.equation else SumSystem(sums={})
+        self._taken = {*_PROVERS_NAMES, *self._base.named}
+        self._taken |= {part.name for part in self._parts if part.is_Symbol and part.is_integer}
+        self._names: dict[Any, Any] = {}
+        self._definitions: dict[FunctionClass, Lambda] = {}
+        self._constants: dict[bool, set[Any]] = {True: set(), False: set()}
+        self._times: set[Expr] = set()  # at which the sums are taken
+
+    def reading(self) -> Reading:
+        goal, base = self._goal, self._base
+        left, right = (self._tree(unguarded(side), t) for side in (goal.left, goal.right))
+        relation = "<" if goal.relation == "!=" else goal.relation
+        if goal.relation == "!=":
+            gap = arithmetic.add([left, arithmetic.negative(right)])
+            left, right = S.Zero, arithmetic.apply("abs", [gap])
+        applies = sympy.And(*goal.extent.conditions)
+        left = first_of([(left, applies), (S.Zero, S.true)])
+        right = first_of([(right, applies), (S.One if relation == "<" else S.Zero, S.true)])
+        flow, assumptions, kinds = self._flow(), tuple(self._assumptions()), self._spectrum.kinds
+        if kinds and not self.sums.families:
+            self.sums.family(Kernel.HANKEL if len(kinds) == 1 else Kernel.CAUCHY)
+        smallest = int(goal.extent.parts()[0][N].constant)
+        counts = (kind.count for kind in kinds)
+        poles = tuple(n if n.subs(N, smallest) >= 0 else sympy.Max(n, 0) for n in counts)
+        system = replace(
+            base,
+            sums=self.sums.families,
+            poles=base.poles if self._binder.equation or not kinds else poles,
+            flow=flow,
+            nodes=NODES[: len(kinds)],
+            definitions={**base.definitions, **self._definitions},
+            positive=base.positive | self._constants[True],
+            real=frozenset(self._constants[False]),
+            ordered=(position.name,) if self._may_assume_order() else (),
+            assumptions=assumptions,
+            smallest_n=smallest,
+        )
+        claim = Claim(_shared(system), left, relation, right, goal.extent.ranges)
+        return Reading(claim, *recognitions(self._binder, self._spectrum, self.sums))
+
+    def _may_assume_order(self) -> bool:
+        """Where the amplitudes are constants, as in mCH, the sites can leave their order.
+
+        An equality may then assume that order, and the verdict says so if it is used.
+        """
+        if self._binder.equation is None or not self._base.is_positive(amplitude(N)):
+            return False
+        is_assumed = any(given.left.func == position for given in self._hypotheses.others)
+        return is_assumed or self._goal.relation == "="
+
+    def _tree(self, node: Any, time: Expr) -> Any:
+        """The node, taken at the given time."""
+        inner = partial(self._tree, time=time)
+        if node.is_Symbol:
+            return time if node == t else node if node.is_integer else self._constant(node)
+        if isinstance(node, Series):
+            return self._series(node, time)
+        if not isinstance(node, AppliedUndef):
+            return rebuilt(node, inner)
+        if node.func == at_time:
+            return self._tree(node.args[0], self._time(node.args[1], time))
+        if node.func == dt:
+            speed = arithmetic.power(self._tree(self._speed(time), t), S.NegativeOne)
+            return arithmetic.multiply([dt(inner(node.args[0])), speed])
+        if family_of(node):
+            return self._member(node)
+        if node.func in self._binder.definitions:
+            return self._definition(node.func, time)(*node.args)
+        self._times.add(time)
+        if (own := self._binder.sums.get(node.func)) is not None:
+            return inner(self.sums.value(own, [*map(plain, node.args)]))
+        return node
+
+    def _series(self, node: Expr, time: Expr) -> Expr:
+        term, bound, low, high = parts_of(node)
+        if node.has(*NODES):
+            self._times.add(time)
+            return node
+        full = written_out(node, self._binder.definitions) if self._has_node(term) else node
+        if any(p.func in self._families and p.has(bound) for p in _outside_series(full.function)):
+            return self._tree(self.sums.over_nodes(full), time)
+        return series(node.func, self._tree(term, time), bound, low, high)
+
+    def _has_node(self, term: Expr) -> bool:
+        return any(p.func in self._families for p in reached([term], self._binder.definitions))
+
+    def _time(self, time: Expr, outer: Expr) -> Expr:
+        """Another time must be one function of t for all indices, and the flow must be explicit."""
+        time = arithmetic.substitute(written_out(time, self._binder.definitions), {t: outer}.get)
+        if not is_elementary(time) or any(each.is_integer for each in time.free_symbols):
+            raise Unproved("it takes a value at a time that depends on an index or a sum")
+        if any(d.moves for d in self._binder.claim.setting.symbols):
+            raise Unproved("it takes a value at another time, and has unknown functions")
+        return self._tree(time, t)
+
+    def _speed(self, time: Expr) -> Expr:
+        if (speed := time.doit().diff(t)) == 0:
+            raise Unproved("it takes a derivative at a fixed time")
+        return speed
+
+    def _name_for(self, name: str) -> str:
+        name = "".join(char if char.isascii() and char.isalnum() else "_" for char in name)
+        while name in self._taken or not name[0].isalpha():
+            name = f"{name}_" if name[0].isalpha() else f"v{name}"
+        self._taken.add(name)
+        return name
+
+    def _constant(self, atom: Expr) -> Any:
+        """The prover's symbol for a declared name, or its function for a declared family."""
+        head = atom if atom.is_Symbol else atom.func
+        if head in self._base.positive or head in self._names.values():
+            return head
+        if (key := (head, len(atom.args))) not in self._names:
+            name = family_of(atom) or atom.name
+            if self._has_derivative and self._hypotheses.kind_of(atom) == "functions":
+                raise Unproved(f"it has a derivative and the unknown function {name}")
+            is_positive, name = self._hypotheses.is_positive(atom), self._name_for(name)
+            own = Symbol(name, finite=True, commutative=True) if atom.is_Symbol else None
+            self._names[key] = sympy.Function(name) if own is None else own
+            self._constants[is_positive].add(self._names[key])
+        return self._names[key]
+
+    def _member(self, atom: Expr) -> Expr:
+        if atom.func in self._families:
+            name = self._spectrum.text(atom)
+            raise Unproved(f"it contains {name} outside a sum or product over all the nodes")
+        return self._constant(atom)(*atom.args)
+
+    def _definition(self, function: FunctionClass, time: Expr) -> FunctionClass:
+        if (key := (function, time)) not in self._names:
+            self._names[key] = sympy.Function(self._name_for(function.name.rpartition("/")[0]))
+            definition = self._binder.definitions[function]
+            body = self._tree(unguarded(definition.expr), time)
+            self._definitions[self._names[key]] = Lambda(definition.variables, body)
+        return self._names[key]
+
+    def _flow(self) -> Flow:
+        """With no derivative in the claim, the flow only tells the search which way to look."""
+        if len(self._times) > 1:
+            raise Unproved("it compares the sums at different times")
+        flows = (
+            [self._base.flow] if self._binder.equation else [k.flow for k in self._spectrum.kinds]
+        )
+        flow, tree = next(iter(flows), Flow(S.Zero)), self._spectrum.letters.tree
+        if not self._has_derivative or (flow is not None and {*flows} == {Flow(S.Zero)}):
+            powers = self.sums.powers - {S.Zero}
+            is_inverted = min(powers) > 0 if powers else flow is not None and flow.inverted
+            can_invert = all(family.divisor is None for family in self.sums.families.values())
+            return Flow(S.Zero, inverted=bool(is_inverted) and can_invert)
+        if flow is None or None in flows:
+            raise Unproved(
+                "the weights a and the nodes λ do not move by a' = c a/λ or a' = c λ a, "
+                "with λ constant or, in the first case, drifting at a constant speed"
+            )
+        if len(set(flows)) > 1:
+            raise Unproved("the two kinds of node do not move by the same flow")
+        time = next(iter(self._times), t)
+        speed = time.doit().diff(t)
+        rate, drift = (
+            self._tree(tree(part), time).doit() * speed for part in (flow.rate, flow.drift)
+        )
+        return Flow(rate, drift, flow.inverted)
+
+    def _assumptions(self) -> Iterator[Inequality]:
+        """Those without an index, in names that the claim contains."""
+        for given in self._hypotheses.elementary:
+            parts = arithmetic.parts([given.left, given.right])
+            atoms = {p for p in parts if family_of(p) or (p.is_Symbol and not p.is_integer)}
+            if given.relation == "!=" or given.extent.conditions or given.extent.ranges:
+                continue
+            if all(self._is_constant(atom) for atom in atoms):
+                left, right = (self._tree(side, t) for side in (given.left, given.right))
+                yield Inequality(left, given.relation, right, given.text)  # type: ignore[arg-type]
+
+    def _is_constant(self, atom: Expr) -> bool:
+        moves = self._has_derivative and self._hypotheses.kind_of(atom) == "functions"
+        return not moves and atom.func not in self._families
+
+
+def _outside_series(node: Any) -> Iterator[Any]:
+    yield node
+    for part in () if isinstance(node, Series) else node.args:
+        yield from _outside_series(part)
+
+
+_SYSTEMS: list[SumSystem] = []
+
+
+def _shared(system: SumSystem) -> SumSystem:
+    """Equal systems become one object, so that what is proved in one is remembered for the next."""
+    names = system.__dataclass_fields__
+    for known in _SYSTEMS:
+        if all(getattr(known, name) == getattr(system, name) for name in names):
+            return known
+    _SYSTEMS[:] = [system, *_SYSTEMS[:15]]
+    return system

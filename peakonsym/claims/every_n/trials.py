@@ -1,0 +1,101 @@
+"""Try a claim for every N at single values of N, which can refute it but never prove it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from sympy import Symbol
+
+from peakonsym._errors import InputError
+from peakonsym.claims import syntax
+from peakonsym.claims.instance import Instance
+from peakonsym.claims.records import Claim
+from peakonsym.equations.symbols import N
+from peakonsym.proof.verdict import Verdict
+from peakonsym.proof.workers.child import finished
+
+LARGEST_FIRST = 3  # the largest N that is tried before the argument for every N
+_SMALL_SIZES = 4  # how many N are decided one by one, if there is no proof for every N
+_LARGEST_SMALL = 6  # the largest N among them
+_LARGEST_SEARCHED = 8  # up to this N, a claim without a proof is searched for a counterexample
+_LARGEST_WRITTEN = 30  # up to this N, an index that leaves its range is reported as an error
+
+
+class Trials:
+    """The claim is written out at once at its first few N, so that errors there come first.
+
+    `used` has the places of the definitions needed there. It is None if nothing is claimed there.
+    """
+
+    def __init__(self, claim: Claim, smallest_n: int) -> None:
+        self._claim, self._smallest_n = claim, smallest_n
+        self._small: dict[int, Instance] = {}
+        self._sampled: dict[int, Verdict] = {}
+        for n in range(smallest_n, _LARGEST_SMALL + 1):
+            if len(self._small) < _SMALL_SIZES and (instance := Instance(claim, n)).goals:
+                self._small[n] = instance
+        needed = [instance.used for instance in self._small.values()]
+        self.used = frozenset[int]().union(*needed) if needed else None
+
+    def _at(self, n: int) -> Verdict:
+        if n not in self._sampled:
+            instance = self._small.get(n) or Instance(self._claim, n)
+            self._sampled[n] = instance.decide(sampled=True)
+        return self._sampled[n]
+
+    def first_failure(self, last: int) -> Verdict | None:
+        verdicts = map(self._at, range(self._smallest_n, last + 1))
+        return next((verdict for verdict in verdicts if verdict.verdict == "refuted"), None)
+
+    def smallest_failure(self) -> Verdict:
+        """The refutation at the smallest N, among the trials so far."""
+        return self._sampled[min(n for n, at in self._sampled.items() if at.verdict == "refuted")]
+
+    def at_point(self, point: Mapping[Symbol, int]) -> Verdict:
+        """A trial at the point's N. If that is large, only the point's own indices are tried."""
+        if (n := point[N]) <= _LARGEST_SEARCHED:
+            return self._at(n)
+        statement, values = self._claim.statement, {s.name: at for s, at in point.items()}
+        fixed = [
+            syntax.Relation((syntax.Name(span.index), _number(values[span.index])))
+            for span in statement.ranges
+            if span.index in values
+        ]
+        statement = replace(statement, conditions=(*fixed, *statement.conditions))
+        verdict = Instance(replace(self._claim, statement=statement), n).decide(sampled=True)
+        return self._sampled.setdefault(n, verdict) if verdict.verdict == "refuted" else verdict
+
+    def raise_error_at(self, n: int) -> None:
+        """Raise the error that an index out of range causes at this N, if that is within reach."""
+        try:
+            if n <= _LARGEST_WRITTEN:
+                Instance(self._claim, n)
+        except InputError as error:
+            if "past the limit" not in str(error):
+                raise
+
+    def instead_of(self, undecided: Verdict, sampled: bool) -> Verdict:
+        """A refutation at the smallest N, or else the verdict with the N where the claim holds."""
+        held: dict[str, list[str]] = {}
+        for n, instance in self._small.items():
+            if (trial := self._at(n)).verdict == "sampled" and not sampled:
+                trial = instance.decide(sampled=False)
+            if trial.verdict == "refuted":
+                return trial
+            held.setdefault(trial.verdict, []).append(str(n))
+            finished(f"{trial.verdict} at N = {n}")
+        with suppress(InputError):  # a limit is reached, or the claim has no value
+            for n in range(max(self._small, default=self._smallest_n), _LARGEST_SEARCHED + 1):
+                if (trial := self._at(n)).verdict == "refuted":
+                    return trial
+                if trial.verdict != "sampled" and n >= min(self._small, default=n + 1):
+                    break  # it cannot be sampled, and a proof at a larger N could take long
+        lines = [f"{outcome} at N = {', '.join(sizes)}" for outcome, sizes in held.items()]
+        reason = "\n".join([f"no proof for every N: {undecided.reason}", *lines])
+        return replace(undecided, reason=reason)
+
+
+def _number(value: int) -> syntax.Node:
+    size = syntax.Number(Fraction(abs(value)))
+    return syntax.Negative(size) if value < 0 else size

@@ -1,0 +1,126 @@
+"""Show that the assumptions can be met at every N, by giving each name a formula in i and N.
+
+The formulas are found by trial among a few simple ones. Each assumption then becomes an inequality
+between functions of the indices, which must be evident from the signs of its coefficients.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import pairwise
+
+import sympy
+from sympy import Expr, Rational, S, Symbol
+
+from peakonsym.claims import arithmetic
+from peakonsym.claims.every_n.statements import Comparison
+from peakonsym.claims.recognition import MEMBER
+from peakonsym.claims.unknowns import family_of
+from peakonsym.equations.symbols import N
+from peakonsym.proof.every_n.regions import Form, Region, Unproved
+
+_MAX_TRIALS = 4000
+_USUAL = (S.One, S(2), S.Half, S.NegativeOne, S(4), Rational(1, 16), S(-2), S.Zero, N + 1)
+
+Name = object  # a symbol, or the function of a family
+Choice = tuple[tuple[Name, Expr], ...]
+
+
+def require_satisfiable(assumptions: Sequence[Comparison], positive: frozenset[Name]) -> None:
+    """Raise `Unproved` if no values are found. `positive` names what is declared positive."""
+    waiting = list(assumptions)
+    while waiting:
+        linked = [waiting.pop(0)]
+        for one in linked:  # the list grows while it is read
+            linked += [other for other in waiting if {*names_in(one)} & {*names_in(other)}]
+            waiting = [other for other in waiting if other not in linked]
+        if not _Search(linked, positive).extends(()):
+            texts = "; ".join(dict.fromkeys(each.text for each in linked))
+            raise Unproved(f"no values are found that satisfy, at every N, the assumptions {texts}")
+
+
+@cache
+def names_in(assumption: Comparison) -> tuple[Name, ...]:
+    parts = arithmetic.parts([assumption.left, assumption.right])
+    found = {part.func for part in parts if family_of(part)}
+    found |= {part for part in parts if part.is_Symbol and not part.is_integer}
+    return tuple(sorted(found, key=str))
+
+
+class _Search:
+    def __init__(self, assumptions: Sequence[Comparison], positive: frozenset[Name]) -> None:
+        self._assumptions, self._positive, self._trials = assumptions, positive, 0
+        self._names = list(dict.fromkeys(name for each in assumptions for name in names_in(each)))
+        sides = arithmetic.parts(side for each in assumptions for side in (each.left, each.right))
+        numbers = sorted({S.Zero, *(part for part in sides if part.is_Rational)})
+        near = [(one + other) / 2 for one, other in pairwise(numbers)]
+        near += [n * scale for n in numbers for scale in (2, 1)] + [
+            1 / (2 * n) for n in numbers if n
+        ]
+        self._centres = list(dict.fromkeys([*_USUAL, *near, 1 / (4 * N), 8 * N * numbers[-1]]))
+        self._steepest = 2 * max(*map(abs, numbers), 1)
+
+    def extends(self, choice: Choice) -> bool:
+        """Whether the first names can keep these formulas."""
+        chosen = dict(choice)
+        for each in self._assumptions:
+            names = names_in(each)
+            is_due = choice[-1][0] in names if choice else not names
+            if is_due and {*names} <= chosen.keys():
+                self._trials += 1
+                if not _holds(each, tuple((name, chosen[name]) for name in names)):
+                    return False
+        if len(choice) == len(self._names):
+            return True
+        name = self._names[len(choice)]
+        return any(
+            self._trials < _MAX_TRIALS and self.extends((*choice, (name, formula)))
+            for formula in self._formulas(name)
+        )
+
+    def _formulas(self, name: Name) -> Iterator[Expr]:
+        """Constants, families that stay close to a constant, and families that spread out."""
+        for centre in self._centres:
+            if name in self._positive and not (centre.subs(N, 1) > 0):
+                continue
+            if not isinstance(name, Symbol):
+                width = (centre or S.One) / (16 * (N + 2))
+                for shift in (0, S.Half, -S.Half):
+                    yield from (centre + sign * width * (MEMBER + shift) for sign in (1, -1))
+                yield from (centre * self._steepest * at for at in (MEMBER + 1, 2 * N + 2 - MEMBER))
+            yield centre
+
+
+@cache
+def _holds(assumption: Comparison, choice: Choice) -> bool:
+    formulas = dict(choice)
+
+    def value(node: Expr) -> Expr:
+        if family_of(node):
+            return formulas[node.func].xreplace({MEMBER: value(node.args[0])})
+        return node.func(*map(value, node.args)) if node.args else formulas.get(node, node)
+
+    gap = value(assumption.right) - value(assumption.left)
+    parts = assumption.extent.parts()
+    return all(
+        _is_evident(gap.xreplace(_indices(part, at_corner)), assumption.relation)
+        for at_corner in (True, False)
+        for part in parts
+    )
+
+
+def _indices(region: Region, at_corner: bool) -> dict[Symbol, Expr]:
+    def value(form: Form) -> Expr:
+        slopes = () if at_corner else enumerate(form.slopes)
+        steps = (n * Symbol(f"ν{at}", integer=True, nonnegative=True) for at, n in slopes)
+        return sympy.Add(form.constant, *steps)
+
+    return {index: value(form) for index, form in region.items()}
+
+
+def _is_evident(gap: Expr, relation: str) -> bool:
+    top, bottom = map(sympy.expand, gap.as_numer_denom())
+    if not (bottom.is_positive or bottom.is_negative):
+        return False
+    top = top if bottom.is_positive else -top
+    allowed = {"<=": top.is_nonnegative, "!=": top.is_negative}.get(relation)
+    return bool(top.is_positive or allowed)
