@@ -166,7 +166,7 @@ class Motion:
         course, points = self._course, _points(x)
         if component not in course.problem.components:
             raise InputError(f"{self.equation} has no component {component}")
-        moments, labels = np.unique(np.asarray(t), return_inverse=True)
+        moments, labels = np.unique(t, return_inverse=True) if np.ndim(t) else ([t], np.array(0))
         times, labels = [*map(read_time, moments)], labels.reshape(np.shape(t))
         sites = np.array([*map(self._sites, times)]).reshape(len(times), 3, len(self.layout)).T
         own = sites[[letter == component for letter in self.layout]]

@@ -22,32 +22,39 @@ def superpose(
     scale, shape = float(problem.scale), np.broadcast_shapes(points.shape, labels.shape)
     period = None if problem.period is None else float(problem.period / problem.scale)
     points, unit = np.atleast_1d(points if scale == 1 else points / scale), scale**slope
-    wave, error = np.zeros((2, *(shape or (1,))))
+    wave: Any = 0.0
+    error: Any = 0.0
     with np.errstate(all="ignore"):
         x, m, s = sites[:, 0] / scale, sites[:, 1] / unit, sites[:, 2] / unit
         # A term's relative error is that of its exponent, and a little from the arithmetic. The
         # second is overstated, so that a sum which loses even two digits is not accepted.
         weights = 2.0**-52 * (np.abs(x) + 10 * len(sites) + 80) * (np.abs(m) + np.abs(s))
-        for place, amplitude, strength, weight in zip(x, m, s, weights, strict=True):
-            offset = points - place[labels]
-            of_even, of_odd = (strength, amplitude) if slope else (amplitude, strength)
-            even, odd = _peakon(offset, period, bool(of_odd.any()))
-            wave += of_even[labels] * even
-            if odd is not None:
-                wave += of_odd[labels] * odd
-            even *= weight[labels]
-            error += even
-        if error.max(initial=0) <= TOLERANCE:
+        is_safe = period is None and weights.sum(axis=0).max(initial=0) <= TOLERANCE
+        of_even, of_odd = (s, m) if slope else (m, s)
+        for at, place in enumerate(x):
+            even, odd = _peakon(points - place[labels], period, slope or problem.shocks)
+            if not is_safe:
+                error = error + weights[at, labels] * even
+            even *= of_even[at, labels]
+            even += wave if odd is None else wave + of_odd[at, labels] * odd
+            wave = even
+        if not len(sites):
+            return np.zeros(shape), None
+        if np.max(error, initial=0) <= TOLERANCE:
             return wave.reshape(shape), None
         doubtful = ~(error <= TOLERANCE * np.maximum(1, np.abs(wave))) | np.isinf(wave)
     return wave.reshape(shape), doubtful.reshape(shape)
 
 
 def _peakon(offset: Floats, period: float | None, with_slope: bool) -> tuple[Floats, Floats | None]:
-    """A peakon of amplitude 1 at these offsets from its peak, and if asked for, its slope."""
+    """A peakon of amplitude 1 at these offsets from its peak, and if asked for, its slope.
+
+    The offsets are overwritten.
+    """
     if period is None:
-        height = np.exp(np.copysign(offset, -1))
-        return height, -np.sign(offset) * height if with_slope else None
+        falling = -np.sign(offset) if with_slope else None
+        height = np.exp(np.negative(np.abs(offset, out=offset), out=offset), out=offset)
+        return height, None if falling is None else falling * height
     offset = offset - period * np.round(offset / period)
     copies = -1 / np.expm1(-period)
     near, far = copies * np.exp(-np.abs(offset)), copies * np.exp(np.abs(offset) - period)

@@ -96,3 +96,34 @@ def test_without_matplotlib_the_message_says_how_to_get_it(tmp_path):
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
     assert result.returncode == 2
     assert 'pip install ".[plot]"' in result.stderr
+
+
+def test_the_panels_have_letters_and_many_sites_have_a_colour_key():
+    course = make_course("ch", x=range(12), m=[1] * 12, period=20)
+    scene = Scene(course, 0, 0.5, (0, 0.5), x_range=(-5, 45))
+    figure = draw(scene, "positions", (5, 4))
+    axes, key = figure.axes
+    assert [tick.get_text() for tick in key.get_yticklabels()] == [*map(str, range(1, 13))]
+    assert (axes.get_ylim(), *figure.get_size_inches()) == ((-5, 45), 5, 4)
+    starts = sorted(line.get_ydata()[0] for line in axes.lines if len(line.get_ydata()))
+    assert starts == [*range(12), *range(20, 32), *range(40, 46)]
+
+
+@pytest.mark.slow
+def test_an_overview_letters_its_panels(scene):
+    letters = [part.get_suptitle() for part in draw(scene, "overview").subfigs]
+    assert letters == ["(a)", "(b)", "(c)", "(d)"]
+
+
+def test_a_shock_is_drawn_as_a_vertical_line():
+    scene = Scene(make_course("dp", x=[-1, 1], m=[2, -1], shocks=True), 0, 2, (2,))
+    x, u = draw(scene, "snapshots").axes[0].lines[0].get_data()
+    near = abs(x - scene.motion.positions(2)[0]) < 1e-5
+    assert np.ptp(u[near]) == pytest.approx(2 * scene.motion.shock_strengths(2)[0], rel=1e-5)
+
+
+def test_a_notebooks_backend_and_the_users_settings_change_nothing(cli, tmp_path, scene):
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\nsavefig.bbox: tight\n")
+    options = ("--t", "0,17,30", "--kind", "amplitudes", "--dpi", 50, "--size", "10.16x7.62cm")
+    assert cli("plot", "ch", *PAIR, *options, "-o", "a.png", MPLBACKEND="inline").returncode == 0
+    assert (tmp_path / "a.png").read_bytes() == render(scene, "amplitudes", "png", 50, (4, 3))

@@ -144,3 +144,45 @@ def test_a_zero_amplitude_in_a_table_is_named_by_its_line(tmp_path):
     (table := tmp_path / "sites.csv").write_text("x,m\n0,1\n\n1,0\n")
     assert "line 4: m is 0" in str(solve(f"mch --data {table} --t 0").exception)
     assert solve(f"ch --data {table} --t 0").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("option", "meant"),
+    [
+        ("--t 0:0.1:10", "0:10:0.1"),
+        ("--t -10:0.5:10", "-10:10:0.5"),
+        ("--t 0:1:100", "0:100:1"),
+        ("--t 0 --grid -10:10:201", "-10:10:0.1"),
+        ("--t 0 --grid 0:2*pi:101", "0:2*pi:2*pi/100"),
+        ("--t 0 --grid 1:2:4", "1:2:1/3"),
+    ],
+)
+def test_a_range_in_another_order_keeps_its_meaning_and_gets_a_warning(option, meant):
+    result = solve(f"ch --x 0 --m 1 {option}")
+    assert result.exit_code == 0 and len(times(result)) <= 2
+    assert f" {meant} for " in result.stderr
+
+
+@pytest.mark.parametrize("option", ["0:10:3", "0:5:3", "0:1:0.3", "2:2:1", "0:10:10", "9:0:-2"])
+def test_an_ordinary_range_gets_none(option):
+    assert not solve(f"ch --x 0 --m 1 --t {option}").stderr
+
+
+def test_integrated_rows_say_that_they_are_not_certified():
+    result = solve("dp --x -5,5 --m 1,-1 --shocks --t 0,9 --digits 4")
+    assert result.stdout.splitlines() == [
+        "t,x1,x2,m1,m2,s1,s2",
+        "0,-5,5,1,-1,0,0",
+        "9,0,0,0,0,0.2,0",
+    ]
+    assert "not certified" in result.stderr and "at least 4 digits" in result.stderr
+    assert "certified" not in solve("dp --x -5,5 --m 1,-1 --shocks --t 0,5").stderr
+
+
+def test_an_output_file_gets_the_rows_and_survives_a_run_without_any(tmp_path):
+    path, data = tmp_path / "rows.csv", "dp --x -5,5 --m 1,-1"
+    result = solve(f"{data} --t 0:9:3 -o {path}")
+    assert isinstance(result.exception, UndecidedError) and not result.stdout
+    assert path.read_text() == solve(f"{data} --t 0,3").stdout
+    assert solve(f"{data} --t 9 -o {path}").exception
+    assert len(path.read_text().splitlines()) == 3

@@ -30,6 +30,13 @@ def read(tmp_path):
         ",x,m\n0,-5.0,1.0\n1,3.25,0.7\n",
         "sep=;\nx;m\n-5;1\n3.25;7e-1\n",
         "-5 1\n3,25 0,7\n",
+        "# p q\n1 -5\n0.7 3.25\n",
+        "Amplitude (m/s),Position [m]\n1,-5\n0.7,3.25\n",
+        "p,x,m\n9,-5,1\n9,3.25,0.7\n",
+        "# the data of the second figure\n-5 1\n3.25 0.7\n",
+        'label,x,m\n"the fast\none, 5"" wide",-5,1\n"slow\r\n\r\n1,2",3.25,0.7\n',
+        '# a stray " quote\nx,m,note\n-5,1,5" wide\n3.25,0.7,"fine"\n',
+        "x,m\n-sqrt(25),1\n3.25,0.7\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -53,6 +60,12 @@ def test_components_keep_the_order_of_the_rows(read):
     ("text", "cause"),
     [
         ("x,m\n", "no rows"),
+        ("# mass place\n1 2\n", "line 1: the header '# mass place' does not say"),
+        ("# p y\n# saved by the second script\n1 2\n", "line 1: the header"),
+        ("a,b\n1,2\n", "line 1: the columns are ambiguous"),
+        ("name,x,m\na,1,1\nb,2,1\nTotal,3,2\n", "line 4 is labelled 'Total'"),
+        ("x;m;\n1;1;\nSumme:;1;\n", "line 3 is labelled 'Summe:'"),
+        ('name,x,m\n"a\nb",1,1\nc,2,?\n', "line 4: m is"),
         ("x,m\n1,1\n#DIV/0!,2\n", "line 3: x is '#DIV/0!'"),
         ("x,m\n1,nan\n", "line 2: m is 'nan'"),
         ("x,m\n1,1\n2,\n", "line 3: m is ''"),

@@ -96,7 +96,6 @@ def supported_digits(value: Ball, most: int) -> int:
     return min(most, size + math.floor(-math.log10(2 * min(radius, 1e300))))
 
 
-@precision(64)
 def decimal(value: Ball, digits: int) -> str:
     """A real ball that passed `require`, to within 10^−digits max(1, |value|).
 

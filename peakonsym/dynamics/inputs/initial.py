@@ -7,6 +7,7 @@ from typing import Any
 
 from peakonsym._errors import InputError
 from peakonsym.algebra.numeric.balls import Ball, ball, sign
+from peakonsym.algebra.numeric.irrationals import Irrational
 from peakonsym.dynamics.certified.precision import Ladder
 from peakonsym.dynamics.course import Problem
 from peakonsym.dynamics.inputs.numbers import Position, read_list, read_position, read_real
@@ -128,6 +129,11 @@ def _order(places: list[Position]) -> list[int]:
 
     def compare(first: int, second: int) -> int:
         one, two = places[first], places[second]
+        # Formulas such as sqrt(2)^2 and 2 can be equal without any precision showing it.
+        formulas = any(isinstance(place.rational, Irrational) for place in (one, two))
+        if formulas and abs(one.value - two.value) < abs(one.value) / 10**70:
+            low, high = sorted((first + 1, second + 1))
+            raise InputError(f"entries {low} and {high} of x coincide, to 70 digits")
         return sign(ball(one.rational - two.rational) + ball(one.factor / two.factor).log())
 
     ranks = range(len(places))

@@ -1,7 +1,9 @@
 """Any peakon ODEs, just as they are derived: in the positions and the amplitudes."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
+from itertools import islice, pairwise
 
 import numpy as np
 import sympy
@@ -100,7 +102,7 @@ class Amplitudes(Chart):
     def _blow_up(self, step: Step) -> Event | None:
         """An amplitude that grows like a power of 1/(t_c − t) has an m/m' that falls linearly to 0.
 
-        So t_c is found by extrapolation, and a second secant shows the error. The run stops when
+        So t_c is found by extrapolation, and a second one from earlier steps shows the error. The run stops when
         that is negligible, or when rounding errors have made the steps too short to get closer.
         """
         peakons, gaps = self.head + self.peakons, self.gaps(step.state)
@@ -113,12 +115,16 @@ class Amplitudes(Chart):
         if not left < 1e-3 * self._usual:
             return None
         earlier = [
-            next((entry for entry in reversed(self._history) if entry[1] > factor * left), None)
-            for factor in (2, 4)
+            entry
+            for factor in (2, 5, 12)
+            for entry in islice((e for e in reversed(self._history) if e[1] > factor * left), 1)
         ]
-        if earlier[0] is None or earlier[1] is None:
+        if len({then for then, *_ in earlier}) < 3:
             return None
-        near, far = (left * (step.stop - then) / (longer - left) for then, longer, _ in earlier)  # type: ignore[misc]
+        near, far = (
+            _time_to_zero([(0, left), *((then - step.stop, longer) for then, longer, _ in pair)])
+            for pair in pairwise(earlier)
+        )
         settled = abs(near - far) < 1e-13 * step.stop and left < 1e-8 * self._usual
         stalled = step.stop - step.start < max(1e-3 * left, 1e-14 * step.stop)
         if not (settled or stalled) or not abs(near - far) < 0.1 * near:
@@ -130,3 +136,12 @@ class Amplitudes(Chart):
             and gaps[between].sum() < max(1e-9, 0.95 * earlier[1][2][between].sum())
         )
         return Event(step.stop + near, sites, abs(near - far))
+
+
+def _time_to_zero(samples: Sequence[tuple[float, float]]) -> float:
+    """When a quantity reaches 0, by Lagrange's formula for the time as a function of it."""
+    values = [value for _, value in samples]
+    return sum(
+        time * math.prod(other / (other - value) for other in values if other != value)
+        for time, value in samples
+    )

@@ -55,6 +55,8 @@ class Chart(ABC):
     that each initial one is part of, and `turns` the number of periods that it is ahead of that.
     """
 
+    height = 0.0  # Values of the wave have errors in proportion to this, however small they are.
+
     def __init__(self, ghosts: Sequence[bool], period: float | None, direction: int) -> None:
         self.ghosts, self.period, self.direction = np.array(ghosts), period, direction
         self.regroup(np.arange(len(ghosts)), np.zeros(len(ghosts)))
@@ -71,7 +73,10 @@ class Chart(ABC):
 
     @abstractmethod
     def describe(self, gaps: Vector, m: Vector) -> list[Vector]:
-        """The unknowns of the wave, from the gaps and amplitudes. These are arrays of balls."""
+        """The unknowns of the wave, from the gaps and amplitudes. These are arrays of balls.
+
+        A chart is given its initial data this way before it is used.
+        """
 
     @abstractmethod
     def rates(self, state: Vector) -> Vector:
@@ -97,6 +102,10 @@ class Chart(ABC):
     def watch(self, step: Step) -> Event | None:
         """The collision that the step has passed, or that it has all but reached."""
 
+    def sensitivity(self, amplitudes: Vector) -> Vector:
+        """The sizes to which the errors of these amplitudes are proportional."""
+        return np.abs(amplitudes)
+
     def longest_step(self, state: Vector, rate: Vector) -> float:
         return np.inf
 
@@ -118,7 +127,7 @@ class Chart(ABC):
     def tails(self, gaps: Vector, rightward: Vector, leftward: Vector) -> tuple[Vector, Vector]:
         """What reaches each site from the left and from the right, if every site sends out these
         amounts and they decay like exp(−distance). A site's own copies in other periods count."""
-        from_left, from_right = np.exp(-np.cumsum(gaps[self._crossed], axis=2))
+        from_left, from_right = np.exp((-gaps)[self._crossed].cumsum(axis=2))
         copies = 1 if self.period is None else -1 / np.expm1(-gaps.sum())
         return (
             (from_left * rightward[self._leftward]).sum(axis=1) * copies,

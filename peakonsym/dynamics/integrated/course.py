@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NoReturn
 
 import numpy as np
@@ -66,6 +66,7 @@ class IntegratedCourse(Course):
         for what, values in (("a gap", self._gaps), ("an amplitude", m)):
             if any(value and not 1 / _LARGEST < abs(value) < _LARGEST for value in values):
                 raise InputError(f"{what} is outside 1e-50 to 1e50, the limits of an integration")
+        self._compare = lru_cache(maxsize=4)(self._find_comparison)
         self._runs: dict[int, list[Run]] = {}
         self._collisions: dict[int, list[Collision]] = {1: [], -1: []}
 
@@ -103,9 +104,7 @@ class IntegratedCourse(Course):
             both = self._compare(self.direction(time), self._elapsed(time))
             (x, *values), (_, *others) = both.rows
             origin, scale = ball(self._x[0]), ball(self.problem.scale)
-            sizes = np.abs(values)
-            if not isinstance(both.states[0][0], Amplitudes):  # These come from differences.
-                sizes = np.where(sizes > 0, np.maximum(sizes, self._height), 0)
+            sizes = both.states[0][0].sensitivity(np.array(values))
             errors = np.maximum(np.abs(np.subtract(values, others)), both.share * sizes)
             m, s = ([*map(_estimate, *pair)] for pair in zip(values, errors, strict=True))
             positions = [origin + scale * real(place, both.shift) for place in x.tolist()]
@@ -129,10 +128,8 @@ class IntegratedCourse(Course):
                 chart.wave(state, places, blur, ends)
                 for (chart, state), ends in zip(both.states, limits, strict=True)
             )
-            (chart, state), sizes = both.states[0], np.abs(limits[0])
-            if not isinstance(chart, Amplitudes):
-                sizes = np.maximum(sizes, self._height)
-            size = chart.wave(state, places, blur, sizes)
+            chart, state = both.states[0]
+            size = chart.wave(state, places, blur, [*(np.abs(limits[0]) + chart.height)])
             errors = np.maximum(np.abs(first - second), (both.shift + both.share + blur) * size)
         return [*map(_estimate, first / scale**slope, errors / scale**slope)]
 
@@ -141,12 +138,6 @@ class IntegratedCourse(Course):
         """Peakons of one sign stay apart, in the known equations that have characteristics."""
         equation, signs = self.problem.equation, {m > 0 for m in self._m if m}
         return len(signs) == 1 and equation is not None and equation.has_characteristics
-
-    @cached_property
-    def _height(self) -> float:
-        chart, state = self._both(1)[0].at(0)
-        with np.errstate(all="ignore"):
-            return float(np.abs(chart.limits(state)[0]).max())
 
     def _elapsed(self, time: Fraction | float) -> float:
         return abs(float(time - self.start)) / float(self.problem.scale)
@@ -169,35 +160,39 @@ class IntegratedCourse(Course):
             charts = [self._chart(direction) for _ in _TOLERANCES]
             with precision(_BITS):
                 head, m = (np.array([*map(ball, v)]) for v in ([0, *self._gaps], self._m))
-                exact = np.concatenate([head, *charts[0].describe(charts[0].gaps(head), m)])
+                exact, _ = (np.concatenate([head, *c.describe(c.gaps(head), m)]) for c in charts)
                 nearest = np.array([float(value) for value in exact])
                 sides = [(e > real(a)) - (e < real(a)) for e, a in zip(exact, nearest, strict=True)]
             other = np.nextafter(nearest, nearest + sides * np.abs(nearest))
+            self._constants, self._places = (
+                charts[0].constants(nearest),
+                charts[0].positions(nearest),
+            )
             self._runs[direction] = [*map(Run, charts, (nearest, other), _TOLERANCES)]
         return self._runs[direction]
 
-    def _compare(self, direction: int, elapsed: float) -> _Comparison:
+    def _find_comparison(self, direction: int, elapsed: float) -> _Comparison:
         runs = self._both(direction)
         for run in runs:
             run.advance(elapsed)
             if run.reach < elapsed:
                 cause = run.failure or "the time asked for would take too many steps"
-                cause = "the amplitudes blow up" if run.has_ended else cause
+                cause = "it is too close to a collision" if run.has_ended else cause
                 self._give_up(direction, run.reach, cause)
         with np.errstate(all="ignore"):
             states = [run.at(elapsed) for run in runs]
             first, second = rows = [chart.columns(state) for chart, state in states]
-            (chart, state), (initial_chart, initial) = states[0], runs[0].at(0)
-            pairs = zip(chart.constants(state), initial_chart.constants(initial), strict=True)
+            chart, state = states[0]
+            pairs = zip(chart.constants(state), self._constants, strict=True)
             drifts = (abs(a.sum() - b.sum()) / (abs(a).sum() + abs(b).sum() or 1) for a, b in pairs)
             drift = max([_ALLOWANCE, *drifts])
-            travelled = np.abs(first[0] - initial_chart.columns(initial)[0]).max()
+            travelled = np.abs(first[0] - self._places).max()
             difference = np.abs(first[0] - second[0]).max()
             shift = max(difference, drift * (1 + travelled), 1e-15 * np.abs(first[0]).max())
             # An error in the positions passes to the amplitudes as far as the sites interact.
-            sizes = np.maximum(np.abs(first[1:]), np.median(np.abs(first[1])) or np.inf)
-            change = np.nan_to_num(np.abs(first[1:] - second[1:]) / sizes, nan=1).max()
-            share = max(drift, min(change, _LOST), shift * np.exp(-chart.gaps(state).min()))
+            sizes = np.maximum(chart.sensitivity(first[1:]), np.abs(first[1]).mean() / 10)
+            change = np.fmax.reduce(np.abs(first[1:] - second[1:]) / sizes, axis=None, initial=0)
+            share = max(drift, min(change, _LOST), difference * np.exp(-chart.gaps(state).min()))
         if not difference < _LOST * max(1, 1e-9 * travelled):
             self._give_up(direction, elapsed, "two runs no longer agree", known=False)
         return _Comparison(states, rows, float(shift), float(share))

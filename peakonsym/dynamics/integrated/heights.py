@@ -30,6 +30,17 @@ class _Heights(Chart):
         super().__init__(ghosts, period, direction)
         self._problem = problem
 
+    def sensitivity(self, amplitudes: Vector) -> Vector:
+        """Amplitudes come from differences of heights, and near a collision they grow like
+        1/(t − t_c), so that an error in t_c is multiplied by their square."""
+        sizes = np.abs(amplitudes)
+        return np.where(sizes > 0, self.height + sizes * sizes / self.height, 0)
+
+    def _heights(self, gaps: Vector, m: Vector) -> Vector:
+        heights = sum(self.tails(gaps, m, m), m)
+        self.height = max(abs(float(height)) for height in heights)
+        return heights
+
     def _split(self, state: Vector) -> tuple[Vector, Vector, Vector]:
         return self.gaps(state), state[self.head : -self.n], state[-self.n :]
 
@@ -65,10 +76,10 @@ class Energies(_Heights):
     A gap that closes keeps its energy, and opens again: that is the conservative continuation.
     """
 
-    _watching, _energy = True, 0.0  # The energy is that at the start.
+    _watching = True
 
     def describe(self, gaps: Vector, m: Vector) -> list[Vector]:
-        heights = sum(self.tails(gaps, m, m), m)
+        heights = self._heights(gaps, m)
         tanh, (mean, half) = np.tanh(gaps / 2), self._ends(heights)
         return [heights, 2 * mean * mean * tanh + 2 * half * half / tanh]
 
@@ -84,8 +95,7 @@ class Energies(_Heights):
         return self.moved(heights, -slope, flux[self.next] - flux)
 
     def sizes(self, state: Vector) -> Vector:
-        self._energy = self._energy or state[-self.n :].sum()
-        return np.repeat([np.sqrt(self._energy), self._energy], self.n) / 10
+        return np.repeat([self.height, self.height**2], self.n) / 10
 
     def limits(self, state: Vector, component: str = "u") -> tuple[Vector, Vector, Vector, Vector]:
         gaps, heights, energies = self._split(state)
@@ -157,7 +167,7 @@ class Shocks(_Heights):
     """
 
     def describe(self, gaps: Vector, m: Vector) -> list[Vector]:
-        return [sum(self.tails(gaps, m, m), m), 0 * m]
+        return [self._heights(gaps, m), 0 * m]
 
     def rates(self, state: Vector) -> Vector:
         gaps, heights, s = self._split(state)
