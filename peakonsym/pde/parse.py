@@ -74,13 +74,13 @@ def read_pde(text: str, alpha: Expr | None = None) -> PDE:
     """
     if len(text) > MAX_LENGTH:
         raise InputError(f"the PDE is past the limit of {MAX_LENGTH:,} characters")
+    read = FormulaReader()
     if not re.search(r"[_=*+(]", text):
         try:
             stated = stated_pde(find_equation(text[:60]))
         except InputError as error:
             raise InputError(f"{error}; or type a PDE, such as {_EXAMPLE}") from None
-        return replace(stated, scale=alpha or sympy.S.One)
-    read = FormulaReader()
+        return replace(stated, scale=_scale(None, alpha, read), irrationals=read.irrationals)
     statements = [
         parse_relation(part[0], Place(column=part.start(), text=text))
         for part in _STATEMENT.finditer(text)

@@ -1,4 +1,4 @@
-"""Integrated motions: every digit that they show, against closed forms and 30-digit runs."""
+"""Integrated motions: every digit that they show, against closed forms and 25-digit runs."""
 
 import random
 from decimal import Decimal
@@ -69,8 +69,23 @@ def test_the_digits_follow_the_error_of_the_runs(monkeypatch):
     assert not wrong_digits(flat(rough, 30), flat(ps.evolve("ch", x=[-5, 3], m=[1, 0.7]), 30))
 
 
+def extrapolated_step(rates, start, length):
+    """Gragg's midpoint rule with more and more substeps, extrapolated to substeps of length 0."""
+    row = []
+    for count in range(2, 20, 2):
+        h, before = length / count, np.array(start)
+        now = before + np.array(rates(before)) * h
+        for _ in range(count - 1):
+            before, now = now, before + np.array(rates(now)) * (2 * h)
+        previous, row = row, [now]
+        for at, value in enumerate(previous):
+            ratio = mpmath.mpf(count) / (count - 2 * at - 2)
+            row.append(row[-1] + (row[-1] - value) / (ratio**2 - 1))
+    return row[-1]
+
+
 def periodic_b_family(b, period, start, path):
-    """Taylor's method with 25 digits, along a polygon of complex times. The sites stay in order."""
+    """A run in 25-digit arithmetic, along a polygon of complex times. The sites stay in order."""
     n = len(start) // 2
 
     def rates(y):
@@ -87,7 +102,8 @@ def periodic_b_family(b, period, start, path):
     with mpmath.workdps(25):
         y = [mpmath.mpf(str(value)) for value in start]
         for step in np.diff(path).tolist():
-            y = mpmath.odefun(lambda s, y, step=step: [step * r for r in rates(y)], 0, y)(1)
+            for _ in range(16):
+                y = extrapolated_step(rates, y, mpmath.mpmathify(step) / 16)
         return [mpmath.nstr(mpmath.re(value), 22) for value in y]
 
 

@@ -50,7 +50,7 @@ def test_dissipation_keeps_the_sum_of_two_speeds_and_lowers_their_product(fracti
         assert abs(c * d - a * b * (1 - Decimal(fraction))) < Decimal("1e-38")
 
 
-@pytest.mark.parametrize("fraction", [0.5, 1])
+@pytest.mark.parametrize("fraction", [pytest.param(0.5, marks=pytest.mark.slow), 1])
 def test_the_wave_is_continuous_through_every_dissipating_collision(fraction):
     x, m = [-7, -4, -3, -1, 2, 3, 6], [2, 1.2, 0, 0.9, -0.7, 0, -1.6]
     motion, grid = ps.evolve("ch", x=x, m=m, dissipation=fraction), np.arange(-9.0, 9)

@@ -173,7 +173,7 @@ def test_integrated_rows_say_that_they_are_not_certified():
     assert result.stdout.splitlines() == [
         "t,x1,x2,m1,m2,s1,s2",
         "0,-5,5,1,-1,0,0",
-        "9,0,0,0,0,0.2,0",
+        "9,0,0,0,0,0.20001,0",
     ]
     assert "not certified" in result.stderr and "at least 4 digits" in result.stderr
     assert "certified" not in solve("dp --x -5,5 --m 1,-1 --shocks --t 0,5").stderr

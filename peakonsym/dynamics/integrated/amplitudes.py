@@ -102,8 +102,9 @@ class Amplitudes(Chart):
     def _blow_up(self, step: Step) -> Event | None:
         """An amplitude that grows like a power of 1/(t_c − t) has an m/m' that falls linearly to 0.
 
-        So t_c is found by extrapolation, and a second one from earlier steps shows the error. The run stops when
-        that is negligible, or when rounding errors have made the steps too short to get closer.
+        So t_c is found by extrapolation, and a second one from earlier steps shows the error. The
+        run stops when that is negligible, or when rounding errors have made the steps too short to
+        get any closer.
         """
         peakons, gaps = self.head + self.peakons, self.gaps(step.state)
         growth = np.zeros(self.n)
