@@ -5,7 +5,6 @@ import pickle
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 
 import sympy
 from sympy import Expr, Symbol
@@ -15,31 +14,19 @@ from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
 from peakonsym.proof.expand import prove_by_expansion
-from peakonsym.proof.fixed_n.assumptions import (
-    Assumptions,
-    OutsideError,
-    functions_in,
-    scope_of,
-    symbols_in,
-)
+from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.goals import Identity, Solves, formulas_solve
-from peakonsym.proof.fixed_n.interpreter import shorten
 from peakonsym.proof.fixed_n.judge import judge
-from peakonsym.proof.fixed_n.pointwise import Point
-from peakonsym.proof.fixed_n.search import QUICK, first_points, search, signs_at_points
-from peakonsym.proof.identity import as_expression
+from peakonsym.proof.fixed_n.search import QUICK, search
+from peakonsym.proof.fixed_n.trees import OutsideError, functions_in, shorten, symbols_in
+from peakonsym.proof.identity import as_expression, never_in_order, with_order_warning
 from peakonsym.proof.sampling import blank_verdict
 from peakonsym.proof.verdict import Counterexample, Verdict
 from peakonsym.proof.workers.pool import Job, Limits, Stopped, run_jobs
 
 MOST_SITES = 100
 _NAME = "candidate"
-_ORDER_POINTS = 60
 _OUT_OF_ORDER = "at these values the sites are not in order; list them from left to right"
-_NEVER_IN_ORDER = (
-    "warning: the sites were out of order at every point tried, and wherever they are, "
-    "these ODEs are not the peakons'"
-)
 _WORTH_COMPARING = range(4, 8)  # below, the ODEs are quick; above, the closed form is out of reach
 
 
@@ -55,8 +42,8 @@ def verify_candidate(
 ) -> Verdict:
     """Decide whether x_k(t) and m_k(t), from left to right, solve the ODEs for x_1 < ... < x_N.
 
-    The expressions may use any parameters, with exp, log, roots, abs and hyperbolic functions. A
-    symbol is real, and positive only if it was declared so. The verdict's `conditions` list what a
+    The expressions may use any parameters, with exp, log, roots, abs, and hyperbolic and
+    trigonometric functions. A symbol is real, and positive only if it was declared so. The verdict's `conditions` list what a
     proof took for granted. `t` is the time symbol, by default the one called t. For Geng–Xue,
     `layout` gives each site's component, and is interlacing by default. Past `timeout` seconds or
     `memory` GB, the verdict is `undecided`.
@@ -91,25 +78,13 @@ def _decide(train: Train, pickled: bytes, time: Symbol) -> Verdict:
     verdict = _through_closed_form(train, statement, given) or judge(statement, blank)
     if (example := verdict.counterexample) is not None:
         point = {symbol: Fraction(example.values[str(symbol)]) for symbol in scope.symbols}
-        if _never_in_order(scope, given[: train.n], [point]):
+        if never_in_order(scope, given[: train.n], [point]):
             example = replace(example, remark=f"{example.remark}\n{_OUT_OF_ORDER}".strip())
         return replace(verdict, counterexample=_with_hint(example, scope))
     if verdict.verdict == "proved":
-        if _never_in_order(scope, given[: train.n], first_points(scope, _ORDER_POINTS)):
-            verdict = replace(verdict, reason=_NEVER_IN_ORDER)
+        verdict = with_order_warning(verdict, scope, given[: train.n])
         return replace(verdict, conditions=(*_ranges(scope.symbols), *verdict.conditions))
     return verdict
-
-
-def _never_in_order(scope: Assumptions, x: list[Expr], points: Iterable[Point]) -> bool:
-    """Whether the sites are out of order at each point that tells, and some point does."""
-    gaps = [sympy.Add(b, sympy.Mul(-1, a, evaluate=False), evaluate=False) for a, b in pairwise(x)]
-    found = False
-    for _, _, signs in signs_at_points(scope, gaps, points):
-        if all(sign > 0 for sign in signs):
-            return False
-        found = True
-    return found
 
 
 def _through_closed_form(train: Train, statement: Solves, given: list[Expr]) -> Verdict | None:

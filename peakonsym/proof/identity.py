@@ -1,11 +1,12 @@
-"""Decide a user's own identity, or own solution of the ODEs, at a given N and in this process.
+"""Decide a user's own identity, inequality or solution of the ODEs, at a given N and in this process.
 
 `proved` means true for all values of the symbols that their assumptions allow, wherever the
 expressions are defined, and that they are defined somewhere. docs/deciding.md has the argument.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from numbers import Rational
 
 import sympy
@@ -14,13 +15,23 @@ from sympy import Expr
 from peakonsym._errors import InputError
 from peakonsym.equations import find_equation
 from peakonsym.equations.record import Equation
+from peakonsym.equations.symbols import dt
 from peakonsym.equations.train import Train
-from peakonsym.proof.fixed_n.assumptions import scope_of
+from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.finite_field import sample
 from peakonsym.proof.fixed_n.goals import Identity, formulas_solve
 from peakonsym.proof.fixed_n.judge import judge
+from peakonsym.proof.fixed_n.pointwise import Point
+from peakonsym.proof.fixed_n.search import first_points, signs_at_points
+from peakonsym.proof.fixed_n.trees import difference
 from peakonsym.proof.system import NO_SYSTEM, Relation, System
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
+
+_ORDER_POINTS = 60
+_NEVER_IN_ORDER = (
+    "warning: the sites were out of order at every point tried, and wherever they are, "
+    "these ODEs are not the peakons'"
+)
 
 
 def decide(
@@ -34,7 +45,10 @@ def decide(
     sampled: bool = False,
     seed: int | None = None,
 ) -> Verdict:
-    """Decide left = right. The sides may be unevaluated trees in the train's sums and parameters.
+    """Decide left = right, left < right or left <= right, wherever the assumptions hold.
+
+    The sides may be unevaluated trees in the train's sums and parameters, and in the symbols and
+    sums of an author's system. Assumptions that contradict each other raise InputError.
 
     With `sampled`, a rational identity is only tested in a finite field. A claim that is defined
     nowhere, such as one with a denominator that is identically zero, raises InputError.
@@ -45,15 +59,14 @@ def decide(
     'proved'
     """
     sides = [as_expression(left), as_expression(right)]
-    statement = Identity(scope_of(sides, train), "the claim", *sides)
+    scope = scope_of(sides, train, system=system, relation=relation)
+    statement = Identity(scope, "the claim", *sides)
     blank = Verdict(
         name=name,
         equation=train.equation.name if train else None,
         n=train.n if train else None,
         verdict="undecided",
     )
-    if relation != "=" or system != NO_SYSTEM:
-        return replace(blank, reason="the prover does not read an author's own system yet")
     if sampled and (verdict := sample(statement, blank, seed)) is not None:
         return verdict
     return judge(statement, blank)
@@ -81,7 +94,26 @@ def decide_solves(
     if not len(x) == len(m) == len(layout):
         raise InputError(f"{len(layout)} sites need as many positions and amplitudes")
     x, m = ([*map(as_expression, values)] for values in (x, m))
-    return judge(formulas_solve(scope_of([*x, *m], train), equation, layout, x, m), blank)
+    scope = scope_of([*x, *m, *map(dt, [*x, *m])], train, system=system)
+    verdict = judge(formulas_solve(scope, equation, layout, x, m), blank)
+    return with_order_warning(verdict, scope, x)
+
+
+def with_order_warning(verdict: Verdict, scope: Assumptions, x: Sequence[Expr]) -> Verdict:
+    """A proof for sites in order says nothing if they never are, so warn if that seems so."""
+    if verdict and never_in_order(scope, x, first_points(scope, _ORDER_POINTS)):
+        return replace(verdict, reason=_NEVER_IN_ORDER)
+    return verdict
+
+
+def never_in_order(scope: Assumptions, x: Sequence[Expr], points: Iterable[Point]) -> bool:
+    """Whether the sites are out of order at each point that tells, and some point does."""
+    gaps, found = [difference(right, left) for left, right in pairwise(x)], False
+    for _, _, signs in signs_at_points(scope, gaps, points):
+        if all(sign > 0 for sign in signs):
+            return False
+        found = True
+    return found
 
 
 def as_expression(value: object) -> Expr:

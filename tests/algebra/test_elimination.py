@@ -7,14 +7,14 @@ from peakonsym.algebra.exact.rational import Field, FieldDerivation
 from peakonsym.algebra.sums.at_point import SumsAtPoint
 from peakonsym.algebra.sums.bimoments import FreeBimoments
 from peakonsym.algebra.sums.measures import Measure
-from peakonsym.algebra.sums.moments import FreeMoments, beta, obeys_the_rules, true_moment
+from peakonsym.algebra.sums.moments import FreeMoments, beta, obeys_the_rules
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.selection import make_train
 
 SIMPLE = Measure((1, 3, 4, 9), ((2,), (5,), (1,), (7,))).map(Fraction)
 OTHER = Measure((2, 5, 6), ((3,), (1,), (4,))).map(Fraction)
 REPEATED = Measure((2, 7), ((3, -1, 4), (5,))).map(Fraction)
-MIRRORED = Measure((2, 7), ((3,), (5,)), 11).map(Fraction)
+MIRRORED = Measure((2, 7), ((3,), (5,)), (11,)).map(Fraction)
 ONE_KIND = [(Kernel.HANKEL, SIMPLE), *((Kernel.PFAFFIAN, m) for m in (SIMPLE, REPEATED, MIRRORED))]
 
 
@@ -43,10 +43,10 @@ def test_a_divisor_applies_from_its_level_on():
 def test_free_moments_give_sums_inside_and_outside_their_window(kernel, measure):
     moments = FreeMoments(kernel, measure.size, 0)
     moments.attach(Field(moments.generators))
-    point = {name: true_moment(measure, name) for name in moments.generators}
+    point = {name: moments.true_value([measure], name) for name in moments.generators}
     for size, label in [(1, -2), (2, -2), (2, measure.size), (3, -1), (measure.size, 1)]:
-        assert moments.sum(size, label).at(point) == expected(kernel, (measure,), (size,), (label,))
-    assert not moments.sum(measure.size + 1, -1)
+        assert moments.of(SubsetSum(kernel, (measure,), (size,), (label,))).at(point) == expected(kernel, (measure,), (size,), (label,))
+    assert not moments.of(SubsetSum(kernel, (measure,), (measure.size + 1,), (-1,)))
     assert moments.value(beta(-2)).at(point) == measure.moment(-2)
 
 
@@ -60,7 +60,7 @@ def test_free_bimoments_give_sums_inside_and_outside_their_window():
     point = {name: moments.true_value(measures, name) for name in moments.generators}
     for sizes in itertools.product(range(3), repeat=2):
         for labels in [(0, 0), (-2, 0), (1, -1), (2, 3)]:
-            value = moments.sum(*sizes, *labels).at(point)
+            value = moments.of(SubsetSum(Kernel.CAUCHY, measures, sizes, labels)).at(point)
             assert value == expected(Kernel.CAUCHY, measures, sizes, labels)
 
 

@@ -9,7 +9,8 @@ import sympy
 
 from peakonsym.algebra.any_ring.duals import Dual
 from peakonsym.algebra.exact.modular import Modular, ModularDual, Size, random_prime
-from peakonsym.algebra.numeric.reals import NotCertainError, Real, working_precision
+from peakonsym.algebra.numeric.balls import precision
+from peakonsym.algebra.numeric.reals import NotCertainError, Real
 
 HALF = Fraction(1, 2)
 
@@ -19,8 +20,8 @@ def formula(x, y):
 
 
 @pytest.fixture(autouse=True)
-def precision():
-    with working_precision(200):
+def working_precision():
+    with precision(200):
         yield
 
 

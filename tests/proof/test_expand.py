@@ -17,11 +17,11 @@ from peakonsym.equations.record import SiteODE
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import N, delta, k, t, theta
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
-from peakonsym.proof.fixed_n.assumptions import OutsideError
 from peakonsym.proof.fixed_n.finite_field import Sizes
 from peakonsym.proof.fixed_n.goals import closed_form_solves
-from peakonsym.proof.fixed_n.models import Bimoments, Moments, Parameters
+from peakonsym.proof.fixed_n.models import Moments, Parameters
 from peakonsym.proof.fixed_n.sign_cases import prove
+from peakonsym.proof.fixed_n.trees import OutsideError
 from peakonsym.proof.sampling import find_counterexample, sample_solution, undefined_site
 
 SLOW = pytest.mark.slow
@@ -94,7 +94,7 @@ def test_every_layout(n):
 
 
 def test_seven_interlacing_sites_are_proved_in_bimoments():
-    assert reduces_to_zero(make_train("gx", layout="vuvuvuv"), Bimoments)
+    assert reduces_to_zero(make_train("gx", layout="vuvuvuv"), Moments)
 
 
 @pytest.mark.parametrize("name", ["ch", "dp", "novikov"])
@@ -117,7 +117,7 @@ def test_no_method_passes_a_mutant(name, seeds):
         assert verdicts == {"refuted"} or seed % 3 == 2  # a shifted index can divide by zero
         if undefined_site(train) is None:
             assert not reduces_to_zero(train, Parameters), seed
-            for model in (Moments, Bimoments):
+            for model in (Moments,):
                 if model.serve(closed_form_solves(train).scope):
                     assert not reduces_to_zero(train, model), seed
 

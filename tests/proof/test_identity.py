@@ -9,6 +9,7 @@ from peakonsym.equations.novikov.closed_form import V, W, Z
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import H, U, delta, dt, t
 from peakonsym.proof.identity import decide, decide_solves
+from peakonsym.proof.verdict import ODE_CONDITIONS
 
 a, b, c = sympy.symbols("a b c", positive=True)
 TINY, THIRD = Rational(1, 10**200), Rational(1, 3)
@@ -53,8 +54,8 @@ with sympy.evaluate(False):
     NOT_DECIDED = [
         (log((a - b) ** 2), 2 * log(a - b), "could not be shown to be positive"),
         (sqrt(a - b) ** 2, a - b, "could not be shown to be positive"),
-        (sign((a - pi * b) ** 2), 1, "could not be shown to be nonzero"),
-        (sympy.sin(a) ** 2, 1 - sympy.cos(a) ** 2, "outside"),
+        (sign((a - pi * b) ** 2), 1, "could not be reduced"),
+        (sympy.gamma(a + 1), a * sympy.gamma(a), "outside"),
         (sympy.Float(1) * a, a, "float"),
         (sympy.Integer(9) ** sympy.Integer(9) ** 9, 1, "past the limit"),
     ]
@@ -165,9 +166,12 @@ def test_the_order_of_the_sites_is_established(name):
     assert check(distance, first - last, train).verdict == "refuted"
 
 
-def test_the_order_of_the_modified_equation_is_not_assumed():
+def test_the_order_of_the_modified_equation_is_a_stated_condition():
     first, second = (train := make_train("mch", 2)).positions
-    assert check(Abs(first - second, evaluate=False), second - first, train).verdict == "refuted"
+    distance = Abs(first - second, evaluate=False)
+    assert check(distance, second - first, train).conditions == ODE_CONDITIONS[:1]
+    assert check(distance, first - second, train).verdict == "refuted"
+    assert check(first - second, -(second - first), train).conditions == ()
 
 
 def test_the_odes_hold_with_their_absolute_values():

@@ -1,52 +1,69 @@
-"""Rational functions with logarithms, exponentials and roots, as generators added on demand.
+"""Rational functions with logarithms, exponentials, roots and sines, as generators added on demand.
 
-Each generator stands for one real function: ln|p| or |p|^(1/d) for a factor p, or exp(f). Every
-rule that is applied holds wherever its two sides are defined, so an element that comes out as zero
-is zero. The converse can fail, since a relation between generators may go unnoticed.
+Each generator stands for one real function: ln|p| or |p|^(1/d) for a factor p, or exp f, cos f or
+sin f. Every rule that is applied holds wherever its two sides are defined, so an element that comes
+out as zero is zero. The converse can fail, since a relation between generators may go unnoticed.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import flint
 import sympy
 
-from peakonsym.algebra.exact.rational import Field, FieldDerivation, RationalFunction, by_powers
+from peakonsym.algebra.exact.rational import Field, FieldDerivation, RationalFunction
+from peakonsym.algebra.exact.sign_rules import SignRules
 from peakonsym.algebra.exact.signs import Signs
 
 _LARGEST_RATIO = 1000  # exponents in a ratio of larger integers are treated as unrelated
 _TRIAL_DIVISION = 10_000
 
 Exponents = Mapping[int, Fraction]  # a factor's place -> the exponent of its absolute value
+Rate = Callable[[FieldDerivation], RationalFunction]  # a generator's derivative, by the chain rule
 
 
 class ElementaryField(Field):
-    """`rate` gives the derivatives of the first generators, and `choices` goes to `Signs`.
+    """`rate` gives a first generator's derivative in some direction. `choices` goes to `Signs`.
 
     >>> from sympy.abc import x
-    >>> field = ElementaryField([x], lambda name: field.one)
-    >>> field.signs.assume(field(x))
-    >>> field.dt(field.exp(field.log(field(4 * x)) / 2)) * field.root(field(x), Fraction(1, 2)) == 1
+    >>> field = ElementaryField([x], lambda name, direction: field.one)
+    >>> field.signs.assume(field(x), strict=True)
+    >>> root = field.exp(field.log(field(4 * x)) / 2)
+    >>> field.derivation("x")(root) * field.root(field(x), Fraction(1, 2)) == 1
     True
     """
 
     def __init__(
         self,
         generators: Iterable[sympy.Expr],
-        rate: Callable[[sympy.Expr], RationalFunction],
+        rate: Callable[[sympy.Expr, Any], RationalFunction],
         choices: Sequence[int] = (),
     ) -> None:
         super().__init__(generators)
-        self.signs = Signs(self, choices, self._sign_by_rule)
-        self.dt = FieldDerivation(self, lambda name: self._rates.get(name, rate)(name))
-        self._rates: dict[sympy.Expr, Callable[[sympy.Expr], RationalFunction]] = {}
+        self.rules = SignRules(self)
+        self.signs = Signs(self, choices, self.rules)
+        self._first_rate = rate
+        self._rates: dict[sympy.Expr, Rate] = {}
+        self._derivations: dict[Hashable, FieldDerivation] = {}
         # All by place. A radical is known by its base and order, and a logarithm by its base.
-        self._radicals: dict[int, tuple[int, int]] = {}
-        self._logarithms: dict[int, int] = {}
-        self._exponentials: dict[int, RationalFunction] = {}
-        self._integers: dict[int, int] = {}
+        self.radicals: dict[int, tuple[int, int]] = {}
+        self.logarithms: dict[int, int] = {}
+        self.exponentials: dict[int, RationalFunction] = {}
+        self.integers: dict[int, int] = {}
+        self.sines: dict[int, tuple[int, RationalFunction]] = {}  # the cosine, and the angle
+        self.pi_place: int | None = None
+
+    def derivation(self, direction: Hashable) -> FieldDerivation:
+        def rate(name: sympy.Expr) -> RationalFunction:
+            if name in self._rates:
+                return self._rates[name](self._derivations[direction])
+            return self._first_rate(name, direction)
+
+        if direction not in self._derivations:
+            self._derivations[direction] = FieldDerivation(self, rate)
+        return self._derivations[direction]
 
     def absolute(self, value: RationalFunction) -> RationalFunction:
         return value * self.signs.in_this_case(value)
@@ -59,11 +76,12 @@ class ElementaryField(Field):
 
     def log(self, value: RationalFunction) -> RationalFunction:
         """ln|value|, for a value that is not zero."""
+        self.signs.record_nonzero(value)
         return self.sum([n * self._log_of(place) for place, n in self._bases(value).items()])
 
     def exp(self, value: RationalFunction) -> RationalFunction:
         value, exponents = self._reduced(value), {}
-        for place, base in list(self._logarithms.items()):
+        for place, base in list(self.logarithms.items()):
             (name,) = self.generators_in(place)
             slope = FieldDerivation(self, {name: self.one})(value)
             if slope and not slope.powers and _is_modest(slope.constant):
@@ -72,54 +90,78 @@ class ElementaryField(Field):
         product = self._product(exponents)
         if not value:
             return product
-        if (known := self._in_known_exponents(value)) is not None:
-            return product * self._product(known)
-        place = self._new_positive(lambda name: self.generator(name) * self.dt(value))
-        self._exponentials[place] = value
+        bases = [*self.exponentials, *self.logarithms.values()]
+        known = self.combination(value, [*map(self._log_of, bases)])
+        if known is not None and all(map(_is_modest, known)):
+            return product * self._product({b: n for b, n in zip(bases, known, strict=True) if n})
+        place = self._new_positive(lambda derive: self.factor(place) * derive(value))
+        self.exponentials[place] = value
         return product * self.factor(place)
 
-    def positive_constant(self) -> RationalFunction:
-        """A new generator, of which nothing more is known."""
-        return self.factor(self._new_positive(lambda name: self.zero))
+    def pi(self) -> RationalFunction:
+        if self.pi_place is None:
+            self.pi_place = self._new_positive(lambda derive: self.zero)
+        return self.factor(self.pi_place)
 
-    @property
-    def has_radicals(self) -> bool:
-        return bool(self._radicals)
+    def new_angle(self, angle: RationalFunction) -> tuple[RationalFunction, RationalFunction]:
+        """New generators for the cosine and the sine, which are bound by Pythagoras' theorem."""
+        cosine: int = self._new(lambda derive: -self.factor(sine) * derive(angle))
+        sine: int = self._new(lambda derive: self.factor(cosine) * derive(angle))
+        self.sines[sine] = (cosine, angle)
+        return self.factor(cosine), self.factor(sine)
 
-    def is_exponential(self, generator: sympy.Expr) -> bool:
-        return self._places[generator] in self._exponentials
+    def places_in(self, place: int) -> list[int]:
+        """The places of the generators on which a factor depends, from the oldest on."""
+        return [self._places[name] for name in self.generators_in(place)]
+
+    def terms_of(self, place: int) -> list[RationalFunction]:
+        """The terms of a factor."""
+        monomials = [self.ring.from_dict(dict([term])) for term in self.factors[place].terms()]
+        return [*map(self.unreduced, monomials)]
+
+    def unreduced(self, polynomial: Any) -> RationalFunction:
+        """A polynomial as it stands, without the relations between the generators."""
+        return super().from_polynomial(polynomial)
+
+    def variable(self, place: int) -> int:
+        """The number, in the ring, of the generator at a place."""
+        return self.generators.index(*self.generators_in(place))
 
     def are_logarithms(self, place: int) -> bool:
         """Whether a factor is linear in logarithms, with constant coefficients."""
-        inside = {self._places[name] for name in self.generators_in(place)}
-        return inside <= self._logarithms.keys() and self.factors[place].total_degree() == 1
+        inside = set(self.places_in(place))
+        return inside <= self.logarithms.keys() and self.factors[place].total_degree() == 1
 
     def sum(self, summands: Iterable[RationalFunction]) -> RationalFunction:
         return super().sum([self._reduced(term) for term in summands])
 
     def from_polynomial(self, polynomial: Any) -> RationalFunction:
-        """Replace each r^d by its radicand first, from the newest radical to the oldest."""
-        for place, (base, order) in reversed(list(self._radicals.items())):
-            variable = self.generators.index(*self.generators_in(place))
+        """First replace each r^d by its radicand, from the newest radical on, and sin² likewise."""
+        orders = {place: order for place, (_, order) in reversed(self.radicals.items())}
+        for place, order in (orders | dict.fromkeys(self.sines, 2)).items():
+            variable = self.variable(place)
             if polynomial.degrees()[variable] < order:
                 continue
-            radicand = self._reduced(self.absolute(self.factor(base)))
-            lower = self.expand(radicand.powers) * int(radicand.constant)
-            polynomial = polynomial.project_to_context(self.ring)
+            if place in self.sines:
+                lower = 1 - self.factors[self.sines[place][0]] ** 2
+            else:
+                radicand = self._reduced(self.absolute(self.factor(self.radicals[place][0])))
+                lower = self.expand(radicand.powers) * int(radicand.constant)
+                polynomial = polynomial.project_to_context(self.ring)
             while polynomial.degrees()[variable] >= order:
                 quotient, remainder = divmod(polynomial, self.factors[place] ** order)
                 polynomial = quotient * lower + remainder
-        return super().from_polynomial(polynomial)
+        return self.unreduced(polynomial)
 
     def _reduced(self, value: RationalFunction) -> RationalFunction:
         """The same value, with each radical to a power from 0 to d − 1."""
-        while self._radicals or self._integers:
+        while self.radicals or self.integers:
             whole, lowered = {}, value
             for place, count in value.powers.items():
-                if place in self._integers:
-                    lowered *= (self._integers[place] / self.factor(place)) ** count
-                elif place in self._radicals and not 0 <= count < self._radicals[place][1]:
-                    base, order = self._radicals[place]
+                if place in self.integers:
+                    lowered *= (self.integers[place] / self.factor(place)) ** count
+                elif place in self.radicals and not 0 <= count < self.radicals[place][1]:
+                    base, order = self.radicals[place]
                     whole[base] = Fraction(count // order)
                     lowered /= self.factor(place) ** (count - count % order)
             if lowered is value:
@@ -132,9 +174,9 @@ class ElementaryField(Field):
         bases = dict(value.powers)
         for number, sign in zip(abs(value.constant).as_integer_ratio(), (1, -1), strict=True):
             for prime, count in flint.fmpz(number).factor(trial_limit=_TRIAL_DIVISION):
-                if prime not in self._integers.values():
-                    self._integers[self._new_positive(lambda name: self.zero)] = int(prime)
-                place = _key_of(self._integers, prime)
+                if prime not in self.integers.values():
+                    self.integers[self._new_positive(lambda derive: self.zero)] = int(prime)
+                place = _key_of(self.integers, prime)
                 bases[place] = bases.get(place, 0) + sign * int(count)
         return bases
 
@@ -146,78 +188,57 @@ class ElementaryField(Field):
                 whole *= self.factor(place) ** exponent.numerator
             else:
                 radical = self._radical_of(place, exponent.denominator)
-                roots *= self._product({radical: exponent * self._radicals[radical][1]})
+                roots *= self._product({radical: exponent * self.radicals[radical][1]})
         return self.absolute(whole) * roots
 
     def _radical_of(self, base: int, order: int) -> int:
         """The one radical of a factor. If it has another order, a root of it is taken in turn."""
-        for place, (known, _) in self._radicals.items():
+        for place, (known, _) in self.radicals.items():
             if known == base:
                 return place
-        place = self._new_positive(lambda name: self.generator(name) * self._growth(base) / order)
-        self._radicals[place] = (base, order)
+        place = self._new(lambda derive: self.factor(place) * self._growth(base, derive) / order)
+        self.radicals[place] = (base, order)
+        self.signs.record(self.factor(place), self.signs.known_nonzero(self.factor(base)))
         return place
 
     def _log_of(self, place: int) -> RationalFunction:
-        if place in self._exponentials:
-            return self._exponentials[place]
-        if place in self._radicals:
-            base, order = self._radicals[place]
+        if place in self.exponentials:
+            return self.exponentials[place]
+        if place in self.radicals:
+            base, order = self.radicals[place]
             return self._log_of(base) / order
-        if place not in self._logarithms.values():
-            self._logarithms[self._new(lambda name: self._growth(place))] = place
-        return self.factor(_key_of(self._logarithms, place))
+        if place not in self.logarithms.values():
+            self.logarithms[self._new(lambda derive: self._growth(place, derive))] = place
+        return self.factor(_key_of(self.logarithms, place))
 
-    def _growth(self, place: int) -> RationalFunction:
-        return self.dt.logarithmic_terms(self.factor(place))[0]
+    def _growth(self, place: int, derive: FieldDerivation) -> RationalFunction:
+        return derive.logarithmic_terms(self.factor(place))[0]
 
-    def _new(self, rate: Callable[[sympy.Expr], RationalFunction]) -> int:
+    def _new(self, rate: Rate) -> int:
         name = sympy.Dummy()
         self._rates[name] = rate
         return next(iter(self.adjoin(name).powers))
 
-    def _new_positive(self, rate: Callable[[sympy.Expr], RationalFunction]) -> int:
+    def _new_positive(self, rate: Rate) -> int:
         place = self._new(rate)
-        self.signs.assume(self.factor(place))
+        self.signs.record(self.factor(place), strict=True)
         return place
 
-    def _in_known_exponents(self, value: RationalFunction) -> Exponents | None:
-        """Write a value as a rational combination of the exponents so far, if it is one."""
-        _, polynomials = self.split_shared([*self._exponentials.values(), value])
+    def combination(
+        self, value: RationalFunction, basis: Sequence[RationalFunction]
+    ) -> list[Fraction] | None:
+        """The rational coefficients with which the basis adds up to the value, if there are any."""
+        _, polynomials = self.split_shared([*basis, value])
         columns = [polynomial.to_dict() for polynomial in polynomials]
         rows = [[column.get(key, 0) for column in columns] for key in set().union(*columns)]
         echelon, rank = flint.fmpq_mat(rows).rref()
-        places, exponents = list(self._exponentials), {}
+        coefficients = [Fraction(0)] * len(basis)
         for row in echelon.tolist()[:rank]:
             pivot = next(at for at, entry in enumerate(row) if entry)
-            if pivot == len(places):
+            if pivot == len(basis):
                 return None
-            exponents[places[pivot]] = Fraction(int(row[-1].p), int(row[-1].q))
-        return exponents if all(map(_is_modest, exponents.values())) else None
-
-    def _sign_by_rule(self, place: int) -> int | None:
-        """f has the sign of exp f − 1, and A + B√p that of the term with the larger square."""
-        factor, known = self.factor(place), self.signs.known
-        inside = [self._places[name] for name in self.generators_in(place)]
-        if self.are_logarithms(place):
-            return known(self.exp(factor) - 1)
-        terms = [
-            self.from_polynomial(self.ring.from_dict({degrees: constant}))
-            for degrees, constant in (
-                self.factors[place].terms() if len(self.factors[place]) == 2 else ()
-            )
-        ]
-        if terms and set(inside) <= self._exponentials.keys():
-            return known(self.log(terms[0] / terms[1])) if terms[1].constant < 0 else 1
-        if (newest := inside[-1]) in self._radicals and self._radicals[newest][1] == 2:
-            variable = self.generators.index(*self.generators_in(newest))
-            parts = by_powers(self.factors[place], variable)
-            if parts.keys() == {0, 1}:
-                plain, rooted = (self.from_polynomial(parts[n]) for n in (0, 1))
-                rooted *= self.factor(newest)
-                if larger := known(rooted**2 - plain**2):
-                    return known(rooted if larger > 0 else plain)
-        return None
+            coefficients[pivot] = Fraction(int(row[-1].p), int(row[-1].q))
+        return coefficients
 
 
 def _is_modest(ratio: Fraction) -> bool:

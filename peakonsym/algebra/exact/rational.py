@@ -5,6 +5,7 @@ happen to be split. Splitting them serves speed alone: a sum expands only what i
 share.
 """
 
+import contextlib
 import math
 import operator
 import random
@@ -193,7 +194,30 @@ def _factored(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
         1 in degrees and polynomial.derivative(degrees.index(1)).gcd(polynomial).is_one()
     ):  # one that is linear in a variable, with coprime coefficients, is irreducible
         return 1, [(polynomial, 1)]
-    return polynomial.factor()
+    return factors_of(polynomial)
+
+
+def factors_of(polynomial: Any, squarefree: bool = False) -> tuple[int, list[tuple[Any, int]]]:
+    """The unit and the factors with their multiplicities, of a polynomial over the integers.
+
+    python-flint 0.9 overflows when it sorts factors with coefficients from 2^31 on. The work is
+    then done over the rationals, where the factors come out the same.
+    """
+    with contextlib.suppress(OverflowError):
+        unit, factors = polynomial.factor_squarefree() if squarefree else polynomial.factor()
+        return int(unit), factors
+    ring = polynomial.context()
+    wider = flint.fmpq_mpoly(polynomial, flint.fmpq_mpoly_ctx.get(ring.names(), ring.ordering()))
+    unit, factors = wider.factor_squarefree() if squarefree else wider.factor()
+    return _integer(unit), [
+        (ring.from_dict({powers: _integer(value) for powers, value in factor.terms()}), int(count))
+        for factor, count in factors
+    ]
+
+
+def _integer(value: Any) -> int:
+    assert value.q == 1
+    return int(value.p)
 
 
 def by_powers(polynomial: Any, variable: int) -> dict[int, Any]:

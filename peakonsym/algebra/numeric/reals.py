@@ -5,12 +5,10 @@ a logarithm or a root makes of a rational function at a rational point.
 """
 
 import math
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-import flint
 from flint import arb, fmpq
 
 _EXACT_BITS = 20_000  # longer rationals become balls
@@ -20,10 +18,6 @@ _ONE = fmpq(1)
 
 class NotCertainError(ArithmeticError):
     """The operation is undefined, or the ball is too wide to tell that it is defined."""
-
-
-def working_precision(bits: int) -> AbstractContextManager[Any]:
-    return flint.ctx.workprec(bits)
 
 
 @dataclass(frozen=True)
@@ -41,9 +35,10 @@ class _Log:
 
 
 class Real:
-    """Use it inside `working_precision`.
+    """Use it inside `precision`.
 
-    >>> with working_precision(64):
+    >>> from peakonsym.algebra.numeric.balls import precision
+    >>> with precision(64):
     ...     print((Real.of(8).log() / Real.of(2)).exp().text(), Real.of(1).exp().text(5))
     sqrt(8) ≈ 2.82842712474619 ≈ 2.7183
     """
@@ -167,6 +162,11 @@ class Real:
         root = self._as_root()
         return _log(fmpq(0), root.base, root.order) if root else Real(self.ball.log())
 
+    def cos_and_sin(self) -> tuple["Real", "Real"]:
+        if self.is_zero:
+            return Real.of(1), self
+        return Real(self.ball.cos()), Real(self.ball.sin())
+
     def text(self, digits: int = 15) -> str:
         """The exact value if it is short, and for any but a rational, certified digits."""
         form, decimal = self.form, f"≈ {self.ball.str(digits, radius=False)}"
@@ -191,6 +191,8 @@ class Real:
 
     def digits_to_tell_from(self, other: "Real") -> int:
         """How many significant digits show that two different numbers differ."""
+        if not (self - other).is_nonzero:
+            return 15
         ratio = (abs(self.ball) + abs(other.ball)).upper() / abs((self - other).ball).lower()
         return max(15, int(float(ratio.log()) / math.log(10)) + 4) if ratio.is_finite() else 15
 

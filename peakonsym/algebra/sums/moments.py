@@ -1,26 +1,39 @@
 """The sums of one measure of N nodes, in 2N moments that serve as free generators.
 
 Hankel determinants need the moments β_n. Pfaffians also need s_n = s_{n,n+1}, which give the
-rest through s_{i+1,j} + s_{i,j+1} = β_{i+1} β_j − β_i β_{j+1}. When each weight has a' = a/λ,
+rest through s_{i+1,j} + s_{i,j+1} = β_{i+1} β_j − β_i β_{j+1}. When each weight a at a node z has
+a'/a = Σ g_k z^k, and each node has z'/z = Σ d_k z^k, with the same coefficients for all,
 
-    β_n' = β_{n−1},    s_n' = β_n² − β_{n−1} β_{n+1}.
+    β_n' = Σ (g_k + n d_k) β_{n+k},    s_ij' = Σ g_k (s_{i+k,j} + s_{i,j+k}).
+
+The second needs nodes that do not move. For a' = a/z it is s_n' = β_n² − β_{n−1} β_{n+1}.
 
 The sums of more than N nodes vanish, and that determines every moment outside a window. The
 polynomials are far shorter than those in the nodes and weights.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
 import sympy
 
+from peakonsym.algebra.any_ring.antidiagonals import Antidiagonals
 from peakonsym.algebra.any_ring.determinants import determinant, pfaffian
 from peakonsym.algebra.exact.rational import Field, RationalFunction
 from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 
 beta, skew = sympy.Function("beta"), sympy.Function("skew")
+
+
+@dataclass(frozen=True)
+class Flow:
+    """The coefficients g_k of a weight's relative rate of change, and d_k of a node's."""
+
+    growth: Mapping[int, RationalFunction]
+    drift: Mapping[int, RationalFunction]
 
 
 class _FormalMeasure:
@@ -31,18 +44,16 @@ class _FormalMeasure:
         self.field = Field([name(n) for n in range(low, high + 1) for name in (beta, skew)])
         self._variables = dict(zip(self.field.generators, self.field.ring.gens(), strict=True))
         self.zero = self.field.ring.constant(0)
+        self.skew_moment = Antidiagonals(self._product, self._near_diagonal)
 
     def moment(self, n: int) -> Any:
         return self._variables[beta(n)]
 
-    def skew_moment(self, i: int, j: int) -> Any:
-        if j <= i:
-            return -self.skew_moment(j, i) if j < i else self.zero
-        if j == i + 1:
-            return self._variables[skew(i)]
-        moment = self.moment
-        products = moment(i + 1) * moment(j - 1) - moment(i) * moment(j)
-        return products - self.skew_moment(i + 1, j - 1)
+    def _product(self, i: int, j: int) -> Any:
+        return self.moment(i + 1) * self.moment(j) - self.moment(i) * self.moment(j + 1)
+
+    def _near_diagonal(self, n: int) -> tuple[int, Any]:
+        return n - n // 2, self._variables[skew(n // 2)] if n % 2 else self.zero
 
     def bimoment(self, other: Any, i: int, j: int) -> Any:
         """Twice I_ij, of the measure with itself."""
@@ -65,21 +76,34 @@ class FreeMoments:
     def attach(self, field: Field) -> None:
         self._field = field
 
-    def sum(self, size: int, label: int) -> RationalFunction:
-        """δ or U. The formula holds for every size, also where the sum is zero."""
-        return self._image(*self._formal_sum(size, label))
+    def has(self, kernel: Kernel) -> bool:
+        """Whether these moments give the sums with a kernel. Skew moments give all three."""
+        return kernel is Kernel.HANKEL or self.kernel is Kernel.PFAFFIAN
 
-    def gram(self, size: int, label: int) -> RationalFunction:
-        """2^size det I_ij, for i and j from the label on."""
-        measure: Any = _FormalMeasure(label - 1, label + size)
-        total = SubsetSum(Kernel.CAUCHY, (measure, measure), (size, size), (label, label))
-        return self._image(measure, total.from_moments())
+    def of(self, total: SubsetSum, kinds: Sequence[int] = ()) -> RationalFunction:
+        """A sum over this measure. The formula holds for every size, also where the sum is zero."""
+        measure: Any = _FormalMeasure(min(total.labels) - 1, max(total.labels) + 2 * max(total.sizes))
+        formal = SubsetSum(total.kernel, (measure,) * len(total.sizes), total.sizes, total.labels)
+        doubled = min(total.sizes) if total.kernel is Kernel.CAUCHY else 0
+        return self._image(measure, formal.from_moments()) / 2**doubled
 
-    def rate(self, generator: sympy.Expr) -> RationalFunction:
-        n = int(generator.args[0])
+    def rate(self, generator: sympy.Expr, flows: Sequence[Flow]) -> RationalFunction:
+        n, (flow,), terms = int(generator.args[0]), flows, []
         if generator.func == beta:
-            return self.value(beta(n - 1))
-        return self.value(beta(n)) ** 2 - self.value(beta(n - 1)) * self.value(beta(n + 1))
+            terms += [g * self.value(beta(n + k)) for k, g in flow.growth.items()]
+            terms += [n * d * self.value(beta(n + k)) for k, d in flow.drift.items() if n]
+            return self._field.sum(terms)
+        for k, g in flow.growth.items():
+            measure = _FormalMeasure(n - abs(k), n + abs(k) + 1)
+            shifted = measure.skew_moment(n + k, n + 1) + measure.skew_moment(n, n + 1 + k)
+            terms.append(g * self._image(measure, shifted))
+        return self._field.sum(terms)
+
+    @staticmethod
+    def true_value(measures: Sequence[Measure], name: sympy.Expr) -> Any:
+        """What beta(n) or skew(n) is for a measure over any field."""
+        n, (measure,) = int(name.args[0]), measures
+        return measure.moment(n) if name.func == beta else measure.skew_moment(n, n + 1)
 
     def value(self, moment: sympy.Expr) -> RationalFunction:
         """Any moment in the free ones. It is right wherever none of `divisors` is zero."""
@@ -174,12 +198,6 @@ class FreeMoments:
         return [(-1) ** out * self._image(measure, minor) for out, minor in enumerate(minors)]
 
 
-def true_moment(measure: Measure, moment: sympy.Expr) -> Any:
-    """What beta(n) or skew(n) is for a measure over any field."""
-    n = int(moment.args[0])
-    return measure.moment(n) if moment.func == beta else measure.skew_moment(n, n + 1)
-
-
 def obeys_the_rules(measure: Measure, dt: Callable[[Any], Any], low: int, high: int) -> bool:
     """Whether all that `FreeMoments` uses holds for a measure, with indices from low to high.
 
@@ -189,7 +207,7 @@ def obeys_the_rules(measure: Measure, dt: Callable[[Any], Any], low: int, high: 
     moment, skew_moment = cache(measure.moment), cache(measure.skew_moment)
     roots = [z for z, jet in zip(measure.nodes, measure.weights, strict=True) for _ in jet]
     recurrence: list[Any] = [1]
-    for root in roots + [-measure.nodes[0]] * (measure.mirror is not None):
+    for root in roots + [-node for node in measure.nodes[: len(measure.mirrors)]]:
         recurrence = [a - root * b for a, b in zip([0, *recurrence], [*recurrence, 0], strict=True)]
 
     def remainders() -> Iterator[Any]:

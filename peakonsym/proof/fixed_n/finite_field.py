@@ -13,10 +13,13 @@ from sympy import Expr, Symbol
 from peakonsym._errors import InputError
 from peakonsym.algebra.exact.modular import Size, random_prime
 from peakonsym.equations.record import SumFamily
-from peakonsym.proof.fixed_n.assumptions import Assumptions, OutsideError
+from peakonsym.equations.symbols import dt
+from peakonsym.proof.fixed_n.assumptions import Assumptions
+from peakonsym.proof.fixed_n.derivatives import Direction
 from peakonsym.proof.fixed_n.goals import Statement
 from peakonsym.proof.fixed_n.interpreter import Interpreter
 from peakonsym.proof.fixed_n.pointwise import ModularPoint
+from peakonsym.proof.fixed_n.trees import OutsideError
 from peakonsym.proof.verdict import Sampling, Verdict
 
 ERROR_LOG2 = -101
@@ -53,7 +56,9 @@ class Sizes(Interpreter):
         entry = 2 * nodes * reach + count * nodes * (nodes + 1) + 16 * reach
         return Size(rows * (entry + rows))
 
-    def with_derivative(self, expression: Expr) -> tuple[Size, Size]:
+    def with_derivative(self, expression: Expr, direction: Direction = dt) -> tuple[Size, Size]:
+        if direction != dt or any(map(self.scope.derivatives.is_unknown, self.scope.symbols)):
+            raise OutsideError("no bound is known for the degree of this derivative")
         return self(expression), self(expression).derivative(self._rates)
 
     def check_positive(self, expression: Expr, or_zero: bool = False) -> None:
@@ -74,6 +79,8 @@ class Sizes(Interpreter):
 
 def sample(statement: Statement, blank: Verdict, seed: int | None) -> Verdict | None:
     """A sampled verdict, or None if the statement fails, is undefined there or is not rational."""
+    if statement.scope.relation != "=" or statement.scope.system.assumptions:
+        return None  # a finite field has no order
     with contextlib.suppress(OutsideError, ZeroDivisionError, RecursionError):
         if (sampling := passes(statement, choose_seed(seed))) is not None:
             return replace(blank, verdict="sampled", sampling=sampling)

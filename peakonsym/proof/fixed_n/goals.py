@@ -1,4 +1,4 @@
-"""What can be claimed: one identity, or that some positions and amplitudes solve the ODEs."""
+"""What can be claimed: one identity or inequality, or that some positions and amplitudes solve the ODEs."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,11 +15,15 @@ from peakonsym.equations.record import Equation
 from peakonsym.equations.train import Train
 from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.interpreter import Interpreter
+from peakonsym.proof.fixed_n.trees import difference, linear_form
 
 
 @dataclass(frozen=True)
 class Equality:
-    """Two sums of values. `shown` turns the value of either into what the label speaks of."""
+    """Two sums of values, which stand in the scope's relation: equality, unless it says < or <=.
+
+    `shown` turns the value of either into what the label speaks of.
+    """
 
     label: str
     left: Sequence[Any]
@@ -42,7 +46,11 @@ class Identity:
     right: Expr
 
     def equalities(self, values: Interpreter) -> Iterator[Equality]:
-        yield Equality(self.label, [values(self.left)], [values(self.right)])
+        left, right = values(self.left), values(self.right)
+        if self.scope.relation != "=":  # a sum has the sign of its terms, once equal ones cancel
+            terms = linear_form(difference(self.right, self.left)).items()
+            values.add([values.number(count) * values(part) for part, count in terms])
+        yield Equality(self.label, [left], [right])
 
 
 @dataclass(frozen=True)
@@ -161,13 +169,7 @@ def _rates(
 def _tails(
     equation: Equation, sites: Sequence[tuple[str, Any, Any]], side: int, values: Interpreter
 ) -> list[dict[Expr, Any]]:
-    """LEFT (side 0) or RIGHT (side 1) before each of some sites, and after the last.
-
-    A tail is added up from its own end, so that the partial sums telescope.
-    """
-    names = (odes.LEFT, odes.RIGHT)[side]
-    totals = [dict.fromkeys(names.values(), values.number(0))]
-    for component, *site in sites[:: 1 - 2 * side]:
-        total = values.add([totals[-1][names[component]], odes.shares(equation, *site)[side]])
-        totals.append({**totals[-1], names[component]: total})
-    return totals[:: 1 - 2 * side]
+    """LEFT (side 0) or RIGHT (side 1) before each of some sites, and after the last."""
+    shares = [odes.shares(equation, *site)[side] for _, *site in sites]
+    names, layout = (odes.LEFT, odes.RIGHT)[side], [component for component, *_ in sites]
+    return odes.tails(names, layout, shares, values.number(0), lambda *two: values.add(two))

@@ -1,11 +1,10 @@
 """Give a SymPy tree a value in some field, without SymPy's arithmetic or its simplifications."""
 
-import itertools
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache, reduce
+from functools import reduce
 from typing import Any, ClassVar
 
 import sympy
@@ -15,12 +14,18 @@ from sympy.core.function import AppliedUndef
 from peakonsym._errors import InputError
 from peakonsym.algebra.any_ring.determinants import determinant
 from peakonsym.algebra.any_ring.evaluate import power
+from peakonsym.algebra.sums.subsets import SubsetSum
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import dt
-from peakonsym.proof.fixed_n.assumptions import Assumptions, OutsideError
+from peakonsym.proof.fixed_n.assumptions import Assumptions
+from peakonsym.proof.fixed_n.derivatives import Direction
+from peakonsym.proof.fixed_n.trees import OutsideError, is_plainly_zero, rational, scaled, shorten
 
 LARGEST_EXPONENT = 10_000
-_LONGEST_CONSTANT = 1_000_000  # bits
+
+
+class ZeroPowerError(ZeroDivisionError):
+    """0^0, which is undefined."""
 
 
 class Interpreter(ABC):
@@ -34,6 +39,15 @@ class Interpreter(ABC):
         sympy.coth: lambda e: (e * e + 1) / (e * e - 1),
         sympy.sech: lambda e: 2 * e / (e * e + 1),
         sympy.csch: lambda e: 2 * e / (e * e - 1),
+    }
+    # The trigonometric functions, in the cosine and the sine.
+    _TRIGONOMETRIC: ClassVar[dict[type, Callable[[Any, Any], Any]]] = {
+        sympy.cos: lambda c, s: c,
+        sympy.sin: lambda c, s: s,
+        sympy.tan: lambda c, s: s / c,
+        sympy.cot: lambda c, s: c / s,
+        sympy.sec: lambda c, s: 1 / c,
+        sympy.csc: lambda c, s: 1 / s,
     }
 
     def __init__(self, scope: Assumptions) -> None:
@@ -56,7 +70,11 @@ class Interpreter(ABC):
         """A sum that is neither empty nor over no nodes."""
 
     @abstractmethod
-    def with_derivative(self, expression: Expr) -> tuple[Any, Any]: ...
+    def with_derivative(self, expression: Expr, direction: Direction = dt) -> tuple[Any, Any]: ...
+
+    def own_sum(self, total: SubsetSum) -> Any:
+        """An author's sum that is neither empty nor over no nodes."""
+        raise OutsideError("an author's sum has no value in this field")
 
     def with_growth(self, expression: Expr) -> tuple[Any, list[Any]]:
         """f, and terms that add up to f'/f. There are none if f is known to be zero."""
@@ -77,6 +95,13 @@ class Interpreter(ABC):
         """A fractional power of a value that is not negative."""
         raise OutsideError("a root has no value in this field")
 
+    def sign(self, argument: Expr) -> Any:
+        return self.apply("sign", self(argument))
+
+    def turn(self, angle: Any) -> tuple[Any, Any]:
+        """The cosine and the sine."""
+        raise OutsideError("a sine has no value in this field")
+
     def pi(self) -> Any:
         raise OutsideError("π has no value in this field")
 
@@ -87,7 +112,7 @@ class Interpreter(ABC):
     def _compute(self, expression: Expr) -> Any:
         arguments = expression.args
         if expression.is_Number:
-            return self.number(_exactly(expression))
+            return self.number(rational(expression) or 0)
         if expression.is_Symbol:
             if expression.is_real is False:
                 raise OutsideError(f"the symbol {expression} is not real")
@@ -98,8 +123,11 @@ class Interpreter(ABC):
             return reduce(operator.mul, [self(factor) for factor in arguments])
         if expression.is_Pow:
             return self._power(*arguments)
-        if expression.func == dt and len(arguments) == 1:
-            return self.with_derivative(arguments[0])[1]
+        if derivative := self.scope.derivatives.split(expression):
+            return self.with_derivative(*derivative)[1]
+        if total := self.scope.system.sums.get(expression):
+            is_number = total.is_empty or not any(total.sizes)
+            return self.number(int(not total.is_empty)) if is_number else self.own_sum(total)
         if isinstance(expression, AppliedUndef):
             return self._atom(expression)
         return self._function(expression)
@@ -114,8 +142,14 @@ class Interpreter(ABC):
             return self._exponential(arguments[0])
         if function is sympy.log:
             return reduce(operator.truediv, map(self._logarithm, arguments))
-        if function in (sympy.Abs, sympy.sign):
-            return self.apply(function.__name__.lower(), self(arguments[0]))
+        if function in (sympy.Abs, sympy.sign) and is_plainly_zero(arguments[0]):
+            return self._zero(arguments[0])
+        if function is sympy.Abs:
+            return self.apply("abs", self(arguments[0]))
+        if function is sympy.sign:
+            return self.sign(arguments[0])
+        if function in self._TRIGONOMETRIC:
+            return self._TRIGONOMETRIC[function](*self.turn(self(arguments[0])))
         if function in self._HYPERBOLIC:
             return self._HYPERBOLIC[function](self._exponential(arguments[0]))
         if function is sympy.Determinant and isinstance(arguments[0], sympy.MatrixBase):
@@ -125,6 +159,11 @@ class Interpreter(ABC):
             return self(plainer)
         raise OutsideError(f"{shorten(expression)} is outside what the prover can decide")
 
+    def _zero(self, unused: Expr) -> Any:
+        """The constant 0, whose derivatives are 0 too. It is defined only where `unused` is."""
+        self(unused)
+        return self.number(0)
+
     def _power(self, base: Expr, exponent: Expr) -> Any:
         if base is sympy.E:
             return self._exponential(exponent)
@@ -132,6 +171,14 @@ class Interpreter(ABC):
             if (number := rational(base)) is not None and number <= 0:
                 raise OutsideError(f"a power of {number} needs a number as its exponent")
             return self.apply("exp", self(exponent) * self._logarithm(base))
+        if constant >= 0 and is_plainly_zero(base):
+            if not constant:
+                raise ZeroPowerError
+            return self._zero(base)
+        if not constant:
+            if self.is_zero(value := self(base)):
+                raise ZeroPowerError
+            return value * power(value, -1)
         if constant.denominator > 1:
             self.check_positive(base, or_zero=True)
         return self._raise(self(base), constant)
@@ -152,11 +199,9 @@ class Interpreter(ABC):
         if argument.is_Add:
             return reduce(operator.mul, [self._exponential(term, scale) for term in argument.args])
         if argument.is_Mul:
-            constants = [(factor, rational(factor)) for factor in argument.args]
-            rest = [factor for factor, constant in constants if constant is None]
+            constant, rest = scaled(argument)
             if len(rest) == 1:
-                known = (constant for _, constant in constants if constant is not None)
-                return self._exponential(rest[0], reduce(operator.mul, known, scale))
+                return self._exponential(rest[0], scale * constant)
         if argument.func is sympy.log and len(argument.args) == 1:
             self.check_positive(argument.args[0])
             return self._raise(self(argument.args[0]), scale)
@@ -178,42 +223,6 @@ class Interpreter(ABC):
         if any(abs(argument) > LARGEST_EXPONENT for argument in atom.args):
             raise OutsideError(f"a label of {atom} is past the limit of {LARGEST_EXPONENT}")
         return self.subset_sum(atom, family) if atom == written else self(atom)
-
-
-@lru_cache(maxsize=4096, typed=True)
-def rational(expression: Expr) -> Fraction | None:
-    """The value of a tree of rational numbers, such as an unevaluated exponent, or else None."""
-    if expression.is_Number:
-        return _exactly(expression)
-    if not (expression.is_Add or expression.is_Mul or expression.is_Pow):
-        return None
-    parts = []
-    for argument in expression.args:
-        if (part := rational(argument)) is None:
-            return None
-        parts.append(part)
-    if not expression.is_Pow:
-        return reduce(operator.add if expression.is_Add else operator.mul, parts)
-    base, exponent = parts
-    length = max(base.numerator.bit_length(), base.denominator.bit_length()) * abs(exponent)
-    if exponent.denominator > 1 or length > _LONGEST_CONSTANT or (not base and exponent < 0):
-        return None
-    return base**exponent.numerator
-
-
-def shorten(expression: Expr, length: int = 70) -> str:
-    """The start of an expression, for a message. A large one is not printed at all."""
-    if next(itertools.islice(sympy.preorder_traversal(expression), 200, None), None) is not None:
-        return "a long expression" + (f" in {expression.func}" if expression.is_Function else "")
-    text = sympy.sstr(expression)
-    return text if len(text) <= length else text[: length - 3] + "..."
-
-
-def _exactly(number: Expr) -> Fraction:
-    """Even 1.0 is refused, since it may be what rounding has left of 1 + 1e-30."""
-    if number.is_Float:
-        raise OutsideError(f"the float {number} is not exact; write it with sympy.Rational")
-    return Fraction(number.p, number.q)
 
 
 def _rewritten(expression: Expr, time: Symbol) -> Expr | None:

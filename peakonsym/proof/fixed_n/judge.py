@@ -1,16 +1,29 @@
-"""From a statement to a verdict: try points, then prove, then try more points."""
+"""From a statement to a verdict: try points, then prove, then cross-examine or try more points."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from peakonsym.proof.fixed_n.assumptions import Assumptions, OutsideError
-from peakonsym.proof.fixed_n.goals import Statement
-from peakonsym.proof.fixed_n.models import Bimoments, Model, Moments, Parameters, SumsAlone
-from peakonsym.proof.fixed_n.search import QUICK, THOROUGH, search
-from peakonsym.proof.fixed_n.sign_cases import prove
-from peakonsym.proof.verdict import Verdict
+from peakonsym._errors import InputError
+from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
+from peakonsym.proof.fixed_n.goals import Identity, Statement
+from peakonsym.proof.fixed_n.models import Model, Moments, Parameters, SumsAlone
+from peakonsym.proof.fixed_n.search import (
+    CROSS_EXAMINATION,
+    QUICK,
+    THOROUGH,
+    Finding,
+    as_counterexample,
+    can_be_satisfied,
+    search,
+)
+from peakonsym.proof.fixed_n.sign_cases import Proof, are_contradictory, prove
+from peakonsym.proof.fixed_n.trees import OutsideError
+from peakonsym.proof.verdict import Counterexample, Verdict
 
 _NOWHERE = "found no parameter values at which the claim is defined"
+_UNSATISFIED = "found no values that satisfy the assumptions, so a proof might say nothing"
+_DISTINCT = "the eigenvalues are distinct"
 
 
 def judge(statement: Statement, blank: Verdict) -> Verdict:
@@ -25,11 +38,10 @@ def judge(statement: Statement, blank: Verdict) -> Verdict:
 
 def _judge(statement: Statement, blank: Verdict) -> Verdict:
     scope, effort = statement.scope, QUICK
-    models: list[Callable[[Assumptions], Model]] = [
-        m for m in (SumsAlone, Moments, Bimoments) if m.serve(scope)
-    ]
     finding, proof, failure = search(statement, effort), None, _NOWHERE
-    for model in (*models, Parameters):
+    if not finding.is_defined and scope.system.assumptions:
+        _require_satisfiable(scope)
+    for model in _models(scope):
         if finding.counterexample or (proof and finding.is_defined):
             break
         try:
@@ -38,19 +50,57 @@ def _judge(statement: Statement, blank: Verdict) -> Verdict:
             failure = f"{error}, and no counterexample was found"
         if effort is QUICK and model is not SumsAlone and not (proof and finding.is_defined):
             finding = search(statement, effort := THOROUGH)
-    if finding.counterexample is not None:
-        example = replace(finding.counterexample, n=blank.n if isinstance(blank.n, int) else None)
-        return replace(blank, verdict="refuted", counterexample=example, conditions=())
+    example = finding.counterexample or (None if proof else _equal_sides(statement, finding))
+    if example is None and proof and finding.is_defined and scope.has_signs:
+        example = search(statement, CROSS_EXAMINATION).counterexample
+    if example is not None:
+        return _refuted(replace(blank, conditions=()), example, proof)
     if proof is None or not finding.is_defined:
         raise OutsideError(failure if finding.is_defined else _NOWHERE)
+    assumed = [one.text for one in scope.hypotheses] + [_DISTINCT] * bool(scope.distinct)
     return replace(
         blank,
         verdict="proved",
         rests_on=("exact expansion", *proof.rests_on),
-        conditions=(*blank.conditions, *_constraints(scope), *proof.conditions),
+        conditions=tuple(dict.fromkeys((*blank.conditions, *assumed, *proof.conditions))),
     )
 
 
-def _constraints(scope: Assumptions) -> list[str]:
-    pairs = scope.lower_bounds.items() if scope.has_signs else ()
-    return [f"{low} < {high}" for high, low in pairs]
+def _models(scope: Assumptions) -> Sequence[Callable[[Assumptions], Model]]:
+    return [*(model for model in (SumsAlone, Moments) if model.serve(scope)), Parameters]
+
+
+def _refuted(blank: Verdict, example: Counterexample, proof: Proof | None) -> Verdict:
+    """A proof with a condition of its own may well fail elsewhere. Any other has met a fault."""
+    example = replace(example, n=blank.n if isinstance(blank.n, int) else None)
+    verdict = replace(blank, verdict="refuted", counterexample=example)
+    if proof is None or proof.conditions:
+        return verdict
+    fault = (
+        "this is a fault of the program, so please report it: the exact prover found a proof, but "
+        "a numerical cross-examination disagrees"
+    )
+    return replace(blank, reason="\n".join([fault, *verdict.details]))
+
+
+def _equal_sides(statement: Statement, finding: Finding) -> Counterexample | None:
+    """Balls cannot show that two sides are equal, as refuting a strict inequality may require."""
+    scope = statement.scope
+    if scope.relation != "<" or finding.witness is None or not isinstance(statement, Identity):
+        return None
+    opposite = Identity(replace(scope, relation="<="), "", statement.right, statement.left)
+    with contextlib.suppress(OutsideError):
+        if not prove(opposite, _models(scope)[:2][-1]).conditions:
+            example = as_counterexample(statement, finding.witness)
+            return replace(example, remark="the two sides are equal there")
+    return None
+
+
+def _require_satisfiable(scope: Assumptions) -> None:
+    """Assumptions that nothing satisfies would prove anything."""
+    alone = scope_of([], scope.train, scope.time, system=scope.system, relation="<")
+    if are_contradictory(alone):
+        texts = dict.fromkeys(one.text for one in alone.hypotheses)
+        raise InputError(f"nothing satisfies the assumptions: {'; '.join(texts)}")
+    if not can_be_satisfied(scope):
+        raise OutsideError(_UNSATISFIED)

@@ -1,8 +1,10 @@
 """Values at one point: real numbers, residues modulo a prime, and derivatives of either."""
 
+import contextlib
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from sympy import Expr, Symbol
@@ -12,8 +14,11 @@ from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.algebra.exact.modular import Modular, ModularDual
 from peakonsym.algebra.numeric.reals import NotCertainError, Real
 from peakonsym.algebra.sums.at_point import SumsAtPoint
+from peakonsym.algebra.sums.subsets import SubsetSum
 from peakonsym.equations.record import SumFamily
+from peakonsym.equations.symbols import dt
 from peakonsym.proof.fixed_n.assumptions import Assumptions
+from peakonsym.proof.fixed_n.derivatives import Direction
 from peakonsym.proof.fixed_n.interpreter import Interpreter
 
 Point = Mapping[Symbol, Fraction]  # residues are given at t = 0
@@ -24,7 +29,8 @@ class AtPoint(Interpreter):
 
     def __init__(self, scope: Assumptions) -> None:
         super().__init__(scope)
-        self._sums: dict[SumFamily, SumsAtPoint] = {}
+        self._sums: dict[Any, SumsAtPoint] = {}
+        self._moving: dict[Direction, Moving] = {}
 
     def subset_sum(self, atom: Expr, family: SumFamily) -> Any:
         if family not in self._sums:
@@ -34,17 +40,29 @@ class AtPoint(Interpreter):
             numbers[:kinds], numbers[kinds : 2 * kinds], *numbers[2 * kinds :]
         )
 
-    def with_derivative(self, expression: Expr) -> tuple[Any, Any]:
-        dual = self._moving(expression)
+    def own_sum(self, total: SubsetSum) -> Any:
+        """Elimination is quick, but it divides by the smaller sums, which may be zero."""
+        if (family := (total.kernel, total.measures)) not in self._sums:
+            self._sums[family] = SumsAtPoint(total.kernel, [m.map(self) for m in total.measures])
+        with contextlib.suppress(ArithmeticError):
+            if self.is_clear(value := self._sums[family](total.sizes, total.labels)):
+                return value
+        total = replace(total, measures=tuple(measure.map(self) for measure in total.measures))
+        return self.add([math.prod(row, start=self.number(1)) for row in total.factors()])
+
+    def is_clear(self, value: Any) -> bool:
+        """Whether it is certain that a value is not zero."""
+        return True
+
+    def with_derivative(self, expression: Expr, direction: Direction = dt) -> tuple[Any, Any]:
+        if direction not in self._moving:
+            self._moving[direction] = Moving(self, direction)
+        dual = self._moving[direction](expression)
         return dual.value, dual.slope
 
     def pair(self, value: Any, slope: Any) -> Any:
         """A value and its derivative, as one dual number."""
         return Dual(value, slope)
-
-    @cached_property
-    def _moving(self) -> "Moving":
-        return Moving(self)
 
     def _sums_of(self, family: SumFamily) -> SumsAtPoint:
         train = self.scope.train
@@ -63,13 +81,13 @@ class AtPoint(Interpreter):
 
 
 class RealPoint(AtPoint):
-    """Use it inside `working_precision`. Where a claim is undefined, it raises ArithmeticError."""
+    """Use it inside `precision`. Where a claim is undefined, it raises ArithmeticError."""
 
     def __init__(self, scope: Assumptions, point: Point) -> None:
         super().__init__(scope)
         self._values = {symbol: Real.of(value) for symbol, value in point.items()}
         if scope.train and point.get(scope.time) and scope.train.flow.keys() <= point.keys():
-            start = RealPoint(Assumptions(None, scope.time, scope.written, frozenset()), point)
+            start = RealPoint(Assumptions(None, scope.time, scope.derivatives), point)
             advanced = scope.train.advanced(scope.time)
             self._values |= {residue: start(later) for residue, later in advanced.items()}
 
@@ -81,6 +99,12 @@ class RealPoint(AtPoint):
 
     def is_zero(self, value: Real) -> bool:
         return value.is_zero
+
+    def is_clear(self, value: Real) -> bool:
+        return value.is_nonzero
+
+    def turn(self, angle: Real) -> tuple[Real, Real]:
+        return angle.cos_and_sin()
 
     def apply(self, function: str, value: Real) -> Real:
         if function == "sign":
@@ -122,20 +146,25 @@ class ModularPoint(AtPoint):
 
 
 class Moving(AtPoint):
-    """Each value with its time derivative, which is defined only where the chain rule applies."""
+    """Each value with its derivative, which is defined only where the chain rule applies."""
 
-    def __init__(self, still: AtPoint) -> None:
+    def __init__(self, still: AtPoint, direction: Direction) -> None:
         super().__init__(still.scope)
-        self._still, self._pair = still, still.pair
+        self._still, self._pair, self._direction = still, still.pair, direction
 
     def number(self, value: int | Fraction) -> Dual:
         return self._pair(self._still.number(value), self._still.number(0))
 
     def symbol(self, symbol: Symbol) -> Dual:
-        rate = self.scope.flow.get(symbol)
-        return self._pair(
-            self._still(symbol), self._still.number(0) if rate is None else self._still(rate)
-        )
+        rate = self.scope.rate(symbol, self._direction)
+        return self._pair(self._still(symbol), self._still(rate))
+
+    def is_clear(self, value: Dual) -> bool:
+        return self._still.is_clear(value.value)
+
+    def turn(self, angle: Dual) -> tuple[Dual, Dual]:
+        cosine, sine = self._still.turn(angle.value)
+        return self._pair(cosine, -sine * angle.slope), self._pair(sine, cosine * angle.slope)
 
     def is_zero(self, value: Dual) -> bool:
         return self._still.is_zero(value.value)

@@ -1,0 +1,217 @@
+"""Rational points at which some inequalities hold, also if their region is narrow or far away.
+
+Linear inequalities are solved exactly, by Fourier–Motzkin elimination. A point that fails one of
+the others is then moved along one coordinate at a time. Every point is checked in the end, so
+nothing here needs to be trusted.
+"""
+
+import contextlib
+import math
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from sympy import Expr, S, Symbol
+
+from peakonsym.algebra.numeric.reals import Real
+from peakonsym.proof.fixed_n.assumptions import Assumptions
+from peakonsym.proof.fixed_n.pointwise import Point, RealPoint
+from peakonsym.proof.fixed_n.trees import functions_in, linear_form, symbols_in
+
+_MOST_ROWS = 400  # kept in one step of the elimination
+_MOVES, _HALVINGS = 6, 400  # moves for each inequality, and steps in one bisection
+_POWERS = (1, 2, 3, 4, 6, 9, 14, 22, 35, 60, 110, 200, 450, 1000)  # of ten, to move by
+
+
+@dataclass(frozen=True)
+class Positive:
+    """The requirement that an expression is positive, or without `strict`, not negative."""
+
+    expression: Expr
+    strict: bool
+
+
+_Row = tuple[frozenset[tuple[Expr, Fraction]], bool]  # a linear form, and whether it is strict
+
+
+class Region:
+    """Use it inside `precision`. `budget` is the number of evaluations left for moving points."""
+
+    def __init__(self, scope: Assumptions, required: Sequence[Positive], budget: int) -> None:
+        self.budget, self._scope, self._required = budget, scope, required
+        self._rng, self._inside = random.Random(0), dict[Positive, list[Symbol]]()
+        forms = [(linear_form(one.expression), one.strict) for one in required]
+        forms = [pair for pair in forms if pair[0].keys() <= {*scope.symbols, S.One}]
+        symbols = [name for name in scope.symbols if any(name in form for form, _ in forms)]
+        for symbol in symbols:
+            if sign := scope.sign_of(symbol):
+                forms.append(({symbol: Fraction(sign)}, symbol.is_zero is False))
+        self._bounds = _eliminated({_row(*pair) for pair in forms}, symbols)
+
+    def near(self, start: Point) -> Point | None:
+        """A point of the region that keeps as many of the given values as it easily can."""
+        point = dict(start)
+        for symbol, rows in self._bounds.items():
+            point[symbol] = self._between(symbol, rows, point)
+        for _ in range(_MOVES * len(self._required) + 1):
+            values = RealPoint(self._scope, point)
+            failing = [one for one in self._required if not _holds(one, _value(one, values))]
+            if not failing:
+                return point
+            if self.budget <= 0 or not (symbols := self._symbols(one := self._rng.choice(failing))):
+                break
+            symbol = self._rng.choice(symbols)
+            kept = [r for r in self._required if r not in failing and symbol in self._symbols(r)]
+            point[symbol] = self._moved(point, symbol, one, kept)
+        return None
+
+    def contains(self, point: Point) -> bool:
+        values = RealPoint(self._scope, point)
+        return all(_holds(one, _value(one, values)) for one in self._required)
+
+    def _symbols(self, one: Positive) -> list[Symbol]:
+        if one not in self._inside:
+            inside, names = symbols_in([one.expression]), self._scope.symbols
+            is_hidden = functions_in([one.expression])  # sums and derivatives have more symbols
+            self._inside[one] = [name for name in names if name in inside or is_hidden]
+        return self._inside[one]
+
+    def _between(self, symbol: Symbol, rows: Sequence[_Row], point: Point) -> Fraction:
+        """The symbol's value if the rows allow it. A bound that is allowed is sometimes taken."""
+        lows, highs = [], []
+        for items, strict in rows:
+            form = dict(items)
+            slope = form.pop(symbol)
+            bound = -sum(count * point.get(name, 1) for name, count in form.items()) / slope
+            (lows if slope > 0 else highs).append((bound, strict == (slope > 0)))
+        low, low_is_open = max(lows, default=(None, True))
+        high, high_is_closed = min(highs, default=(None, False))
+        ends = [end for end, is_closed in ((low, not low_is_open), (high, high_is_closed)) if is_closed]
+        value, size = point[symbol], abs(point[symbol]) or Fraction(1)
+        if (low is None or low < value) and (high is None or value < high):
+            return value
+        if ends and (value in ends or self._rng.random() < 0.25):
+            return value if value in ends else self._rng.choice(ends)
+        if low is None or high is None:
+            return high - size if low is None else low + size
+        return low + (high - low) * self._rng.choice([size, Fraction(1)]) / (1 + size)
+
+    def _moved(
+        self, point: Point, symbol: Symbol, wanted: Positive, kept: Sequence[Positive]
+    ) -> Fraction:
+        """A value at which `wanted` holds or comes closest, and if possible all of `kept` too."""
+
+        def at(value: Fraction) -> RealPoint:
+            self.budget -= 1
+            return RealPoint(self._scope, {**point, symbol: value})
+
+        start, heights = point[symbol], {}
+        for value in self._candidates(symbol, start):
+            if _holds(wanted, height := _value(wanted, at(value))):
+                break
+            heights[value] = _rough(height)
+        else:
+            line = sorted(heights)
+            best = max(range(len(line)), key=lambda place: heights[line[place]])
+            low, value, high = (line[min(max(best + step, 0), len(line) - 1)] for step in (-1, 0, 1))
+            for step in range(_HALVINGS):  # close in on the largest value
+                side = high if high - value > value - low else low
+                if side == value or self.budget <= 0:
+                    return value
+                trial = _inside(value, side, step)
+                if _holds(wanted, height := _value(wanted, at(trial))):
+                    value = trial
+                    break
+                heights[trial] = _rough(height)
+                if heights[trial] > heights[value]:
+                    value, trial = trial, value
+                low, high = (trial, high) if trial < value else (low, trial)
+            else:
+                return value
+        trial = value
+        for step in range(_HALVINGS):  # `kept` holds at start, and `wanted` at value
+            values = at(trial)
+            is_wanted = _holds(wanted, _value(wanted, values))
+            if is_wanted == all(_holds(one, _value(one, values)) for one in kept):
+                return trial if is_wanted else value
+            start, value = (start, trial) if is_wanted else (trial, value)
+            if self.budget <= 0 or start == value:
+                break
+            trial = _inside(start, value, step)
+        return value
+
+    def _candidates(self, symbol: Symbol, start: Fraction) -> Iterator[Fraction]:
+        """Values further and further from the start, in both directions and of both signs."""
+        sign, size = self._scope.sign_of(symbol), abs(start) or Fraction(1)
+        scales = [Fraction(2), Fraction(4), *(Fraction(10) ** n for n in _POWERS)]
+        values = [start, -start, Fraction(0)]
+        for scale in scales:
+            values += self._rng.sample([size * scale, size / scale, -size * scale, -size / scale], 4)
+        return (value for value in dict.fromkeys(values) if not sign or sign * value > 0)
+
+
+def _value(one: Positive, values: RealPoint) -> Real | None:
+    with contextlib.suppress(ArithmeticError):
+        return values(one.expression)
+    return None
+
+
+def _holds(one: Positive, value: Real | None) -> bool:
+    """True only if that is certain."""
+    return value is not None and (value.ball > 0 or (value.is_zero and not one.strict))
+
+
+def _rough(value: Real | None) -> tuple[object, ...]:
+    """A key by which values can be compared. One that is undefined comes first."""
+    return (value.ball.mid(),) if value is not None and value.ball.is_finite() else ()
+
+
+def _inside(one: Fraction, other: Fraction, step: int) -> Fraction:
+    """A simple fraction between two others: near their middle, and at times the simplest of all."""
+    low, high = sorted((one, other))
+    if high <= 0:
+        return -_inside(-high, -low, step)
+    if low < 0:
+        return Fraction(0)
+    if high > 16 * low > 0:
+        return low * 2 ** ((high // low).bit_length() // 2)
+    margin = (high - low) / (3 if step % 3 else 10**6)
+    return _simplest(low + margin, high - margin)
+
+
+def _simplest(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the smallest denominator in a closed interval, by continued fractions."""
+    wholes = []
+    while math.ceil(low) > high:
+        wholes.append(whole := math.floor(low))
+        low, high = 1 / (high - whole), 1 / (low - whole)
+    value = Fraction(math.ceil(low))
+    for whole in reversed(wholes):
+        value = whole + 1 / value
+    return value
+
+
+def _row(form: dict[Expr, Fraction], strict: bool) -> _Row:
+    scale = max(map(abs, form.values()), default=1)
+    return frozenset((name, count / scale) for name, count in form.items() if count), strict
+
+
+def _eliminated(rows: set[_Row], symbols: Sequence[Symbol]) -> dict[Symbol, list[_Row]]:
+    """For each symbol, the inequalities that bound it in terms of the symbols before it."""
+    bounds = {}
+    for symbol in reversed(symbols):
+        bounds[symbol] = own = [row for row in rows if symbol in dict(row[0])]
+        rows = rows.difference(own)
+        lows, highs = (
+            [(dict(items), strict) for items, strict in own if sign * dict(items)[symbol] > 0]
+            for sign in (1, -1)
+        )
+        for low, one in lows[:_MOST_ROWS]:
+            for high, other in highs[: _MOST_ROWS // len(lows) + 1]:
+                form = {
+                    name: high.get(name, 0) * low[symbol] - low.get(name, 0) * high[symbol]
+                    for name in low.keys() | high.keys()
+                }
+                rows.add(_row(form, one or other))
+    return dict(reversed(bounds.items()))
