@@ -43,10 +43,10 @@ def verify_candidate(
     """Decide whether x_k(t) and m_k(t), from left to right, solve the ODEs for x_1 < ... < x_N.
 
     The expressions may use any parameters, with exp, log, roots, abs, and hyperbolic and
-    trigonometric functions. A symbol is real, and positive only if it was declared so. The verdict's `conditions` list what a
-    proof took for granted. `t` is the time symbol, by default the one called t. For Geng–Xue,
-    `layout` gives each site's component, and is interlacing by default. Past `timeout` seconds or
-    `memory` GB, the verdict is `undecided`.
+    trigonometric functions. A symbol is real, and positive only if it was declared so. The
+    verdict's `conditions` list what a proof took for granted. `t` is the time symbol, by default
+    the one called t. For Geng–Xue, `layout` gives each site's component, and is interlacing by
+    default. Past `timeout` seconds or `memory` GB, the verdict is `undecided`.
 
     >>> c, t = sympy.symbols("c t")
     >>> verify_candidate("ch", x=[c * t], m=[c], t=t).verdict

@@ -1,4 +1,4 @@
-"""Decide a user's own identity, inequality or solution of the ODEs, at a given N and in this process.
+"""Decide a user's identity, inequality or solution of the ODEs, at a given N and in this process.
 
 `proved` means true for all values of the symbols that their assumptions allow, wherever the
 expressions are defined, and that they are defined somewhere. docs/deciding.md has the argument.

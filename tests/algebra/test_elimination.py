@@ -45,7 +45,9 @@ def test_free_moments_give_sums_inside_and_outside_their_window(kernel, measure)
     moments.attach(Field(moments.generators))
     point = {name: moments.true_value([measure], name) for name in moments.generators}
     for size, label in [(1, -2), (2, -2), (2, measure.size), (3, -1), (measure.size, 1)]:
-        assert moments.of(SubsetSum(kernel, (measure,), (size,), (label,))).at(point) == expected(kernel, (measure,), (size,), (label,))
+        assert moments.of(SubsetSum(kernel, (measure,), (size,), (label,))).at(point) == expected(
+            kernel, (measure,), (size,), (label,)
+        )
     assert not moments.of(SubsetSum(kernel, (measure,), (measure.size + 1,), (-1,)))
     assert moments.value(beta(-2)).at(point) == measure.moment(-2)
 

@@ -65,7 +65,8 @@ class Angles:
         if term.powers == {self._field.pi_place: 1} and (turn := self._of_pi(term.constant)):
             return turn
         counts = self._field.combination(term, self._basic)
-        if counts is None or any(max(map(abs, n.as_integer_ratio())) > _LARGEST_MULTIPLE for n in counts):
+        sizes = (abs(part) for count in counts or () for part in count.as_integer_ratio())
+        if counts is None or max(sizes) > _LARGEST_MULTIPLE:
             divisor = self._divisors.get(len(self._basic), 1)
             counts = [*[Fraction(0)] * len(self._basic), Fraction(divisor)]
             self._basic.append(term / divisor)

@@ -6,6 +6,7 @@ point, and not only at most points. They are:
 - All the terms are positive, or the polynomial is a quadratic with a negative discriminant.
 - The same is true after a change of variables that makes each fact's left side a variable. From
   p < q, for instance, comes q = p + g with a positive gap g.
+- After such a change, the opposite inequality makes one of the facts plainly false.
 - The polynomial is a sum of products of the facts, with weights found by linear programming.
 - The terms are positive for each order of the variables, when those are written with gaps. This
   gives the inequality of the means, and Schur's.
@@ -78,15 +79,26 @@ def certify(
         return True
     forms = [(polynomial, orthant)]
     if facts := _connected(polynomial, facts):
-        for changed, narrower in _with_gaps(polynomial, orthant, facts):
+        for changed, narrower, _ in _with_gaps(polynomial, orthant, facts):
             if has_positive_terms(changed, narrower, strict):
                 return True
             forms[1:] = [(changed, narrower)]
         if len(forms) > 1 and _by_coefficients(*forms[1], strict, _steps()):
             return True
+        opposite = Fact(-polynomial, ">=" if strict else ">")
+        if thorough and _are_inconsistent(orthant, [opposite, *facts]):
+            return True
         if _by_products(polynomial, orthant, facts, strict, 3 if thorough else 1):
             return True
     return thorough and any(_by_order(*form, strict) for form in reversed(forms))
+
+
+def _are_inconsistent(orthant: Orthant, facts: list[Fact]) -> bool:
+    for *_, narrower, left in _with_gaps(facts[0].polynomial ** 0, orthant, facts):
+        for fact in left:
+            if has_positive_terms(-fact.polynomial, narrower, strict=fact.comparison != ">"):
+                return True
+    return False
 
 
 def _steps() -> Iterator[int]:
@@ -158,7 +170,7 @@ class _Change:
 
 def _with_gaps(
     polynomial: Any, orthant: Orthant, facts: list[Fact]
-) -> Iterator[tuple[Any, Orthant]]:
+) -> Iterator[tuple[Any, Orthant, list[Fact]]]:
     """Use up one fact at a time. The variable that it replaces then stands for its gap."""
     for _ in range(2 * len(facts) + 4):
         facts = [fact for fact in facts if not _is_plain(fact, orthant)]
@@ -166,13 +178,14 @@ def _with_gaps(
         if not options:
             return
         change, used = min(options, key=lambda option: option[0].rank)
-        if polynomial.degrees()[change.variable] > _MOST_DEGREE:
+        affected = (polynomial, *(fact.polynomial for fact in facts))
+        if any(one.degrees()[change.variable] > _MOST_DEGREE for one in affected):
             return
         others = (fact for fact in facts if fact is not used)
         facts = [*(replace(f, polynomial=change(f.polynomial)) for f in others), *change.kept]
         polynomial, gap = change(polynomial), {change.variable}
         strict = orthant.strict | gap if used.comparison == ">" else orthant.strict - gap
-        yield polynomial, (orthant := Orthant(orthant.weak | gap, strict))
+        yield polynomial, (orthant := Orthant(orthant.weak | gap, strict)), facts
         if len(polynomial) > _MOST_TERMS:
             return
         facts = [fact for fact in facts if len(fact.polynomial) <= _MOST_MONOMIALS]
@@ -194,7 +207,9 @@ def _changes(fact: Fact, orthant: Orthant) -> Iterator[_Change]:
         sign = 1 if slope.leading_coefficient() > 0 else -1
         if not has_positive_terms(sign * slope, orthant, strict=True):
             continue
-        is_equation, is_signed = fact.comparison == "=", variable in orthant.weak
+        is_signed = variable in orthant.weak
+        is_squeezed = is_signed and sign < 0 and rest.is_zero() and fact.comparison == ">="
+        is_equation = fact.comparison == "=" or is_squeezed
         top = sign * (-rest if is_equation else gap - rest)
         kept = (Fact(top, ">" if variable in orthant.strict else ">="),) * is_signed
         if is_equation or not is_signed:

@@ -1,4 +1,4 @@
-"""What the elementary functions tell about signs: monotonicity, tangent lines and numerical values."""
+"""What elementary functions tell about signs: monotonicity, tangent lines and numerical values."""
 
 import itertools
 import math
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from peakonsym.algebra.exact.elementary import ElementaryField
 
 _BITS = 1024  # for the value of a constant
-_GRID = 2**128  # a constant is compared with the nearest multiples of the inverse of this
+_ENCLOSED_BITS, _LARGEST_SCALE = 160, 4000  # a constant is compared with fractions this close to it
 _FEW_TERMS, _FEW_EXPONENTIALS = 200, 5  # past these, no bounds are sought for a factor
 
 
@@ -37,7 +37,7 @@ class SignRules:
         return self._equivalents[place]
 
     def learn(self, place: int) -> None:
-        """A constant has the sign of its value, and A + B√p that of the term with the larger square."""
+        """A constant has its value's sign, and A + B√p that of the term with the larger square."""
         field, signs = self._field, self._field.signs
         factor, newest = field.factor(place), field.places_in(place)[-1]
         if self._learn_constant(place) or field.radicals.get(newest, (0, 0))[1] != 2:
@@ -107,12 +107,8 @@ class SignRules:
 
     def _about_generator(self, place: int) -> Iterator[Hypothesis]:
         field, generator = self._field, self._field.factor(place)
-        if (value := self._value(place)) is not None and value.is_finite() and abs(value) < _GRID:
-            with precision(_BITS):
-                nearest = int((value * _GRID).mid().floor().unique_fmpz())
-                low, high = (Fraction(nearest + step, _GRID) for step in (-1, 2))
-                is_enclosed = _ball(low) < value < _ball(high)
-            if is_enclosed:
+        if (value := self._value(place)) is not None:
+            for low, high in _enclosures(value):
                 yield from ((generator - low, ">"), (high - generator, ">"))
         elif place in field.radicals and (sign := field.signs.known(self._base(place))):
             base, order = field.radicals[place]
@@ -206,6 +202,18 @@ class SignRules:
                 return None
             total *= value**count
         return function(total)
+
+
+def _enclosures(value: Any) -> list[tuple[Fraction, Fraction]]:
+    """Two close fractions with the ball strictly between them, if such are found."""
+    with precision(_ENCLOSED_BITS):
+        mantissa, exponent = map(int, (value * 1).mid().man_exp()) if value.is_finite() else (0, 0)
+    if abs(exponent) > _LARGEST_SCALE:
+        return []
+    middle = mantissa * Fraction(2) ** exponent
+    low, high = (middle + step * abs(middle) / 2 ** (_ENCLOSED_BITS - 4) for step in (-1, 1))
+    with precision(_BITS):
+        return [(low, high)] if _ball(low) < value < _ball(high) else []
 
 
 def _ball(number: Fraction) -> Any:

@@ -4,9 +4,9 @@ A sign is the product of the signs of the factors with odd exponents. What is kn
 linear system modulo 2, and a fact about a product is as useful as one about a factor.
 
 A factor can be zero, even on a whole interval: with a root among the generators, a polynomial such
-as √((p − 1)²) − p + 1 is. Then h² g ≥ 0 says nothing about g. So a factor is cancelled only if it is
-known not to be zero, or if the function whose sign is sought has that factor too. Accordingly, "f
-has the sign 1" means f ≥ 0, and whether f can be zero is a separate question.
+as √((p − 1)²) − p + 1 is. Then h² g ≥ 0 says nothing about g. So a factor is cancelled only if it
+is known not to be zero, or if the function whose sign is sought has that factor too. Accordingly,
+"f has the sign 1" means f ≥ 0, and whether f can be zero is a separate question.
 """
 
 import math
@@ -24,6 +24,7 @@ from peakonsym.algebra.exact.rational import Field, RationalFunction
 
 _FEW_TERMS = 40  # a longer factor is compared with the hypotheses only as a last resort
 _MOST_TERMS = 2_000  # a longer hypothesis is used only as it stands
+_MOST_RELATED = 8
 
 Hypothesis = tuple[RationalFunction, Comparison]
 _Rows = dict[int, tuple[int, int]]  # the highest bit -> a set of factors as bits, and its sign
@@ -234,7 +235,8 @@ class Signs:
         self._tried.add(state)
         self._open.add((place, strict))
         try:
-            for way in (self._by_terms, self._by_sums, self._by_rules, self._by_certificate):
+            ways = (self._by_terms, self._by_sums, self._by_partners, self._by_rules)
+            for way in (*ways, self._by_certificate):
                 way(place, strict)
                 if place in self._nonzero if strict else self._lookup(factor) is not None:
                     break
@@ -249,9 +251,17 @@ class Signs:
     def _by_sums(self, place: int, strict: bool) -> None:
         for total, terms in list(self._sums):
             count = total.powers.get(place, 0)
-            if (count if strict else count % 2) and (sign := self.known(terms[0])):
-                if all(self.known(term) == sign for term in terms[1:]):
-                    self.record(sign * total, any(map(self.known_nonzero, terms)))
+            if not (count if strict else count % 2) or not (sign := self.known(terms[0])):
+                continue
+            if all(self.known(term) == sign for term in terms[1:]):
+                self.record(sign * total, any(map(self.known_nonzero, terms)))
+
+    def _by_partners(self, place: int, strict: bool) -> None:
+        """A hypothesis gives the sign of one factor once the others are understood."""
+        for function, _ in list(self._hypotheses):
+            for other in function.powers if place in function.powers else ():
+                if other != place and self.known(self._field.factor(other)):
+                    self.known_nonzero(self._field.factor(other))
 
     def _by_rules(self, place: int, strict: bool) -> None:
         factor = self._field.factor(place)
@@ -273,7 +283,8 @@ class Signs:
         orthant, facts = self._orthant(), self._facts(hypotheses)
         inside = frozenset(at for at, d in enumerate(self._field.factors[place].degrees()) if d)
         comparisons = tuple(fact.comparison for fact in facts)
-        state = (place, strict, thorough, comparisons, orthant.weak & inside, orthant.strict & inside)
+        signed = (orthant.weak & inside, orthant.strict & inside)
+        state = (place, strict, thorough, comparisons, signed)
         if state in self._tried:
             return
         self._tried.add(state)
@@ -304,8 +315,14 @@ class Signs:
         )
 
     def _hypotheses_for(self, places: Iterable[int], thorough: bool) -> list[Hypothesis]:
-        bounds = [bound for place in places if thorough for bound in self._rules.bounds(place)]
-        return [*self._hypotheses, *bounds]
+        """If thorough, add what is known of the generators, also of those in related hypotheses."""
+        if not thorough:
+            return list(self._hypotheses)
+        inside = {name for place in places for name in self._field.generators_in(place)}
+        stated = (place for function, _ in self._hypotheses for place in function.powers)
+        related = [at for at in stated if inside.intersection(self._field.generators_in(at))]
+        chosen = dict.fromkeys([*places, *related[:_MOST_RELATED]])
+        return [*self._hypotheses, *(bound for at in chosen for bound in self._rules.bounds(at))]
 
     def _facts(self, hypotheses: Iterable[Hypothesis]) -> list[Fact]:
         """Hypotheses as polynomials. A factor of known sign that is never zero is a fact apart."""
@@ -323,11 +340,12 @@ class Signs:
             if rest and sum(len(field.factors[place]) for place in rest) <= _MOST_TERMS:
                 is_strict = comparison == ">=" and not doubtful
                 facts.append(Fact(sign * field.expand(rest), ">" if is_strict else comparison))
-        return facts + [
+        facts += [
             Fact(sign * field.factors[place], ">")
             for place, sign in signed.items()
             if len(field.factors[place]) <= _MOST_TERMS
         ]
+        return [fact for at, fact in enumerate(facts) if fact not in facts[:at]]
 
     def _orthant(self) -> Orthant:
         generators = [*map(self._field.generator, self._field.generators)]

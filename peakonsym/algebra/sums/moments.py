@@ -82,7 +82,9 @@ class FreeMoments:
 
     def of(self, total: SubsetSum, kinds: Sequence[int] = ()) -> RationalFunction:
         """A sum over this measure. The formula holds for every size, also where the sum is zero."""
-        measure: Any = _FormalMeasure(min(total.labels) - 1, max(total.labels) + 2 * max(total.sizes))
+        measure: Any = _FormalMeasure(
+            min(total.labels) - 1, max(total.labels) + 2 * max(total.sizes)
+        )
         formal = SubsetSum(total.kernel, (measure,) * len(total.sizes), total.sizes, total.labels)
         doubled = min(total.sizes) if total.kernel is Kernel.CAUCHY else 0
         return self._image(measure, formal.from_moments()) / 2**doubled

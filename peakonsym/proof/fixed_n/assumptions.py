@@ -181,7 +181,10 @@ def scope_of(
 
 
 def _order_of_sites(scope: Assumptions) -> list[Inequality]:
-    """Where the order does not follow from the parameters' signs, a claim about signs assumes it."""
+    """The order of the sites, for a claim about signs, unless it holds for all parameters.
+
+    It does not if the weights are divided by factors that depend on the amplitudes, as for mCH.
+    """
     train = scope.train
     if train is None or not scope.atoms or not (scope.signed or scope.relation != "="):
         return []

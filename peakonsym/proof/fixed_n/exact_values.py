@@ -206,7 +206,8 @@ class Exact(Interpreter):
 
     def _is_at_kink(self, value: RationalFunction) -> bool:
         """Whether the value is zero only where the claim differentiates |f| or sign f at f = 0."""
-        plain = (f for f in self.scope.kinks if not any(p.func is sympy.sign for p in nodes_of([f])))
+        kinks = self.scope.kinks
+        plain = (f for f in kinks if not any(part.func is sympy.sign for part in nodes_of([f])))
         places = {place for argument in plain for place in self(argument).powers}
         factor, is_nonzero = self.field.factor, self._signs.known_nonzero
         return all(place in places or is_nonzero(factor(place)) for place in value.powers)

@@ -1,4 +1,4 @@
-"""What can be claimed: one identity or inequality, or that some positions and amplitudes solve the ODEs."""
+"""What can be claimed: an identity, an inequality, or that some formulas solve the peakon ODEs."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass

@@ -21,6 +21,7 @@ from peakonsym.proof.fixed_n.trees import functions_in, linear_form, symbols_in
 
 _MOST_ROWS = 400  # kept in one step of the elimination
 _MOVES, _HALVINGS = 6, 400  # moves for each inequality, and steps in one bisection
+_SIMPLE_STEPS = 40  # after these, a bisection no longer looks for simple fractions
 _POWERS = (1, 2, 3, 4, 6, 9, 14, 22, 35, 60, 110, 200, 450, 1000)  # of ten, to move by
 
 
@@ -41,6 +42,7 @@ class Region:
     def __init__(self, scope: Assumptions, required: Sequence[Positive], budget: int) -> None:
         self.budget, self._scope, self._required = budget, scope, required
         self._rng, self._inside = random.Random(0), dict[Positive, list[Symbol]]()
+        self._last: Point = {}  # a point that was found, to fall back on when the budget is spent
         forms = [(linear_form(one.expression), one.strict) for one in required]
         forms = [pair for pair in forms if pair[0].keys() <= {*scope.symbols, S.One}]
         symbols = [name for name in scope.symbols if any(name in form for form, _ in forms)]
@@ -58,8 +60,13 @@ class Region:
             values = RealPoint(self._scope, point)
             failing = [one for one in self._required if not _holds(one, _value(one, values))]
             if not failing:
+                self._last = point
                 return point
-            if self.budget <= 0 or not (symbols := self._symbols(one := self._rng.choice(failing))):
+            symbols = self._symbols(one := self._rng.choice(failing))
+            if self.budget <= 0 and any(point[s] != self._last.get(s, point[s]) for s in symbols):
+                point |= {symbol: self._last[symbol] for symbol in symbols}
+                continue
+            if self.budget <= 0 or not symbols:
                 break
             symbol = self._rng.choice(symbols)
             kept = [r for r in self._required if r not in failing and symbol in self._symbols(r)]
@@ -87,7 +94,7 @@ class Region:
             (lows if slope > 0 else highs).append((bound, strict == (slope > 0)))
         low, low_is_open = max(lows, default=(None, True))
         high, high_is_closed = min(highs, default=(None, False))
-        ends = [end for end, is_closed in ((low, not low_is_open), (high, high_is_closed)) if is_closed]
+        ends = [low] * (not low_is_open) + [high] * high_is_closed
         value, size = point[symbol], abs(point[symbol]) or Fraction(1)
         if (low is None or low < value) and (high is None or value < high):
             return value
@@ -114,7 +121,7 @@ class Region:
         else:
             line = sorted(heights)
             best = max(range(len(line)), key=lambda place: heights[line[place]])
-            low, value, high = (line[min(max(best + step, 0), len(line) - 1)] for step in (-1, 0, 1))
+            low, value, high = line[max(best - 1, 0)], line[best], line[: best + 2][-1]
             for step in range(_HALVINGS):  # close in on the largest value
                 side = high if high - value > value - low else low
                 if side == value or self.budget <= 0:
@@ -147,7 +154,8 @@ class Region:
         scales = [Fraction(2), Fraction(4), *(Fraction(10) ** n for n in _POWERS)]
         values = [start, -start, Fraction(0)]
         for scale in scales:
-            values += self._rng.sample([size * scale, size / scale, -size * scale, -size / scale], 4)
+            further = [size * scale, size / scale, -size * scale, -size / scale]
+            values += self._rng.sample(further, len(further))
         return (value for value in dict.fromkeys(values) if not sign or sign * value > 0)
 
 
@@ -176,6 +184,8 @@ def _inside(one: Fraction, other: Fraction, step: int) -> Fraction:
         return Fraction(0)
     if high > 16 * low > 0:
         return low * 2 ** ((high // low).bit_length() // 2)
+    if step > _SIMPLE_STEPS:
+        return (low + high) / 2
     margin = (high - low) / (3 if step % 3 else 10**6)
     return _simplest(low + margin, high - margin)
 

@@ -35,7 +35,7 @@ class Effort:
     moves: int
 
 
-QUICK, THOROUGH = Effort(3, 24, 512, 1500), Effort(150, 300, 4096, 6000)
+QUICK, THOROUGH = Effort(3, 24, 512, 1500), Effort(150, 300, 4096, 3000)
 CROSS_EXAMINATION = Effort(8, 16, 1024, 600)
 _SPREADS = (1, 3, 2, 9, 6, 2, 4, 15)  # in a cross-examination, sizes run from 10^−n to 10^n
 _MOST_AIMS, _AIMED_POINTS, _AIMED_MOVES = 20, 3, 500
@@ -228,7 +228,7 @@ def _pattern(pairs: Sequence[_Sides]) -> str:
 
 def _points(scope: Assumptions, effort: Effort, aim: Sequence[Positive] = ()) -> Iterator[Point]:
     """Points at which the assumptions hold, each one once."""
-    constraints = [Positive(difference(high, low), True) for high, low in scope.lower_bounds.items()]
+    constraints = [Positive(difference(*pair), True) for pair in scope.lower_bounds.items()]
     required = [*_required(scope), *aim]
     region = Region(scope, [*required, *constraints], effort.moves) if required else None
     seen = set()
