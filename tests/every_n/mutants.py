@@ -34,7 +34,7 @@ def variants(expression):
             for one in variants(branch.expr)
         ]
     elif isinstance(expression, sympy.Sum | sympy.Product):
-        ((bound, low, high),) = expression.limits
+        bound, low, high = expression.limits[0]
         changes = [(0, one) for one in variants(expression.function)] + [
             (1, (bound, low + 1, high))
         ]

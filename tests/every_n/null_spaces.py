@@ -15,14 +15,15 @@ from typing import NamedTuple
 
 from sympy import Add, Function, Mul, Rational, S, symbols
 
+from peakonsym.algebra.any_ring.duals import Dual
+from peakonsym.algebra.exact.modular import Modular
 from peakonsym.algebra.exact.relations import PRIME, dependencies
+from peakonsym.algebra.sums.at_point import SumsAtPoint
+from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, dt
 from peakonsym.proof.every_n.claims import Claim
-from peakonsym.proof.every_n.generators import Generators, Total
-from peakonsym.proof.every_n.regions import Form
-from peakonsym.proof.every_n.samples import Sample
 from peakonsym.proof.every_n.sum_system import SumSystem
 
 f, INDICES = Function("f"), symbols("k l", integer=True)
@@ -42,16 +43,25 @@ def system(kernel):
 
 
 @cache
-def _sample(kernel, index, number):
-    frame = Generators(system(kernel), (Form(2 * index),) * kernel.kinds, True)
-    return Sample(frame, random.Random(number))
+def _sums(kernel, index, number, order):
+    """The sums at one random point, which carry their derivatives in nested dual numbers."""
+    rng, measures = random.Random(number), []
+    for _ in range(kernel.kinds):
+        points = [[Modular(rng.randrange(1, PRIME), PRIME) for _ in "λa"] for _ in range(2 * index)]
+        for _ in range(order):
+            points = [(Dual(node, node * 0), Dual(a, a / node)) for node, a in points]
+        measures.append(Measure(tuple(node for node, _ in points), tuple((a,) for _, a in points)))
+    return SumsAtPoint(kernel, measures)
 
 
 @cache
 def _value(kernel, index, number, atom):
     point, order = atom
-    forms = (Form(at + index * (place < kernel.kinds)) for place, at in enumerate(point))
-    return _sample(kernel, index, number).generator(Total("f", tuple(forms), order)).value
+    sizes = [index + at for at in point[: kernel.kinds]]
+    value = _sums(kernel, index, number, order)(sizes, point[kernel.kinds :])
+    for _ in range(order):
+        value = value.slope
+    return value.value
 
 
 def _row(kernel, index, number, products):

@@ -6,7 +6,7 @@ from sympy import Abs, Function, Lambda, Rational, S, Sum, Symbol, exp, log, sig
 
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import SumFamily
-from peakonsym.equations.symbols import N, dt
+from peakonsym.equations.symbols import N, dt, t
 from peakonsym.proof.every_n.claims import Claim
 from peakonsym.proof.every_n.sum_system import Flow, SumSystem
 
@@ -123,6 +123,36 @@ def dp_from_the_right():
     ]
 
 
+def scaled_and_damped():
+    """CH with factors that vary with the index, and in the time (1 − exp(−h t))/h."""
+    g = Function("g")
+    scaled = Lambda((k, j), (-2) ** k * h ** (k * (k - 1) / 2) * f(k, j))
+    sites = {
+        q: log(-g(N + 1 - k, 0) / g(N - k, 2) / h ** (N - k)),
+        p: exp(-h * t) * g(N + 1 - k, 0) * g(N - k, 2) / (g(N + 1 - k, 1) * g(N - k, 1)),
+    }
+    own = system(Kernel.HANKEL, Flow(exp(-h * t)), sites, positive=frozenset({h}))
+    own = replace(own, definitions={**own.definitions, g: scaled})
+    slope = over_sites(p(j) * sign(q(k) - q(j)) * peak(k, j))
+    return [
+        Claim(own, dt(q(k)), "=", over_sites(p(j) * peak(k, j)), SITES),
+        Claim(own, dt(p(k)), "=", p(k) * (slope - h), SITES),
+    ]
+
+
+def constants_and_indices():
+    domains = dict.fromkeys((m, n), (S.One, N))
+    more = {"positive": frozenset({m}), "real": frozenset({n, r}), "domains": domains}
+    own = system(Kernel.HANKEL, Flow(), CH, **more)
+    halves = Sum(m(j) - r * n(j), (j, 1, k)) + Sum(m(j) - r * n(j), (j, k + 1, N))
+    return [
+        Claim(own, halves, "=", over_sites(m(j) - r * n(j)), SITES),
+        Claim(own, Sum(r + p(j), (j, 1, k)), "=", k * r + Sum(p(j), (j, 1, k)), SITES),
+        Claim(own, Sum(p(j) ** 3, (j, 1, k)), "=", Sum(p(j - 1) ** 3, (j, 2, k + 1)), SITES),
+        Claim(own, over_sites(sign(k - j)), "=", 2 * k - 1 - N, SITES),
+    ]
+
+
 def geng_xue_pairs():
     """The sites in u of an interlacing layout of N pairs, where the rightmost site is in v."""
     own = SumSystem(sums={f: SumFamily(Kernel.CAUCHY)}, poles=(N, N - 1), nodes=(z, w))
@@ -143,5 +173,7 @@ SYSTEMS = (
     toda,
     two_component_mch,
     dp_from_the_right,
+    scaled_and_damped,
+    constants_and_indices,
     geng_xue_pairs,
 )

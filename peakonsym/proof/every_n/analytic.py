@@ -14,7 +14,7 @@ import sympy
 from sympy import Expr
 
 from peakonsym.algebra.exact.rational import RationalFunction, by_powers
-from peakonsym.equations.symbols import t
+from peakonsym.equations.symbols import dt, t
 from peakonsym.proof.every_n.generators import Adjoined, Constant, variable_constant
 from peakonsym.proof.every_n.inequalities import SignFact, sign_of
 from peakonsym.proof.every_n.lemma_reduction import Goals, Step, eliminate
@@ -32,7 +32,8 @@ _FACTOR_UP_TO = 10**12  # the logarithm of a larger number is not split into tho
 class ClaimReader(RegionEvaluator):
     """A reader that also knows the functions which may stand in a claim.
 
-    `logs`, `roots` and `exponentials` give the argument of each generator that was adjoined.
+    `logs`, `roots` and `exponentials` give the argument of each generator that was adjoined, and
+    `formulas` says which generators are t and the unknown functions.
     `assumed` lists what the system assumes to be positive: each value, whether it is strictly so,
     the assumption's number, and the values of its indices. `signs` collects the facts from which
     signs were concluded.
@@ -43,6 +44,8 @@ class ClaimReader(RegionEvaluator):
         self.logs: Values = {}
         self.roots: Values = {}
         self.exponentials: Values = {}
+        self._factor_signs: dict[int, int] = {}
+        self.formulas: dict[int, Expr] = {}
         self.signs: list[SignFact] = []
         self.assumed: list[tuple[RationalFunction, bool, int, tuple[Any, ...]]] = []
         for number, one in enumerate(system.assumptions):
@@ -67,8 +70,7 @@ class ClaimReader(RegionEvaluator):
         if exponent < 0 and not all(is_unit(self.frame, place) for place in base.powers):
             settle_sizes(self.frame, [at for one in base.powers for at in self.frame.degrees(one)])
             with suppress(Unproved):
-                if sign_of(self, base):
-                    self.frame.units.update(base.powers)
+                self._sign(base)
         return super().power(base, exponent)
 
     def _without_squared_roots(self, value: RationalFunction) -> RationalFunction:
@@ -85,8 +87,8 @@ class ClaimReader(RegionEvaluator):
 
     def unknown(self, expression: Expr, scope: Bindings) -> RationalFunction:
         function = expression.func
-        if expression == t:
-            return self.frame.adjoined(Adjoined(t.name, False), lambda: self.field.one)
+        if expression == t or expression in self.system.functions:
+            return self._function_of_time(expression)
         if expression is sympy.E:
             return self._exp(self.field.one)
         if function in (sympy.exp, sympy.cosh, sympy.sinh, sympy.tanh):
@@ -101,8 +103,11 @@ class ClaimReader(RegionEvaluator):
             return self._log(self._positive(self(expression.args[0], scope)))
         if function in (sympy.Abs, sympy.sign):
             value = self(expression.args[0], scope)
-            sign = sign_of(self, value, strict=function is sympy.sign)
-            return sign * (value if function is sympy.Abs else self.field.one)
+            if function is sympy.sign:
+                return self.field.number(self._sign(value))
+            if value.powers.keys() <= self._factor_signs.keys():
+                return self._sign(value) * value
+            return sign_of(self, value, strict=False) * value
         if expression.is_Pow:
             return self._any_power(self(expression.base, scope), self(expression.exp, scope))
         if function in self.system.nodes:
@@ -111,11 +116,31 @@ class ClaimReader(RegionEvaluator):
             )
         return super().unknown(expression, scope)
 
+    def _function_of_time(self, function: Expr) -> RationalFunction:
+        """t itself, an unknown function, or a derivative of one that has no ODE."""
+        known = sympy.S.One if function == t else self.system.functions.get(function)
+        is_positive = function in self.system.functions and bool(function.is_positive)
+        generator = Adjoined(f"<{function}>", is_positive)
+        self.formulas[self.frame.place(generator)] = function
+        return self.frame.adjoined(
+            generator,
+            lambda: self._function_of_time(dt(function)) if known is None else self(known, {}),
+        )
+
     def _positive(self, value: RationalFunction) -> RationalFunction:
-        if sign_of(self, value) <= 0:
+        if self._sign(value) <= 0:
             raise Unproved("a quantity under ln or a root is zero or negative")
-        self.frame.units.update(value.powers)
         return value
+
+    def _sign(self, value: RationalFunction) -> int:
+        """1 or −1 for a quantity that never vanishes, and 0 for one that always does."""
+        for place in value.powers:
+            if place not in self._factor_signs:
+                self._factor_signs[place] = sign_of(self, self.frame.factor(place))
+            if self._factor_signs[place]:
+                self.frame.units.add(place)
+        signs = (self._factor_signs[place] ** abs(n) for place, n in value.powers.items())
+        return math.prod(signs, start=(value.constant > 0) - (value.constant < 0))
 
     def _adjoin(self, known: Values, name: str, value: RationalFunction) -> RationalFunction:
         frame = self.frame
@@ -150,7 +175,7 @@ class ClaimReader(RegionEvaluator):
         if not exponent.powers:
             is_whole = exponent.constant.denominator == 1
             return self._power(base if is_whole else self._positive(base), exponent.constant)
-        sign = sign_of(self, base)
+        sign = self._sign(base)
         if not sign:
             raise Unproved("0 is raised to a varying power")
         logs = [n * self._log(self._magnitude(place)) for place, n in base.powers.items()]
@@ -183,7 +208,7 @@ class ClaimReader(RegionEvaluator):
     def _magnitude(self, place: int) -> RationalFunction:
         """The absolute value of a factor, which must not be able to vanish."""
         factor = self.frame.factor(place)
-        return self._positive(sign_of(self, factor) * factor)
+        return self._positive(self._sign(factor) * factor)
 
     def _power(self, value: RationalFunction, exponent: Fraction) -> RationalFunction:
         """A power of a positive value. Each factor has one root, wherever it occurs."""

@@ -78,6 +78,7 @@ class Generators:
         self.met: dict[Total, RationalFunction] = {}
         self._rates: dict[Generator, RationalFunction] = {}
         self._find_rate: dict[Generator, Callable[[], RationalFunction]] = {}
+        self.lattices: dict[Any, Any] = {}  # kept here for the samples of this frame
         self.units: set[int] = set()
         self._places: dict[Generator, int] = {}
         self._supports: dict[int, dict[int, int]] = {}

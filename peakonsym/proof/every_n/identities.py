@@ -24,6 +24,7 @@ from peakonsym.proof.every_n.index_ranges import Ranges
 from peakonsym.proof.every_n.inequalities import Ordered
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.sum_system import SumSystem, system_of
+from peakonsym.proof.every_n.trees import inline
 from peakonsym.proof.identity import decide
 from peakonsym.proof.system import Relation
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
@@ -151,12 +152,14 @@ def claim_under(
 def _with_constants(
     equation: Equation, symbols: frozenset[Symbol], *, may_assume_order: bool
 ) -> SumSystem:
-    """Where the amplitudes are constants, as in mCH, the sites can leave their order.
+    """The equation's system with these further constants.
 
-    An equality may then assume that order, and its verdict says so.
+    The sites can be out of order where the amplitudes are constants, as in mCH, or where the order
+    needs a constraint, as in Geng–Xue. An equality may then assume the order, and says so.
     """
     system = system_of(equation)
-    if may_assume_order and system.is_positive(amplitude(N)):
+    can_fail = system.is_positive(amplitude(N)) or equation.closed_form.constraint is not None
+    if may_assume_order and can_fail:
         system = replace(system, ordered=(position.name,))
     if not symbols:
         return system
@@ -184,5 +187,6 @@ def _trial(equation: Equation, claim: Claim, point: Mapping[Symbol, int]) -> Ver
             raise InputError(f"{atom} does not exist")
         return table[atom.args[0] - 1]
 
-    left, right = (Instantiator({}, {}, value)(side, point) for side in (claim.left, claim.right))
+    sides = (inline(claim.system, side, lambda _: False) for side in (claim.left, claim.right))
+    left, right = (Instantiator({}, {}, value)(side, point) for side in sides)
     return decide(left, right, train, name="the claim", relation=claim.relation, sampled=True)

@@ -27,12 +27,23 @@ def region_of(system: SumSystem, ranges: Ranges) -> Region:
         try:
             region[name] = variable(place).plus(integer(low, region))
         except Split:
-            raise Unproved(f"the lower bound of {name} is not linear") from None
+            region[name] = variable(place).plus(_least(system, ranges[: place - 1], region, low))
     return region
 
 
+def _least(system: SumSystem, ranges: Ranges, region: Region, low: Expr) -> Form:
+    """The least value of a bound such as floor(k/2), which is not linear."""
+    least = integer(low, {name: Form(form.constant) for name, form in region.items()})
+    if not throughout(system, ranges, sympy.Integer(least.constant), low):
+        raise Unproved(f"the lower bound {low} is neither linear nor increasing")
+    return least
+
+
 def is_within(ranges: Ranges, region: Region) -> bool:
-    return all(at_most(region[name], integer(high, region)) for name, _, high in ranges)
+    return all(
+        at_most(integer(low, region), region[name]) and at_most(region[name], integer(high, region))
+        for name, low, high in ranges
+    )
 
 
 def throughout(system: SumSystem, ranges: Ranges, low: Expr, high: Expr) -> bool:

@@ -35,10 +35,7 @@ class Rule(NamedTuple):
     instance: Instance
     lead: dict[Product, int]
     rest: dict[Product, int]
-
-    @property
-    def atoms(self) -> set[Atom]:
-        return {atom for atoms, _ in (*self.lead, *self.rest) for atom in atoms}
+    atoms: tuple[Atom, ...]  # all those in the two parts
 
 
 def squared_length(kernel: Kernel, step: Sequence[float]) -> float:
@@ -204,7 +201,8 @@ class SumLattice:
             halves[degree][tuple(others), base[-1] if weighted else None] += number
         rest, lead = ({key: number for key, number in half.items() if number} for half in halves)
         instance = Instance(use.lemma, self.family, self.forms(base), use.order, use.second)
-        rule, limit = Rule(instance, lead, rest), self.rank(pivot)
+        inside = {atom for atoms, _ in (*lead, *rest) for atom in atoms}
+        rule, limit = Rule(instance, lead, rest, tuple(sorted(inside))), self.rank(pivot)
         if self._is_nonzero(lead) and all(self.rank(atom) < limit for atom in rule.atoms):
             return rule
         return None

@@ -86,7 +86,7 @@ class Reduction:
                 self.free[lattice, atom] = None
                 continue
             new.add(atom)
-            pending += sorted(rule.atoms)
+            pending += rule.atoms
             if len(new) + len(self.rules) > MAX_STEPS:
                 raise Unproved(f"the sums lie so far apart that {MAX_STEPS} steps do not join them")
             for _, level in (*rule.lead, *rule.rest):

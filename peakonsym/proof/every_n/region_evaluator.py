@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym.algebra.exact.rational import RationalFunction
@@ -24,8 +24,10 @@ from peakonsym.proof.every_n.generators import (
 from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, at_most
 from peakonsym.proof.every_n.signs import is_evidently_positive, require_nonzero
 from peakonsym.proof.every_n.sum_system import D2, D, SumSystem
+from peakonsym.proof.every_n.trees import substitute
 
 _MAX_WRITTEN_OUT = 40  # terms of a sum or product; also the largest exponent
+_ANY_INDEX = Symbol("<index>", integer=True)
 
 Bindings = Mapping[Any, Any]  # an index's Form, or a quantity's RationalFunction
 
@@ -132,7 +134,7 @@ class RegionEvaluator:
         self.field = self.frame.field
         self.sequences: list[tuple[Any, Form, RationalFunction]] = []  # definitions of one index
         self._known: dict[Any, RationalFunction] = {}
-        self._open: set[Any] = set()
+        self._depth = 0
         self._anchors: dict[Any, tuple[Form, RationalFunction]] = {}
 
     def __call__(self, expression: Expr, scope: Bindings) -> RationalFunction:
@@ -209,15 +211,15 @@ class RegionEvaluator:
 
     def _defined(self, atom: Expr, arguments: tuple[Form, ...]) -> RationalFunction:
         if (key := (atom.func, arguments)) not in self._known:
-            if atom.func in self._open:
-                raise Unproved(f"the definition of {atom.func} is recursive")
+            if self._depth > _MAX_WRITTEN_OUT:
+                raise Unproved(f"the recursion in the definition of {atom.func} does not end")
             definition = self.system.definitions[atom.func]
             inner = dict(zip(definition.variables, arguments, strict=True))
-            self._open.add(atom.func)
+            self._depth += 1
             try:
                 self._known[key] = self(definition.expr, {**self.counts, **inner})
             finally:
-                self._open.remove(atom.func)
+                self._depth -= 1
             if len(arguments) == 1:
                 self.sequences.append((atom.func, arguments[0], self._known[key]))
         return self._known[key]
@@ -269,7 +271,7 @@ class RegionEvaluator:
         if any(isinstance(scope.get(name), RationalFunction) for name in free):
             raise Unproved(f"{series} has a varying number of terms")
         inner = frozenset((name, scope[name]) for name in free if name in scope)
-        key = series.func, series.function, bound, inner, low, high.slopes
+        key = series.func, substitute(series.function, {bound: _ANY_INDEX}), inner, low, high.slopes
         if key not in self._anchors:
             self._anchors[key] = high, self._anchor(series, scope, low, high)
         top, anchor = self._anchors[key]

@@ -1,50 +1,38 @@
-"""Values of the sums modulo a prime, at a random point of a region.
+"""Values of the sums modulo a prime, which satisfy the lemmas and are otherwise random.
 
-They serve the searches for tails and for signs. What a search finds is proved afterwards, so no
-verdict rests on a sample.
+They serve the searches for tails and for signs. A sum that has a rule (see lattice.py) gets the
+value that the rule gives, and any other gets a random one. So a relation that holds at these values
+is one that the lemmas can prove. What a search finds is proved afterwards, so no verdict rests on a
+sample.
 """
 
 import math
 import random
-from collections.abc import Sequence
-from typing import Any
 
-from peakonsym.algebra.any_ring.duals import Dual
 from peakonsym.algebra.exact.modular import Modular
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.exact.relations import PRIME
-from peakonsym.algebra.sums.at_point import SumsAtPoint
-from peakonsym.algebra.sums.measures import Measure
-from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.proof.every_n.generators import Generator, Generators, Total
-from peakonsym.proof.every_n.regions import Form, Unproved
+from peakonsym.proof.every_n.lattice import Product, SumLattice, slopes_of
+from peakonsym.proof.every_n.lemmas import Atom
+from peakonsym.proof.every_n.regions import Unproved
 
-_MAX_NODES = 60
+_MAX_ATOMS = 5000  # that get a value in one sample
 
 
 class Sample:
-    """Random nodes, residues and constants, with each variable of the region set to `depth`.
+    """One random choice of values for the generators of a frame, and for any other sums."""
 
-    With a depth of 3, a sum whose size is within 3 of the varying sizes is neither 0 nor 1.
-    """
-
-    def __init__(self, frame: Generators, rng: random.Random, depth: int = 3) -> None:
-        self._frame, self._rng, self._depth = frame, rng, depth
-        self._counts = [self.index(count) for count in frame.poles or ()]
-        if sum(self._counts) > _MAX_NODES:
-            raise Unproved(f"a search would need more than {_MAX_NODES} nodes")
-        self._points = [[(self._random(), self._random()) for _ in range(n)] for n in self._counts]
-        self._sums: dict[tuple[Kernel, int, int], SumsAtPoint] = {}
+    def __init__(self, frame: Generators, rng: random.Random) -> None:
+        self._frame, self._rng = frame, rng
         self._known: dict[Generator, Modular] = {}
-
-    def index(self, form: Form) -> int:
-        return int(form.constant + self._depth * sum(form.slopes))
+        self._values: dict[tuple[SumLattice, Atom], int] = {}
 
     def generator(self, generator: Generator) -> Modular:
         """A sum's value. Any other generator is taken to be independent of the rest."""
         if generator not in self._known:
             value = self._total(generator) if isinstance(generator, Total) else self._random()
-            self._known[generator] = value
+            self._known[generator] = Modular(value, PRIME)
         return self._known[generator]
 
     def value(self, function: RationalFunction) -> Modular:
@@ -59,32 +47,38 @@ class Sample:
             value *= factor**count
         return value
 
-    def _random(self) -> Modular:
-        return Modular(self._rng.randrange(1, PRIME), PRIME)
+    def _random(self) -> int:
+        return self._rng.randrange(1, PRIME)
 
-    def _total(self, total: Total) -> Modular:
-        family = self._frame.families[total.name]
-        if family.divisor is not None:
+    def _total(self, total: Total) -> int:
+        frame = self._frame
+        if frame.families[total.name].divisor is not None:
             raise Unproved(f"there is no search among the sums {total.name}, which have a level")
-        numbers, kinds = [self.index(form) for form in total.arguments], len(self._counts)
-        sizes, labels = numbers[:kinds], numbers[kinds:]
-        if not all(0 <= size <= count for size, count in zip(sizes, self._counts, strict=True)):
-            return Modular(0, PRIME)
-        if not any(sizes):
-            return Modular(not total.order, PRIME)
-        second = getattr(total, "second", 0)
-        if (key := (family.kernel, total.order, second)) not in self._sums:
-            flows = [1] * (total.order - second) + [2] * second
-            measures = [_measure(points, flows) for points in self._points]
-            self._sums[key] = SumsAtPoint(family.kernel, measures)
-        value = self._sums[key](sizes, labels)
-        for _ in range(total.order):
-            value = value.slope
-        return value
+        if (key := slopes_of(total)) not in frame.lattices:  # all samples share the rules
+            near = [one for one in frame.met if slopes_of(one) == key] or [total]
+            frame.lattices[key] = SumLattice(frame, near, "smallest size")
+        atom = frame.lattices[key].atom(total)
+        return atom if isinstance(atom, int) else self._atom(frame.lattices[key], atom)
 
+    def _atom(self, lattice: SumLattice, first: Atom) -> int:
+        values, pending = self._values, [first]
 
-def _measure(points: Sequence[tuple[Any, Any]], flows: Sequence[int]) -> Measure:
-    """Carry one derivative for each flow a' = a / node^flow, in nested dual numbers."""
-    for flow in flows:
-        points = [(Dual(node, node * 0), Dual(a, a / node**flow)) for node, a in points]
-    return Measure(tuple(node for node, _ in points), tuple((a,) for _, a in points))
+        def polynomial(terms: dict[Product, int]) -> int:
+            products = ((values[lattice, atom] for atom in atoms) for atoms, _ in terms)
+            return sum(
+                math.prod(one, start=n) for one, n in zip(products, terms.values(), strict=True)
+            )
+
+        while pending:
+            if len(values) + len(pending) > _MAX_ATOMS:
+                raise Unproved("the sums lie too far apart for a search")
+            if (lattice, atom := pending[-1]) in values:
+                pending.pop()
+            elif (rule := lattice.rule(atom)) is None:
+                values[lattice, atom] = self._random()
+            elif missing := [one for one in rule.atoms if (lattice, one) not in values]:
+                pending += missing
+            else:
+                inverse = pow(polynomial(rule.lead), -1, PRIME)
+                values[lattice, atom] = -polynomial(rule.rest) * inverse % PRIME
+        return values[lattice, first]

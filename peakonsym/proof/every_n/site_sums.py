@@ -6,7 +6,9 @@ a claim of its own. The piece from a to b is then T(b) − T(a − 1).
 """
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise, product
 from typing import TYPE_CHECKING, Any
 
@@ -15,9 +17,10 @@ from sympy import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
-from peakonsym.equations.symbols import N
+from peakonsym.equations.symbols import N, dt
 from peakonsym.proof.every_n.index_ranges import Ranges, needed_ranges, throughout
-from peakonsym.proof.every_n.regions import Unproved
+from peakonsym.proof.every_n.region_evaluator import integer
+from peakonsym.proof.every_n.regions import Region, Split, Unproved
 from peakonsym.proof.every_n.sum_system import SumSystem
 from peakonsym.proof.every_n.summands import find_tail
 from peakonsym.proof.every_n.trees import (
@@ -56,6 +59,10 @@ class Telescoped:
         return f"for {bound} = {low}..{high}, {term} = {step}, with T({bound}) = {self.tail}"
 
 
+class NoTail(Unproved):
+    """A sum has no tail of its own. Together with another sum it may still have one."""
+
+
 class SiteSums:
     """Removes the sums over sites from formulas, and keeps what justifies it.
 
@@ -69,7 +76,7 @@ class SiteSums:
         self._system, self._prove = system, prove
         self.tails: list[Telescoped] = []
         self.cuts: dict[Expr, tuple[Expr, ...]] = {}
-        self._done: dict[tuple[Expr, Ranges], Expr] = {}
+        self._done: dict[tuple[Expr, Ranges], Expr | NoTail] = {}
         self._joins_constants = False
 
     def removed(self, sides: tuple[Expr, Expr], ranges: Ranges) -> tuple[Expr, Expr]:
@@ -80,6 +87,8 @@ class SiteSums:
             one for one in sympy.Tuple(left, right).atoms(sympy.Sum) if self._is_constant(one)
         }
         self._joins_constants = len(constant) > 1  # so that they can be compared with each other
+        if self._lacks_a_tail(left, ranges) and self._lacks_a_tail(right, ranges):
+            left, right = _add([left, _times(S.NegativeOne, right)]), S.Zero
         return self._visit(left, ranges), self._visit(right, ranges)
 
     def _is_constant(self, total: Expr) -> bool:
@@ -97,11 +106,84 @@ class SiteSums:
         )
 
     def _visit(self, node: Any, ranges: Ranges) -> Any:
-        if not isinstance(node, Series):
-            return rebuilt(node, lambda part: self._visit(part, ranges))
+        if not node.has(sympy.Sum, sympy.Product):
+            return node
         if (key := (node, needed_ranges(ranges, node.free_symbols))) not in self._done:
-            self._done[key] = self._series(*key)
-        return self._done[key]
+            try:
+                self._done[key] = (self._series if isinstance(node, Series) else self._other)(*key)
+            except NoTail as obstacle:
+                self._done[key] = obstacle
+        if isinstance(result := self._done[key], NoTail):
+            raise result
+        return result
+
+    def _lacks_a_tail(self, node: Expr, ranges: Ranges) -> bool:
+        try:
+            self._visit(node, ranges)
+        except NoTail:
+            return True
+        return False
+
+    def _other(self, node: Any, ranges: Ranges) -> Any:
+        """Sums that have no tails are added up, or differentiated, term by term and tried again."""
+        try:
+            return rebuilt(node, lambda part: self._visit(part, ranges))
+        except NoTail:
+            if node.is_Add or node.func == dt:
+                totals, rest = self._linear(node, ranges)
+                if len(totals) >= (2 if node.is_Add else 1):
+                    with suppress(NoTail):  # the first obstacle names the author's own sum
+                        return self._together(totals, rest, ranges)
+            raise
+
+    def _together(self, totals: list[Expr], rest: list[Expr], ranges: Ranges) -> Expr:
+        by_length: dict[Expr, list[Expr]] = {}
+        for total in totals:
+            _, _, low, high = parts_of(total)
+            by_length.setdefault(plain(high - low).as_coeff_Add()[1], []).append(total)
+        joined = [part for alike in by_length.values() for part in self._joined(alike, ranges)]
+        return _add([self._visit(part, ranges) for part in (*joined, *rest)])
+
+    def _linear(self, node: Expr, ranges: Ranges) -> tuple[list[Expr], list[Expr]]:
+        """Terms that add up to the node: first the sums that lack a tail, and then the others."""
+        lacking = [one for one in node.args if node.is_Mul and self._lacks_a_tail(one, ranges)]
+        if isinstance(node, sympy.Sum) and self._lacks_a_tail(node, ranges):
+            return [node], []
+        if node.is_Add:
+            halves = zip(*(self._linear(term, ranges) for term in node.args), strict=True)
+            totals, rest = ([one for part in half for one in part] for half in halves)
+            return totals, rest
+        if node.func == dt:
+            inner, change = node.args[0], dt
+        elif len(lacking) == 1:
+            inner = lacking[0]
+            change = partial(_times, *(factor for factor in node.args if factor is not inner))
+        else:
+            return [], [node]
+        totals, rest = self._linear(inner, ranges)
+        names, changed = node.atoms(Symbol), []
+        for total in totals:
+            term, old, low, high = parts_of(total)
+            bound = fresh_index(old, names) if old in node.free_symbols else old
+            changed.append(
+                series(sympy.Sum, change(substitute(term, {old: bound})), bound, low, high)
+            )
+        return changed, [change(term) for term in rest]
+
+    def _joined(self, totals: list[Expr], ranges: Ranges) -> list[Expr]:
+        """One sum over the shortest of the ranges, and the few terms that are left over."""
+        every = [parts_of(total) for total in totals]
+        _, bound, low, high = min(every, key=lambda one: plain(one[3] - one[2]).as_coeff_Add()[0])
+        if not throughout(self._system, ranges, low, high + 1):
+            return totals
+        if any(bound in total.free_symbols for total in totals):
+            bound = fresh_index(bound, sympy.Tuple(*totals).atoms(Symbol))
+        terms, left_over = [], []
+        for term, old, first, last in every:
+            terms.append(substitute(term, {old: plain(bound + first - low)}))
+            if (after := plain(first + high - low + 1)) != plain(last + 1):
+                left_over.append(series(sympy.Sum, term, old, after, last))
+        return [series(sympy.Sum, _add(terms), bound, low, high), *left_over]
 
     def _series(self, node: Expr, ranges: Ranges) -> Expr:
         term, old, low, high = parts_of(node)
@@ -130,7 +212,7 @@ class SiteSums:
             self._series(series(sympy.Sum, term, bound, before + 1, last), ranges)
             for before, last in pairwise((low - 1, *cuts, high))
         )
-        return sympy.Add(*pieces, evaluate=False)
+        return _add(list(pieces))
 
     def _cuts(self, term: Expr, ranges: Ranges) -> tuple[Expr, ...]:
         """Indices c1 ≤ c2 ≤ ..., all between the first index less 1 and the last index."""
@@ -155,22 +237,68 @@ class SiteSums:
         try:
             tail = find_tail(system, rational, ranges)
         except Unproved as obstacle:
-            raise Unproved(f"no tail is found for {total}: {obstacle}") from None
+            raise NoTail(f"no tail is found for {total}: {obstacle}") from None
 
-        def change(first: Expr, last: Expr) -> Expr:
-            top, bottom = (substitute(tail, {bound: end}) for end in (last, first - 1))
-            return sympy.Add(top, sympy.Mul(-1, bottom, evaluate=False), evaluate=False)
-
-        try:
-            proof = self._prove(change(bound, bound), term, ranges)
-        except Unproved as obstacle:
-            message = f"{total} seems to have the tail {tail}, but in the step of that tail"
-            raise Unproved(f"{message} {obstacle}", obstacle.region) from None
+        guess, mended = tail, set[Expr]()
+        while True:
+            try:
+                proof = self._prove(_change(tail, bound, bound, bound), term, ranges)
+                break
+            except Unproved as obstacle:
+                end = _end_at(obstacle.region, bound, {low, high} - mended)
+                if end is None:
+                    message = f"{total} seems to have the tail {guess}, but in its step {obstacle}"
+                    raise Unproved(message, obstacle.region) from None
+            mended.add(end)
+            tail = _with_ends_mended(guess, rational, ranges[-1], mended)
         self.tails.append(Telescoped(total, tail, proof))
-        if throughout(system, ranges[:-1], low, high + 1):
-            return change(low, high)
-        not_reversed = sympy.Le(low, high + 1, evaluate=False)
-        return sympy.Piecewise((change(low, high), not_reversed), (S.Zero, True), evaluate=False)
+        change, least = _change(tail, bound, low, high), 1 if mended else 0
+        if throughout(system, ranges[:-1], low + least, high + 1):
+            return change
+        return _choice(change, sympy.Le(low + least, high + 1, evaluate=False), S.Zero)
+
+
+def _change(tail: Expr, bound: Symbol, first: Expr, last: Expr) -> Expr:
+    """T(last) − T(first − 1)."""
+    top, bottom = (substitute(tail, {bound: end}) for end in (last, first - 1))
+    return _add([top, _times(S.NegativeOne, bottom)])
+
+
+def _end_at(region: Region | None, bound: Symbol, ends: set[Expr]) -> Expr | None:
+    """The end of the range at which the index stands throughout the region, if there is one."""
+    for end in sorted(ends, key=sympy.default_sort_key) if region and bound in region else ():
+        with suppress(Split, Unproved):
+            if region and integer(end, region) == region[bound]:
+                return end
+    return None
+
+
+def _with_ends_mended(
+    tail: Expr, term: Expr, span: tuple[Symbol, Expr, Expr], ends: set[Expr]
+) -> Expr:
+    """The tail, continued to these ends by adding or removing the term that stands there.
+
+    A first or last site may have a formula of its own, which the search did not see.
+    """
+    bound, low, high = span
+    for end, at, inner, sign in ((low, low - 1, low, -1), (high, high, high - 1, 1)):
+        if end in ends:
+            share = _times(sympy.Integer(sign), substitute(term, {bound: end}))
+            value = _add([substitute(tail, {bound: inner}), share])
+            tail = _choice(value, sympy.Eq(bound, at, evaluate=False), tail)
+    return tail
+
+
+def _choice(value: Expr, condition: Any, otherwise: Expr) -> Expr:
+    return sympy.Piecewise((value, condition), (otherwise, True), evaluate=False)
+
+
+def _add(terms: list[Expr]) -> Expr:
+    return sympy.Add(*terms, evaluate=False)
+
+
+def _times(*factors: Expr) -> Expr:
+    return sympy.Mul(*factors, evaluate=False)
 
 
 def _ties(atom: Expr, bound: Symbol, others: set[Symbol]) -> bool:

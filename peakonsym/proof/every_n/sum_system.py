@@ -33,8 +33,8 @@ class Flow:
 
     With `inverted`, a' = rate λ a instead. The prover then takes 1/λ as the node, which turns the
     flow into the first one and changes nothing in a sum but its labels. The rate and the drift are
-    expressions in the constants. The nodes can drift only in a Hankel sum whose flow is not
-    inverted.
+    expressions in t, the constants and the system's `functions`. The nodes can drift only in a
+    Hankel sum whose flow is not inverted.
     """
 
     rate: Expr = S.One
@@ -53,6 +53,7 @@ class SumSystem:
     definitions   functions of integer indices; a body may also contain N and the constants
     positive      the positive constants: symbols, and functions of integer indices
     real          the constants of either sign, likewise
+    functions     unknown functions of t, each with its derivative, or None if that is unknown too
     domains       for a function of one index, the first and last index at which it exists
     ordered       the names of the definitions that are assumed to increase with their index
     assumptions   inequalities without indices that may be used
@@ -68,6 +69,7 @@ class SumSystem:
     definitions: Mapping[FunctionClass, Lambda] = field(default_factory=dict)
     positive: frozenset[Any] = frozenset()
     real: frozenset[Any] = frozenset()
+    functions: Mapping[Symbol, Expr | None] = field(default_factory=dict)
     domains: Mapping[FunctionClass, tuple[Expr, Expr]] = field(default_factory=dict)
     ordered: tuple[str, ...] = ()
     assumptions: tuple[Inequality, ...] = ()
@@ -82,21 +84,24 @@ class SumSystem:
     @cached_property
     def named(self) -> dict[Any, Any]:
         """Each sum, node, definition and constant, by its name."""
-        every = (*self.sums, *self.nodes, *self.definitions, *self.positive, *self.real)
-        return {one.name: one for one in every}
+        return {one.name: one for one in self._heads}
+
+    @property
+    def _heads(self) -> set[Any]:
+        functions = (*self.sums, *self.nodes, *self.definitions, *self.functions)
+        return {*functions, *self.positive, *self.real}
 
     @cached_property
     def flaw(self) -> str:
         """Why the theorems do not cover the system, or the empty string if they do."""
-        every = {*self.sums, *self.nodes, *self.definitions, *self.positive, *self.real}
-        if len(self.named) < len(every):
+        if len(self.named) < len(self._heads) or self.positive & self.real:
             return "two different symbols have one name"
         if taken := self.named.keys() & {D.name, D2.name, symbols.dt.name}:
             return f"the name {min(taken)} is the prover's own"
         flow = self.flow
         for part in (flow.rate, flow.drift):
-            if part.free_symbols - self.positive - self.real or part.has(AppliedUndef):
-                return f"the flow's coefficient {part} is not a constant"
+            if any(atom.func not in self.positive | self.real for atom in part.atoms(AppliedUndef)):
+                return f"the flow's coefficient {part} is not a function of t and the constants"
         for function, family in self.sums.items():
             if family.kernel.kinds != len(self.poles):
                 return f"{function} has other kinds of node than the spectrum"

@@ -30,6 +30,8 @@ Pairs = list[tuple[Expr, Expr]]  # a sum of products, of which only the second f
 
 def find_tail(system: SumSystem, summand: Expr, ranges: Ranges) -> Expr:
     """A guess at T with T(j) − T(j − 1) = summand, where j is the index of the last range."""
+    if system.is_constant(summand):
+        return _tail_of(system, summand, ranges)
     groups = next(in_widest_parts(system, ranges, partial(_groups, system, summand, ranges)), [])
     return sympy.Add(*(outer * _tail_of(system, inner, ranges) for outer, inner in groups))
 

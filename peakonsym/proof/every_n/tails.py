@@ -12,6 +12,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import product
 from operator import add, sub
+from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -21,7 +22,7 @@ from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.exact.relations import PRIME, dependencies
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.proof.every_n.analytic import ClaimReader
-from peakonsym.proof.every_n.generators import Constant, Total, variable_constant
+from peakonsym.proof.every_n.generators import Constant, Generator, Total, variable_constant
 from peakonsym.proof.every_n.index_ranges import Coordinates
 from peakonsym.proof.every_n.inequalities import sign_of
 from peakonsym.proof.every_n.lattice import point_of, slopes_of, squared_length
@@ -34,7 +35,6 @@ from peakonsym.proof.every_n.sum_system import D2, D
 _MAX_FACTORS = 6  # of a product in the numerator
 _MAX_CANDIDATES = 160
 _MAX_ATOMS = 230
-_DEPTH = 4  # the value of a region's variables in a sample
 
 Monomial = tuple[Total, ...]  # sorted, with repetition
 Polynomial = tuple[tuple[Monomial, int], ...]  # sorted
@@ -65,10 +65,10 @@ class TailSearch:
         ]
         terms = []
         for coefficient, above in self._numerators(moving).items():
-            if (numerator := self._numerator(above, below, denominator)) is None:
+            if (tail := self._ansatz(above, below, denominator)) is None:
                 return None
-            terms.append(coefficient * numerator)
-        return scale * sympy.Add(*terms) / self._product(denominator)
+            terms.append(coefficient * tail)
+        return scale * sympy.Add(*terms)
 
     def _tail_of_logarithms(self, exponents: dict[int, Fraction]) -> Expr | None:
         """A sum of logarithms telescopes if the product of their arguments does."""
@@ -92,7 +92,10 @@ class TailSearch:
         """Whether a generator depends on j. Only the sums of one lattice may."""
         generator = self._frame.generators[place]
         if not isinstance(generator, Total | Constant):
-            raise Unproved("its terms are not rational in the sums")
+            _, argument = self._adjoined(place)
+            if argument is not None and self._moving(argument):
+                raise Unproved("its terms are not rational in the sums")
+            return False
         step = tuple(map(self.coordinates.slope, generator.arguments))
         if not any(step):
             return False
@@ -103,6 +106,17 @@ class TailSearch:
             raise Unproved(f"its sums do not all move by the same whole steps with {self._bound}")
         return True
 
+    def _adjoined(self, place: int) -> tuple[Any, RationalFunction | None]:
+        """The function and the argument that a generator stands for, or its formula and None."""
+        reader = self._reader
+        tables = {sympy.log: reader.logs, sympy.sqrt: reader.roots, sympy.exp: reader.exponentials}
+        for function, table in tables.items():
+            if place in table:
+                return function, table[place]
+        if place not in reader.formulas:
+            raise Unproved("its terms contain a sum of constants or of nodes")
+        return reader.formulas[place], None
+
     def _moving(self, value: RationalFunction) -> dict[int, int]:
         return {
             place: count
@@ -110,7 +124,7 @@ class TailSearch:
             if sum(map(self._is_moving, self._frame.degrees(place)))
         }
 
-    def _split(self, polynomial: object) -> dict[tuple[tuple[int, int], ...], Polynomial]:
+    def _split(self, polynomial: Any) -> dict[tuple[tuple[int, int], ...], Polynomial]:
         """For each monomial in the other generators, its coefficient in the moving sums."""
         groups: dict[tuple[tuple[int, int], ...], list[tuple[Monomial, int]]] = {}
         for powers, number in self._frame.terms(polynomial):
@@ -158,13 +172,13 @@ class TailSearch:
             chains.setdefault(key, {})[shift] = count
         return chains
 
-    def _numerator(
+    def _ansatz(
         self,
         above: Polynomial,
         below: Sequence[tuple[Polynomial, int]],
         denominator: Sequence[tuple[Polynomial, int]],
     ) -> Expr | None:
-        """P, such that P/denominator is a tail of above/below."""
+        """A tail of above/below that has the form P/denominator + c j."""
         targets, most = set(), 0
         for totals, _ in above:
             for by in (0, 1):
@@ -176,17 +190,18 @@ class TailSearch:
         if most > _MAX_FACTORS or len(set(map(slopes_of, seen))) > 1:
             return None
         weight = max(sum(map(_weight, totals)) for totals, _ in above)
-        tried: list[Monomial] = []
+        tried: list[Monomial] | None = None
         for candidates in self._candidates(seen, targets, most, weight):
             if candidates == tried:
                 continue
             tried = candidates
             if (found := self._fit(candidates, above, below, denominator)) is not None:
+                linear = sympy.Rational(found.pop(0, 0)) * self._bound
                 terms = (
-                    sympy.Rational(number) * sympy.Mul(*map(self._atom, candidates[at]))
+                    sympy.Rational(number) * sympy.Mul(*map(self._atom, candidates[at - 1]))
                     for at, number in found.items()
                 )
-                return sympy.Add(*terms)
+                return sympy.Add(*terms) / self._product(denominator) + linear
         return None
 
     def _grading(self, factors: Iterable[tuple[Polynomial, int]]) -> Grading:
@@ -233,14 +248,14 @@ class TailSearch:
         below: Sequence[tuple[Polynomial, int]],
         denominator: Sequence[tuple[Polynomial, int]],
     ) -> dict[int, Fraction] | None:
-        """The coefficients of the candidates that make the step right at every sample."""
+        """The coefficients of j, and of each candidate, that make the step right at the samples."""
         now = [((one, 1),) for one in candidates]
         before = [self._shifted(one, -1) for one in now]
         earlier = [(self._shifted(factor, -1), count) for factor, count in denominator]
         rows = []
-        for at in range(len(candidates) + 2):
+        for at in range(len(candidates) + 3):
             if at == len(self._samples):
-                self._samples.append(Sample(self._frame, random.Random(at), _DEPTH))
+                self._samples.append(Sample(self._frame, random.Random(at)))
             sample = self._samples[at]
             first, second, third = (
                 _value(sample, factors) ** -1 for factors in (denominator, earlier, below)
@@ -249,8 +264,9 @@ class TailSearch:
                 _value(sample, [(one, 1)]) * first - _value(sample, [(two, 1)]) * second
                 for one, two in zip(now, before, strict=True)
             ]
-            rows.append([entry.value for entry in (*row, _value(sample, [(above, 1)]) * third)])
-        return (dependencies(rows) or {}).get(len(candidates))
+            row.append(_value(sample, [(above, 1)]) * third)
+            rows.append([1, *(entry.value for entry in row)])
+        return (dependencies(rows) or {}).get(len(candidates) + 1)
 
     def _product(self, factors: Iterable[tuple[Polynomial, int]]) -> Expr:
         return sympy.Mul(
@@ -261,7 +277,7 @@ class TailSearch:
             )
         )
 
-    def _atom(self, generator: object) -> Expr:
+    def _atom(self, generator: Generator) -> Expr:
         """A generator as a formula in the indices."""
         system = self._reader.system
         if isinstance(generator, Total):
@@ -272,7 +288,9 @@ class TailSearch:
             for at in range(generator.order):
                 atom = D2(atom) if at < generator.second else D(atom)
             return atom
-        assert isinstance(generator, Constant)
+        if not isinstance(generator, Constant):
+            function, argument = self._adjoined(self._frame.place(generator))
+            return function if argument is None else function(self._expression(argument))
         if generator.name == variable_constant(0).name:
             return self.coordinates(variable(len(generator.arguments[0].slopes) - 1))
         if not generator.is_parameter:
