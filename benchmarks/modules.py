@@ -1,7 +1,10 @@
-"""Generated modules beside SymPy's lambdify: speed, import time and range."""
+"""Generated modules beside SymPy's lambdify: speed, import time and range; and C beside them."""
 
+import ctypes
 import runpy
+import shutil
 import signal
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -34,6 +37,51 @@ def main() -> None:
             ["equation", "start Python and import", "first call", "lambdify: build positions"],
             (loading(name, Path(folder)) for name in EQUATIONS),
         )
+    in_c_beside_numpy()
+
+
+def in_c_beside_numpy() -> None:
+    if shutil.which("gcc") is None:
+        print("\nThe comparison with C needs gcc, which is not installed.")
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        harness.print_table(
+            "Positions and amplitudes for N = 6 at 100,000 times, CPU time (target: C no slower)",
+            [
+                "equation",
+                "NumPy: positions",
+                "NumPy: both",
+                "C, gcc -O2: both",
+                "largest difference",
+            ],
+            (in_c(name, Path(folder)) for name in EQUATIONS),
+        )
+
+
+def in_c(name: str, folder: Path) -> list[str]:
+    """A loop in C calls the exported function once for each time."""
+    train = make_train(name, 6)
+    module, parameters = runpy.run_path(str(exported(train, folder))), sample(train)
+    harness.peakonsym("export", *train.options.split(), "-o", str(folder / "solution.c"))
+    lists = ", ".join(f"(double[]){{{', '.join(map(str, p))}}}" for p in parameters.values())
+    (folder / "loop.c").write_text(
+        '#include "solution.c"\n'
+        "void loop(const double *t, int count, double *x, double *m)\n"
+        f"{{ for (int i = 0; i < count; i++) solution(t[i], {lists}, x + 6 * i, m + 6 * i); }}\n"
+    )
+    options = ["-std=c99", "-Wall", "-Werror", "-O2", "-shared", "-fPIC"]
+    subprocess.run(["gcc", *options, "loop.c", "-o", f"{name}.so", "-lm"], cwd=folder, check=True)
+    loop, found = ctypes.CDLL(str(folder / f"{name}.so")).loop, np.empty((2, len(TIMES), 6))
+    clock = [time.process_time()]
+    x = module["positions"](TIMES, **parameters)
+    clock.append(time.process_time())
+    m = module["amplitudes"](TIMES, **parameters)
+    clock.append(time.process_time())
+    loop(TIMES.ctypes, len(TIMES), found[0].ctypes, found[1].ctypes)
+    seconds = (clock[1] - clock[0], clock[2] - clock[0], time.process_time() - clock[2])
+    finite = np.isfinite(expected := np.array([x, m]))
+    difference = abs(found[finite] - expected[finite]) / np.maximum(1, abs(expected[finite]))
+    return [name, *(f"{each:.2f} s" for each in seconds), f"{difference.max():.0e}"]
 
 
 def evaluation(name: str, folder: Path) -> list[str]:

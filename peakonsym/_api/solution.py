@@ -78,11 +78,14 @@ class Solution:
         )
         return checked_latex(self._train, options)
 
-    def to_python(self) -> str:
-        """Check the formulas, and give the source of a module that needs only NumPy."""
-        from peakonsym.export.request import checked_python
+    def to_python(self, *, plain: bool = False) -> str:
+        """Check the formulas, and give the source of a module that needs only NumPy.
 
-        return checked_python(self._train)
+        A `plain` module is short and has only the formulas, but can overflow.
+        """
+        from peakonsym.export.request import Form, checked_text
+
+        return checked_text(self._train, Form(format="python", plain=plain))
 
     def asymptotics(self) -> "Asymptotics":
         """Each site's speed, intercept and amplitude as t → ±∞, and the phase shifts."""
@@ -121,11 +124,12 @@ def solution(
     *,
     layout: str | None = None,
     multiplicities: Sequence[int] | None = None,
-    antiresonant: bool = False,
+    antiresonant: int = False,
 ) -> Solution:
     """The closed-form solution with n sites, for n up to 12.
 
-    `layout` (gx) or `multiplicities` (dp and novikov) may replace n.
+    `layout` (gx) or `multiplicities` (dp and novikov) may replace n. `antiresonant` (dp) is the
+    number of pairs of eigenvalues that add up to 0, and True stands for one.
 
     >>> solution("ch", 1).x
     (log(2*a_1*exp(t/lambda_1)),)

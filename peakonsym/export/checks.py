@@ -6,10 +6,12 @@ import sympy
 from sympy import Expr
 
 from peakonsym._errors import RefutedError, UndecidedError
-from peakonsym.equations.odes import shares
+from peakonsym.equations.odes import LEFT, RIGHT, shares, tails
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import dt, u
 from peakonsym.equations.train import Train
+from peakonsym.equations.validation import validate
+from peakonsym.pde.odes import prove_stated_odes
 from peakonsym.proof.every_n import prove_characteristics, prove_every_layout, prove_every_n
 from peakonsym.proof.identity import decide
 from peakonsym.proof.verdict import Verdict
@@ -28,6 +30,7 @@ def require(verdict: Verdict) -> Verdict:
 
 def checked(train: Train, characteristics: bool) -> Verdict:
     """The verdict for a header, which is the weaker one if there are characteristics too."""
+    _from_the_pde(train.equation)
     verdict = _sites(train)
     if not characteristics:
         return verdict
@@ -44,10 +47,18 @@ def checked(train: Train, characteristics: bool) -> Verdict:
 
 
 def checked_in_general(equation: Equation, every_layout: bool, characteristics: bool) -> Verdict:
+    _from_the_pde(equation)
     if characteristics:
         _curves_for_every_n(equation)
     prove = prove_every_layout if every_layout else prove_every_n
     return require(prove(equation))
+
+
+@cache
+def _from_the_pde(equation: Equation) -> Verdict:
+    """An export says that its wave solves the PDE, and the other checks start from the ODEs."""
+    validate(equation, equation.name)
+    return require(prove_stated_odes(equation))
 
 
 @cache
@@ -67,9 +78,11 @@ def _error_bound(verdict: Verdict) -> int:
 def _curve_ode(train: Train, level: int) -> tuple[Expr, Expr]:
     """X' = power X velocity(u) as two sides, for X = exp(power ξ) with k = level."""
     equation, form = train.equation, train.equation.closed_form
-    tails = [shares(equation, site.position, site.amplitude) for site in train.sites]
-    left = sympy.Add(*(share for share, _ in tails[: train.n - level]))
-    right = sympy.Add(*(share for _, share in tails[train.n - level :]))
+    parts = zip(*(shares(equation, s.position, s.amplitude) for s in train.sites), strict=True)
+    left, right = (
+        tails(side, train.layout, own, sympy.S.Zero)[train.n - level][side["u"]]
+        for side, own in zip((LEFT, RIGHT), parts, strict=True)
+    )
     curve, root = train.at_level(form.characteristic, level), sympy.Dummy(positive=True)
     # u = (left + right exp(2ξ)) exp(−ξ), and the velocity is a power of u, so no root remains.
     wave = (left + right * curve ** (2 // form.power)) / root

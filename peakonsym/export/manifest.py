@@ -5,15 +5,18 @@ import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from pathlib import Path, PurePosixPath
 from typing import Any
 
 from peakonsym._errors import InputError
 from peakonsym._files import read_text
+from peakonsym._sizes import read_sizes
 from peakonsym.export.latex.notation import read_renames
 from peakonsym.export.latex.options import SWITCHES, LatexOptions
+from peakonsym.export.own.request import OwnExport
+from peakonsym.export.python.module import SHARED_FILE
 from peakonsym.export.request import EVERY_LAYOUT, EVERY_N, MAX_N, SUFFIXES, Export
 
 VERSION = 1
@@ -21,7 +24,7 @@ MAX_BYTES = 1_000_000
 MAX_FILES = 1000
 OWN_FILE, PROJECT_FILE = "peakonsym.toml", "pyproject.toml"
 
-_TOP_KEYS = {"version": (int,), "folder": (str,), "export": (list,)}
+_TOP_KEYS = {"version": (int,), "folder": (str,), "shared": (bool,), "export": (list,)}
 _LATEX_KEYS = {
     **dict.fromkeys(SWITCHES, (bool,)),
     **{"columns": (int,), "prefix": (str,), "rename": (dict, str)},
@@ -29,10 +32,21 @@ _LATEX_KEYS = {
 _EXPORT_KEYS = {
     **{"equation": (str, list), "n": (int, str, list), "layout": (str, list)},
     **{"multiplicities": (list,), "antiresonant": (bool,), "format": (str, list), "output": (str,)},
+    **{"pairs": (int,), "plain": (bool,), "alpha": (int, float, str)},
+    **{"claims": (str,), "names": (str, list)},
+    **{"x": (list, str), "m": (list, str), "data": (str,)},
     **_LATEX_KEYS,
 }
+_SOLUTION_KEYS = (
+    *("equation", "layout", "multiplicities", "antiresonant", "pairs"),
+    *("alpha", "x", "m", "data"),
+)
+
+AnyExport = Export | OwnExport
+
 _TYPE_NAMES = {
     int: "an integer",
+    float: "a decimal number",
     str: "text",
     list: "a list",
     bool: "true or false",
@@ -43,11 +57,18 @@ _NAME = re.compile(r"\w[\w .+-]{0,99}(?<![ .])")
 
 @dataclass(frozen=True)
 class Manifest:
-    """`files` maps each path within `folder` to its export."""
+    """`files` maps each path within `folder` to its export.
+
+    With `shared`, the Python modules take their arithmetic from one more file in the folder.
+    """
 
     path: Path
     folder: Path
-    files: Mapping[str, Export]
+    files: Mapping[str, AnyExport]
+
+    @property
+    def shared(self) -> bool:
+        return any(export.shared_depth is not None for export in self.files.values())
 
 
 def find_manifest(start: Path) -> Path:
@@ -75,11 +96,12 @@ def read_manifest(path: Path) -> Manifest:
         folder = _inside(path.parent, table.get("folder", "generated"), "folder")
         if not table.get("export"):
             raise InputError("there is nothing to generate: add an [[export]] table")
-    files: dict[str, Export] = {}
+    files: dict[str, AnyExport] = {}
+    reserved = [SHARED_FILE] * table.get("shared", False)
     for number, entry in enumerate(table["export"], 1):
         with _located(f"{path}, export {number}"):
-            for name, export in _exports(entry, folder):
-                if name.casefold() in map(str.casefold, files):
+            for name, export in _exports(entry, path.parent, folder, table.get("shared", False)):
+                if name.casefold() in map(str.casefold, [*files, *reserved]):
                     raise InputError(f"{name} would be written twice: give one of them an output")
                 if len(files) == MAX_FILES:
                     raise InputError(f"there are more files than the limit of {MAX_FILES}")
@@ -125,40 +147,67 @@ def _check_keys(table: Mapping[str, Any], known: Mapping[str, tuple[type, ...]])
             raise InputError(f"{key} must be {wanted}, not {str(value)[:40]!r}")
 
 
-def _exports(entry: Any, folder: Path) -> Iterator[tuple[str, Export]]:
+def _exports(entry: Any, base: Path, folder: Path, shared: bool) -> Iterator[tuple[str, AnyExport]]:
     """Every combination of the entry's equations, sizes, layouts and formats."""
     if not isinstance(entry, dict):
         raise InputError("an export must be a table, written [[export]]")
     _check_keys(entry, _EXPORT_KEYS)
-    if "equation" not in entry:
-        raise InputError("the key equation is missing")
+    if "claims" in entry and (extra := [key for key in _SOLUTION_KEYS if key in entry]):
+        raise InputError(f"{extra[0]} applies only to the built-in equations, not to claims")
+    if "claims" not in entry and ("equation" not in entry or "names" in entry):
+        raise InputError(f"the key {'claims' if 'names' in entry else 'equation'} is missing")
     latex = {key: entry[key] for key in _LATEX_KEYS if key in entry}
     latex["rename"] = read_renames(entry.get("rename"))
-    options = LatexOptions(**latex)
-    output = entry.get("output")
-    implied = [name for name, end in SUFFIXES.items() if not output or output.endswith(end)]
-    formats = [name.lower() for name in _words(entry, "format", implied or ["latex"])]
+    options, plain, output = LatexOptions(**latex), entry.get("plain", False), entry.get("output")
+    implied = [name for name, end in SUFFIXES.items() if output and output.endswith(end)]
+    usual = ["latex"] if output else ["python"] if plain else ["latex", "python"]
+    formats = [name.lower() for name in _words(entry, "format", implied or usual)]
     sizes = [size for each in _listed(entry, "n", [None]) for size in _sizes(each)]
-    choices = (_words(entry, "equation", []), sizes, _words(entry, "layout", [None]), formats)
+    choices = (_words(entry, "equation", [None]), sizes, _words(entry, "layout", [None]), formats)
     for count, (equation, n, layout, form) in enumerate(product(*choices)):
         if count and output:
             raise InputError("output names one file, but this export gives several")
         is_general = n == EVERY_N or layout == EVERY_LAYOUT
-        if is_general and form == "python" and "format" not in entry and not output:
+        if is_general and form == "python" and "format" not in entry and "latex" in formats:
             continue
-        export = Export(
-            equation=equation,
-            n=n,
-            layout=layout,
-            multiplicities=entry.get("multiplicities"),
-            antiresonant=entry.get("antiresonant", False),
-            format=form,
-            options=LatexOptions() if form == "python" and "latex" in formats else options,
-        )
+        how: dict[str, Any] = {
+            "format": form,
+            "plain": plain and (form == "python" or "python" not in formats),
+            "options": LatexOptions() if form != "latex" and "latex" in formats else options,
+        }
+        export: AnyExport
+        if equation is None:
+            claims, names = _source(base, entry["claims"], "claims"), _words(entry, "names", [""])
+            export = OwnExport(claims=claims, names=", ".join(names), n=n, **how)
+        else:
+            export = Export(equation=equation, n=n, layout=layout, **_solution(entry, base), **how)
         target = _inside(folder, export.file_name if output is None else output, "output")
         if target.suffix != SUFFIXES[form]:
             raise InputError(f"output must end in {SUFFIXES[form]}, not {output!r}")
-        yield target.relative_to(folder).as_posix(), export
+        name = target.relative_to(folder)
+        shares = shared and form == "python" and not export.plain and equation is not None
+        depth = len(name.parts) - 1 if shares else None
+        yield name.as_posix(), replace(export, stem=name.stem, shared_depth=depth, base=base)
+
+
+def _solution(entry: Mapping[str, Any], base: Path) -> dict[str, Any]:
+    """The choices of a built-in solution that take one value in an entry."""
+    return {
+        "multiplicities": entry.get("multiplicities"),
+        "antiresonant": entry.get("pairs") or entry.get("antiresonant", False),
+        "data": _source(base, entry["data"], "data") if "data" in entry else None,
+        **{key: _numbers(entry[key]) for key in ("alpha", "x", "m") if key in entry},
+    }
+
+
+def _numbers(value: Any) -> str:
+    """A number or a list of numbers, as it would be typed on the command line."""
+    return ",".join(map(str, value)) if isinstance(value, list) else str(value)
+
+
+def _source(base: Path, text: str, what: str) -> Path:
+    """A file to be read, relative to the manifest."""
+    return _inside(base, text, what).relative_to(base)
 
 
 def _listed(entry: Mapping[str, Any], key: str, default: list[Any]) -> list[Any]:
@@ -179,15 +228,9 @@ def _sizes(value: Any) -> list[Any]:
     """From 3, "3", "1..4" or "N"."""
     if value is None or type(value) is int or value == EVERY_N:
         return [value]
-    found = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:\.\.\s*([0-9]{1,9})\s*)?", str(value))
-    if not found or not isinstance(value, str):
+    if not isinstance(value, str):
         raise InputError(f'n must be a number, a range such as "1..4", or "N", not {value!r:.40}')
-    low, high = int(found[1]), int(found[2] or found[1])
-    if low > high:
-        raise InputError(f"the range {low}..{high} runs backward")
-    if high > MAX_N:
-        raise InputError(f"N = {high} is past the limit of {MAX_N} for an export")
-    return list(range(low, high + 1))
+    return [*read_sizes(value, MAX_N, every=EVERY_N)]
 
 
 def _inside(base: Path, text: str, what: str) -> Path:

@@ -1,7 +1,10 @@
 """The manifest, and the folder that `peakonsym generate` keeps."""
 
+import runpy
+
 import pytest
 
+import peakonsym as ps
 from peakonsym import InputError
 from peakonsym.export import folder
 from peakonsym.export.manifest import find_manifest, read_manifest
@@ -179,3 +182,33 @@ def test_a_name_cannot_be_a_file_and_a_folder(tmp_path):
     text = SMALL + 'output = "a.tex"\n[[export]]\nequation = "ch"\nn = 1\noutput = "a.tex/b.tex"'
     with pytest.raises(InputError, match="both a file and a folder"):
         manifest(tmp_path, text)
+
+
+def test_code_in_every_language_is_a_choice_of_the_manifest(tmp_path):
+    text = SMALL + 'format = ["python", "matlab", "c"]\nplain = true\nalpha = 0.5\n'
+    text += '[[export]]\nequation = "dp"\nx = [-5, "ln(3)"]\nm = "1, 0.7"\noutput = "tests/two.m"'
+    files = manifest(tmp_path, text).files
+    assert list(files) == ["ch_2_plain.py", "ch_2.m", "ch_2.c", "tests/two.m"]
+    assert files["ch_2.c"].command == "peakonsym export ch -n 2 --alpha 0.5 --format c -o ch_2.c"
+    assert files["tests/two.m"].command == (
+        "peakonsym export dp --x '-5,ln(3)' --m '1, 0.7' --format matlab -o two.m"
+    )
+
+
+def test_shared_modules_give_what_those_that_stand_alone_do(tmp_path, cli):
+    more = '[[export]]\nequation = "novikov"\nmultiplicities = [2]\noutput = "deep/er/novikov.py"\n'
+    text = SMALL + 'format = ["python", "c"]\n' + more
+    (tmp_path / "peakonsym.toml").write_text("shared = true\n" + text)
+    assert cli("generate").returncode == 0
+    assert folder.differences(tmp_path / "generated", {})[0].path.name == "_peakon_runtime.py"
+    for name, choice in (("ch_2.py", {"n": 2}), ("deep/er/novikov.py", {"multiplicities": [2]})):
+        path = tmp_path / "generated" / name
+        assert len(path.read_text().splitlines()) < 150
+        shared, alone = runpy.run_path(str(path)), {}
+        exec(ps.solution(path.stem.removesuffix("_2"), **choice).to_python(), alone)
+        parameters = {"lam": [1, 2], "a": [1, 3]} if "n" in choice else {"lam": [2], "a": [1, 3]}
+        first, second = (each["amplitudes"]([0.5, 1e5], **parameters) for each in (shared, alone))
+        assert first.tolist() == second.tolist()
+    (tmp_path / "peakonsym.toml").write_text(text)
+    assert "removed generated/_peakon_runtime.py" in cli("generate").stdout
+    assert "_Wide" in (tmp_path / "generated" / "ch_2.py").read_text()

@@ -13,7 +13,8 @@ from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import t as time
 from peakonsym.equations.symbols import theta
-from peakonsym.export.python import to_python
+from peakonsym.export.python import module as default
+from peakonsym.export.subject import Subject
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
 
 DIGITS = 300  # the stated W_k can cancel a hundred of them
@@ -29,6 +30,10 @@ def train_of(words):
     if shape.isalpha():
         return make_train(name, layout=shape)
     return make_train(name, multiplicities=[int(d) for d in shape.split(",") if d])
+
+
+def to_python(train, verdict, command):
+    return default.to_python(Subject(train, verdict, command))
 
 
 def run(text):

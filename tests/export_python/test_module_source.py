@@ -19,10 +19,9 @@ from peakonsym.equations.dp.closed_form import V, W
 from peakonsym.equations.novikov import EQUATION as NOVIKOV
 from peakonsym.equations.novikov.closed_form import Z
 from peakonsym.equations.symbols import U, j
-from peakonsym.export.python import to_python
 from peakonsym.export.python.positive import bimoment_label, regrouped
 from peakonsym.export.python.printer import WIDTH, Body
-from tests.export_python.support import VERDICT, module_of, run, text_of, train_of
+from tests.export_python.support import VERDICT, module_of, run, text_of, to_python, train_of
 
 KINDS = [
     *(f"{name} {n}" for name in ("ch", "dp", "novikov", "mch") for n in (1, 4, 11)),
@@ -142,6 +141,6 @@ def test_a_sum_is_rewritten_only_if_that_is_proved(wrong):
     named = {**NOVIKOV.closed_form.named, W: sympy.Lambda(j, wrong)}
     equation = replace(NOVIKOV, closed_form=replace(NOVIKOV.closed_form, named=named))
     text = to_python(replace(train_of("novikov 2"), equation=equation), VERDICT, "")
-    assert "self.J(k, 0)" in text
-    assert "self.J(k, 1)" not in text
-    assert "self.J(k, 1)" in text_of("novikov 2")
+    assert "over_two_subsets(k, 0)" in text
+    assert "over_two_subsets(k, 1)" not in text
+    assert "over_two_subsets(k, 1)" in text_of("novikov 2")

@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from peakonsym._errors import UndecidedError
 from peakonsym.cli import options as shared
 
 
@@ -25,23 +24,21 @@ def command(
     jobs: shared.Jobs = 1,
 ) -> None:
     """Write every export listed in peakonsym.toml, or under [tool.peakonsym] in pyproject.toml."""
+    from peakonsym._api.exporting import render_in_workers
     from peakonsym.cli.output import progress_display
     from peakonsym.export import folder
     from peakonsym.export.manifest import find_manifest, read_manifest
-    from peakonsym.export.request import render
-    from peakonsym.proof.workers.pool import Job, Limits, Stopped, run_jobs
+    from peakonsym.export.python.module import SHARED_FILE, shared_runtime
+    from peakonsym.proof.workers.pool import Limits
 
     limits = Limits(timeout=timeout, memory=memory, jobs=jobs)
     plan = read_manifest(manifest or Path(os.path.relpath(find_manifest(Path.cwd()))))
+    common = {SHARED_FILE: shared_runtime()} if plan.shared else {}
     if not check:
-        folder.check_targets(plan.folder, plan.files)
-    work = [Job(name, render, (each, "peakonsym generate")) for name, each in plan.files.items()]
+        folder.check_targets(plan.folder, [*plan.files, *common])
     with progress_display("checking the formulas") as progress:
-        results = dict(zip(plan.files, run_jobs(work, limits, progress), strict=True))
-    for name, result in results.items():
-        if isinstance(result, Stopped):
-            raise UndecidedError(f"nothing was written. undecided: {name}: {result}")
-    texts = {name: folder.stamped(name, text) for name, text in results.items()}
+        results = render_in_workers(plan.files, limits, progress, "peakonsym generate")
+    texts = {name: folder.stamped(name, text) for name, text in (results | common).items()}
     if not check:
         for action, path in folder.update(plan.folder, texts):
             why = ", which is not as generate wrote it; --check counts it as extra"

@@ -83,6 +83,18 @@ class Enclosed(Box):
 
 
 @dataclass(frozen=True)
+class Headed(Box):
+    """The sign of a sum or a product with its range, and the body that follows it."""
+
+    head: str
+    inner: Box
+
+    def _broken(self, room: float) -> list[Piece]:
+        first, *rest = self.inner.pieces(room - width(self.head))
+        return [replace(first, tex=f"{self.head} {first.tex}"), *rest]
+
+
+@dataclass(frozen=True)
 class Fraction(Box):
     above: tuple[Box, ...]
     below: tuple[Box, ...]
@@ -127,7 +139,9 @@ def fraction(above: Sequence[Box], below: Sequence[Box]) -> Box:
 
 
 def bracket(inner: Box, before: str = "", after: str = "") -> Box:
-    if r"\frac" in inner.tex or r"\sum" in inner.tex or r"\begin" in inner.tex:
+    if r"\prod_{" in inner.tex and r"\in " in inner.tex:  # \left would grow around the range too
+        tex = rf"\biggl( {inner.tex} \biggr)"
+    elif any(tall in inner.tex for tall in (r"\frac", r"\sum", r"\prod", r"\begin")):
         tex = rf"\left( {inner.tex} \right)"
     elif "(" in inner.tex:
         tex = rf"\bigl( {inner.tex} \bigr)"

@@ -10,9 +10,9 @@ from sympy import Expr
 from peakonsym.export.latex.boxes import Box
 from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_lines_of, long_equality
 from peakonsym.export.latex.options import LatexOptions
-from peakonsym.export.latex.order import InOrder
 from peakonsym.export.latex.printer import Printer
 from peakonsym.export.latex.prose import sentence
+from peakonsym.export.order import InOrder
 
 
 def derivation_to_latex(

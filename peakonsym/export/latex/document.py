@@ -1,6 +1,7 @@
 """Put the displays, the sentences between them and the verdict together in one file."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -15,12 +16,13 @@ from peakonsym.export.latex import statements
 from peakonsym.export.latex.derivation import derivation_to_latex
 from peakonsym.export.latex.formulas import Formulas
 from peakonsym.export.latex.general import GeneralFormulas
+from peakonsym.export.latex.numbers import in_numbers, length_scale
 from peakonsym.export.latex.options import LatexOptions
-from peakonsym.export.latex.terms import has_simple_spectrum
+from peakonsym.export.subject import BuiltIn
+from peakonsym.export.terms import MAX_N_DEGENERATE, MAX_N_EXPANDED, has_simple_spectrum
+from peakonsym.export.text import one_line, wrapped
 from peakonsym.proof.verdict import Verdict
-
-MAX_N_EXPANDED = 6  # Novikov then fills dozens of pages
-MAX_N_DEGENERATE = 5  # these sums are always written out, and their terms do not factor
+from peakonsym.proof.verification import is_ordered
 
 
 def check_options(equation: Equation, train: Train | None, options: LatexOptions) -> None:
@@ -48,6 +50,10 @@ def to_latex(
     verdict: Verdict,
     options: LatexOptions | None = None,
     steps: Sequence[Any] = (),
+    *,
+    command: str = "",
+    alpha: Fraction = Fraction(1),
+    data: BuiltIn | None = None,
 ) -> str:
     """The solution of a train that has been checked. `steps` of its derivation make an appendix."""
     options = options or LatexOptions()
@@ -55,17 +61,24 @@ def to_latex(
     formulas = Formulas(train, options)
     appendix = derivation_to_latex(steps, options, formulas.printer) if steps else ""
     formulas.printer.notation.check_distinct()
-    return _render(train.equation, train.options, formulas, verdict, train=train, appendix=appendix)
+    numbers = data and in_numbers(data, formulas.printer)
+    context = {"train": train, "appendix": appendix, "data": numbers}
+    return _render(train.equation, formulas, verdict, command, alpha, **context)
 
 
 def general_to_latex(
-    equation: Equation, verdict: Verdict, options: LatexOptions, every_layout: bool = False
+    equation: Equation,
+    verdict: Verdict,
+    options: LatexOptions,
+    every_layout: bool = False,
+    *,
+    command: str = "",
+    alpha: Fraction = Fraction(1),
 ) -> str:
     """The solution for every N, with the sites interlacing unless it is for every layout."""
     check_options(equation, None, options)
     formulas = GeneralFormulas(equation, options, every_layout)
-    selection = f"{equation.name} {'--layout all' if every_layout else '-n N'}"
-    return _render(equation, selection, formulas, verdict, train=None, appendix="")
+    return _render(equation, formulas, verdict, command, alpha, train=None, appendix="", data=None)
 
 
 def to_notebook(train: Train) -> str | None:
@@ -80,15 +93,17 @@ def to_notebook(train: Train) -> str | None:
 
 def _render(
     equation: Equation,
-    selection: str,
     formulas: Formulas | GeneralFormulas,
     verdict: Verdict,
+    command: str,
+    alpha: Fraction,
     **context: Any,
 ) -> str:
     if verdict.verdict not in ("proved", "sampled"):
         raise ValueError(f"formulas that are {verdict.verdict} are not exported")
     printer, options = formulas.printer, formulas.options
-    text = _template().render(
+    return fill_template(
+        "solution.tex.jinja",
         **context,
         **formulas.prose,
         f=formulas,
@@ -97,17 +112,29 @@ def _render(
         title=equation.title.replace("–", "--"),
         source=equation.closed_form.source.replace("–", "--"),
         verdict=verdict,
-        command=" ".join(["peakonsym export", selection, "--format latex", *options.arguments]),
+        is_ordered=is_ordered(verdict),
+        conditions=wrapped(_conditions(verdict), "% "),
+        command=one_line(command),
+        alpha=length_scale(alpha, printer),
         tex=printer.notation,
         unlabelled=statements.unlabelled(printer, equation.closed_form),
         velocity=printer(equation.odes["u"].velocity.subs(u, statements.wave_on_curve())),
     )
-    return text
+
+
+def _conditions(verdict: Verdict) -> str:
+    if is_ordered(verdict):
+        return f"Conditions: {'; '.join(verdict.conditions)}. {verdict.reason}"
+    return "Conditions: the sites are in order, and no denominator vanishes."
+
+
+def fill_template(name: str, **context: Any) -> str:
+    return _environment().get_template(name).render(**context)
 
 
 @cache
-def _template() -> jinja2.Template:
-    environment = jinja2.Environment(
+def _environment() -> jinja2.Environment:
+    return jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         undefined=jinja2.StrictUndefined,
         block_start_string="<%",
@@ -120,4 +147,3 @@ def _template() -> jinja2.Template:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    return environment.get_template("solution.tex.jinja")

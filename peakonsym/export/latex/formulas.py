@@ -17,9 +17,9 @@ from peakonsym.export.latex import statements
 from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_lines_of, room_for
 from peakonsym.export.latex.notation import letter
 from peakonsym.export.latex.options import LatexOptions
-from peakonsym.export.latex.order import At, factor_key
 from peakonsym.export.latex.statements import AMPLITUDES, PART, indexed
-from peakonsym.export.latex.terms import has_simple_spectrum, terms_of
+from peakonsym.export.order import At, factor_key
+from peakonsym.export.terms import has_simple_spectrum, terms_of
 
 _MOST_SITES_IN_FULL = 2  # up to here, `expand` also puts the terms into the sites' formulas
 
@@ -73,13 +73,7 @@ class Formulas:
     @cached_property
     def time(self) -> Display | None:
         if self.train.multiplicities:
-            at_zero = {residue: At(residue, 0) for residue in self.train.flow}
-            rows = [
-                self._equality(
-                    At(residue, t), sympy.collect(later, later.atoms(sympy.exp)).xreplace(at_zero)
-                )
-                for residue, later in self.train.advanced().items()
-            ]
+            rows = statements.residue_rows(self.printer, self.train)
         else:
             rows = [
                 statements.time_row(self.printer, self.form, kind, index if count > 1 else 1)
@@ -97,15 +91,11 @@ class Formulas:
             ranges[n] = self.label_range
         if not train.multiplicities:
             ranges |= {at: (1, count) for at, count in self._residue_counts.items() if count > 1}
-        words = [train.equation.name, f"N={train.n}"]
-        words += [f"{self.printer(at)}={low}..{high}" for at, (low, high) in ranges.items()]
-        if train.multiplicities:
-            words.append(f"multiplicities={','.join(map(str, train.multiplicities))}")
-        elif not train.is_generic:
-            words.append("antiresonant" if train.antiresonant else f"layout={train.layout}")
+        words = statements.scope_words(train)
+        words[2:2] = [f"{self.printer(at)}={low}..{high}" for at, (low, high) in ranges.items()]
         own = self._own_names
-        pairs = [f"{letter(old)}:{letter(new)}" for old, new in notation.renames if old not in own]
-        return "% peakonsym: " + " ".join(words + [f"rename={','.join(pairs)}"] * bool(pairs))
+        names = [f"{letter(old)}:{letter(new)}" for old, new in notation.renames if old not in own]
+        return "% peakonsym: " + " ".join(words + [f"rename={','.join(names)}"] * bool(names))
 
     @cached_property
     def label_range(self) -> tuple[int, int] | None:
@@ -134,6 +124,7 @@ class Formulas:
                     train.measures[0].nodes, train.measures[0].weights, strict=True
                 )
             ],
+            "mirrors": [*map(printer, train.measures[0].mirrors)],
             "has_c": "c" in train.parameters,
             "constant_amplitudes": not self._sites[1],
         }

@@ -15,8 +15,8 @@ from peakonsym.equations.symbols import G, N, i, j, k, n, p, t
 from peakonsym.export.latex import statements
 from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_lines_of
 from peakonsym.export.latex.options import LatexOptions
-from peakonsym.export.latex.order import At
 from peakonsym.export.latex.statements import indexed, with_masses
+from peakonsym.export.order import At
 
 _INTERLACING = {i: sympy.S.One, n: sympy.S.One, p: k, G: N}  # every group is one site
 

@@ -82,7 +82,8 @@ def _read_stem(text: object) -> str:
 class Notation:
     """The letter for each stem. An index moves to a spare letter if the author takes its own.
 
-    `symbols` are the stems that the author may rename, and `indices` those that move aside.
+    `symbols` are the stems that the author may rename, and `indices` those that move aside. With
+    `keeps_e`, the letter e is one of the author's names, and the exponential is written exp.
     """
 
     def __init__(
@@ -90,7 +91,9 @@ class Notation:
         renames: Sequence[tuple[str, str]] = (),
         symbols: Sequence[str] = (),
         indices: Sequence[str] = (),
+        keeps_e: bool = False,
     ) -> None:
+        self.keeps_e = keeps_e
         self.renames = tuple(renames)
         self._stems = dict(renames)
         self._used: set[str] = set()

@@ -11,17 +11,18 @@ from collections.abc import Sequence
 from itertools import groupby
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym.export.latex import boxes
 from peakonsym.export.latex.boxes import Box
 from peakonsym.export.latex.displays import ROOM, Row, display
-from peakonsym.export.latex.notation import Notation, scripts
-from peakonsym.export.latex.order import (
+from peakonsym.export.latex.notation import Notation, letter, scripts
+from peakonsym.export.order import (
     At,
     Indexed,
     InOrder,
+    Named,
     Rank,
     Root,
     factor_key,
@@ -35,11 +36,19 @@ _OPERATORS = {
     "sinh": r"\sinh",
     "cosh": r"\cosh",
     "tanh": r"\tanh",
+    **{name: f"\\{name}" for name in ("sin", "cos", "tan")},
+    **{f"a{name}": rf"\operatorname{{ar{name}}}" for name in ("sinh", "cosh", "tanh")},
     "sign": r"\operatorname{sgn}",
     "BigO": "O",
 }
 
+_WIDEST_EXPONENT = 16  # in ems; a wider one is written on the line, where it can be broken
+
 Power = tuple[Expr, Expr]
+
+
+class Operator(sympy.Function):
+    """Operator(head, body, tail) is a sum, product or determinant, with its ranges in TeX."""
 
 
 def latex(expression: Expr, notation: Notation | None = None) -> str:
@@ -147,13 +156,17 @@ class Printer:
         if exponent == sympy.S.Half:
             return boxes.root(self.box(base))
         upper = scripts("", upper=self.index(exponent))
-        simple = base.is_Symbol or isinstance(base, Indexed) or (base.is_Integer and base > 0)
+        simple = (
+            base.is_Symbol or isinstance(base, Indexed | Named) or (base.is_Integer and base > 0)
+        )
         if simple or (isinstance(base, AppliedUndef) and not is_sum(base)):
             return Box(self(base) + upper)
         return boxes.bracket(self.box(base), after=upper)
 
     def _factor(self, expression: Expr) -> Box:
         box = self.box(expression)
+        if isinstance(expression, Operator) and not expression.args[2].name:
+            return boxes.bracket(box)
         return boxes.bracket(box) if isinstance(box, boxes.Terms) or box.tex[0] == "-" else box
 
     def _function(self, expression: Expr) -> Box:
@@ -162,11 +175,17 @@ class Printer:
             return Box(
                 scripts(self.notation(arguments[0].name), ",".join(map(self.index, arguments[1:])))
             )
+        if isinstance(expression, Named):
+            return Box(scripts(letter(arguments[0].name), ",".join(map(self.index, arguments[2:]))))
+        if isinstance(expression, Operator):
+            return self._operator(*arguments)
         if isinstance(expression, At):
             return Box(f"{self(arguments[0])}({', '.join(map(self, arguments[1:]))})")
         if isinstance(expression, Root):
             return boxes.root(self.box(arguments[0]))
         if isinstance(expression, sympy.exp):
+            if self.notation.keeps_e or self.box(arguments[0]).width > _WIDEST_EXPONENT:
+                return boxes.bracket(self.box(arguments[0]), before=r"\exp")
             return Box(f"e^{{{self.index(arguments[0])}}}")
         if isinstance(expression, sympy.log):
             inner = self.box(arguments[0])
@@ -192,6 +211,12 @@ class Printer:
                 return Box(self.notation.applied(name, [*map(self.index, arguments)]))
             return Box(f"{self.notation.symbol(name)}({', '.join(map(self, arguments))})")
         return Box(sympy.latex(expression))
+
+    def _operator(self, head: Symbol, body: Expr, tail: Symbol) -> Box:
+        if tail.name:
+            return boxes.bracket(self.box(body), before=head.name, after=tail.name)
+        inner = self._factor(body) if body.is_Add or is_negative(body) else self.box(body)
+        return boxes.Headed(f"{head.name} {inner.tex}", head.name, inner)
 
     def _rate(self, quantity: Expr) -> Box:
         if quantity.is_Symbol:

@@ -9,14 +9,14 @@ from sympy.core.function import AppliedUndef
 from peakonsym.equations import symbols
 from peakonsym.equations.record import ClosedForm, Equation
 from peakonsym.equations.symbols import N, i, j, k, n, p, r, s, t
-from peakonsym.equations.train import KINDS
+from peakonsym.equations.train import KINDS, Train
 from peakonsym.export.latex import boxes
 from peakonsym.export.latex.boxes import Box
 from peakonsym.export.latex.displays import Row
 from peakonsym.export.latex.notation import Notation, scripts
 from peakonsym.export.latex.options import LatexOptions
-from peakonsym.export.latex.order import At, Indexed, Root
 from peakonsym.export.latex.printer import Printer
+from peakonsym.export.order import At, Indexed, Root
 
 q = Symbol("q", integer=True)
 AMPLITUDES = {"u": "m", "v": "n"}
@@ -61,6 +61,28 @@ def time_row(printer: Printer, form: ClosedForm, kind: int, index: Expr) -> Row:
     node, residue = (indexed(stem, index) for stem in KINDS[kind][1:])
     later = At(residue, 0) * sympy.exp(form.rate * t / node)
     return Row(printer(At(residue, t)), (printer.box(later),))
+
+
+def residue_rows(printer: Printer, train: Train) -> list[Row]:
+    """Each residue at time t, one by one."""
+    at_zero = {residue: At(residue, 0) for residue in train.flow}
+    rows = []
+    for residue, later in train.advanced().items():
+        collected = sympy.collect(later, later.atoms(sympy.exp)).xreplace(at_zero)
+        rows.append(Row(printer(At(residue, t)), (printer.box(collected),)))
+    return rows
+
+
+def scope_words(train: Train) -> list[str]:
+    """The words of a scope comment that select the train."""
+    words = [train.equation.name, f"N={train.n}"]
+    if train.multiplicities:
+        words.append(f"multiplicities={','.join(map(str, train.multiplicities))}")
+    elif train.antiresonant:
+        words.append("antiresonant" + f"={train.antiresonant}" * (train.antiresonant > 1))
+    elif not train.is_generic:
+        words.append(f"layout={train.layout}")
+    return words
 
 
 def named_rows(printer: Printer, form: ClosedForm, used: Sequence[FunctionClass]) -> list[Row]:
@@ -110,6 +132,11 @@ def subset_rows(printer: Printer, form: ClosedForm, size: Expr = N) -> list[Row]
     total = boxes.factors([Box(f"{' '.join(heads)} {kernel}"), *weights])
     atom = function(*sizes, *labels, *[k] * (family.divisor is not None))
     return [Row(printer(atom), (total,)), Row(kernel, (boxes.factors(pairs),))]
+
+
+def subsets_range(name: str, count: str, size: str) -> str:
+    """The subscript of a sum over the subsets of one size, as the survey writes it."""
+    return rf"_{{{name} \in \binom{{[{count}]}}{{{size}}}}}"
 
 
 def unlabelled(printer: Printer, form: ClosedForm) -> str:

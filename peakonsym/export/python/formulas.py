@@ -9,13 +9,12 @@ from sympy import Expr, FunctionClass, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.equations import odes
-from peakonsym.equations.jets import dx
 from peakonsym.equations.record import ClosedForm, SumFamily
-from peakonsym.equations.symbols import dt, k
+from peakonsym.equations.symbols import k
 from peakonsym.equations.train import Train
 from peakonsym.export.python.positive import bimoment_label, regrouped
 from peakonsym.export.python.printer import Body, source
+from peakonsym.export.terms import has_simple_spectrum
 
 
 @dataclass(frozen=True)
@@ -52,13 +51,9 @@ class Formulas:
         return self.family.kernel.kinds == 2
 
     @property
-    def has_skew_kernel(self) -> bool:
-        return self.family.kernel is Kernel.PFAFFIAN
-
-    @property
     def is_degenerate(self) -> bool:
         """Whether the sums are defined by moments, since some nodes are repeated or mirrored."""
-        return not all(measure.is_simple for measure in self.train.measures)
+        return not has_simple_spectrum(self.train)
 
     @property
     def constants(self) -> list[str]:
@@ -107,11 +102,6 @@ class Formulas:
         return None if stated is None else self._body(stated)
 
     @property
-    def shares(self) -> list[str]:
-        """m exp(x) and m exp(−x), in X and M."""
-        return [source(share) for share in odes.shares(self.train.equation, odes.X, odes.M)]
-
-    @property
     def characteristic(self) -> str | None:
         stated = self.form.characteristic
         return None if stated is None else self._body([stated])
@@ -130,19 +120,20 @@ class Formulas:
         varying = any(site.amplitude.has(AppliedUndef) for site in self.train.sites)
         return varying and self.train.n > 1 and not self.train.equation.has_layouts
 
-    def pde(self, component: str) -> str:
-        """What the PDE sets to zero, with derivatives as subscripts."""
-        stated = self.train.equation.lax.pde[component]
-        (change,) = stated.atoms(dt)
-        slopes = {atom: Symbol(f"({source(atom.args[0])})_x") for atom in stated.atoms(dx)}
-        return f"{change.args[0]}_t + {source((stated - change).xreplace(slopes))}"
-
-    def pair(self, same_kind: bool = True, kernel: Kernel | None = None) -> str:
+    @property
+    def pairs(self) -> dict[str, str]:
+        """The factor of two chosen eigenvalues y and z, under the names that the runtime uses."""
         y, z = sympy.symbols("y z")
-        return source((kernel or self.family.kernel).pair(y, z, same_kind))
+        pairs = {} if self.two_kinds else {"pair": self.family.kernel.pair(y, z)}
+        if self.two_kinds or any(each.label is not None for each in self.named):
+            pairs |= {"within": Kernel.CAUCHY.pair(y, z), "across": Kernel.CAUCHY.pair(y, z, False)}
+        return {name: source(factor) for name, factor in pairs.items()}
 
-    def cauchy_pair(self, same_kind: bool) -> str:
-        return self.pair(same_kind, Kernel.CAUCHY)
+    @property
+    def never_opposite(self) -> tuple[str, ...]:
+        """The two lists of eigenvalues whose sums divide the terms, if there are such."""
+        kinds = {Kernel.PFAFFIAN: ("lam", "lam"), Kernel.CAUCHY: ("lam", "mu")}
+        return kinds.get(self.family.kernel, ())
 
     @cached_property
     def _uniform(self) -> Sequence[FunctionClass]:

@@ -1,18 +1,26 @@
-"""Print rational expressions as Python that `ruff format` leaves alone.
+"""Print expressions as Python, with the terms and factors in the survey's order.
 
-How ruff breaks a line depends on the line length, which is the user's setting. So no expression is
-ever broken: one that is too long has its parts named.
+How `ruff format` breaks a line depends on the line length, which is the user's setting. So an
+expression that is too long either has its parts named, or is marked to be left as it is.
 """
 
 import re
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
 import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-WIDTH = 88
+from peakonsym.export.order import Key, Rank, factor_key, is_negative, ordered_terms
+from peakonsym.export.text import WIDTH
+
 INDENT = " " * 4
+# Each function has this name in mpmath. NumPy spells "arc" for the "a" of an inverse function.
+FUNCTIONS = (
+    *("exp", "log", "sqrt", "sign", "sin", "cos", "tan", "sinh", "cosh", "tanh"),
+    *("asin", "acos", "atan", "asinh", "acosh", "atanh"),
+)
 
 
 def source(expression: Expr, names: Mapping[Expr, str] | None = None) -> str:
@@ -30,13 +38,64 @@ def source(expression: Expr, names: Mapping[Expr, str] | None = None) -> str:
     if isinstance(expression, AppliedUndef):
         return f"{expression.func}({', '.join(source(part, names) for part in expression.args)})"
     if expression.is_Add:
-        return " + ".join(source(term, names) for term in _terms(expression)).replace("+ -", "- ")
+        return " ".join(_signed_terms(expression, names))
     if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
         base = _bracketed(expression.base, names)
+        base = f"({base})" if expression.base.is_Pow else base
         return f"{base}{'**' if base.isidentifier() else ' ** '}{expression.exp}"
     if expression.is_Mul or expression.is_Rational or _is_reciprocal(expression):
         return _quotient(expression, names)
-    raise ValueError(f"{expression} is not a rational expression")
+    if expression.is_Pow and expression.exp == sympy.S.Half:
+        return f"sqrt({source(expression.base, names)})"
+    if expression.is_Pow:
+        base, exponent = (source(part, names) for part in expression.args)
+        if base.isidentifier() and exponent.isidentifier():
+            return f"{base}**{exponent}"
+        return " ** ".join(t if t.isidentifier() else f"({t})" for t in (base, exponent))
+    if (name := type(expression).__name__.lower()) in ("abs", *FUNCTIONS):
+        return f"{name}({source(expression.args[0], names)})"
+    raise ValueError(f"{expression} has no form in Python")
+
+
+def assignment(name: str, value: Expr, names: Mapping[Expr, str]) -> str:
+    """A statement in a function's body. If it is too long, each term starts a line."""
+    if len(line := f"{INDENT}{name} = {source(value, names)}") <= WIDTH:
+        return line
+    terms = _signed_terms(value, names) if value.is_Add else [source(value, names)]
+    lines = [line for term in terms for line in _broken(term)]
+    return "\n".join([f"{INDENT}{name} = (", *lines, f"{INDENT})  # fmt: skip"])
+
+
+def _broken(term: str) -> list[str]:
+    """A term in lines that fit, each of which starts at an operator outside any short bracket."""
+    glued, opened = re.sub(r" \*\* |[-+*/] ", lambda sign: sign[0].replace(" ", "\0"), term), []
+    for at, letter in enumerate(term):
+        if letter == "(":
+            opened.append(at)
+        elif letter == ")" and at - (start := opened.pop()) < WIDTH - 4 * len(INDENT):
+            glued = glued[:start] + glued[start:at].replace(" ", "\0") + glued[at:]
+    lines = textwrap.wrap(
+        glued,
+        WIDTH,
+        initial_indent=INDENT * 2,
+        subsequent_indent=INDENT * 3,
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    return [line.replace("\0", " ") for line in lines]
+
+
+def packed(opening: str, items: Sequence[str], closing: str, depth: int = 0) -> str:
+    """A call, a list or a signature on one line if it fits, and otherwise on few."""
+    margin = INDENT * depth
+    if len(line := f"{margin}{opening}{', '.join(items)}{closing}") <= WIDTH:
+        return line
+    lines = [margin + INDENT]
+    for item in items:
+        if lines[-1].strip() and len(lines[-1] + item) >= WIDTH:
+            lines.append(margin + INDENT)
+        lines[-1] += item + ", "
+    return "\n".join([margin + opening, *map(str.rstrip, lines), f"{margin}{closing}  # fmt: skip"])
 
 
 def bracketed_list(opening: str, items: Sequence[str], closing: str, depth: int = 0) -> str:
@@ -80,7 +139,7 @@ class Body:
     def _shortened(self, expression: Expr) -> Expr:
         """Name the longest bracket of a product, or else half of the terms or factors."""
         if expression.is_Add:
-            terms = _terms(expression)
+            terms = ordered_terms(expression)
             if len(terms) == 2:
                 terms.sort(key=lambda term: -len(source(term, self._names)))
             half = (len(terms) + 1) // 2
@@ -102,48 +161,49 @@ class Body:
         return Symbol(self._names[part])
 
 
+def _signed_terms(total: Expr, names: Mapping[Expr, str]) -> list[str]:
+    terms = ordered_terms(total)
+    if all(symbol.is_integer for symbol in total.free_symbols):  # an index, such as k + 1
+        terms.sort(key=lambda term: (is_negative(term), term.is_Number))
+    first, *rest = terms
+    signed = (("-", -term) if is_negative(term) else ("+", term) for term in rest)
+    return [source(first, names), *(f"{sign} {_addend(term, names)}" for sign, term in signed)]
+
+
+def _addend(term: Expr, names: Mapping[Expr, str]) -> str:
+    return _bracketed(term, names) if term.is_Add else source(term, names)
+
+
 def _quotient(expression: Expr, names: Mapping[Expr, str]) -> str:
+    """As in (3.48), a fraction in the eigenvalues comes before the residues."""
     constant, rest = expression.as_coeff_Mul()
     factors = sorted((part for part in sympy.Mul.make_args(rest) if part != 1), key=_rank)
+    upper = [factor for factor in factors if not _is_reciprocal(factor)]
+    lower = [1 / factor for factor in factors if _is_reciprocal(factor)]
+    after = []
+    if lower and all(_rank(factor)[0] < Rank.RESIDUE for factor in lower):
+        ranks = {_rank(factor)[0] for factor in upper}
+        late = {Rank.RESIDUE, *[Rank.EIGENVALUE] * (Rank.DIFFERENCE in ranks)}
+        after = [factor for factor in upper[1:] if _rank(factor)[0] in late]
     above = [str(abs(constant.p))] * (abs(constant.p) != 1)
-    above += [_bracketed(factor, names) for factor in factors if not _is_reciprocal(factor)]
-    below = [str(constant.q)] * (constant.q != 1)
-    below += [_bracketed(1 / factor, names) for factor in factors if _is_reciprocal(factor)]
+    above += [_bracketed(factor, names) for factor in upper if factor not in after]
+    below = [str(constant.q)] * (constant.q != 1) + [_bracketed(factor, names) for factor in lower]
+    if constant.p < 0 and above and " ** " in above[0]:  # as ruff writes it
+        above[0] = f"({above[0]})"
     text = "-" * (constant.p < 0) + (" * ".join(above) or "1")
-    if len(below) > 1:
-        return f"{text} / ({' * '.join(below)})"
-    return " / ".join([text, *below])
+    text = f"{text} / ({' * '.join(below)})" if below[1:] else " / ".join([text, *below])
+    return " * ".join([text, *(source(factor, names) for factor in after)])
 
 
 def _bracketed(expression: Expr, names: Mapping[Expr, str]) -> str:
     text = source(expression, names)
-    return f"({text})" if expression.is_Add and expression not in names else text
+    is_whole = expression in names or not (expression.is_Add or expression.is_Mul)
+    return text if is_whole else f"({text})"
 
 
 def _is_reciprocal(expression: Expr) -> bool:
     return bool(expression.is_Pow and expression.exp.is_Integer and expression.exp < 0)
 
 
-def _terms(total: Expr) -> list[Expr]:
-    """Positive terms first, and among them the largest sums first, as in the survey."""
-
-    def place(term: Expr) -> tuple[object, ...]:
-        sizes = sorted(map(_arguments, term.atoms(AppliedUndef))) or [(1,)]
-        return bool(term.as_coeff_Mul()[0] < 0), sizes, term.is_Number, _rank(term)
-
-    return sorted(total.args, key=place)
-
-
-def _rank(factor: Expr) -> tuple[object, ...]:
-    """Parameters, then sums by name and falling size, then brackets."""
-    base = factor.as_base_exp()[0]
-    if isinstance(base, AppliedUndef):
-        return 2, str(base.func), _arguments(base)
-    kind = 0 if base.is_Symbol else 3 if base.has(AppliedUndef) else 1
-    return kind, len(str(base)), str(base)
-
-
-def _arguments(atom: Expr) -> tuple[int, ...]:
-    """Minus the size and then the labels, without any symbolic level."""
-    numbers = [int(argument.as_coeff_Add()[0]) for argument in atom.args]
-    return (-numbers[0], *numbers[1:])
+def _rank(factor: Expr) -> Key:
+    return factor_key(factor.base if factor.is_Pow else factor)

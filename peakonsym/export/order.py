@@ -30,6 +30,12 @@ class Indexed(sympy.Function):
     """Indexed(a, i) is a_i for a symbolic i."""
 
 
+class Named(sympy.Function):
+    """Named(q, rank, i, j) is an author's own q[i, j], which has that rank in a product."""
+
+    is_real = True
+
+
 class At(sympy.Function):
     """At(a_1, 0) is a_1(0)."""
 
@@ -68,6 +74,13 @@ def is_sum(base: Expr) -> bool:
 def factor_key(base: Expr) -> Key:
     if base.is_Number:
         return (Rank.NUMBER, float(base))
+    if isinstance(base, Named):
+        name, rank, *at = base.args
+        indices = tuple((_value(index), str(index)) for index in at)
+        if rank == Rank.SUM:  # larger sizes first, as for the survey's sums
+            return (Rank.SUM, 0, name.name, -_size(base), indices)
+        place = () if rank in (Rank.RESIDUE, Rank.EIGENVALUE) else (0,)
+        return (Rank(int(rank)), *place, name.name, indices)
     if base.is_Symbol or isinstance(base, Indexed | At) or _name(base)[0] in _NOT_SUMS:
         stem, indices = _name(base)
         if stem in _RESIDUES and indices:
@@ -108,7 +121,7 @@ def _term_key(term: Expr) -> Key:
 
 
 def _leaves(expression: Expr) -> set[Expr]:
-    if expression.is_Symbol or isinstance(expression, AppliedUndef | Indexed | At):
+    if expression.is_Symbol or isinstance(expression, AppliedUndef | Indexed | Named | At):
         return {expression}
     return {leaf for part in expression.args for leaf in _leaves(part)}
 
@@ -126,6 +139,8 @@ def _name(leaf: Expr) -> tuple[str, tuple[Any, ...]]:
 
 
 def _size(atom: Expr) -> float:
+    if isinstance(atom, Named):
+        return _value(atom.args[2]) if len(atom.args) > 3 else 0
     sizes = {"J": slice(2), "own": slice(1, 2), "other": slice(1, 2)}
     return sum(map(_value, atom.args[sizes.get(atom.func.__name__, slice(1))]))
 

@@ -1,12 +1,33 @@
-# The two arithmetics: doubles with a separate exponent, and arrays of decimals
+"""The two arithmetics: doubles with a separate exponent, and arrays of decimals."""
+
+from __future__ import annotations
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Number = Any  # one value for each time, in either arithmetic
+
+_LN2 = Decimal("0.69314718055994530941723212145817656807550013436026")
 
 
 def _fast(values: ArrayLike) -> _Wide:
-    """The values as a column, which broadcasts against the times."""
-    return _Wide.of(np.asarray(values)[..., None] * 1.0)
+    """The values as a column of doubles, which broadcasts against the times."""
+    if (array := np.asarray(values)).dtype == object:
+        return _rounded(_precise(array))
+    return _Wide.of(array[..., None] * 1.0)
 
 
 def _precise(values: ArrayLike) -> Number:
+    """The values as a column of decimals."""
+
     def convert(z: Any) -> Any:
         return _Complex(Decimal(z.real), Decimal(z.imag)) if z.imag else Decimal(z.real)
 
@@ -26,8 +47,40 @@ def _rounded(decimals: Number) -> _Wide:
     return _Wide.of(mantissa, exponent.astype(np.int64), 1.0)
 
 
-def _exp(z: Number) -> Number:
-    return _Wide.exp(z.floats()) if isinstance(z, _Wide) else np.exp(z)
+def _exponentials(number: Callable[..., Any], speeds: Number, t: Floats) -> Number:
+    """exp(speed * t), with a row for each speed in a column of decimals.
+
+    A large exponent that was rounded to a double would lose digits of the result, so
+    each exponent is kept as the sum of two doubles.
+    """
+    if number is _precise:
+        return np.exp(speeds * _precise(t)[:, 0])
+    real, imag = np.frompyfunc(lambda z: (z.real, Decimal(z.imag)), 1, 2)(speeds)
+    power, rest = _long_product(real / _LN2, t)
+    whole = np.rint(power)
+    mantissa = np.exp2(power - whole + rest)
+    if any(imag.flat):
+        angle, rest = _long_product(imag, t)
+        mantissa = mantissa * np.exp(1j * angle) * np.exp(1j * rest)
+    if abs(whole).max(initial=0) < 2**48:
+        return _Wide(mantissa, whole.astype(np.int64), 1.0)
+    # Python's integers keep sums of such exponents exact.
+    return _Wide(mantissa, np.frompyfunc(int, 1, 1)(whole), 1.0)
+
+
+def _long_product(speeds: Number, t: Floats) -> tuple[Floats, Floats]:
+    """speeds * t as a double and what rounding took from it, by Dekker's method."""
+
+    def halves(z: Floats) -> tuple[Floats, Floats]:
+        spread = z * (2**27 + 1)
+        top = spread - (spread - z)
+        return top, z - top
+
+    high = speeds.astype(float)
+    low = (speeds - _precise(high[:, 0])).astype(float)
+    product, (a, b), (c, d) = high * t, halves(high), halves(t)
+    rest = a * c - product + a * d + b * c + b * d + low * t
+    return product, np.where(abs(rest) < 1, rest, 0.0)
 
 
 def _stack(rows: Sequence[Number], number: Callable[..., Any]) -> Number:
@@ -75,16 +128,6 @@ class _Wide:
         else:
             mantissa, shift = np.frexp(values)
         return _Wide(mantissa, shift.astype(np.int64) + exponent, loss)
-
-    @staticmethod
-    def exp(z: NDArray[Any]) -> _Wide:
-        power = z / math.log(2)
-        whole = np.rint(power.real)
-        if abs(whole).max(initial=0) < 2**48:
-            exponent = whole.astype(np.int64)
-        else:  # Python's integers keep sums of such exponents exact.
-            exponent = np.frompyfunc(int, 1, 1)(whole)
-        return _Wide(np.exp2(power - whole), exponent, 1.0)
 
     def __len__(self) -> int:
         return len(self.mantissa)
@@ -159,12 +202,10 @@ class _Wide:
     def log(self) -> Floats:
         mantissa, shift = np.frexp(self.mantissa)
         return np.log(mantissa) + (self.exponent + shift).astype(float) * math.log(2)
-{% if form.power == 2 %}
 
     def sqrt(self) -> _Wide:
         mantissa = np.sqrt(_ldexp(self.mantissa, self.exponent % 2))
         return _Wide(mantissa, self.exponent // 2, self.loss)
-{% endif %}
 
     def floats(self) -> NDArray[Any]:
         with np.errstate(over="ignore", under="ignore"):
@@ -172,15 +213,13 @@ class _Wide:
 
 
 class _Complex:
-    """A complex number whose parts are {{ "fractions or " if formulas.is_degenerate else "" }}decimals."""
+    """A complex number whose parts are fractions or decimals."""
 
     def __init__(self, real: Any, imag: Any) -> None:
         self.real, self.imag = real, imag
-{% if formulas.is_degenerate %}
 
     def __bool__(self) -> bool:
         return bool(self.real or self.imag)
-{% endif %}
 
     def __add__(self, other: Any) -> _Complex:
         return _Complex(self.real + other.real, self.imag + other.imag)

@@ -1,23 +1,33 @@
-{% set S = formulas.sum_name %}
-# The sums
+"""The sums for repeated or antiresonant eigenvalues, as Pfaffians of exact moments."""
+
+from __future__ import annotations
+
+import functools
+import math
+import operator
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .arithmetic import Floats, Number, _Complex, _precise, _rounded, _stack, _Wide
+from .parameters import Parameters, Values, _Statement
 
 
-class _Sums:
+class _MomentSums:
     """The sums at the times t, in the arithmetic that `number` converts to."""
 
-    def __init__(self, p: _Parameters, t: Number, number: Callable[..., Any]) -> None:
-        self.exact, self.number = _moments(p), number
+    def __init__(self, form: _Statement, p: Parameters, t: Floats, number: Any) -> None:
+        self.exact, self.number = _moments(form, p["lam"], p["a"], p.get("c")), number
         self.known: dict[_Polynomial, Number] = {}
-        growth = _exp(t / number(p.lam))
-        self.variables = [t, *(growth[i] for i in range(len(p.lam)))]
+        growth = form.growth(number, p["lam"], t)
+        time = number(t).swapaxes(0, 1)[0] * number(form.speed())
+        self.variables = [time, *(growth[i] for i in range(len(p["lam"])))]
 
-    def {{ S }}(self, k: int, n: int) -> Number:
-        return self.value(self.exact.{{ S }}(k, n))
-{% for sum in formulas.named %}
-
-    def {{ sum.name }}(self, k: int) -> Number:
-        return self.value(self.exact.{{ sum.name }}(k))
-{% endfor %}
+    def __getattr__(self, name: str) -> Callable[..., Number]:
+        return lambda *indices: self.value(self.exact.named(name, *indices))
 
     def value(self, polynomial: _Polynomial) -> Number:
         if not polynomial.terms:
@@ -35,7 +45,7 @@ class _Sums:
 
 def _remembered(method: Callable[..., _Polynomial]) -> Callable[..., _Polynomial]:
     @functools.wraps(method)
-    def recall(self: _Moments, *arguments: int) -> _Polynomial:
+    def recall(self: _Moments, *arguments: Any) -> _Polynomial:
         if (method, arguments) not in self.known:
             self.known[method, arguments] = method(self, *arguments)
         return self.known[method, arguments]
@@ -48,28 +58,32 @@ class _Moments:
 
     The Weyl function defines the functional <f>: the sum, over its partial fractions
     a / (z - lam)**(r + 1), of a times the r-th Taylor coefficient of f(z) exp(t / z).
+    Here t is the time multiplied by the rate of the residues.
     """
 
-    def __init__(self, p: _Parameters) -> None:
+    def __init__(self, form: _Statement, lam: Values, a: Values, c: Any) -> None:
         self.known: dict[Any, _Polynomial] = {}
-        self.lam, self.a = _exact(p.lam), _by_eigenvalue(_exact(p.a))
-{% if train.antiresonant %}
-        self.c = Fraction(p.c)
-{% endif %}
-        self.poles = [(i, r) for i, d in enumerate(MULTIPLICITIES) for r in range(d)]
-        self.zero, self.one = _Polynomial({}), _Polynomial.variable(None)
+        self.form, self.lam, self.c = form, _exact(lam), _exact(c or ())
+        self.a = form.by_eigenvalue(_exact(a))
+        self.poles = [(i, r) for i, own in enumerate(self.a) for r in range(len(own))]
+        self.zero, self.one = _Polynomial({}), self.variable(None)
 
-    def {{ S }}(self, k: int, n: int) -> _Polynomial:
-        return self.pfaffian(*range(n, n + k)) if 0 <= k <= N else self.zero
-{% for sum in formulas.named %}
+    def __getattr__(self, name: str) -> Callable[..., _Polynomial]:
+        return functools.partial(self.named, name)
 
-{% if "-" in sum.definition %}
     @_remembered
-{% endif %}
-    def {{ sum.name }}(self, k: int) -> _Polynomial:
-        {{ S }} = self.{{ S }}
-        return {{ sum.definition }}
-{% endfor %}
+    def named(self, name: str, *indices: int) -> _Polynomial:
+        return self.form.sums[name](self, *indices)
+
+    def variable(self, index: int | None) -> _Polynomial:
+        """t for the index 0, then each exp(t / lam); and 1 for no index."""
+        powers = tuple(int(i == index) for i in range(1 + len(self.lam)))
+        return _Polynomial({powers: Fraction(1)})
+
+    def of_moments(self, k: int, n: int) -> _Polynomial:
+        """The sum of size k with the label n."""
+        exists = 0 <= k <= len(self.form.layout)
+        return self.pfaffian(*range(n, n + k)) if exists else self.zero
 
     @_remembered
     def pfaffian(self, *rows: int) -> _Polynomial:
@@ -88,14 +102,10 @@ class _Moments:
 
     @_remembered
     def skew(self, i: int, j: int) -> _Polynomial:
-{% if train.antiresonant %}
-        """<<y**i z**j (y - z) / (y + z)>>, and the share of the eigenvalue -lam[0]."""
-        share = self.one * (4 * (i % 2 - j % 2) * self.c * self.lam[0] ** (i + j + 1))
-        return self.bimoment(i + 1, j) - self.bimoment(i, j + 1) + share
-{% else %}
-        """<<y**i z**j (y - z) / (y + z)>>."""
-        return self.bimoment(i + 1, j) - self.bimoment(i, j + 1)
-{% endif %}
+        """<<y**i z**j (y - z) / (y + z)>>, and the share of each mirrored node."""
+        mirrored = zip(self.c, self.lam, strict=False)
+        share = 4 * (i % 2 - j % 2) * sum(c * z ** (i + j + 1) for c, z in mirrored)
+        return self.bimoment(i + 1, j) - self.bimoment(i, j + 1) + self.one * share
 
     @_remembered
     def bimoment(self, i: int, j: int) -> _Polynomial:
@@ -120,9 +130,9 @@ class _Moments:
 
         The recurrence comes from g' = (n / z - t / z**2) g.
         """
-        z, t = self.lam[p], _Polynomial.variable(0)
+        z, t = self.lam[p], self.variable(0)
         if r == 0:
-            return _Polynomial.variable(1 + p) * z**n
+            return self.variable(1 + p) * z**n
         total = self.zero
         for s in range(r):
             rate = (self.one * n - t * ((s + 1) / z)) * ((-1) ** s / z ** (s + 1))
@@ -138,11 +148,6 @@ class _Polynomial:
 
     def __init__(self, terms: dict[tuple[int, ...], Any]) -> None:
         self.terms = {powers: value for powers, value in terms.items() if value}
-
-    @staticmethod
-    def variable(index: int | None) -> _Polynomial:
-        powers = tuple(int(i == index) for i in range(1 + len(MULTIPLICITIES)))
-        return _Polynomial({powers: Fraction(1)})
 
     def __add__(self, other: _Polynomial) -> _Polynomial:
         terms = dict(self.terms)
@@ -180,8 +185,3 @@ class _Polynomial:
 def _exact(values: Values) -> list[Any]:
     parts = [(Fraction(z.real), Fraction(z.imag)) for z in values]
     return [_Complex(real, imag) if imag else real for real, imag in parts]
-
-
-def _by_eigenvalue(a: Sequence[Any]) -> list[Sequence[Any]]:
-    ends = np.cumsum(MULTIPLICITIES)
-    return [a[ends[i] - d : ends[i]] for i, d in enumerate(MULTIPLICITIES)]

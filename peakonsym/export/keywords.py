@@ -1,8 +1,9 @@
-"""The keyword parameters of a generated module, and what its docstring says about each."""
+"""The parameters of generated code, and what its documentation says about each."""
 
 from dataclasses import dataclass
 
-from peakonsym.equations.train import KINDS, Train
+from peakonsym.equations.train import KINDS
+from peakonsym.export.subject import Subject
 
 _CONSTANTS = {
     "m": "the amplitudes, from left to right; they are constant",
@@ -16,16 +17,15 @@ _CONSTANTS = {
 
 @dataclass(frozen=True)
 class Keyword:
-    """`count` is None for a scalar. `nonzero` says whether every entry must be."""
+    """`count` is the number of entries, or None if the parameter is a number and not a list."""
 
     name: str
     count: int | None
     meaning: str
-    real: bool
-    nonzero: bool
 
     @property
     def declaration(self) -> str:
+        """The parameter in the signature of a Python function."""
         if self.count is None:
             return f"{self.name}: float"
         return f"{self.name}: ArrayLike{'' if self.count else ' = ()'}"
@@ -39,36 +39,33 @@ class Keyword:
         )
 
 
-def keywords(train: Train) -> list[Keyword]:
-    spectral = _spectral_meanings(train)
-    residues_may_vanish = train.antiresonant or train.multiplicities is not None
-    constants = _CONSTANTS | (
-        {"c": "the residue of Z(lambda)/lambda at -lam[0], divided by -lam[0]"}
-        if train.antiresonant
-        else {}
-    )
+def keywords(subject: Subject) -> list[Keyword]:
+    """The train's parameters in their order, whether they are passed or built in."""
+    train, spectral = subject.train, _spectral_meanings(subject)
+    constants = dict(_CONSTANTS)
+    if train.antiresonant:
+        node = "lam[0]" if train.antiresonant == 1 else "lam[p]"
+        constants["c"] = "for each p, " * (train.antiresonant > 1)
+        constants["c"] += f"the residue of Z(lambda)/lambda at -{node}, divided by -{node}"
     return [
         Keyword(
             name,
             len(symbols) if isinstance(symbols, tuple) else None,
             spectral.get(name) or constants.get(name, "constants of the closed form"),
-            real=name not in spectral,
-            nonzero=not (residues_may_vanish and name == KINDS[0][2]),
         )
         for name, symbols in train.parameters.items()
     ]
 
 
-def _spectral_meanings(train: Train) -> dict[str, str]:
+def _spectral_meanings(subject: Subject) -> dict[str, str]:
     (nodes, _, weights), (twin_nodes, _, twin_weights) = KINDS
-    rate = train.equation.closed_form.rate
-    time = "t" if rate == 1 else f"{rate} t"
+    train = subject.train
     meanings = {
         nodes: "the eigenvalues, distinct and in any order",
-        weights: f"their residues at t = 0; at time t they are {weights} exp({time} / {nodes})",
+        weights: f"their residues at t = 0; at time t they are {subject.growth(weights, nodes)}",
         twin_nodes: "the eigenvalues of the twin problem, distinct and in any order",
         twin_weights: f"their residues at t = 0; at time t they are "
-        f"{twin_weights} exp({time} / {twin_nodes})",
+        f"{subject.growth(twin_weights, twin_nodes)}",
     }
     if train.multiplicities:
         orders = ", ".join(map(str, train.multiplicities))
@@ -77,7 +74,10 @@ def _spectral_meanings(train: Train) -> dict[str, str]:
             "the partial-fraction coefficients of the Weyl function at t = 0, by eigenvalue and "
             "then by rising order of the pole; the last of each eigenvalue is not 0"
         )
-    if train.antiresonant:
+    if (pairs := train.antiresonant) > 1:
+        meanings[nodes] += f", except that minus each of the first {pairs} is one more, not listed"
+        meanings[weights] += f"; only the first {pairs} may be 0"
+    elif pairs:
         meanings[nodes] += f", except that -{nodes}[0] is one more, which is not listed"
         meanings[weights] += f"; only {weights}[0] may be 0"
     return meanings

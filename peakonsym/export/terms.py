@@ -11,6 +11,9 @@ from peakonsym.algebra.exact.rational import Field
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.train import Train
 
+MAX_N_EXPANDED = 6  # Novikov then fills dozens of pages
+MAX_N_DEGENERATE = 5  # these sums are always written out, and their terms do not factor
+
 
 def has_simple_spectrum(train: Train) -> bool:
     return all(measure.is_simple for measure in train.measures)
@@ -67,7 +70,7 @@ def _without_cancellation(
 
 
 def _by_monomial(train: Train, terms: Iterable[Expr]) -> dict[tuple[Expr, ...], list[Expr]]:
-    variables = [*train.flow, *(each.mirror for each in train.measures if each.mirror is not None)]
+    variables = [*train.flow, *(c for each in train.measures for c in each.mirrors)]
     groups = defaultdict(list)
     for term in terms:
         powers = term.as_powers_dict()

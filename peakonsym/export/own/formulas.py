@@ -1,0 +1,225 @@
+"""An author's named definitions at one N, each in terms of the other names that it uses."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import product
+
+import sympy
+from sympy import Expr, S, Symbol
+from sympy.core.function import AppliedUndef
+
+from peakonsym._errors import InputError
+from peakonsym.claims import arithmetic, syntax
+from peakonsym.claims.binding import Binder, Use
+from peakonsym.claims.indexing import Values
+from peakonsym.claims.matrices import Table, Value
+from peakonsym.claims.printing import show
+from peakonsym.claims.records import Claim, key_of
+from peakonsym.claims.summing import SumBinder
+from peakonsym.claims.syntax import Interval, Name, Node, Relation
+from peakonsym.equations.symbols import dt, dx, t
+from peakonsym.export.order import Named, Rank
+from peakonsym.export.own.request import Source
+from peakonsym.export.terms import MAX_N_EXPANDED, terms_of
+from peakonsym.proof.verdict import Location
+
+MAX_OPERATIONS = 100_000  # in one formula, written out
+MAX_FORMULAS = 2000
+
+
+class _NamingBinder(SumBinder):
+    """Keeps each defined name as an atom, and notes in `bodies` what that stands for.
+
+    A name whose value is a number, a matrix or a function of arguments is written out in place.
+    With `factored`, a determinant of moments becomes the positive terms that it is proved to have.
+    """
+
+    def __init__(self, claim: Claim, n: int | None, factored: bool) -> None:
+        super().__init__(claim, n)
+        self.bodies: dict[Expr, Expr] = {}
+        self.uses: dict[Expr, Use] = {}
+        self._factored, self._keeps_names = factored, True
+
+    def indexed(self, node: syntax.Indexed, values: Values) -> Value:
+        if not self._factored or node.operator not in ("det", "pf"):
+            return Binder.indexed(self, node, values)
+        value = super().indexed(node, values)
+        assert isinstance(value, Expr)
+        return arithmetic.substitute(
+            value, lambda p: self.written_out(p) if p in self.sums else None
+        )
+
+    def _defined(self, use: Use, node: Node) -> Value:
+        value = super()._defined(use, node)
+        if isinstance(value, Table) or use.arguments or not self._keeps_names or value.is_Rational:
+            return value
+        atom = sympy.Function(f"{use.name}:")(*use.indices)
+        self.bodies[atom], self.uses[atom] = value, use
+        return atom
+
+    def written_out(self, atom: Expr) -> Expr:
+        return self.bodies[atom] if atom in self.bodies else super().written_out(atom)
+
+    @contextmanager
+    def afresh(self) -> Iterator[None]:
+        """Under a partial derivative a name has another value than its atom stands for."""
+        before, self._keeps_names = self._keeps_names, False
+        try:
+            with super().afresh():
+                yield
+        finally:
+            self._keeps_names = before
+
+
+class OwnFormulas:
+    """The formulas, with a `Named` for each of the author's names.
+
+    members      for each exported name, the left side at each value of its indices
+    shapes       how many values each index of that name takes
+    definitions  the right side of every left side, and of every name that those use
+    """
+
+    def __init__(self, source: Source, factored: bool) -> None:
+        self.source, self.train = source, source.scope.setting.train(source.n)
+        for name in source.names:
+            if any(case.arguments for case in source.scope.definitions.get(key_of(name), ())):
+                raise InputError(f"names: {name.name} takes arguments; define a name for its value")
+        firsts = [_first_member(name) for name in source.names]
+        statement = Relation((syntax.add(firsts), syntax.number("0")))
+        self.claim = source.scope.claim(statement, Location("", 0))
+        self.binder = _NamingBinder(self.claim, source.n, factored)
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        self._bodies: dict[Expr, Expr] = {}
+        members = {name.name: [*self._bind(name)] for name in source.names}
+        self._converted: dict[Expr, Expr] = {}
+        self.members = {name: [*map(self.convert, atoms)] for name, atoms in members.items()}
+        self.definitions = {self.convert(a): self.convert(b) for a, b in self._bodies.items()}
+        self._require_real_values()
+
+    def needed(self, lefts: list[Expr]) -> list[Expr]:
+        """These left sides and those that they use, each after all that it uses."""
+        reached = set(lefts)
+        for left, right in reversed(self.definitions.items()):
+            if left in reached:
+                reached |= right.atoms(Named, AppliedUndef)
+        return [left for left in self.definitions if left in reached]
+
+    def leaves(self, lefts: list[Expr]) -> set[Expr]:
+        """The parameters and variables on which the left sides depend."""
+        rights = sympy.Tuple(*map(self.definitions.get, self.needed(lefts)))
+        hidden = {named: sympy.Dummy() for named in rights.atoms(Named)}
+        symbols = rights.xreplace(hidden).free_symbols - set(hidden.values())
+        return (symbols | hidden.keys()) - self.definitions.keys()
+
+    def moves(self, left: Expr) -> bool:
+        flow = self.train.flow if self.train else ()
+        functions = map(self.convert, self.binder.unknowns.of_kind("functions"))
+        return not self.leaves([left]).isdisjoint({self.convert(t), *flow, *functions})
+
+    def rank(self, name: str, count: int) -> Rank:
+        """Where a name with so many indices stands in a product, by the part that it plays.
+
+        A family whose members are subtracted from one another is placed like the eigenvalues, and
+        the other families then like the residues.
+        """
+        if (name, count) not in self.source.scope.symbols:
+            return Rank.MASS if (name, count) == ("t", 0) else Rank.SUM
+        if not count or not self._nodes:
+            return Rank.CONSTANT
+        return Rank.EIGENVALUE if name in self._nodes else Rank.RESIDUE
+
+    def convert(self, value: Expr) -> Expr:
+        """A tree of the binder, with its sums and products tidied and its names made `Named`."""
+        if value not in self._converted:
+            self._converted[value] = self._convert(value)
+        return self._converted[value]
+
+    def _convert(self, value: Expr) -> Expr:
+        use = self.binder.uses.get(value) or self.binder.unknowns.names.get(value)
+        if use or value == t:
+            name, indices = use[:2] if use else ("t", ())
+            return Named(Symbol(name), self.rank(name, len(indices)), *indices)
+        if not value.args or isinstance(value, AppliedUndef):
+            return value
+        parts = map(self.convert, value.args)
+        if value.is_Add or value.is_Mul or value.is_Pow:
+            return value.func(*parts)
+        return value.func(*parts, evaluate=False)
+
+    def _bind(self, name: Name) -> Iterator[Expr]:
+        binder = self.binder
+        spans = [binder.span(_extent(index), {}) for index in name.indices]
+        if not all(spans):
+            raise InputError(f"names: the range of {show(name)} is empty at this N")
+        self.shapes[name.name] = tuple(map(len, spans))
+        for indices in product(*spans):
+            value = self._member(use := Use(name.name, tuple(map(S, indices))), name)
+            atom = sympy.Function(f"{use.name}:")(*use.indices)
+            binder.uses[atom] = use
+            self._note(atom, binder.bodies.get(atom, value))
+            yield atom
+
+    def _member(self, use: Use, name: Name) -> Expr:
+        if isinstance(value := self.binder.lookup(use, name), Table):
+            raise InputError(f"names: {use} is a matrix; define a name for entry({use}, i, j)")
+        return value
+
+    def _note(self, atom: Expr, body: Expr) -> None:
+        """Record a definition after all those that it uses."""
+        if atom in self._bodies:
+            return
+        body = self.binder.unknowns.carried_out(body)
+        for part in sorted(_atoms(body), key=sympy.default_sort_key):
+            if part.func in (dt, dx) or part in self.binder.unknowns.snapshots:
+                raise InputError(f"no formula gives {part}, which {self.binder.uses[atom]} needs")
+            if isinstance(part, AppliedUndef):
+                own = self.binder.bodies.get(part)
+                self._note(part, self._built_in_sum(part) if own is None else own)
+        if _size(body, {}) > MAX_OPERATIONS or len(self._bodies) >= MAX_FORMULAS:
+            raise InputError(
+                f"written out, the formulas are past the limit of {MAX_FORMULAS:,} names with "
+                f"{MAX_OPERATIONS:,} operations each"
+            )
+        self._bodies[atom] = body
+
+    def _built_in_sum(self, atom: Expr) -> Expr:
+        assert self.train is not None
+        if self.train.n > MAX_N_EXPANDED:
+            raise InputError(f"past N = {MAX_N_EXPANDED}, the built-in sums are not written out")
+        return sympy.Add(*terms_of(self.train, atom))
+
+    @cached_property
+    def _nodes(self) -> set[str]:
+        names, found = self.binder.unknowns.names, set()
+        for part in arithmetic.parts(self._bodies.values()):
+            if part.is_Add and len(part.args) == 2:
+                (one, first), (other, second) = (term.as_coeff_Mul() for term in part.args)
+                families = {names[each][0] if each in names else "" for each in (first, second)}
+                found |= families if one == -other and len(families) == 1 else set()
+        return found - {""}
+
+    def _require_real_values(self) -> None:
+        for left, right in self.definitions.items():
+            if right.has(S.ComplexInfinity, S.NaN, S.ImaginaryUnit):
+                raise InputError(f"{left.args[0]} has no real value at this N")
+
+
+def _atoms(body: Expr) -> set[Expr]:
+    return {p for p in arithmetic.parts([body]) if isinstance(p, AppliedUndef) or p.is_Symbol}
+
+
+def _extent(index: Node) -> Interval:
+    return index if isinstance(index, Interval) else Interval(index, index, place=index.place)
+
+
+def _first_member(name: Name) -> Name:
+    """One member, through which the names in the family's definition and its range are checked."""
+    ends = (syntax.add([_extent(index).low, _extent(index).high]) for index in name.indices)
+    return Name(name.name, tuple(ends), place=name.place)
+
+
+def _size(value: Expr, known: dict[Expr, int]) -> int:
+    if value not in known:
+        known[value] = 1 + sum(_size(part, known) for part in value.args)
+    return known[value]

@@ -1,0 +1,122 @@
+"""An author's formulas as LaTeX, which `peakonsym check` can read back."""
+
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from sympy import Expr, S
+
+from peakonsym._errors import InputError
+from peakonsym.claims.binding import Use
+from peakonsym.claims.printing import show
+from peakonsym.claims.syntax import Name
+from peakonsym.equations.symbols import t
+from peakonsym.export.latex import statements
+from peakonsym.export.latex.displays import ROOM, Row, display, in_lines_of
+from peakonsym.export.latex.document import fill_template
+from peakonsym.export.latex.notation import Notation
+from peakonsym.export.latex.printer import Printer
+from peakonsym.export.order import At, Named
+from peakonsym.export.own.formulas import OwnFormulas
+from peakonsym.export.own.general import general_form
+from peakonsym.export.own.header import header
+from peakonsym.export.own.request import Checked, OwnExport
+from peakonsym.export.text import one_line, wrapped
+
+Ranges = dict[str, tuple[int, int]]
+
+
+def own_latex(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> str:
+    options, source = export.options, formulas.source
+    keeps_e = any(name == "e" for name, _ in (*source.scope.symbols, *source.scope.definitions))
+    printer = Printer(Notation(keeps_e=keeps_e))
+    exported = [left for members in formulas.members.values() for left in members]
+    others = [left for left in formulas.definitions if left not in exported]
+    general, ranges = ({}, {}) if options.expand else _general_forms(formulas, others, printer)
+
+    def row(left: Expr, right: Expr) -> Row:
+        return Row(printer(left), (printer.box(right),))
+
+    def shown(part: str, rows: Sequence[Row], end: str) -> str:
+        grids, label = in_lines_of(rows, 2), options.label(export.name, part)
+        room = ROOM[options.columns]
+        return display(rows, room, grids=grids * (len(rows) == 2), label=label, end=end).tex
+
+    solution = [
+        row(At(left, t) if formulas.moves(left) else left, formulas.definitions[left])
+        for left in exported
+    ]
+    written = sorted((left for left in others if _key(left) not in general), key=_place)
+    sums = [row(*sides) for sides in general.values()]
+    sums += [row(left, formulas.definitions[left]) for left in written]
+    flow = formulas.train.flow if formulas.train else {}
+    moving = formulas.train and not formulas.leaves(exported).isdisjoint(flow)
+    time = statements.residue_rows(printer, formulas.train) if formulas.train and moving else []
+    return fill_template(
+        "own.tex.jinja",
+        options=options,
+        header=[
+            wrapped(text, "% " + "- " * is_item, 2 * is_item)
+            for is_item, text in header(export, formulas, checked)
+        ],
+        command=one_line(export.command),
+        n=source.n,
+        scope=[*_scope(formulas, ranges)],
+        solution=shown("solution", solution, "," if sums else "."),
+        sums=sums and shown("sums", sums, "."),
+        ranges=[
+            f"{index} = {low}" if low == high else rf"{low} \le {index} \le {high}"
+            for index, (low, high) in sorted(ranges.items())
+        ],
+        has_subsets=any(r"\binom" in each.right for each in sums),
+        time=time and shown("time", time, "."),
+    )
+
+
+def _general_forms(
+    formulas: OwnFormulas, lefts: Sequence[Expr], printer: Printer
+) -> tuple[dict[tuple[str, int], tuple[Expr, Expr]], Ranges]:
+    """The definitions that one formula states for all their members, and each index's range."""
+    forms, ranges, cases = {}, Ranges(), {}
+    for key in dict.fromkeys(map(_key, reversed(lefts))):
+        definitions = formulas.source.scope.definitions.get(key, [])
+        if len(definitions) == 1 and (sides := general_form(definitions[0], formulas, printer)):
+            forms[key], cases[key] = sides, definitions[0]
+    for left in (left for left in lefts if _key(left) in forms):
+        for index, value in zip(cases[_key(left)].variables, map(int, left.args[2:]), strict=True):
+            low, high = ranges.get(index, (value, value))
+            ranges[index] = min(low, value), max(high, value)
+    # A general form must have a value throughout the ranges, and use no name that is left out.
+    stated = {*map(_key, formulas.definitions), *formulas.source.scope.symbols, ("t", 0)}
+    is_closed = all({*map(_key, right.atoms(Named))} <= stated for _, right in forms.values())
+    try:
+        for (name, _), case in cases.items():
+            spans = [range(ranges[index][0], ranges[index][1] + 1) for index in case.variables]
+            for indices in product(*spans):
+                formulas.binder.lookup(Use(name, tuple(map(S, indices))), case.head)
+    except InputError:
+        return {}, {}
+    return (forms, ranges) if is_closed else ({}, {})
+
+
+def _key(left: Expr) -> tuple[str, int]:
+    return (left.args[0].name, len(left.args) - 2) if isinstance(left, Named) else ("", 0)
+
+
+def _place(left: Expr) -> tuple[object, ...]:
+    """By name, and then by rising indices."""
+    if isinstance(left, Named):
+        return 0, left.args[0].name, *left.args[2:]
+    return 1, left.func.__name__, *left.args
+
+
+def _scope(formulas: OwnFormulas, ranges: Ranges) -> Iterator[str]:
+    """The comments under which each display is a claim about the file's own definitions."""
+    source, setting = formulas.source, formulas.source.scope.setting
+    words = statements.scope_words(formulas.train) if formulas.train else ["none"]
+    words += [f"N={source.n}"] * (source.n is not None and formulas.train is None)
+    yield " ".join(words + [f"{index}={low}..{high}" for index, (low, high) in ranges.items()])
+    for each in sorted(setting.symbols, key=lambda each: each.place):
+        yield f"with {each.kind}: {show(Name(each.name, each.extents))}"
+    for case in sorted(formulas.claim.definitions, key=lambda case: case.location.line):
+        yield f"with {case.text}"
+    yield from (f"with assume: {each.text}" for each in formulas.claim.assumptions)
