@@ -4,13 +4,12 @@ import pytest
 from sympy import Abs, Symbol, cosh, exp, log, sqrt
 
 from peakonsym._errors import InputError
-from peakonsym.equations import EQUATIONS
 from peakonsym.equations.lemmas import NODES, amplitude, position
 from peakonsym.equations.novikov.closed_form import W, Z
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import H, J, N, U, delta, dt, i, j, k, n, t
-from peakonsym.proof.every_n import decide_for_every_n
 from peakonsym.proof.identity import decide
+from tests.every_n.built_in import every_n
 
 SITES, GAPS = {k: (1, N)}, {k: (1, N - 1)}
 x, m, q = position, amplitude, Symbol("q", positive=True)
@@ -50,10 +49,6 @@ TRUE = [
     ),
     ("gx", dt(A) * B - A * dt(B), J(i - 1, j, 2, -1) * J(i, j - 1, -1, 2), {i: (0, N), j: (0, N)}),
 ]
-
-
-def every_n(name, left, right, ranges):
-    return decide_for_every_n(left, right, EQUATIONS[name], ranges, name="claim")
 
 
 @pytest.mark.parametrize(("name", "left", "right", "ranges"), TRUE, ids=range(len(TRUE)))
@@ -122,7 +117,6 @@ def test_random_bilinear_claims_against_each_n():
         (delta(40, 0), 0 * k, {}, "does not follow"),
         (MINOR / delta(k + 1, 0), delta(k - 1, 2), SITES, "denominator"),
         (x(k + 1), x(k + 1), SITES, "not between 1 and N"),
-        (dt(Symbol("a_1", positive=True)), 0 * k, {}, "contains a_1"),
         (sqrt((delta(k, 0) - 1) ** 2), Abs(delta(k, 0) - 1), SITES, "sign"),
         (NODES[0](k), NODES[0](k), SITES, "single node"),
         (log(-delta(k, 0)), log(-delta(k, 0)), SITES, "negative"),

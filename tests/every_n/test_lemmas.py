@@ -19,10 +19,10 @@ from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import J, N, U, delta, j, k
 from peakonsym.proof.every_n import bimoment_labels, lattice
 from peakonsym.proof.every_n.claims import proof_of_claim
-from peakonsym.proof.every_n.identities import claim_under
 from peakonsym.proof.every_n.kernel_lemmas import LemmaTerm, shifted
 from peakonsym.proof.every_n.lemmas import lemmas_of, make_lemmas, relation_of
 from peakonsym.proof.every_n.regions import Form, Unproved, at_most, cover, floor, variable
+from tests.every_n.built_in import claim_under
 from tests.every_n.mutants import with_form
 
 CH, DP = EQUATIONS["ch"], EQUATIONS["dp"]
@@ -114,7 +114,7 @@ def test_a_proof_that_uses_a_false_lemma_is_not_accepted(monkeypatch):
     monkeypatch.setattr(lattice, "_uses", lattice._uses.__wrapped__)
     left = delta(k + 1, 0) * delta(k - 1, 2) + 2 * delta(k, 1) ** 2
     with pytest.raises(Unproved, match="is false"):
-        proof_of_claim(claim_under(CH, left, "=", delta(k, 0) * delta(k, 2), {k: (1, N)}))
+        proof_of_claim(claim_under("ch", left, delta(k, 0) * delta(k, 2), {k: (1, N)}))
 
 
 def test_bimoment_forms():

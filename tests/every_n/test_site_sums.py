@@ -7,17 +7,16 @@ import pytest
 from sympy import Abs, Eq, Piecewise, Product, S, Sum, cosh, exp, floor, sign, symbols
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.equations import EQUATIONS
 from peakonsym.equations.lemmas import NODES
 from peakonsym.equations.lemmas import amplitude as m
 from peakonsym.equations.lemmas import position as x
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, U, delta, dt
-from peakonsym.proof.every_n import decide_for_every_n
 from peakonsym.proof.every_n.identities import decide_claim
 from peakonsym.proof.every_n.sum_system import Flow
 from peakonsym.proof.every_n.trees import series
 from tests.every_n import own_systems
+from tests.every_n.built_in import every_n as decide
 from tests.every_n.direct_values import holds_at
 from tests.every_n.mutants import variants
 
@@ -99,10 +98,6 @@ TRUE = {
     ),
 }
 SLOW = ("GX", "mCH", "Novikov double", "CH Hamiltonian by pairs")
-
-
-def decide(name, left, right, ranges):
-    return decide_for_every_n(left, right, EQUATIONS[name], ranges, name="claim")
 
 
 @pytest.mark.parametrize(

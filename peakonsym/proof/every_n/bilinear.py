@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations, count, product
 from typing import Any, NamedTuple
 
@@ -162,6 +163,11 @@ class Balanced:
             for one, two in combinations(nodes, 2)
         }
 
+        @cache
+        def rate(subset: tuple[Any, ...], power: int) -> RationalFunction:
+            """How fast the subset's term grows along a flow, less how fast its complement's does."""
+            return field.sum((1 if key in subset else -1) / nodes[key] ** power for key in nodes)
+
         def share(factor: Factor, subset: Sequence[Any]) -> RationalFunction:
             parts = [kernels[pair] for pair in combinations(subset, 2)]
             parts += [nodes[key] ** factor.labels[key[0]] for key in subset]
@@ -178,11 +184,7 @@ class Balanced:
                 value = term.coefficient * share(f, inside)
                 value *= share(g, [key for key in nodes if key not in inside])
                 for power, times in enumerate(term.hirota, start=1):
-                    if times:
-                        rates = (
-                            (1 if key in inside else -1) / nodes[key] ** power for key in nodes
-                        )
-                        value *= field.sum(rates) ** times
+                    value *= rate(tuple(inside), power) ** times if times else 1
                 summands.append(value)
         return field.sum(summands)
 

@@ -10,7 +10,7 @@ from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, variab
 from peakonsym.proof.every_n.sum_system import SumSystem
 
 _POOL = sympy.symbols("z:104")
-_FOR_A_LEMMA, _FOR_A_BILINEAR_CLAIM = 24, 48  # FLINT is faster with fewer variables
+_FOR_A_LEMMA, _FOR_A_BILINEAR_CLAIM = 18, 48  # FLINT is faster with fewer variables
 
 
 class Total(NamedTuple):

@@ -11,6 +11,7 @@ identities, which `_from_directions` writes out. No proof relies on this origin.
 
 from collections.abc import Iterator, Sequence
 from itertools import combinations
+from operator import add, sub
 from typing import NamedTuple
 
 from sympy import Expr, Integer, Symbol
@@ -49,8 +50,8 @@ class Multiple(NamedTuple):
 Statement = tuple[LemmaTerm, ...] | tuple[Multiple, ...]
 
 
-def shifted(point: Point, by: Point, times: int = 1) -> Point:
-    return tuple(one + times * two for one, two in zip(point, by, strict=True))
+def shifted(point: Point, by: Point, sign: int = 1) -> Point:
+    return tuple(map(add if sign > 0 else sub, point, by))
 
 
 def _term(

@@ -8,8 +8,8 @@ found. That a coefficient is not zero is what a proof relies on: see Theorem 5 o
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import product
 from operator import mul
 from typing import Literal, NamedTuple
@@ -137,6 +137,8 @@ class SumLattice:
         """A sum's trivial value, or else the nearest to the centre of the points that mean it."""
         if (value := self._frame.trivial_value(Total(self.family, self.forms(point)))) is not None:
             return value
+        if all(point[kind] or self._slopes[kind] for kind in range(self._kinds)):
+            return point
         reach = sum(map(abs, shifted(point, self.centre, -1))) + 1
         return min(self._synonyms(point, reach), key=self._place)
 
@@ -162,32 +164,24 @@ class SumLattice:
 
     def _find_rule(self, pivot: Atom) -> Rule | None:
         """Of the instances that can serve, the one whose other sums are nearest to the centre."""
-        limit, found = self.rank(pivot), []
-        uses = _uses(self._kernel, self._has_levels, pivot.order, pivot.second)
-        for point, use in product(self._synonyms(pivot.point, 2), uses):
-            base, ranks = shifted(point, use.at, -1), []
-            if self._has_levels and not self._has_level(base[-1] + use.lowest_level):
-                continue
-            for atom in use.others:
-                if isinstance(other := self._moved(atom, base), Atom) and other != pivot:
-                    if (rank := self.rank(other)) > limit and not self._is_near_an_end(base):
-                        break
-                    ranks.append(rank)
-            else:
-                found.append((sorted(ranks, reverse=True), len(found), use, base))
-        rules = (self._solved(use, base, pivot) for *_, use, base in sorted(found))
+        found: list[tuple[list[Rank], int, _Use, Point]] = []
+        for point in self._synonyms(pivot.point, 2):
+            neighbour = cache(partial(self._rank_at, point))
+            for use in _uses(self._kernel, self._has_levels, pivot.order, pivot.second):
+                if self._has_levels and not self._has_level(point[-1] + use.lowest_level):
+                    continue
+                if (ranks := _ranks_up_to(self.rank(pivot), use, neighbour)) is not None:
+                    found.append((ranks, len(found), use, point))
+        rules = (self._solved(use, shifted(at, use.at, -1), pivot) for *_, use, at in sorted(found))
         return next((rule for rule in rules if rule is not None), None)
+
+    def _rank_at(self, origin: Point, atom: Atom) -> Rank | int:
+        """The rank of an atom that is counted from the origin, or else its trivial value."""
+        moved = self._moved(atom, origin)
+        return moved if isinstance(moved, int) else self.rank(moved)
 
     def _has_level(self, level: int) -> bool:
         return level >= 0 and all(slope >= 0 for slope in self._slopes[-1])
-
-    def _is_near_an_end(self, base: Point) -> bool:
-        """There a far sum can drop out of an instance, because it is multiplied by 0."""
-        ends = zip(base, self._floors, self._ceilings, strict=False)
-        return any(
-            (low is not None and at < low + 2) or (high is not None and at > high - 3)
-            for at, low, high in ends
-        )
 
     def _solved(self, use: "_Use", base: Point, pivot: Atom) -> Rule | None:
         halves: tuple[Counter[Product], ...] = Counter(), Counter()
@@ -232,13 +226,16 @@ class SumLattice:
 
 
 class _Use(NamedTuple):
-    """A differentiated lemma, and a point of it at which the pivot's derivative occurs."""
+    """A differentiated lemma, and a point `at` of it where the pivot's derivative occurs.
+
+    The lemma's `products` and its lowest level are counted from that point.
+    """
 
     lemma: Lemma
     order: int
     second: int
     at: Point
-    others: tuple[Atom, ...]
+    products: tuple[tuple[Atom, ...], ...]
     lowest_level: int
 
 
@@ -252,9 +249,26 @@ def _uses(kernel: Kernel, has_levels: bool, order: int, second: int) -> list[_Us
         more, more_second = order - top[1], second - top[0]
         if not 0 <= more_second <= more:
             continue
-        every = {atom for atoms, _ in relation_of(lemma, more, more_second) for atom in atoms}
-        lowest = min(atom.point[-1] for atom in every)
-        for atom in sorted(one for one in atoms if (one.second, one.order) == top):
-            others = sorted(every - {Atom(atom.point, order, second)}, key=lambda one: -one.order)
-            uses.append(_Use(lemma, more, more_second, atom.point, tuple(others), lowest))
+        for at in sorted(one.point for one in atoms if (one.second, one.order) == top):
+            products = tuple(
+                tuple(Atom(shifted(point, at, -1), *derivatives) for point, *derivatives in factors)
+                for factors, _ in relation_of(lemma, more, more_second)
+            )
+            lowest = min(atom.point[-1] for factors in products for atom in factors)
+            uses.append(_Use(lemma, more, more_second, at, products, lowest))
     return uses
+
+
+def _ranks_up_to(
+    limit: Rank, use: _Use, rank_of: Callable[[Atom], Rank | int]
+) -> list[Rank] | None:
+    """The ranks below the limit in the terms that are not 0, if the highest rank is the limit."""
+    found: set[Rank] = set()
+    for factors in use.products:
+        ranks = [*map(rank_of, factors)]
+        for rank in () if 0 in ranks else ranks:
+            if not isinstance(rank, int):
+                if rank > limit:
+                    return None
+                found.add(rank)
+    return sorted(found - {limit}, reverse=True) if limit in found else None
