@@ -111,7 +111,8 @@ def test_a_proof_that_uses_a_false_lemma_is_not_accepted(monkeypatch):
         _product(2, (0, 1), (0, 1)),
     )
     monkeypatch.setattr(lattice, "lemmas_of", lambda *_: make_lemmas(Kernel.HANKEL, [terms]))
-    monkeypatch.setattr(lattice, "_uses", lattice._uses.__wrapped__)
+    for cached in ("_uses", "_choices_for"):
+        monkeypatch.setattr(lattice, cached, getattr(lattice, cached).__wrapped__)
     left = delta(k + 1, 0) * delta(k - 1, 2) + 2 * delta(k, 1) ** 2
     with pytest.raises(Unproved, match="is false"):
         proof_of_claim(claim_under("ch", left, delta(k, 0) * delta(k, 2), {k: (1, N)}))

@@ -9,7 +9,7 @@ found. That a coefficient is not zero is what a proof relies on: see Theorem 5 o
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import product
 from operator import mul
 from typing import Literal, NamedTuple
@@ -79,6 +79,13 @@ class SumLattice:
         self._lean = [-1 if top else 1 for top in at_top] + [1] * (len(self.centre) - self._kinds)
         self.canonical, self.rank = cache(self._canonical), cache(self._rank)
         self.rule = cache(self._find_rule)
+        ends = (
+            None if end is None else end - at
+            for bounds in (self._floors, self._ceilings)
+            for end, at in zip(bounds, self.centre, strict=False)
+        )
+        level = (min(self.centre[-1], 3), self._has_level(0)) if self._has_levels else None
+        self._choices = _choices_for(self._kernel, level, *ends)
 
     def _ends(self, total: Total) -> tuple[list[int | None], list[int | None]]:
         """For each kind, the least and greatest coordinate at which a sum may be divided by.
@@ -163,17 +170,25 @@ class SumLattice:
         return atom.second, atom.order, *self._place(atom.point)
 
     def _find_rule(self, pivot: Atom) -> Rule | None:
-        """Of the instances that can serve, the one whose other sums are nearest to the centre."""
+        key = pivot._replace(point=shifted(pivot.point, self.centre, -1))
+        if key not in self._choices:
+            serving = (one for one in self._instances(pivot) if self._solved(*one, pivot))
+            self._choices[key] = next(serving, None)
+        return (choice := self._choices[key]) and self._solved(*choice, pivot)
+
+    def _instances(self, pivot: Atom) -> Iterator[tuple["_Use", Point]]:
+        """Those in which the pivot has the highest rank, each with its base less the centre.
+
+        The ones whose other sums are nearest to the centre come first.
+        """
         found: list[tuple[list[Rank], int, _Use, Point]] = []
         for point in self._synonyms(pivot.point, 2):
             neighbour = cache(partial(self._rank_at, point))
             for use in _uses(self._kernel, self._has_levels, pivot.order, pivot.second):
-                if self._has_levels and not self._has_level(point[-1] + use.lowest_level):
-                    continue
                 if (ranks := _ranks_up_to(self.rank(pivot), use, neighbour)) is not None:
                     found.append((ranks, len(found), use, point))
-        rules = (self._solved(use, shifted(at, use.at, -1), pivot) for *_, use, at in sorted(found))
-        return next((rule for rule in rules if rule is not None), None)
+        for *_, use, point in sorted(found):
+            yield use, shifted(shifted(point, use.at, -1), self.centre, -1)
 
     def _rank_at(self, origin: Point, atom: Atom) -> Rank | int:
         """The rank of an atom that is counted from the origin, or else its trivial value."""
@@ -183,7 +198,11 @@ class SumLattice:
     def _has_level(self, level: int) -> bool:
         return level >= 0 and all(slope >= 0 for slope in self._slopes[-1])
 
-    def _solved(self, use: "_Use", base: Point, pivot: Atom) -> Rule | None:
+    def _solved(self, use: "_Use", step: Point, pivot: Atom) -> Rule | None:
+        """The instance at this step from the centre as a rule, if it has all that a rule needs."""
+        base = shifted(self.centre, step)
+        if self._has_levels and not self._has_level(base[-1] + use.lowest_level):
+            return None
         halves: tuple[Counter[Product], ...] = Counter(), Counter()
         for (atoms, weighted), number in relation_of(use.lemma, use.order, use.second).items():
             factors = [self._moved(atom, base) for atom in atoms]
@@ -228,7 +247,7 @@ class SumLattice:
 class _Use(NamedTuple):
     """A differentiated lemma, and a point `at` of it where the pivot's derivative occurs.
 
-    The lemma's `products` and its lowest level are counted from that point.
+    The lemma's `products` are counted from that point, and its lowest level from its base.
     """
 
     lemma: Lemma
@@ -237,6 +256,12 @@ class _Use(NamedTuple):
     at: Point
     products: tuple[tuple[Atom, ...], ...]
     lowest_level: int
+
+
+@lru_cache(maxsize=256)
+def _choices_for(*surroundings: object) -> dict[Atom, tuple[_Use, Point] | None]:
+    """The instances that were chosen in lattices whose ends lie alike, as seen from the centre."""
+    return {}
 
 
 @cache
@@ -254,7 +279,7 @@ def _uses(kernel: Kernel, has_levels: bool, order: int, second: int) -> list[_Us
                 tuple(Atom(shifted(point, at, -1), *derivatives) for point, *derivatives in factors)
                 for factors, _ in relation_of(lemma, more, more_second)
             )
-            lowest = min(atom.point[-1] for factors in products for atom in factors)
+            lowest = at[-1] + min(atom.point[-1] for factors in products for atom in factors)
             uses.append(_Use(lemma, more, more_second, at, products, lowest))
     return uses
 

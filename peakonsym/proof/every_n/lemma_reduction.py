@@ -77,7 +77,8 @@ class Reduction:
         }
 
     def _add(self, lattice: SumLattice, first: Atom) -> Located:
-        new, pending = set(), [first]
+        new: dict[Atom, Rule] = {}
+        pending = [first]
         while pending:
             atom = pending.pop()
             if atom in new or (lattice, atom) in self.rules:
@@ -85,7 +86,7 @@ class Reduction:
             if (rule := lattice.rule(atom)) is None:
                 self.free[lattice, atom] = None
                 continue
-            new.add(atom)
+            new[atom] = rule
             pending += rule.atoms
             if len(new) + len(self.rules) > MAX_STEPS:
                 raise Unproved(f"the sums lie so far apart that {MAX_STEPS} steps do not join them")
@@ -93,7 +94,7 @@ class Reduction:
                 if level is not None and (lattice, level) not in self.weights:
                     self._add_weight(lattice, level, rule.instance)
         for atom in sorted(new, key=lattice.rank):
-            self.rules[lattice, atom] = lattice.rule(atom)  # type: ignore[assignment]
+            self.rules[lattice, atom] = new[atom]
         return lattice, first
 
     def _add_weight(self, lattice: SumLattice, level: int, instance: Instance) -> None:
