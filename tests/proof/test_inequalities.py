@@ -89,6 +89,8 @@ with sympy.evaluate(False):
         (tanh(x), "<", 1),
         (0, "<=", (p - q) * (log(p) - log(q))),
         (3, "<", pi),
+        (2 * sin(x) * cos(x), "<=", 1),
+        (2 * x * y, "<", 1, (x**2 + y**2, "<", 1)),
         (pi**sympy.E, "<", exp(pi)),
         (x, "=", y, *THIN),
         (exp(x) + x**2, "=", exp(y) + y**2, *THIN),

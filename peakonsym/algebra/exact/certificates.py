@@ -26,7 +26,7 @@ from peakonsym.algebra.exact.simplex import is_in_cone
 _MOST_TERMS = 20_000  # in a polynomial whose sign is sought from its coefficients
 _MOST_STEPS = 5_000  # polynomials looked at in one search
 _MOST_DEGREE = 64  # in a variable that is replaced
-_MOST_PRODUCTS, _MOST_MONOMIALS = 400, 200  # the size of a linear program
+_MOST_PRODUCTS, _MOST_MONOMIALS = 250, 120  # the size of a linear program
 _MOST_ORDERED, _MOST_ORDERED_TERMS = 6, 400  # the size of a polynomial that is split by order
 
 Comparison = Literal[">", ">=", "="]
@@ -226,6 +226,7 @@ def _by_products(
 ) -> bool:
     """Write the polynomial with products of at most `most` facts and variables of known sign.
 
+    Where `most` is more than 1, the squares (u ± v)² and (u ± 1)² of variables may be added too.
     For linear facts and a linear polynomial this finds a certificate whenever there is one, by
     Motzkin's transposition theorem.
     """
@@ -237,6 +238,9 @@ def _by_products(
         (ring.gens()[at] ** (1 if at in orthant.weak else 2), at in orthant.strict) for at in inside
     ]
     products = [(ring.constant(1), True)]
+    if most > 1 and len(inside) <= _MOST_ORDERED:
+        pairs = itertools.combinations([*(ring.gens()[at] for at in inside), 1], 2)
+        products += [((one + sign * other) ** 2, False) for one, other in pairs for sign in (1, -1)]
     for count in range(1, most + 1):
         if count > 1 and math.comb(len(basic) + count, count) > _MOST_PRODUCTS:
             break

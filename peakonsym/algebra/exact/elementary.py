@@ -101,6 +101,8 @@ class ElementaryField(Field):
     def pi(self) -> RationalFunction:
         if self.pi_place is None:
             self.pi_place = self._new_positive(lambda derive: self.zero)
+            self.signs.assume(self.factor(self.pi_place) - Fraction(333, 106), strict=True)
+            self.signs.assume(Fraction(355, 113) - self.factor(self.pi_place), strict=True)
         return self.factor(self.pi_place)
 
     def new_angle(self, angle: RationalFunction) -> tuple[RationalFunction, RationalFunction]:

@@ -69,6 +69,12 @@ class SignRules:
         if len(logarithms) <= _FEW_EXPONENTIALS:
             for one, other in itertools.combinations([*logarithms, field.zero], 2):
                 yield from self._as_known(one - other)
+        for at, (other_at, _) in field.sines.items():
+            if inside & {at, other_at}:
+                yield (
+                    field.unreduced(field.factors[at] ** 2 + field.factors[other_at] ** 2 - 1),
+                    "=",
+                )
         for angle, cosine, sine in list(self.angles):
             if self._within(cosine, inside) or self._within(sine, inside):
                 yield from self._about_angle(angle, cosine, sine)

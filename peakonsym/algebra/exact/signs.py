@@ -11,6 +11,7 @@ is known not to be zero, or if the function whose sign is sought has that factor
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, Protocol
 
 from peakonsym.algebra.exact.certificates import (
@@ -131,7 +132,7 @@ class Signs:
         return self._as_a_whole(function)
 
     def established_nonzero(self, function: RationalFunction) -> bool:
-        return any(self.known_nonzero(function) for _ in self._efforts(function))
+        return any(self.known_nonzero(function) for _ in self._efforts(function, with_zeros=True))
 
     def established_zero(self, function: RationalFunction) -> bool:
         """Whether the hypotheses force a factor to vanish, as p ≤ q and q ≤ p do."""
@@ -180,7 +181,7 @@ class Signs:
         self.chosen += 1
         return self.choices[self.chosen - 1]
 
-    def _efforts(self, function: RationalFunction) -> Iterator[None]:
+    def _efforts(self, function: RationalFunction, with_zeros: bool = False) -> Iterator[None]:
         """Pause with the facts as they are, after each lesson, and then in the thorough mode."""
         yield
         inside = {name for place in function.powers for name in self._field.generators_in(place)}
@@ -192,13 +193,19 @@ class Signs:
             if is_over:
                 break
             yield
-        before, self._is_thorough = self._is_thorough, True
-        try:
+        with self._mode(thorough=True):
             self.known(function)
-            self.known_nonzero(function)
+            if with_zeros:
+                self.known_nonzero(function)
+        yield
+
+    @contextmanager
+    def _mode(self, thorough: bool) -> Iterator[None]:
+        before, self._is_thorough = self._is_thorough, thorough
+        try:
+            yield
         finally:
             self._is_thorough = before
-        yield
 
     def _doubtful(self, function: RationalFunction) -> set[int]:
         """The factors that are not known to be nonzero."""
@@ -322,7 +329,9 @@ class Signs:
         stated = (place for function, _ in self._hypotheses for place in function.powers)
         related = [at for at in stated if inside.intersection(self._field.generators_in(at))]
         chosen = dict.fromkeys([*places, *related[:_MOST_RELATED]])
-        return [*self._hypotheses, *(bound for at in chosen for bound in self._rules.bounds(at))]
+        with self._mode(thorough=False):
+            bounds = [bound for place in chosen for bound in self._rules.bounds(place)]
+        return [*self._hypotheses, *bounds]
 
     def _facts(self, hypotheses: Iterable[Hypothesis]) -> list[Fact]:
         """Hypotheses as polynomials. A factor of known sign that is never zero is a fact apart."""

@@ -5,7 +5,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
-_MOST_PIVOTS = 400
+_MOST_PIVOTS = 150
 
 Vector = Mapping[Hashable, Any]  # the nonzero entries, which are integers
 
@@ -21,6 +21,7 @@ def is_in_cone(target: Vector, vectors: Sequence[Vector]) -> bool:
     >>> is_in_cone({"x": -1}, [{"x": 1}])
     False
     """
+    vectors = _usable(target, vectors)
     keys = list(dict.fromkeys(key for vector in (target, *vectors) for key in vector))
     rows = [
         [
@@ -36,6 +37,17 @@ def is_in_cone(target: Vector, vectors: Sequence[Vector]) -> bool:
         == target.get(key, 0)
         for key in keys
     )
+
+
+def _usable(target: Vector, vectors: Sequence[Vector]) -> Sequence[Vector]:
+    """Leave out each vector with an entry that neither the target nor another vector can offset."""
+    while True:
+        signs = {(key, entry > 0) for vector in vectors for key, entry in vector.items() if entry}
+        signs |= {(key, entry < 0) for key, entry in target.items()}
+        kept = [v for v in vectors if all((key, n < 0) in signs for key, n in v.items() if n)]
+        if len(kept) == len(vectors):
+            return kept
+        vectors = kept
 
 
 def _solve(rows: list[list[Any]]) -> dict[int, Any] | None:

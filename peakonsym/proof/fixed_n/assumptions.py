@@ -1,8 +1,8 @@
 """The symbols of a claim, and what is known about them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import pairwise
 
 import sympy
@@ -124,6 +124,12 @@ class Assumptions:
         if self.train is None or self.is_continuous or not self.atoms or not self.is_simple:
             return ()
         return tuple(each.nodes for each in self.train.measures if len(each.nodes) > 1)
+
+    @cached_property
+    def resolve(self) -> Callable[[Expr], Expr]:
+        """The train's `resolve`, remembered, since each point asks for the same expressions."""
+        assert self.train is not None
+        return cache(self.train.resolve)
 
     @property
     def is_simple(self) -> bool:

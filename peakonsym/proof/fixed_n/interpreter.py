@@ -214,7 +214,7 @@ class Interpreter(ABC):
         form, atom = train.equation.closed_form, written.func(*map(sympy.Integer, numbers))
         if atom.func in form.named:
             return self(train.definition(atom))
-        if (resolved := train.resolve(atom)) != atom:
+        if (resolved := self.scope.resolve(atom)) != atom:
             return self(resolved)
         if (family := form.sums.get(atom.func)) is None:
             raise InputError(f"{atom} has no meaning for {train.options}")

@@ -49,10 +49,10 @@ def _judge(statement: Statement, blank: Verdict) -> Verdict:
         except OutsideError as error:
             failure = f"{error}, and no counterexample was found"
         if effort is QUICK and model is not SumsAlone and not (proof and finding.is_defined):
-            finding = search(statement, effort := THOROUGH)
+            finding = search(statement, effort := THOROUGH, finding.witness)
     example = finding.counterexample or (None if proof else _equal_sides(statement, finding))
     if example is None and proof and finding.is_defined and scope.has_signs:
-        example = search(statement, CROSS_EXAMINATION).counterexample
+        example = search(statement, CROSS_EXAMINATION, finding.witness).counterexample
     if example is not None:
         return _refuted(replace(blank, conditions=()), example, proof)
     if proof is None or not finding.is_defined:

@@ -71,7 +71,7 @@ class AtPoint(Interpreter):
         if (divisor := family.divisor) is None:
             return SumsAtPoint(family.kernel, measures)
         variable = divisor.variables[0]
-        formulas = [train.resolve(divisor(variable, level + 1)) for level in range(train.n)]
+        formulas = [self.scope.resolve(divisor(variable, at + 1)) for at in range(train.n)]
 
         def divide(node: Any, level: int) -> Any:
             evaluate = Evaluator(self.number, lambda leaf: node if leaf == variable else self(leaf))

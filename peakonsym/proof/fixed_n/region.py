@@ -8,9 +8,10 @@ nothing here needs to be trusted.
 import contextlib
 import math
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from sympy import Expr, S, Symbol
 
@@ -22,6 +23,8 @@ from peakonsym.proof.fixed_n.trees import functions_in, linear_form, symbols_in
 _MOST_ROWS = 400  # kept in one step of the elimination
 _MOVES, _HALVINGS = 6, 400  # moves for each inequality, and steps in one bisection
 _SIMPLE_STEPS = 40  # after these, a bisection no longer looks for simple fractions
+_SCALES = (Fraction(10), Fraction(1, 10), Fraction(1000))  # for all the coordinates at once
+_PATIENCE = 24  # steps after which a climb that gains little is given up
 _POWERS = (1, 2, 3, 4, 6, 9, 14, 22, 35, 60, 110, 200, 450, 1000)  # of ten, to move by
 
 
@@ -39,12 +42,19 @@ _Row = tuple[frozenset[tuple[Expr, Fraction]], bool]  # a linear form, and wheth
 class Region:
     """Use it inside `precision`. `budget` is the number of evaluations left for moving points."""
 
-    def __init__(self, scope: Assumptions, required: Sequence[Positive], budget: int) -> None:
+    def __init__(
+        self,
+        scope: Assumptions,
+        required: Sequence[Positive],
+        budget: int,
+        known: Point | None = None,
+    ) -> None:
         self.budget, self._scope, self._required = budget, scope, required
         self._rng, self._inside = random.Random(0), dict[Positive, list[Symbol]]()
-        self._last: Point = {}  # a point that was found, to fall back on when the budget is spent
+        self._last = known or {}  # a point of the region, to fall back on when the budget is spent
         forms = [(linear_form(one.expression), one.strict) for one in required]
         forms = [pair for pair in forms if pair[0].keys() <= {*scope.symbols, S.One}]
+        self._is_nonlinear = len(forms) < len(required)
         symbols = [name for name in scope.symbols if any(name in form for form, _ in forms)]
         for symbol in symbols:
             if sign := scope.sign_of(symbol):
@@ -53,9 +63,10 @@ class Region:
 
     def near(self, start: Point) -> Point | None:
         """A point of the region that keeps as many of the given values as it easily can."""
-        point = dict(start)
-        for symbol, rows in self._bounds.items():
-            point[symbol] = self._between(symbol, rows, point)
+        point = self._within_bounds(start)
+        if self._is_nonlinear and not self.contains(point):
+            scaled = ({name: value * scale for name, value in start.items()} for scale in _SCALES)
+            point = next(filter(self.contains, map(self._within_bounds, scaled)), point)
         for _ in range(_MOVES * len(self._required) + 1):
             values = RealPoint(self._scope, point)
             failing = [one for one in self._required if not _holds(one, _value(one, values))]
@@ -72,6 +83,12 @@ class Region:
             kept = [r for r in self._required if r not in failing and symbol in self._symbols(r)]
             point[symbol] = self._moved(point, symbol, one, kept)
         return None
+
+    def _within_bounds(self, start: Point) -> dict[Symbol, Fraction]:
+        point = dict(start)
+        for symbol, rows in self._bounds.items():
+            point[symbol] = self._between(symbol, rows, point)
+        return point
 
     def contains(self, point: Point) -> bool:
         values = RealPoint(self._scope, point)
@@ -113,29 +130,10 @@ class Region:
             self.budget -= 1
             return RealPoint(self._scope, {**point, symbol: value})
 
-        start, heights = point[symbol], {}
-        for value in self._candidates(symbol, start):
-            if _holds(wanted, height := _value(wanted, at(value))):
-                break
-            heights[value] = _rough(height)
-        else:
-            line = sorted(heights)
-            best = max(range(len(line)), key=lambda place: heights[line[place]])
-            low, value, high = line[max(best - 1, 0)], line[best], line[: best + 2][-1]
-            for step in range(_HALVINGS):  # close in on the largest value
-                side = high if high - value > value - low else low
-                if side == value or self.budget <= 0:
-                    return value
-                trial = _inside(value, side, step)
-                if _holds(wanted, height := _value(wanted, at(trial))):
-                    value = trial
-                    break
-                heights[trial] = _rough(height)
-                if heights[trial] > heights[value]:
-                    value, trial = trial, value
-                low, high = (trial, high) if trial < value else (low, trial)
-            else:
-                return value
+        start = point[symbol]
+        value, is_reached = self._climb(symbol, start, wanted, at)
+        if not is_reached:
+            return value
         trial = value
         for step in range(_HALVINGS):  # `kept` holds at start, and `wanted` at value
             values = at(trial)
@@ -147,6 +145,33 @@ class Region:
                 break
             trial = _inside(start, value, step)
         return value
+
+    def _climb(
+        self, symbol: Symbol, start: Fraction, wanted: Positive, at: Callable[[Fraction], RealPoint]
+    ) -> tuple[Fraction, bool]:
+        """A value at which `wanted` holds, or else a peak of its expression, and which it is."""
+        heights = {}
+        for value in self._candidates(symbol, start):
+            if _holds(wanted, height := _value(wanted, at(value))):
+                return value, True
+            heights[value] = _rough(height)
+        line = sorted(heights)
+        best = max(range(len(line)), key=lambda place: heights[line[place]])
+        if best in (0, len(line) - 1):
+            return start, False
+        (low, value, high), history = line[best - 1 : best + 2], []
+        for step in range(_HALVINGS):
+            history.append(heights[value][0])
+            if self.budget <= 0 or (step > _PATIENCE and history[-1] < history[-_PATIENCE] * 0.99):
+                break
+            trial = _inside(value, high if high - value > value - low else low, step)
+            if _holds(wanted, height := _value(wanted, at(trial))):
+                return trial, True
+            heights[trial] = _rough(height)
+            if heights[trial] > heights[value]:
+                value, trial = trial, value
+            low, high = (trial, high) if trial < value else (low, trial)
+        return value, False
 
     def _candidates(self, symbol: Symbol, start: Fraction) -> Iterator[Fraction]:
         """Values further and further from the start, in both directions and of both signs."""
@@ -170,7 +195,7 @@ def _holds(one: Positive, value: Real | None) -> bool:
     return value is not None and (value.ball > 0 or (value.is_zero and not one.strict))
 
 
-def _rough(value: Real | None) -> tuple[object, ...]:
+def _rough(value: Real | None) -> tuple[Any, ...]:
     """A key by which values can be compared. One that is undefined comes first."""
     return (value.ball.mid(),) if value is not None and value.ball.is_finite() else ()
 

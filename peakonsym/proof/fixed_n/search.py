@@ -36,7 +36,7 @@ class Effort:
 
 
 QUICK, THOROUGH = Effort(3, 24, 512, 1500), Effort(150, 300, 4096, 3000)
-CROSS_EXAMINATION = Effort(8, 16, 1024, 600)
+CROSS_EXAMINATION = Effort(8, 16, 1024, 150)
 _SPREADS = (1, 3, 2, 9, 6, 2, 4, 15)  # in a cross-examination, sizes run from 10^−n to 10^n
 _MOST_AIMS, _AIMED_POINTS, _AIMED_MOVES = 20, 3, 500
 _REMARK_POINTS = 6
@@ -60,11 +60,14 @@ class _Sides:
     right: Real
 
 
-def search(statement: Statement, effort: Effort) -> Finding:
-    """A counterexample is certain: its sides are exact, or lie in balls that do not meet."""
+def search(statement: Statement, effort: Effort, known: Point | None = None) -> Finding:
+    """A counterexample is certain: its sides are exact, or lie in balls that do not meet.
+
+    `known` is a point at which the assumptions hold, if one has been found before.
+    """
     scope, witness = statement.scope, None
     with precision(effort.bits):
-        rounds = [_points(scope, effort)]
+        rounds = [_points(scope, effort, known=known)]
         if effort is THOROUGH:
             aimed = Effort(_AIMED_POINTS, _AIMED_POINTS, effort.bits, _AIMED_MOVES)
             rounds += [_points(scope, aimed, aim) for aim in _aims(statement)]
@@ -226,11 +229,13 @@ def _pattern(pairs: Sequence[_Sides]) -> str:
     return ""
 
 
-def _points(scope: Assumptions, effort: Effort, aim: Sequence[Positive] = ()) -> Iterator[Point]:
+def _points(
+    scope: Assumptions, effort: Effort, aim: Sequence[Positive] = (), known: Point | None = None
+) -> Iterator[Point]:
     """Points at which the assumptions hold, each one once."""
     constraints = [Positive(difference(*pair), True) for pair in scope.lower_bounds.items()]
     required = [*_required(scope), *aim]
-    region = Region(scope, [*required, *constraints], effort.moves) if required else None
+    region = Region(scope, [*required, *constraints], effort.moves, known) if required else None
     seen = set()
     for start in itertools.islice(_starts(scope, effort is CROSS_EXAMINATION), effort.most):
         point = start if region is None else region.near(start)
