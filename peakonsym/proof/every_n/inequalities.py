@@ -8,11 +8,10 @@ from the order of the sites, or from a form with positive terms that the lemmas 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 from typing import TYPE_CHECKING, NamedTuple
 
 from peakonsym.algebra.exact.rational import RationalFunction, by_powers
-from peakonsym.algebra.exact.relations import positive_combination
 from peakonsym.proof.every_n.generators import Constant, Monomial, Total
 from peakonsym.proof.every_n.order import Order, order_between
 from peakonsym.proof.every_n.positive_terms import (
@@ -31,6 +30,7 @@ if TYPE_CHECKING:
     from peakonsym.proof.every_n.lemma_reduction import Step
 
 _MAX_TERMS = 400  # of a factor whose sign is sought
+_MAX_ASSUMPTIONS = 3  # that are added up for one factor
 _MAX_EXPONENT = 40  # that the coefficient of a logarithm may become
 
 
@@ -141,6 +141,7 @@ class _SignSearch:
         self.atoms: dict[Atom, None] = {}
         self.obstacle = "no form with positive terms is found for a quantity whose sign is needed"
         self._known: dict[int, Sign] = {}
+        self._depth = 0
         self._open: set[int] = set()  # the factors whose signs wait for the present one
 
     def of(self, value: RationalFunction, *, strict: bool = True) -> Sign | None:
@@ -336,38 +337,25 @@ class _SignSearch:
         return _sum_of(map(term, coefficients))
 
     def _from_combination(self, place: int) -> Sign | None:
-        """Add up multiples of assumed inequalities and monomials, as in 2 − h = 1 + (1 − h)."""
-        given = {at for value, *_ in self.reader.assumed for at in value.powers} - {place}
-        mine = [monomial for monomial, _ in self._terms(place)]
-        candidates = [
-            self._term({at: n for at, n in quotient.items() if n}, 1) * self.frame.factor(factor)
-            for factor in sorted(given)
-            if len(self.field.factors[factor]) > 1
-            for theirs, _ in self._terms(factor)
-            for monomial in mine
-            for quotient in [
-                {at: monomial.get(at, 0) - theirs.get(at, 0) for at in monomial | theirs}
-            ]
-            if min(quotient.values(), default=0) >= 0
-        ]
-        if not candidates:
+        """Cancel one term by a multiple of an assumed inequality, as in 2 − h = (1 − h) + 1."""
+        if self._depth == _MAX_ASSUMPTIONS or len(self.field.factors[place]) > 12:
             return None
-        monomials = {key for one in candidates for key in self._vector(one)}
-        monomials.update(self._vector(self.frame.factor(place)))
-        candidates += [self._term(dict(key), 1) for key in sorted(monomials)]
-        columns = [sign.value * one for one in candidates if (sign := self.of(one)) and sign.value]
-        vectors = [self._vector(column) for column in columns]
-        for direction in (1, -1):
-            found = positive_combination(
-                vectors, self._vector(direction * self.frame.factor(place))
-            )
-            if found is not None:
-                parts = tuple(direction * number * columns[at] for at, number in found.items())
-                if not self.field.sum(parts) - self.frame.factor(place):
+        self._depth += 1
+        try:
+            for part in self._multiples(place):
+                parts = part, self.frame.factor(place) - part
+                if self.of(part) and (sign := _sum_of(map(self.of, parts))):
                     self._note(Combination(parts))
-                    return _sum_of(map(self.of, parts))
+                    return sign
+        finally:
+            self._depth -= 1
         return None
 
-    def _vector(self, polynomial: RationalFunction) -> dict[tuple[tuple[int, int], ...], Fraction]:
-        terms = self.frame.terms(self.field.expand(polynomial.powers))
-        return {tuple(monomial.items()): polynomial.constant * n for monomial, n in terms}
+    def _multiples(self, place: int) -> Iterator[RationalFunction]:
+        """The multiples of assumed factors by monomials that have a term of the given factor."""
+        given = {at for value, *_ in self.reader.assumed for at in value.powers} - {place}
+        for factor in sorted(at for at in given if len(self.field.factors[at]) > 1):
+            for mine, theirs in product(self._terms(place), self._terms(factor)):
+                quotient = self._term(*mine) / self._term(*theirs)
+                if theirs[0] and min(quotient.powers.values(), default=0) >= 0:
+                    yield quotient * self.frame.factor(factor)

@@ -8,17 +8,17 @@ then proved from the lemmas, like any other.
 import math
 import random
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from itertools import combinations_with_replacement, product
 from operator import add, sub
 from typing import Any, TypeVar
 
 from sympy import Symbol
 
-from peakonsym.algebra.exact.modular import Modular
+from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.exact.relations import PRIME, dependencies, positive_combination
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.proof.every_n.bimoments import prove_bimoment_identity
@@ -32,7 +32,7 @@ from peakonsym.proof.every_n.sum_system import SumSystem
 
 _MAX_FACTORS = 6  # of one product
 _MAX_HALVES = 30_000  # products of half as many factors, from which the whole ones are put together
-_MAX_PRODUCTS = 250
+_MAX_PRODUCTS, _MAX_IN_ALL = 200, 800  # in one attempt, and in all the attempts for one polynomial
 _MAX_SPREAD = 12  # between the arguments of the sums in one polynomial
 _GENERIC = (1009, 100_003, 10_000_019, 1_000_000_007)  # values of the variables, for the gradings
 
@@ -149,11 +149,12 @@ def rewrite(
         parts.setdefault(_grading_of(frame, term[0]), []).append(term)
     terms: list[tuple[Product, Fraction]] = []
     for number, part in enumerate(map(tuple, parts.values()), start=1):
+        whole = _value(frame, part)  # the samples are centred on the sums that the frame has met
         guess = part if _has_one_sign(part) else _guess(frame, part)
         if guess is None:
             return None
         terms += guess
-        goals[f"identity {number}"] = _value(frame, part), _value(frame, guess)
+        goals[f"identity {number}"] = whole, _value(frame, guess)
     if not _has_one_sign(terms):
         return None
     if any(isinstance(atom, Bimoment) for factors, _ in terms for atom, _ in factors):
@@ -170,26 +171,32 @@ def _grading_of(frame: Generators, factors: Product) -> Grading:
     return tuple(map(sum, zip((0,) * (len(frame.poles or ()) + 1), *rows, strict=True)))
 
 
-def _evaluate(polynomial: Polynomial, number: Any, total: Any) -> list[Any]:
-    """The terms in any field, given its maps for an integer and for a sum."""
+def _atom_value(atom: Atom, total: Callable[[Total], Any]) -> Any:
+    if isinstance(atom, Total):
+        return total(atom)
+    first, second, third, fourth = map(total, atom.totals)
+    return first * second - third * fourth
 
-    def value(atom: Atom) -> Any:
-        if isinstance(atom, Total):
-            return total(atom)
-        first, second, third, fourth = map(total, atom.totals)
-        return first * second - third * fourth
 
-    return [
+def _value(frame: Generators, polynomial: Polynomial) -> RationalFunction:
+    return frame.field.sum(
         math.prod(
-            (value(atom) ** count for atom, count in factors),
-            start=number(coefficient.numerator) / number(coefficient.denominator),
+            (_atom_value(atom, frame.total) ** count for atom, count in factors),
+            start=frame.field.number(coefficient),
         )
         for factors, coefficient in polynomial
-    ]
+    )
 
 
-def _value(frame: Generators, polynomial: Polynomial) -> Any:
-    return frame.field.sum(_evaluate(polynomial, frame.field.number, frame.total))
+def _residues(frame: Generators, seed: int) -> Callable[[Product], int]:
+    """The values of products modulo a prime, at one random point."""
+    sample = Sample(frame, random.Random(seed))
+
+    @cache
+    def power(factor: tuple[Atom, int]) -> int:
+        return int((_atom_value(factor[0], sample.generator) ** factor[1]).value)
+
+    return lambda factors: math.prod(map(power, factors)) % PRIME
 
 
 def _guess(frame: Generators, part: Polynomial) -> Polynomial | None:
@@ -201,17 +208,18 @@ def _guess(frame: Generators, part: Polynomial) -> Polynomial | None:
         return None  # no lemma ties together sums whose sizes are not a fixed distance apart
     most = max(sum(count for _, count in factors) for factors, _ in part)
     most += any(not size.slopes for atom in own for size in frame.sizes(atom))  # a lost factor 1
-    target, samples = _grading_of(frame, part[0][0]), list[Sample]()
+    target, samples = _grading_of(frame, part[0][0]), cache(partial(_residues, frame))
     nearest = _neighbours(frame, own, 0)
     attempts: list[tuple[int, tuple[Atom, ...]]] = [(0, ()), (1, ()), (2, ())]
     attempts += [(1, (atom,)) for atom in nearest if is_positive_atom(frame, atom)]
+    around = cache(lambda reach: {one: grading(frame, one) for one in [*nearest, *_neighbours(frame, own, reach)]})
+    tried = 0
     for reach, divisors in attempts:
-        if most + len(divisors) > _MAX_FACTORS:
+        if most + len(divisors) > _MAX_FACTORS or tried > _MAX_IN_ALL:
             break
-        atoms = dict.fromkeys([*nearest, *_neighbours(frame, own, reach)])
-        gradings = {atom: grading(frame, atom) for atom in atoms}
         wanted = tuple(map(add, target, _grading_of(frame, product_of(divisors))))
-        found = products(gradings, wanted, most + len(divisors))[:_MAX_PRODUCTS]
+        found = products(around(reach), wanted, most + len(divisors))[:_MAX_PRODUCTS]
+        tried += max(len(found), 20)
         candidates = [product_of(factors, divisors) for factors in found]
         if (terms := _fit(frame, samples, part, candidates)) is not None:
             return terms
@@ -248,21 +256,18 @@ def _neighbours(frame: Generators, own: Sequence[Any], reach: int) -> list[Atom]
 
 
 def _fit(
-    frame: Generators, samples: list[Sample], part: Polynomial, candidates: Sequence[Product]
+    frame: Generators, samples: Callable[[int], Any], part: Polynomial, candidates: Sequence[Product]
 ) -> Polynomial | None:
     """Coefficients of one sign with which the candidates agree with the part at the samples."""
-    columns = tuple((candidate, Fraction(1)) for candidate in candidates)
     rows: list[list[int]] = []
     relations = None
     while relations is None or len(candidates) + 1 - len(relations) >= len(rows):
         if len(rows) > len(candidates) + 1:
             return None
         for at in range(len(rows), min(2 * len(rows) + 3, len(candidates) + 2)):
-            if at == len(samples):
-                samples.append(Sample(frame, random.Random(at)))
-            values = _evaluate(columns + part, _residue, samples[at].generator)
-            whole = sum(values[len(columns) :], start=_residue(0))
-            rows.append([value.value for value in (*values[: len(columns)], whole)])
+            value = samples(at)
+            whole = sum(value(f) * x.numerator * pow(x.denominator, -1, PRIME) for f, x in part)
+            rows.append([*map(value, candidates), whole % PRIME])
         relations = dependencies(rows)
     if (target := relations.get(len(candidates))) is None:
         return None
@@ -280,5 +285,3 @@ def _fit(
     return None
 
 
-def _residue(number: int) -> Modular:
-    return Modular(number, PRIME)

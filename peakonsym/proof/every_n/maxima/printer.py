@@ -60,7 +60,7 @@ class TreePrinter(StrPrinter):
 
     def name(self, thing: Any) -> str:
         if thing not in self._names:
-            name = re.sub(r"[^A-Za-z0-9_]", lambda match: f"u{ord(match[0]):x}", str(thing.name))
+            name = "_".join(map(identifier, str(thing.name).split("_")))
             name = name if _HARMLESS.fullmatch(name) else f"{name.rstrip('_')}_"
             name = name if name[0].isalpha() else f"x{name}"
             while name in self._names.values():
@@ -113,6 +113,17 @@ class TreePrinter(StrPrinter):
 
 def forms(values: Iterable[Form]) -> str:
     return f"[{', '.join(form.text('n', '*') for form in values)}]"
+
+
+def identifier(name: str) -> str:
+    """A user's name in ASCII letters and digits."""
+    return re.sub(r"[^A-Za-z0-9]", lambda match: f"u{ord(match[0]):x}", name)
+
+
+def comment(text: str) -> str:
+    """A user's text as a comment, which nothing in the text can end or nest."""
+    plain = re.sub(r"[^ -~]", lambda match: identifier(match[0]), text)
+    return f"/* {re.sub(r'(?<=[*])(?=/)|(?<=/)(?=[*])', ' ', plain)} */"
 
 
 def quoted(text: str) -> str:

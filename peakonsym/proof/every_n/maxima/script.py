@@ -17,16 +17,17 @@ from peakonsym.equations.odes import local_rates
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n import obligations
 from peakonsym.proof.every_n.cases import Case
-from peakonsym.proof.every_n.claims import ClaimProof
+from peakonsym.proof.every_n.claims import Claim, ClaimProof
 from peakonsym.proof.every_n.inequalities import Ordered
+from peakonsym.proof.every_n.index_ranges import region_of
 from peakonsym.proof.every_n.maxima.hints import case_hints, lemma_checks
-from peakonsym.proof.every_n.maxima.printer import TreePrinter, quoted
+from peakonsym.proof.every_n.maxima.printer import TreePrinter, comment, quoted
 from peakonsym.proof.every_n.ordered_sites import order_of
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.solutions import proof_of
 from peakonsym.proof.every_n.sum_system import SumSystem, system_of
 
-_CHECKER = ("basics", "lemmas", "values", "series", "signs", "goals", "equations")
+_CHECKER = ("basics", "lemmas", "values", "series", "signs", "goals", "equations", "source")
 
 
 @dataclass(frozen=True)
@@ -112,28 +113,29 @@ def _equation(equation: Equation, system: SumSystem, text: TreePrinter) -> Itera
     yield ""
 
 
-def claims_section(
+def claim_section(
     title: str,
-    proofs: Sequence[tuple[str, ClaimProof]],
+    proof: ClaimProof,
     text: TreePrinter,
-    extra: Iterable[str] = (),
+    quotation: Iterable[str] = (),
+    source: Iterable[str] = (),
+    comparison: Iterable[str] = (),
 ) -> Section:
-    """Proofs about one system, each with its name. The `extra` lines follow the definitions."""
-    system = proofs[0][1].claim.system
-    every = [one for _, proof in proofs for one in proof.with_premises()]
+    """A claim with its system, and with the proofs of the tails and orders that it uses.
+
+    The `quotation` becomes a comment. The lines of `source` state the author's own definitions, and
+    those of `comparison` compare the author's claim with the one that is proved.
+    """
+    claim, system, every = proof.claim, proof.claim.system, proof.with_premises()
     formulas = [side for one in every for side in (one.claim.left, one.claim.right)]
-    lines = [*_system(title, system, formulas, text)]
+    lines = [*map(comment, quotation), *_system(title, system, formulas, text)]
     for one in system.assumptions:
         lines.append(f'assumption({text(one.left)}, "{one.relation}", {text(one.right)})$')
+    lines += source
     lines += [f"assume_increasing({text.declared(system.named[one])})$" for one in system.ordered]
-    lines += [*extra, ""]
-    written: set[ClaimProof] = set()
-    for name, proof in proofs:
-        claim = proof.claim
-        sides = f'{text(claim.left)},\n  "{claim.relation}", {text(claim.right)}'
-        command = f"claim({quoted(name)},\n  {sides},\n  {text.listed(claim.ranges)})$"
-        lines += ["forget_tails()$\n", *_with_premises(command, proof, text, written)]
-        written -= {tail.proof for one in every for tail in one.tails}
+    sides = f'{text(claim.left)},\n  "{claim.relation}", {text(claim.right)}'
+    command = "\n".join([f"claim({sides},\n  {_ranges(claim, text)})$", *comparison])
+    lines += ["", *_with_premises(command, proof, text, set())]
     return Section(tuple(lines), tuple(case for one in every for case in one.cases))
 
 
@@ -143,7 +145,7 @@ def _with_premises(
     """A proof after those of the tails and orders that it uses, unless they stand earlier."""
     premises = {
         tail.proof: f"claim_tail({text(tail.summand)},\n  {text(tail.tail)},\n"
-        f"  {text.listed(tail.proof.claim.ranges)})$"
+        f"  {_ranges(tail.proof.claim, text)})$"
         for tail in proof.tails
     }
     for fact in (fact for case in proof.cases for fact in case.signs):
@@ -156,6 +158,14 @@ def _with_premises(
             yield from _with_premises(its_command, premise, text, written)
     yield command
     yield from case_hints(proof.cases, text)
+
+
+def _ranges(claim: Claim, text: TreePrinter) -> str:
+    region, ranges = region_of(claim.system, claim.ranges), []
+    for name, low, high in claim.ranges:
+        is_linear = low.is_polynomial() or sum(map(bool, region[name].slopes)) > 1
+        ranges.append([name, low, high] + ([] if is_linear else [int(region[name].constant)]))
+    return text.listed(ranges)
 
 
 def _system(
@@ -178,6 +188,9 @@ def _system(
     for sign, constants in (("positive", system.positive), ("real", system.real)):
         if names := [text.declared(one) for one in sorted(constants, key=str)]:
             yield f'constants("{sign}", [{", ".join(names)}])$'
+    for function, ode in system.functions.items():
+        sign, rate = "positive" if function.is_positive else "real", "unknown_" if ode is None else text(ode)
+        yield f'unknown_function({text(function)}, "{sign}", {rate})$'
     sides = (side for one in system.assumptions for side in (one.left, one.right))
     used = _reachable(system, [*formulas, *sides])
     for function, definition in system.definitions.items():
