@@ -119,7 +119,7 @@ class GeneralBinder(CaseBinder):
     def indexed(self, node: syntax.Indexed, values: Values) -> Value:
         has_subsets = any(isinstance(span, Subsets) for span in node.ranges)
         is_table = node.operator in ("det", "pf")
-        if (has_subsets or is_table) and (value := self._recognised(node, values)) is not None:
+        if (value := self._recognised(node, values)) is not None:
             return value
         if self._has_fixed_terms(node, values):
             return Binder.indexed(self, node, values)
@@ -151,7 +151,7 @@ class GeneralBinder(CaseBinder):
         known = (function for function, other in self.sums.items() if other == family)
         self.sums[function := next(known, sympy.Function(f"<sum {len(self.sums)}>"))] = family
         value = arithmetic.multiply([found.factor, function(*found.sizes, *found.labels)])
-        is_empty = sympy.And(*(size < 0 for size in found.sizes), found.is_table)
+        is_empty = sympy.Or(*(size < 0 for size in found.sizes)) if found.is_table else S.false
         return first_of([(S.One, is_empty), (checked(value, probe), S.true)])
 
     def _loops(self, spans: Sequence[Span]) -> Iterator[tuple[Range, str]]:

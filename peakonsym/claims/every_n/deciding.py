@@ -3,11 +3,12 @@
 Small N find errors and counterexamples. Only the argument at a symbolic N can prove.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
-from sympy import S
+from sympy import Expr, S, Symbol
 
 from peakonsym._errors import InputError
 from peakonsym.claims import arithmetic
@@ -17,7 +18,7 @@ from peakonsym.claims.every_n.hypotheses import Hypotheses
 from peakonsym.claims.every_n.statements import Comparison, Goal, assumptions_of, goals_of
 from peakonsym.claims.every_n.translation import Reading, readings
 from peakonsym.claims.every_n.trials import LARGEST_FIRST, Trials
-from peakonsym.claims.every_n.witness import names_in, require_satisfiable
+from peakonsym.claims.every_n.witness import find_witness, names_in
 from peakonsym.claims.instance import together
 from peakonsym.claims.recognition import MEMBER
 from peakonsym.claims.records import Claim
@@ -39,7 +40,7 @@ def decide_for_all(claim: Claim, sampled: bool) -> tuple[Verdict | None, frozens
         return refuted, trials.used
     binder = GeneralBinder(claim)
     try:
-        verdicts = [_decide(binder, trials, *each) for each in _goals(binder)]
+        verdicts = [_decide(binder, trials, goal, given) for goal, given, _ in _goals(binder)]
         verdict = together(verdicts) if verdicts else None
     except (NeedsNumberError, Unproved, InputError) as obstacle:
         if isinstance(obstacle, Unproved) and obstacle.region:
@@ -51,18 +52,38 @@ def decide_for_all(claim: Claim, sampled: bool) -> tuple[Verdict | None, frozens
     return verdict, None if trials.used is None else trials.used | needed
 
 
-def proofs_of(claim: Claim) -> tuple[list[ClaimProof], tuple[str, ...]]:
-    """The proofs of a claim that is proved for every N, and what its sums were recognised as."""
-    binder, proofs, notes = GeneralBinder(claim), [], list[str]()
-    for goal, hypotheses in _goals(binder):
+@dataclass(frozen=True)
+class Origin:
+    """How the prover's claim comes from the author's, so that a second checker can compare them.
+
+    `indices` gives the prover's symbol or number for each index of the statement, and `names` and
+    `measures` are those of the `Reading`. `members` has the name and indices of each declared
+    symbol. `witness` has formulas in MEMBER and N that satisfy the assumptions.
+    """
+
+    indices: Mapping[str, Expr]
+    names: Mapping[Any, Any]
+    members: Mapping[Symbol, tuple[str, Sequence[Expr]]]
+    measures: tuple[tuple[Expr, Expr], ...]
+    witness: Mapping[Any, Expr]
+
+
+def proofs_of(claim: Claim) -> list[tuple[ClaimProof, Origin]]:
+    """The proof of each case of a claim that is proved for every N.
+
+    Raises `Unproved` for a claim that was proved only as a bilinear identity, which has no record.
+    """
+    binder, proofs = GeneralBinder(claim), []
+    for goal, hypotheses, witness in _goals(binder):
         for reading in readings(binder, hypotheses, goal.comparison):
             with suppress(Unproved):
-                proofs.append(proof_of_claim(reading.claim))
-                notes += [*reading.rests_on, *reading.explanation]
+                proof_of_claim(reading.claim)
                 break
-        else:
-            proof_of_claim(reading.claim)  # raises the reason
-    return proofs, tuple(dict.fromkeys(notes))
+        origin = Origin(
+            goal.indices, reading.names, binder.unknowns.names, reading.measures, witness
+        )
+        proofs.append((proof_of_claim(reading.claim), origin))
+    return proofs
 
 
 def _smallest(claim: Claim) -> int:
@@ -70,7 +91,7 @@ def _smallest(claim: Claim) -> int:
     return 1 if name is None else EQUATIONS[name].smallest_n
 
 
-def _goals(binder: GeneralBinder) -> Iterator[tuple[Goal, Hypotheses]]:
+def _goals(binder: GeneralBinder) -> Iterator[tuple[Goal, Hypotheses, Mapping[Any, Expr]]]:
     claim, smallest = binder.claim, _smallest(binder.claim)
     if claim.solves is not None:
         raise NeedsNumberError("it is a claim of `solves`; write the ODEs out instead")
@@ -81,8 +102,7 @@ def _goals(binder: GeneralBinder) -> Iterator[tuple[Goal, Hypotheses]]:
         hypotheses = Hypotheses(binder, assumptions, goal.provided, smallest, at_other_times=moved)
         declared = list(_declared(binder, hypotheses))
         positive = frozenset(name for each in declared for name in names_in(each))
-        require_satisfiable([*hypotheses.elementary, *declared], positive)
-        yield goal, hypotheses
+        yield goal, hypotheses, find_witness([*hypotheses.elementary, *declared], positive)
 
 
 def _declared(binder: GeneralBinder, hypotheses: Hypotheses) -> Iterator[Comparison]:

@@ -48,7 +48,9 @@ def at_member(tree: Expr, index: Expr) -> Expr:
 class Hypotheses:
     """`elementary` has the assumptions that mention no sum, and `others` has the rest.
 
-    `usable` are those elementary assumptions from which conclusions may be drawn.
+    `provided` are the claim's own side conditions. Conclusions are drawn only from the `usable`
+    assumptions. That leaves out a side condition that is tied to the claim's index, and one on t if
+    the claim takes values at other times.
     """
 
     def __init__(
@@ -68,15 +70,14 @@ class Hypotheses:
         for given in (*assumptions, *provided):
             left, right = (written_out(s, binder.definitions) for s in (given.left, given.right))
             is_plain = is_elementary(left) and is_elementary(right)
-            plainer = replace(given, left=left, right=right)
+            indices = [index for index, _, _ in given.extent.ranges]
+            is_tied = given not in assumptions and (left.has(*indices) or right.has(*indices))
+            extent = given.extent if given in assumptions or is_tied else self.whole
+            plainer = replace(given, left=left, right=right, extent=extent)
             (self.elementary if is_plain else self.others).append(plainer)
-            indices = {index for index, _, _ in given.extent.ranges}
-            if not is_plain or (at_other_times and (left.has(symbols.t) or right.has(symbols.t))):
-                continue
-            if given in assumptions:
+            is_timed = at_other_times and (left.has(symbols.t) or right.has(symbols.t))
+            if is_plain and not is_tied and not is_timed:
                 self.usable.append(plainer)
-            elif not (left.has(*indices) or right.has(*indices)):
-                self.usable.append(replace(plainer, extent=self.whole))
 
     def kind_of(self, atom: Expr) -> str:
         """ "symbols", "reals" or "functions", for a declared name or a member of a family."""

@@ -13,6 +13,7 @@ from sympy import Expr, S, Symbol
 
 from peakonsym.claims import arithmetic
 from peakonsym.claims.every_n.hypotheses import Hypotheses, is_elementary
+from peakonsym.claims.formal import is_always_even
 from peakonsym.claims.recognition import MEMBER
 from peakonsym.claims.unknowns import family_of
 from peakonsym.equations import symbols
@@ -100,6 +101,13 @@ class Letters:
                 break
             node = inner[0]
         return node, value
+
+
+def power_of(base: Expr, exponent: Expr) -> Expr:
+    """A power of an expression in letters, without a minus sign that an even exponent removes."""
+    exponent = sympy.expand(exponent)
+    is_idle = base.could_extract_minus_sign() and is_always_even(exponent)
+    return (-base if is_idle else base) ** exponent
 
 
 def _powers(value: Expr, exponent: Expr) -> Iterator[tuple[Expr, Expr]]:

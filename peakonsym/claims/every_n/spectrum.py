@@ -6,6 +6,7 @@ or reversal of the index. The theorems' hypotheses are shown here, once for each
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -18,14 +19,16 @@ from peakonsym.claims.every_n.guards import require_defined, written_out
 from peakonsym.claims.every_n.hypotheses import Hypotheses, at_member, is_elementary
 from peakonsym.claims.every_n.members import NODE, Letters
 from peakonsym.claims.recognition import MEMBER, GeneralMeasure
+from peakonsym.claims.recognition.factors import is_general
 from peakonsym.claims.unknowns import family_member, family_of
+from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.sum_system import Flow
-from peakonsym.proof.every_n.trees import plain
+from peakonsym.proof.every_n.trees import parts_of, plain, substitute
 
 # Added to real nodes to make them positive. A Hankel sum with the label 0 does not notice it.
-OFFSET = Symbol("node_offset", positive=True)
+OFFSET = sympy.Dummy("offset", positive=True)
 
 
 @dataclass
@@ -96,6 +99,27 @@ class Spectrum:
                     return found
         raise Unproved(f"{self.described(measure)} are not of a form that is covered")
 
+    def adopt(self, total: Expr) -> None:
+        """Take the measure from a moving sum of moments, in a claim that has no other sum.
+
+        The node is what has a varying exponent, or else some member of a family.
+        """
+        term, bound, low, high = parts_of(total)
+        if not is_elementary(term) or (low.free_symbols | high.free_symbols) - {N}:
+            return
+        letters, value = self.letters, self.letters.read(substitute(term, {bound: MEMBER}))
+        if self.derivative(value, low, high) in (None, 0):
+            return
+        powers = [each for each in sympy.Mul.make_args(value) if each.is_Pow]
+        nodes = [p.base ** p.exp.primitive()[0] for p in powers if not p.exp.is_number]
+        for node in filter(letters.varies, [*nodes, *sorted(value.free_symbols, key=str)]):
+            trial = Kind(low, high, node, *letters.peeled(node))
+            weight = letters.tree(trial.in_members(letters.monomial(trial.in_node(value)).rest))
+            measure = GeneralMeasure(letters.tree(node), weight, low, high)
+            if is_general(measure.node) and is_general(weight) and not self.kinds:
+                with suppress(Unproved):
+                    self._add(measure)
+
     def _fit(self, measure: GeneralMeasure, at: int, index: Expr) -> Fit | None:
         kind, letters = self.kinds[at], self.letters
         parts = (measure.node, measure.weight)
@@ -155,7 +179,8 @@ class Spectrum:
         total = value.diff(letters.time)
         for letter in sorted(value.free_symbols & letters.trees.keys(), key=str):
             atom = letters.trees[letter]
-            if not is_elementary(atom):
+            is_residue = binder.equation and family_of(atom) in [name for *_, name in KINDS]
+            if is_residue or not is_elementary(atom):
                 return None
             if self._hypotheses.kind_of(atom) == "functions":
                 name = family_of(atom) or binder.unknowns.names[atom][0]
@@ -198,7 +223,7 @@ class Spectrum:
 
         def written(part: Expr) -> Expr | None:
             if not (name := family_of(part)):
-                return None
+                return Symbol(part.name, real=True) if part.is_Dummy else None
             indices = (str(plain(at.xreplace({MEMBER: Symbol("i")}))) for at in part.args)
             return Symbol(f"{name}[{', '.join(indices)}]", real=True)
 

@@ -32,9 +32,13 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Goal:
-    """One scalar case of the claim, and the claim's own side conditions there."""
+    """One scalar case of the claim, and the claim's own side conditions there.
+
+    `indices` gives the symbol or the number that each of the claim's indices stands for.
+    """
 
     comparison: Comparison
+    indices: Values
     provided: tuple[Comparison, ...]
 
 
@@ -55,7 +59,7 @@ def goals_of(binder: GeneralBinder, smallest_n: int) -> Iterator[Goal]:
         where = ", ".join(f"{index} = {at}" for index, at in values.items() if at.is_Integer)
         conditions = tuple(each for links in provided for each in links)
         for comparison in _bound(binder, statement, values, extent, where):
-            yield Goal(comparison, conditions)
+            yield Goal(comparison, values, conditions)
 
 
 def assumptions_of(binder: GeneralBinder, smallest_n: int) -> Iterator[Comparison]:

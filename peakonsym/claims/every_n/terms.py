@@ -5,7 +5,8 @@ it applies to all of them is recorded, to be shown together with the claim's oth
 indices.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import sympy
 from sympy import Expr, S, Symbol
@@ -28,10 +29,13 @@ from peakonsym.proof.every_n.trees import series
 
 WITH_NODE_AT_ZERO = "alpha"  # the name of the weights of the measure whose moments are alpha[n]
 
+_SEVERAL = "the terms of a sum fall under several cases"
 _TYPICAL_N, _TYPICAL_INDEX = S(1200), S(120)
 
 
 class TermBinder(CaseBinder):
+    """A binder that takes the typical case of each name, and records what that needs."""
+
     def __init__(self, claim: Claim) -> None:
         super().__init__(claim)
         self._bounds: dict[Symbol, tuple[Expr, Expr]] = {}
@@ -39,11 +43,21 @@ class TermBinder(CaseBinder):
 
     def recognised(self, node: syntax.Indexed, values: Values) -> tuple[Recognised, Expr] | None:
         """What the formula is, and a tree that has a value exactly where that is right."""
-        self._bounds, self._needed = {}, []
         if (found := recognise(node, values, self)) is None:
             return None
         probes = (self._for_all(guarded(S.Zero, *each)) for each in dict.fromkeys(self._needed))
         return found, checked(S.Zero, *probes)
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """An attempt fails if the first or last index plainly falls under another case."""
+        self._bounds, self._needed = {}, []
+        with super().attempt():
+            yield
+            for condition in (condition for condition, fault in self._needed if fault == _SEVERAL):
+                for index, ends in self._bounds.items():
+                    if S.false in (self._typical(condition.xreplace({index: end})) for end in ends):
+                        raise NeedsNumberError(_SEVERAL)
 
     def _for_all(self, probe: Expr) -> Expr:
         for index, ends in reversed(self._bounds.items()):
@@ -74,9 +88,10 @@ class TermBinder(CaseBinder):
         at = next(fitting, len(cases) - 1)
         if isinstance(value := cases[at].value(), Fault):
             raise NeedsNumberError(value.text)
-        self._needed.append((cases[at].condition, last.value().text))
+        has_rivals = any(case.condition != S.false for case in cases[at + 1 :])
+        self._needed.append((cases[at].condition, _SEVERAL if has_rivals else last.value().text))
         earlier = sympy.Or(*(case.condition for case in cases[:at]))
-        self._needed.append((sympy.Not(earlier), "the terms of a sum fall under several cases"))
+        self._needed.append((sympy.Not(earlier), _SEVERAL))
         return value
 
     def _given(self, use: Use) -> Expr:

@@ -1,6 +1,6 @@
 """State one case of a bound claim in the terms of the prover for every N."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -14,17 +14,19 @@ from peakonsym.claims import arithmetic
 from peakonsym.claims.every_n.binding import GeneralBinder
 from peakonsym.claims.every_n.guards import at_time, first_of, reached, unguarded, written_out
 from peakonsym.claims.every_n.hypotheses import Hypotheses, is_elementary
+from peakonsym.claims.every_n.node_series import NodeSeries, is_power_sum
 from peakonsym.claims.every_n.own_sums import OwnSums
-from peakonsym.claims.every_n.spectrum import Spectrum
+from peakonsym.claims.every_n.spectrum import Kind, Spectrum
 from peakonsym.claims.every_n.statements import Comparison
 from peakonsym.claims.every_n.wording import recognitions
+from peakonsym.claims.recognition import MEMBER
 from peakonsym.claims.unknowns import family_of
 from peakonsym.equations.lemmas import NODES, amplitude, position
 from peakonsym.equations.symbols import N, dt, t
 from peakonsym.proof.every_n.claims import Claim
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.sum_system import Flow, SumSystem, system_of
-from peakonsym.proof.every_n.trees import Series, parts_of, plain, rebuilt, series
+from peakonsym.proof.every_n.trees import Series, parts_of, plain, rebuilt, series, substitute
 from peakonsym.proof.system import Inequality
 
 _PROVERS_NAMES = (
@@ -46,9 +48,15 @@ _PROVERS_NAMES = (
 
 @dataclass(frozen=True)
 class Reading:
-    """A claim for the prover. `rests_on` says how the author's sums were turned into its own."""
+    """A claim for the prover. `rests_on` says how the author's sums were turned into its own.
+
+    `names` gives the declared symbol or family for each of the prover's constants. `measures` has
+    the node and the weight of each of the author's kinds of node, with MEMBER counted from 1.
+    """
 
     claim: Claim
+    names: Mapping[Any, Any]
+    measures: tuple[tuple[Expr, Expr], ...]
     rests_on: tuple[str, ...]
     explanation: tuple[str, ...]
 
@@ -72,7 +80,11 @@ class _Translator:
         self._spectrum = spectrum = Spectrum(binder, hypotheses)
         used = [own for function, own in binder.sums.items() if function in heads]
         self.sums = OwnSums(binder, spectrum, used, apart=apart)
-        self._families = spectrum.families()
+        for total in sorted((part for part in self._parts if isinstance(part, sympy.Sum)), key=str):
+            if not spectrum.kinds:
+                spectrum.adopt(written_out(total, binder.definitions))
+        self._nodes = NodeSeries(spectrum, self.sums)
+        self._families = self._nodes.families
         self._base = system_of(binder.equation) if binder.equation else SumSystem(sums={})
         self._taken = {*_PROVERS_NAMES, *self._base.named}
         self._taken |= {part.name for part in self._parts if part.is_Symbol and part.is_integer}
@@ -111,7 +123,21 @@ class _Translator:
             smallest_n=smallest,
         )
         claim = Claim(_shared(system), left, relation, right, goal.extent.ranges)
-        return Reading(claim, *recognitions(self._binder, self._spectrum, self.sums))
+        constants = self._constants[True] | self._constants[False]
+        names = {own: head for (head, _), own in self._names.items() if own in constants}
+        measures = () if self._binder.equation else tuple(map(self._measure, kinds))
+        return Reading(
+            claim, names, measures, *recognitions(self._binder, self._spectrum, self.sums)
+        )
+
+    def _measure(self, kind: Kind) -> tuple[Expr, Expr]:
+        declared = {own: head for (head, _), own in self._names.items() if head.is_Symbol is True}
+        time = substitute(next(iter(self._times), t), declared)
+        trees = map(self._spectrum.letters.tree, (kind.node, kind.in_members(kind.weight)))
+        node, weight = (
+            substitute(tree, {MEMBER: MEMBER + kind.low - 1, t: time}) for tree in trees
+        )
+        return node, weight
 
     def _may_assume_order(self) -> bool:
         """Where the amplitudes are constants, as in mCH, the sites can leave their order.
@@ -148,16 +174,14 @@ class _Translator:
 
     def _series(self, node: Expr, time: Expr) -> Expr:
         term, bound, low, high = parts_of(node)
-        if node.has(*NODES):
+        if is_power_sum(node):
             self._times.add(time)
             return node
-        full = written_out(node, self._binder.definitions) if self._has_node(term) else node
-        if any(p.func in self._families and p.has(bound) for p in _outside_series(full.function)):
-            return self._tree(self.sums.over_nodes(full), time)
+        definitions = self._binder.definitions
+        has_node = any(part.func in self._families for part in reached([term], definitions))
+        if has_node and self._nodes.runs_over_nodes(full := written_out(node, definitions)):
+            return self._tree(self._nodes.removed(full), time)
         return series(node.func, self._tree(term, time), bound, low, high)
-
-    def _has_node(self, term: Expr) -> bool:
-        return any(p.func in self._families for p in reached([term], self._binder.definitions))
 
     def _time(self, time: Expr, outer: Expr) -> Expr:
         """Another time must be one function of t for all indices, and the flow must be explicit."""
@@ -218,7 +242,7 @@ class _Translator:
         )
         flow, tree = next(iter(flows), Flow(S.Zero)), self._spectrum.letters.tree
         if not self._has_derivative or (flow is not None and {*flows} == {Flow(S.Zero)}):
-            powers = self.sums.powers - {S.Zero}
+            powers = self._nodes.powers - {S.Zero}
             is_inverted = min(powers) > 0 if powers else flow is not None and flow.inverted
             can_invert = all(family.divisor is None for family in self.sums.families.values())
             return Flow(S.Zero, inverted=bool(is_inverted) and can_invert)
@@ -250,12 +274,6 @@ class _Translator:
     def _is_constant(self, atom: Expr) -> bool:
         moves = self._has_derivative and self._hypotheses.kind_of(atom) == "functions"
         return not moves and atom.func not in self._families
-
-
-def _outside_series(node: Any) -> Iterator[Any]:
-    yield node
-    for part in () if isinstance(node, Series) else node.args:
-        yield from _outside_series(part)
 
 
 _SYSTEMS: list[SumSystem] = []

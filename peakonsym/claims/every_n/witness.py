@@ -25,17 +25,19 @@ Name = object  # a symbol, or the function of a family
 Choice = tuple[tuple[Name, Expr], ...]
 
 
-def require_satisfiable(assumptions: Sequence[Comparison], positive: frozenset[Name]) -> None:
-    """Raise `Unproved` if no values are found. `positive` names what is declared positive."""
-    waiting = list(assumptions)
+def find_witness(assumptions: Sequence[Comparison], positive: frozenset[Name]) -> dict[Name, Expr]:
+    """A formula for each name, or else `Unproved`. `positive` names what is declared positive."""
+    waiting, found = list(assumptions), dict[Name, Expr]()
     while waiting:
         linked = [waiting.pop(0)]
         for one in linked:  # the list grows while it is read
             linked += [other for other in waiting if {*names_in(one)} & {*names_in(other)}]
             waiting = [other for other in waiting if other not in linked]
-        if not _Search(linked, positive).extends(()):
+        if (choice := _Search(linked, positive).completed(())) is None:
             texts = "; ".join(dict.fromkeys(each.text for each in linked))
             raise Unproved(f"no values are found that satisfy, at every N, the assumptions {texts}")
+        found.update(choice)
+    return found
 
 
 @cache
@@ -59,8 +61,8 @@ class _Search:
         self._centres = list(dict.fromkeys([*_USUAL, *near, 1 / (4 * N), 8 * N * numbers[-1]]))
         self._steepest = 2 * max(*map(abs, numbers), 1)
 
-    def extends(self, choice: Choice) -> bool:
-        """Whether the first names can keep these formulas."""
+    def completed(self, choice: Choice) -> Choice | None:
+        """Formulas for all the names, of which the first are given."""
         chosen = dict(choice)
         for each in self._assumptions:
             names = names_in(each)
@@ -68,14 +70,14 @@ class _Search:
             if is_due and {*names} <= chosen.keys():
                 self._trials += 1
                 if not _holds(each, tuple((name, chosen[name]) for name in names)):
-                    return False
+                    return None
         if len(choice) == len(self._names):
-            return True
+            return choice
         name = self._names[len(choice)]
-        return any(
-            self._trials < _MAX_TRIALS and self.extends((*choice, (name, formula)))
-            for formula in self._formulas(name)
-        )
+        for formula in self._formulas(name):
+            if self._trials < _MAX_TRIALS and (found := self.completed((*choice, (name, formula)))):
+                return found
+        return None
 
     def _formulas(self, name: Name) -> Iterator[Expr]:
         """Constants, families that stay close to a constant, and families that spread out."""

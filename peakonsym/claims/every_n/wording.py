@@ -48,7 +48,7 @@ def _kind(spectrum: Spectrum, kind: Kind) -> Iterator[str]:
     yield f"For i = {kind.low}..{kind.high}, the nodes λ = {node} are positive and distinct,"
     yield f"  and the weights a = {weight} are positive."
     if spectrum.letters.tree(kind.node).has(OFFSET):
-        yield f"  Here {OFFSET} is any constant that is large enough."
+        yield f"  Here {OFFSET.name} is any constant that is large enough."
     if (flow := kind.flow) is not None:
         growth = "λ a" if flow.inverted else "a/λ"
         rate, drift = text(flow.rate), text(flow.drift)
