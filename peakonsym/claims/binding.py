@@ -61,6 +61,8 @@ class Binder(Indexer):
         self._cases: dict[Key, list[Definition]] = {}
         for case in (case for case in claim.definitions if not case.order):
             self._cases.setdefault(case.key, []).append(case)
+        if self.symbolic and self._cases.keys() & self._builtins.keys():
+            raise NeedsNumberError("it adds a member to a built-in family")
         self._known: dict[Use, Value] = {}
         self._open: dict[Use, None] = {}  # the definitions being written out, outermost first
         self._degrees: dict[Expr, Fraction] = {}  # the product of nested exponents, where over 1
@@ -109,7 +111,7 @@ class Binder(Indexer):
             case syntax.Reciprocal(operand):
                 return matrices.power(self.value(operand, values), S.NegativeOne)
             case syntax.Power(base, exponent):
-                return matrices.power(self.value(base, values), self.scalar(exponent, values))
+                return self._power(base, exponent, values)
             case syntax.Indexed():
                 return self.indexed(node, values)
             case syntax.Matrix(operator, rows):
@@ -121,6 +123,14 @@ class Binder(Indexer):
             case syntax.Cases():
                 return self._by_cases(node, values)
         raise TypeError(f"{node!r} has no value")
+
+    def _power(self, base: Node, exponent: Node, values: Values) -> Value:
+        """The term z^i of a polynomial in t or in an argument z is 1 at i = 0, even where z = 0."""
+        value, power = self.value(base, values), self.scalar(exponent, values)
+        is_term = power == 0 and isinstance(value, Expr) and base in map(Name, ("t", *values))
+        if is_term and any(name.name in values for name in syntax.free_names(exponent)):
+            return arithmetic.keeping(S.One, value)
+        return matrices.power(value, power)
 
     def _noted(self, value: Expr) -> Expr:
         """Hold the product of nested exponents to the limit on one exponent."""
@@ -252,13 +262,25 @@ class Binder(Indexer):
         """The value of a defined, declared or built-in name. `node` is where it is written."""
         if use not in self._known:
             symbol, cases = self.unknowns.symbol(use.name, use.indices), self._cases.get(use.key)
-            if symbol is None:
+            if cases and use.key in self._builtins:
+                self._known[use] = self._beside_built_in(use, cases, node)
+            elif symbol is None:
                 self._known[use] = self._defined(use, node) if cases else self._given(use)
             elif cases and symbol.is_Symbol and (found := matching.matches(self, cases, use[1])):
                 raise ReadError(f"{use} is declared, and cannot be defined", found[0][0].head.place)
             else:
                 self._known[use] = symbol
         return self._known[use]
+
+    def _beside_built_in(self, use: Use, cases: Sequence[Definition], node: Node) -> Value:
+        """A member of a built-in family to which the file adds one, such as lambda[0]."""
+        if not (found := matching.matches(self, cases, use.indices)):
+            return self._given(use)
+        try:
+            self._given(use)
+        except InputError:
+            return self._defined(use, node)
+        raise ReadError(f"{use} is built in, and cannot be defined", found[0][0].head.place)
 
     def _given(self, use: Use) -> Expr:
         """A built-in name."""

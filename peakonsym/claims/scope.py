@@ -99,7 +99,7 @@ class Namespace(KnownNames):
             raise ReadError(f"{min(clash)} cannot be one of these arguments", head.place)
         if order:
             self._require_function(head, names, in_x)
-        else:
+        elif key_of(head) not in self.builtins or show(head) not in _beyond_the_ends(head):
             self._require_free(head, "defined")
         variables = self._variables(head)
         for span in relation.ranges:
@@ -260,6 +260,11 @@ def second_ode(name: str, first: Definition, second: Definition) -> ReadError:
     advice = "; give each a range, so that they do not overlap" if first.head.indices else ""
     message = f"{name} already has an ODE, on line {first.location.line}{advice}"
     return ReadError(message, second.head.place)
+
+
+def _beyond_the_ends(family: Name) -> list[str]:
+    """The two members that a file may add to a built-in family, where they do not exist."""
+    return [f"{family.name}[0]", f"{family.name}[N + 1]"]
 
 
 def _is_general(case: Definition) -> bool:

@@ -179,5 +179,4 @@ def test_every_n(check_claims):
     )
     assert true and gap and true.n == "all"
     assert (late.verdict, late.counterexample.n) == ("refuted", 6)
-    assert bounded.verdict == "undecided"  # it holds up to N = 4, and no further
-    assert "proved at N = 1, 2, 3, 4" in bounded.reason
+    assert (bounded.verdict, bounded.counterexample.n) == ("refuted", 5)  # it holds up to N = 4
