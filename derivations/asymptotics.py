@@ -6,11 +6,13 @@ functions. Intercepts are compared through their exponentials.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from sympy import Expr, Mul, exp
 
 import peakonsym as ps
-from peakonsym.proof.rational_checks import prove_equal
+from peakonsym.claims.instance import together
+from peakonsym.proof.identity import decide
 from peakonsym.proof.verdict import exit_code
 
 Pairs = Iterator[tuple[Expr, Expr]]
@@ -58,14 +60,18 @@ def geng_xue(n: int) -> Pairs:
             yield (-1) ** (site + 1) * out.log_slope, (first - second) / 2
 
 
+def all_equal(title: str, pairs: Pairs, n: int) -> ps.Verdict:
+    return replace(together([decide(*pair, name=title) for pair in pairs]), name=title, n=n)
+
+
 def checks() -> Iterator[ps.Verdict]:
     for name, numbers in NUMBERS.items():
         for n in range(1, 5):
             title = f"{numbers}: {name}: asymptotes and phase shifts".lstrip(": ")
-            yield prove_equal(title, free_peakons(name, n), n=n)
+            yield all_equal(title, free_peakons(name, n), n)
     for n in range(4, 8):
         numbers = "(5.22) (5.23)" if n % 2 else "(5.18) (5.19) (5.20) (5.21)"
-        yield prove_equal(f"{numbers}: gx: asymptotic speeds", geng_xue(n), n=n)
+        yield all_equal(f"{numbers}: gx: asymptotic speeds", geng_xue(n), n)
 
 
 if __name__ == "__main__":

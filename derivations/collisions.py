@@ -8,18 +8,19 @@ Here s is the slope of the other peakons at the point of collision. The survey's
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
 from peakonsym.inverse.collisions import Collision
-from peakonsym.proof.rational_checks import prove_equal
+from peakonsym.proof.identity import decide
 from peakonsym.proof.verdict import Verdict, exit_code
 
 
 def checks() -> Iterator[Verdict]:
     for n in range(2, 5):
         for k in range(1, n):
-            yield from collide(n, k)
+            yield from (replace(verdict, n=n) for verdict in collide(n, k))
 
 
 def collide(n: int, k: int) -> Iterator[Verdict]:
@@ -32,7 +33,8 @@ def collide(n: int, k: int) -> Iterator[Verdict]:
     (speed,) = collision.series(delta(level, 1), 1, 1)
     expected = speed**2 / collision.value(delta(level + 1, 0) * delta(level - 1, 2))
     claim = f"(2.88): sites {k} and {k + 1} meet with contact of the first order"
-    yield prove_equal(claim, zip(gap, (0, 0, expected), strict=True), "ch", n)
+    for pair in zip(gap, (0, 0, expected), strict=True):
+        yield decide(*pair, name=claim)
 
     # The other peakons add up to behind exp(−x) + ahead exp(x) there.
     behind, ahead = train.equation.closed_form.tails
@@ -42,9 +44,8 @@ def collide(n: int, k: int) -> Iterator[Verdict]:
     )
     first, second = (collision.series(site.amplitude, -1, 2) for site in (left, right))
     claim = f"(2.89): at sites {k} and {k + 1}, K_1 = 1 and the constant terms differ by s"
-    yield prove_equal(
-        claim, [(first[0], -1), (second[0], 1), (first[1] - second[1], slope)], "ch", n
-    )
+    for pair in ((first[0], -1), (second[0], 1), (first[1] - second[1], slope)):
+        yield decide(*pair, name=claim)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,9 @@ from peakonsym.equations.hunter_saxton import SMOOTH_ONLY
 from peakonsym.equations.lax import zeta
 from peakonsym.equations.symbols import z
 from peakonsym.pde.odes import prove_stated_odes
+from peakonsym.proof.identity import decide
 from peakonsym.proof.lax import prove_lax, prove_smooth
 from peakonsym.proof.lax.string import end_flow
-from peakonsym.proof.rational_checks import prove_equal
 from peakonsym.proof.verdict import Verdict, exit_code
 
 # What each verdict proves, in the order in which `peakonsym lax` prints them: the ODEs, and for
@@ -58,9 +58,8 @@ def checks() -> Iterator[Verdict]:
             yield replace(verdict, name=f"{numbers}: {verdict.name}") if numbers else verdict
     for name, (number, printed) in AT_THE_END.items():
         found = end_flow(EQUATIONS[name], *EQUATIONS[name].lax.pairs)
-        yield prove_equal(
-            f"{number}: {name}: the motion at the right end", [(found, printed)], name
-        )
+        for entries in zip(found, printed, strict=True):
+            yield decide(*entries, name=f"{number}: {name}: the motion at the right end")
     for name, statement in SMOOTH_ONLY.items():
         verdict = prove_smooth(name, statement, *statement.pairs)
         yield replace(verdict, name=f"(7.19): {verdict.name}")

@@ -45,9 +45,11 @@ covers; where there is none, the statement has no N.
 |---|---|
 """
 TAIL = """
-The same files prove results that have no number: the Canada Day theorem, the Lax matrices, the
-constants of motion and their involution, the Pfaffian forms, the relation between the Weyl
-functions of Geng–Xue, and that no three Camassa–Holm peakons collide at once.
+The files in `derivations/own_systems/` state other systems, as an author would: the Toda lattice,
+the b-family, Hunter–Saxton and others. The files above also prove results that have no number: the
+Canada Day theorem, the Lax matrices, the constants of motion and their involution, the Pfaffian
+forms, the relation between the Weyl functions of Geng–Xue, and that no three Camassa–Holm peakons
+collide at once.
 
 ## Not proved
 

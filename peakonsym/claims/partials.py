@@ -58,7 +58,7 @@ class Partials:
         if not is_derivative and not (variable.is_Symbol and isinstance(by, Name)):
             raise ReadError("a partial derivative is taken by a declared name", by.place)
         is_unknown = value in functions | unknowns.of_kind("fields") and value != variable
-        if is_unknown and isinstance(operand, Name) and not operand.indices:
+        if is_unknown and isinstance(operand, Name) and key_of(operand) == (str(value), 0):
             message = f"{operand.name} is an unknown function; define it, to say what it depends on"
             raise ReadError(message, operand.place)
         return self._slope(value, variable)

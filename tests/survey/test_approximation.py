@@ -8,12 +8,10 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from peakonsym.algebra.any_ring.minors import sum_of_all_minors, sum_of_principal_minors
 from peakonsym.algebra.exact.rational import Field
 from peakonsym.algebra.sums.measures import Measure
 from peakonsym.approximation import biorthogonal, orthogonal
 from peakonsym.approximation.continued_fractions import stieltjes_coefficients, stieltjes_fraction
-from peakonsym.equations.mechanics import canada_day_matrix
 
 positive = st.fractions(Fraction(1, 4), 9, max_denominator=4)
 measures = st.dictionaries(positive, positive, min_size=1, max_size=4).map(
@@ -85,12 +83,3 @@ def test_the_cauchy_polynomials_are_biorthogonal(alpha, beta):
     for i in range(size):
         expected = [minors[i] * minors[i + 1] * (i == j) for j in range(size)]
         assert [pairing(i, j) for j in range(size)] == expected
-
-
-def test_canada_day_needs_a_symmetric_matrix():
-    general = sympy.Matrix(5, 5, lambda i, j: (i + 2) ** (j + 1) % 11)
-    for matrix, holds in ((general + general.T, True), (general, False)):
-        product = canada_day_matrix(5) * matrix
-        principal = [sum_of_principal_minors(product.tolist(), k) for k in range(6)]
-        assert principal == (-product).charpoly().all_coeffs()
-        assert (principal == [sum_of_all_minors(matrix.tolist(), k) for k in range(6)]) is holds

@@ -6,14 +6,11 @@ from pathlib import Path
 import pytest
 import sympy
 
-from peakonsym.equations import mechanics
+from peakonsym.claims.claim_file import read_claims
+from peakonsym.claims.deciding import decide_claim
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
 from peakonsym.inverse.collisions import Collision
-from peakonsym.inverse.constants import constants_of_motion
-from peakonsym.pde.odes import derive_odes
-from peakonsym.pde.parse import read_pde
-from peakonsym.proof.rational_checks import prove_equal
 
 FOLDER = Path(__file__).parents[2] / "derivations"
 
@@ -22,39 +19,40 @@ def script(name):
     return runpy.run_path(str(FOLDER / f"{name}.py"))
 
 
+# A file, a piece of it, and what that piece is replaced with in its broken twin.
+TWINS = [
+    ("own_systems/b_family", "(b - 1)*m[k]", "b*m[k]"),
+    ("own_systems/calogero_francoise", "sin(nu*abs(d)/2)", "sin(nu*d/2)"),
+    ("own_systems/ch_in_moments", "exp(t/z[i])", "exp(t*z[i])"),
+    ("own_systems/hunter_saxton", "2/(t + s[j])", "1/(t + s[j])"),
+    ("own_systems/lax_matrix", "S[N+1-k]", "S[k]"),
+    ("own_systems/lax_pair", "U*V - V*U", "V*U - U*V"),
+    ("own_systems/nonisospectral_ch", "dt(z[i]) := r", "dt(z[i]) := -r"),
+    ("own_systems/periodic_peakon", "coth(L/2)", "tanh(L/2)"),
+    ("own_systems/toda", "(z[i] - z[j])^2", "(z[i] - z[j])^4"),
+    ("own_systems/two_component_mch", "exp(2*t/z[i])", "exp(t/z[i])"),
+    ("constants_of_motion", "X[i,j] := e[min(i, j), max(i, j)]", "X[i,j] := e[i,j]"),
+    ("pde_forms", "3*u*ux = ", "4*u*ux = "),
+]
+
+
+def outcomes(text, n):
+    """The verdict on each claim, at n sites unless its file names one other number."""
+    document = read_claims(text)
+    assert not document.errors
+    for claim in document.claims:
+        sizes = claim.setting.sizes
+        yield decide_claim(claim, n if n in sizes or "all" in sizes else sizes[0]).verdict.verdict
+
+
 @pytest.mark.parametrize(
-    ("name", "count"), [("ch", 3), ("dp", 3), ("novikov", 3), ("gx", 2), ("mch", 1)]
+    ("name", "right", "wrong"),
+    [pytest.param(*twin, marks=[pytest.mark.slow] * ("constants" in twin[0])) for twin in TWINS],
 )
-def test_there_is_a_constant_of_motion_for_each_eigenvalue(name, count):
-    assert len(constants_of_motion(make_train(name, 3))) == count
-    assert script("constants_of_motion")["conservation"](name, 3)
-
-
-def test_an_empty_list_of_identities_is_not_proved():
-    assert prove_equal("nothing", iter([])).verdict == "undecided"
-    assert prove_equal("something", iter([(1, 1)])).verdict == "proved"
-
-
-def test_the_constants_of_one_equation_drift_under_another():
-    odes, constant = derive_odes(read_pde("ch"), 2), constants_of_motion(make_train("dp", 2))[1]
-    assert prove_equal("conservation", [(odes.rate_of(constant), 0)]).verdict == "refuted"
-
-
-def test_the_constants_of_dp_are_not_in_involution_under_the_canonical_bracket():
-    x, m = (sympy.symbols(f"{stem}_1:4", real=True) for stem in "xm")
-    for name, outcome in (("ch", "proved"), ("dp", "refuted")):
-        bracket = mechanics.poisson_bracket(*constants_of_motion(make_train(name, 3))[1:], x, m)
-        assert prove_equal("involution", [(bracket, 0)]).verdict == outcome
-
-
-def test_calogero_francoise_reduces_only_at_the_stated_values():
-    x, m, i = sympy.symbols("x_1:4"), sympy.symbols("m_1:4"), sympy.I
-    for mu_prime, outcome in ((i, "proved"), (-i, "refuted")):
-        sides = (
-            mechanics.calogero_francoise(x, m, 1, mu_prime, i),
-            mechanics.peakon_hamiltonian(x, m),
-        )
-        assert prove_equal("(7.1)", [sides]).verdict == outcome
+def test_a_file_is_proved_and_its_twin_refuted(name, right, wrong):
+    text = (FOLDER / f"{name}.claims").read_text(encoding="utf-8")
+    assert set(outcomes(text, 3)) == {"proved"}
+    assert "refuted" in outcomes(text.replace(right, wrong), 3)
 
 
 def test_a_series_agrees_with_the_symmetric_collision():

@@ -15,7 +15,7 @@ from peakonsym.inverse.collisions import Collision
 from peakonsym.inverse.transfer import multiply_out
 from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_pde
-from peakonsym.proof.rational_checks import prove_equal
+from peakonsym.proof.identity import decide
 
 
 @dataclass(frozen=True)
@@ -203,14 +203,20 @@ def collision():
     return train, *(instant.series(site.amplitude, -1, 2) for site in (first, second)), slope
 
 
+def verdicts_on(pairs):
+    return {decide(*pair, name="the formula").verdict for pair in pairs}
+
+
 def test_one_constant_in_both_amplitudes_is_refuted(collision):
     _, first, second, _ = collision
-    assert prove_equal("(2.89)", [(first[1], second[1])]).verdict == "refuted"
+    assert decide(first[1], second[1], name="(2.89)").verdict == "refuted"
 
 
 def test_constants_that_differ_by_the_slope_are_proved(collision):
     _, first, second, slope = collision
-    assert prove_equal("(2.89)", [(first[0], -1), (second[0], 1), (first[1] - second[1], slope)])
+    assert verdicts_on([(first[0], -1), (second[0], 1), (first[1] - second[1], slope)]) == {
+        "proved"
+    }
 
 
 def test_the_listed_collision_has_two_constants():
@@ -235,12 +241,12 @@ def slopes_of_gx(pairs, sign_in_v):
 
 @pytest.mark.parametrize("pairs", [2, 3])
 def test_equal_slopes_in_both_components_are_refuted(pairs):
-    assert prove_equal("(5.21)", slopes_of_gx(pairs, 1)).verdict == "refuted"
+    assert "refuted" in verdicts_on(slopes_of_gx(pairs, 1))
 
 
 @pytest.mark.parametrize("pairs", [2, 3])
 def test_opposite_slopes_in_the_second_component_are_proved(pairs):
-    assert prove_equal("(5.21)", slopes_of_gx(pairs, -1))
+    assert verdicts_on(slopes_of_gx(pairs, -1)) == {"proved"}
 
 
 def test_the_listed_string_has_a_positive_mass():

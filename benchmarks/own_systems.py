@@ -1,0 +1,35 @@
+"""An author's own systems at a given N: the files of derivations/own_systems, as whole runs."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.harness import peakonsym, print_table
+
+FOLDER = Path(__file__).resolve().parents[1] / "derivations" / "own_systems"
+
+
+def jobs() -> Iterator[tuple[Path, str, str]]:
+    """Each file with its N and its target: the largest N that it states, or 4 in place of all."""
+    for path in sorted(FOLDER.glob("*.claims")):
+        stated = re.search(r"(?m)^N: .*?(\w+)$", path.read_text(encoding="utf-8"))
+        yield path, stated[1].replace("all", "4") if stated else "", "3 units, 1 GB"
+    yield FOLDER / "toda.claims", "6", "10 units, 2 GB"
+
+
+def rows() -> Iterator[tuple[str, ...]]:
+    with tempfile.TemporaryDirectory() as folder:
+        for path, n, target in jobs():
+            text = re.sub(r"(?m)^N: .*$", f"N: {n}", path.read_text(encoding="utf-8"))
+            (copy := Path(folder, path.name)).write_text(text, encoding="utf-8")
+            run = peakonsym("check", str(copy))  # any verdict but `proved` is an error here
+            yield path.stem, n, target, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB"
+
+
+def main() -> None:
+    print_table("An author's own systems", ("file", "N", "target", "time", "memory"), rows())
+
+
+if __name__ == "__main__":
+    main()
