@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from peakonsym.claims import syntax
 from peakonsym.claims.latex import ellipses, trees
-from peakonsym.claims.latex.derivatives import T, differentiated
+from peakonsym.claims.latex.derivatives import T, differentiated, is_operator
 from peakonsym.claims.latex.grouping import is_time
 from peakonsym.claims.latex.layout import Item, Items, Step, run_of
 from peakonsym.claims.latex.names import ListFunction, Names, is_number
@@ -29,6 +29,7 @@ def read_name(reader: "Reader", items: Items, at: int) -> Step:
     item, names = items[at], reader.names
     name, scripts, by, at = reader.name(items, at)
     following = items[at] if at < len(items) and items[at].is_bracket("(") else None
+    following = None if following and is_operator(following) else following
     if name == Name("e") and (item.kind == "WORD" or not names.knows(("e", 0))):
         exponent = reader.expression(scripts.upper) if scripts.upper else trees.ONE
         power = call("exp", exponent, place=name.place)

@@ -105,7 +105,7 @@ class ScopeReader:
             key_of(name) for tree, own in ranged for name in syntax.free_names(tree, frozenset(own))
         )
         keys = (key for key in dict.fromkeys(found) if not self._names.knows(key))
-        return [key for key in keys if key[0] not in (*RESERVED, *YIELDING, "pi", "[,]")]
+        return [key for key in keys if key[0] not in (*RESERVED, *YIELDING, "pi", "[,]", "[]_")]
 
     def _read_all(self) -> tuple[list[_Case], list[_Link]]:
         self._names = Names(self._scope, self.directive.renames)

@@ -149,6 +149,7 @@ SKIPS = _commands("hskip kern mskip mkern")
 WIDTHS = {"~": 0.33, "\\ ": 0.33, "\\;": 0.28, "\\:": 0.22, "\\,": 0.17, "\\enspace": 0.5}
 UNITS = {"em": 1.0, "ex": 0.43, "pt": 0.1, "mu": 1 / 18, "mm": 0.28, "cm": 2.8, "in": 7.2}
 WIDE = 0.8
+LAPPED = _commands("rlap llap clap")  # their argument is text
 SPLICED = _commands("lefteqn shoveleft shoveright")
 
 ROWS = ("aligned", "alignedat", "gathered", "split", "multlined")

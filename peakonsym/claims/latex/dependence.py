@@ -16,7 +16,7 @@ from peakonsym.claims.printing import show
 from peakonsym.claims.records import Definition, Key, key_of
 from peakonsym.claims.syntax import Call, Name, Node, call
 
-_KEEPS_SHAPE = ("dt", "dx", "partial", "at", "transpose", "[,]")
+_KEEPS_SHAPE = ("dt", "dx", "partial", "at", "transpose", "[,]", "[]_")
 _MATRIX = ("", -1)  # stands for a matrix that is written out
 
 
@@ -98,11 +98,22 @@ class Dependence:
                     )
                 back = syntax.Negative(syntax.multiply([second, first]), place=node.place)
                 return trees.bounded(syntax.add([syntax.multiply([first, second]), back]))
+            case Call(Name("[]_"), (body, Name() as variable, value)):
+                return self._evaluated(body, variable, value)
             case Call(Name("dx", ()), (inside,)) if self._is_positive(X):
                 return call("partial", inside, X, place=node.place)
             case Name(name, sets) if sets and self._takes_sets(node):
                 return Call(Name(name, place=node.place), sets, place=node.place)
         return node
+
+    def _evaluated(self, body: Node, variable: Name, value: Node) -> Node:
+        """The body at a value of a variable, which it must show wherever it depends on it."""
+        hidden = self._varying_with(variable) - {key_of(variable)}
+        used = set(map(key_of, syntax.free_names(body)))
+        if used & (hidden | {("dx", 0), ("partial", 0)}) or key_of(variable) not in used:
+            message = f"cannot put a value for {variable.name} here; give each function its argument"
+            raise ReadError(message, variable.place)
+        return trees.bounded(trees.substituted(body, {variable.name: value}))
 
     def _is_positive(self, name: Name) -> bool:
         declared = self._scope.symbols.get(key_of(name))

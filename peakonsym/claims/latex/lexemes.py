@@ -292,6 +292,8 @@ class _Lexer:
             stream.argument(token)
         elif text in commands.IGNORED_WITH_OPTION:
             stream.optional(token)
+        elif text in commands.LAPPED:
+            self._prose(token, stream.argument(token))
         elif text in commands.SPLICED:
             stream.push(stream.argument(token))
         elif text in commands.TRANSPARENT:

@@ -15,7 +15,7 @@ from peakonsym.claims.latex.commands import MATRICES
 from peakonsym.claims.latex.derivatives import T, differentiated
 from peakonsym.claims.latex.functions import read_function, read_table
 from peakonsym.claims.latex.grouping import HiddenBracesError, is_time, ungrouped
-from peakonsym.claims.latex.layout import Item, Items, Step, Sum, Text, lone_item, run_of
+from peakonsym.claims.latex.layout import Chain, Item, Items, Step, Sum, Text, lone_item, run_of
 from peakonsym.claims.latex.lexemes import too_deep
 from peakonsym.claims.latex.names import Names, is_number
 from peakonsym.claims.latex.patterns import DOTS, unclear
@@ -216,10 +216,21 @@ class Reader:
                 raise unclear(item.place)
             return replace(DOTS, place=item.place), at + 1
         if item.is_bracket("([") and item.lower and any(chain.relations for chain in item.lower):
+            if len(item.lower) == 1 and item.lower[0].signs == "=" and not item.upper:
+                return self._substitution(item, item.lower[0]), at + 1
             return read_table(self, "matrix", item, item), at + 1
         if item.kind == "NUMBER" and item.is_bare and at + 1 < len(items):
             self._check_after_number(item, items[at + 1])
         return self.scripted(self.core(item), item), at + 1
+
+    def _substitution(self, bracket: Item, given: Chain) -> Node:
+        """[f]_{z = 1}. It is carried out once it is known which names depend on z."""
+        variable, value = map(self.sum, given.sums)
+        if not isinstance(variable, Name) or variable.indices or bracket.dots or bracket.factorial:
+            raise ReadError("a bracket can be evaluated only as in [f]_{z = 1}", given.place)
+        if variable == T:
+            return call("at", self.core(bracket), value, place=bracket.place)
+        return call("[]_", self.core(bracket), variable, value, place=bracket.place)
 
     def _check_after_number(self, number: Item, following: Item) -> None:
         if following.kind == "NUMBER":
