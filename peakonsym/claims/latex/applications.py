@@ -36,6 +36,8 @@ def read_name(reader: "Reader", items: Items, at: int) -> Step:
         return reader.scripted(power, replace(scripts, upper=None)), at
     _check_letter(item, name, names, acts=at < len(items) and items[at].kind != "TIMES")
     _check_superscript(reader, name, scripts)
+    if len(name.indices) == 2 and not names.knows(key_of(name)) and names.knows((name.name, 0)):
+        return _entry(reader, name, scripts, following), at + _takes(names, name, following)
     key, variables = key_of(name), [Name(letter, place=name.place) for letter in by]
     if key in names.functions or key in names.of_lists:
         value = _value(reader, name, scripts, variables, following)
@@ -61,6 +63,20 @@ def read_name(reader: "Reader", items: Items, at: int) -> Step:
     else:
         node = Call(name, (time,), place=name.place)
     return reader.scripted(reader.scripted(node, replace(scripts, dots=0)), following), at + 1
+
+
+def _takes(names: Names, entry: Name, bracket: Item | None) -> bool:
+    """Whether the bracket after an entry of a matrix holds the matrix's arguments."""
+    return bracket is not None and ((entry.name, 0) in names.functions or is_time(bracket))
+
+
+def _entry(reader: "Reader", name: Name, scripts: Item, bracket: Item | None) -> Node:
+    """L_{ij}, where only the matrix L has a meaning."""
+    whole = Item("NAME", scripts.text, name.place)
+    taken = [bracket] if bracket and _takes(reader.names, name, bracket) else []
+    matrix = reader.product([whole, *(replace(each, upper=None) for each in taken)])
+    node = reader.scripted(call("entry", matrix, *name.indices, place=name.place), scripts)
+    return reader.scripted(node, taken[0]) if taken else node
 
 
 def _check_letter(item: Item, name: Name, names: Names, acts: bool) -> None:

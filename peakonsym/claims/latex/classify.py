@@ -42,14 +42,11 @@ class _Link:
 
 
 class ScopeReader:
-    """Gathers a scope's displays, and reads them at its end, when all its names are known.
-
-    `mentions` has the formulas in the text and in unread displays that give a name a value.
-    """
+    """Gathers a scope's displays, and reads them at its end, when all its names are known."""
 
     def __init__(self, directive: Directive, manuscript: Manuscript) -> None:
         self.directive, self._scope, self._manuscript = directive, directive.scope, manuscript
-        self.mentions: list[Mention] = []
+        self._mentions: list[Mention] = []
         self.obstacle = ""  # why no claim of the scope can be checked
         self.usage: Usage | None = None
         self._displays: list[tuple[Display, list[Formula]]] = []
@@ -61,6 +58,10 @@ class ScopeReader:
     def add(self, display: Display, formulas: list[Formula]) -> None:
         """An unread display is added too, with no formulas."""
         self._displays.append((display, formulas))
+
+    def mention(self, mentions: Sequence[Mention]) -> None:
+        """Note formulas in the text, or in an unread display, that give a name a value."""
+        self._mentions += (replace(each, turn=len(self._displays)) for each in mentions)
 
     @contextmanager
     def _reporting(self, display: Display | None, labels: Sequence[str] = ()) -> Iterator[None]:
@@ -76,7 +77,7 @@ class ScopeReader:
             return error
         usage = self.usage or Usage(self._reader, ())
         advice = usage.advice(error.name)
-        if mention := rival_of(error.name, self.mentions, self._reader):
+        if mention := rival_of(error.name, self._mentions, self._reader):
             advice = f"line {mention.place.line} gives it a value, but {mention.remedy}"
         return ReadError(f"undeclared name {shorten(error.name.name)}; {advice}", error.place)
 
@@ -186,7 +187,7 @@ class ScopeReader:
         assert head is not None
         name = name_of(head)
         if display.role != "hypothesis" and (
-            mention := rival_of(name, self.mentions, self._reader, statement)
+            mention := rival_of(name, self._mentions, self._reader, statement)
         ):
             raise ReadError(
                 f"this would define {show(name)}, but line {mention.place.line} gives it a value "

@@ -58,7 +58,7 @@ SIMPLE = {
     **_each([">", "\\gt"], "RELATION", ">"),
     **_each(["≠", *_commands("ne neq")], "RELATION", "≠"),
     **_each(_commands("subset subseteq"), "RELATION", "⊆"),
-    **_each(["…", *_commands("dots ldots cdots dotsc dotsb dotsm dotso")], "DOTS", "..."),
+    **_each(["…", *_commands("dots ldots cdots dotsc dotsb dotsm dotso hdots")], "DOTS", "..."),
     "\\vdots": ("DOTS", "⋮"),
     "\\ddots": ("DOTS", "⋱"),
     **_each(["(", "\\lparen"], "OPEN", "("),

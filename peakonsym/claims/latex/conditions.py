@@ -234,9 +234,8 @@ class ConditionReader:
         sums = [total for chain in text for total in chain.sums]
         inner = [lone_item(total) for total in sums[1:-1]]
         is_interval = len(signs) > 1 and set(signs) <= set("<≤")
-        if is_interval and all(
-            item and item.is_bare and self.is_index(item.text) for item in inner
-        ):
+        letters = [item.text for item in inner if item and item.kind == "NAME" and item.is_bare]
+        if is_interval and len(letters) == len(inner) and all(map(self.is_index, letters)):
             for item in inner:
                 if item and item.text not in integers:
                     advice = f"Declare {item.text} under `reals:`, or list the integers with dots."

@@ -29,15 +29,32 @@ class HeadFinder:
     def find(self, statements: Sequence[Statement]) -> None:
         """Plain heads go first: m settles what m_t means, and E_{ij} how E_{12} is read."""
         candidates = [(each, items) for each in statements if (items := left_name(each.chain))]
+        self._find_heads(candidates)
+        self._note_times([each for each, _ in candidates if each.head])
+        for _, (first, *_) in candidates:
+            key = self._names.letter(first), len(first.lower or ())
+            is_constant = self._names.knows(key) and not self._names.depends_on_time(key)
+            if first.primed and is_constant and key not in self._names.functions:
+                self._names.counts.setdefault(key[0] + "prime" * first.dots, set())
+        self._find_heads([pair for pair in candidates if pair[1][0].primed])
+        self._mark_definitions([each for each, _ in candidates])
+        self._names.timed.clear()
+        self._note_times([each for each in statements if each.defines])
+
+    def _find_heads(self, candidates: Sequence[tuple[Statement, Items]]) -> None:
         for statement, items in sorted(candidates, key=lambda pair: _doubt(pair[1][0])):
             try:
                 statement.head = self._head(statement, items)
             except ReadError:
                 continue  # it is reported when the formula is read as a claim
             if statement.head is not None:
-                self._names.add(key_of(name_of(statement.head)))
+                self._names.add(key := key_of(name_of(statement.head)))
+                if not key[1] and _shows_matrix(statement):
+                    self._names.matrices.add(key[0])
+
+    def _mark_definitions(self, candidates: Sequence[Statement]) -> None:
         rivals: dict[Key | Name, list[Statement]] = {}  # P_7 can cover only P_7, and P_k any
-        for statement, _ in candidates:
+        for statement in candidates:
             if statement.head is not None:
                 name = name_of(statement.head)
                 earlier = rivals.get(key_of(name), []) + rivals.get(name, [])
@@ -46,7 +63,6 @@ class HeadFinder:
                     rivals.setdefault(key_of(name) if variables(name) else name, []).append(
                         statement
                     )
-        self._note_times([each for each in statements if each.defines])
 
     def _head(self, statement: Statement, items: Items) -> Name | Call | None:
         names, first = self._names, items[0]
@@ -102,6 +118,8 @@ class HeadFinder:
             return False
         if name.indices == (Name("x"),) and ("NAME", "x") not in _unscripted(statement.right_side):
             return False  # u_x is the derivative of a field that is yet to be declared
+        if len(name.indices) == 2 and name.name in self._names.matrices and not self._is_used(key):
+            return False  # an entry
         if key in self._scope.symbols:  # a hypothesis such as a_0 = 0, outside a declared family
             return (
                 statement.display.role == "hypothesis"
@@ -111,6 +129,11 @@ class HeadFinder:
         if cases := self._scope.definitions.get(key):
             return bool(variables(name)) and not any(case.generality for case in cases)
         return not self._scope.knows(key)
+
+    def _is_used(self, key: Key) -> bool:
+        """Whether the definition of L in a comment is built from the L_{ij}."""
+        cases = self._scope.definitions.get((key[0], 0), ())
+        return any(key_of(name) == key for case in cases for name in syntax.free_names(case.body))
 
     def _over_sets(self, name: Name, statement: Statement) -> Name | Call:
         """Ψ_I is a function of the set I, if its right side runs over the members of I."""
@@ -223,6 +246,12 @@ def left_name(chain: Chain) -> Items:
 def is_const(total: Sum) -> bool:
     item = lone_item(total)
     return item is not None and (item.kind, item.text) == ("WORD", "const") and item.is_bare
+
+
+def _shows_matrix(statement: Statement) -> bool:
+    texts = [lexeme.text for lexeme in statement.right_side]
+    has_grid = any(lexeme.kind == "BEGIN" for lexeme in statement.right_side) or "diag" in texts
+    return has_grid and not {"vmatrix", "|", "det", "pf", "trace"} & set(texts)
 
 
 def _unscripted(lexemes: Sequence[Lexeme]) -> set[tuple[str, str]]:

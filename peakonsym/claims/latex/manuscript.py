@@ -97,7 +97,8 @@ class _ManuscriptReader:
     def _open(self, directive: Directive) -> None:
         self._close()
         self._scope, self._scanner.in_scope = ScopeReader(directive, self._manuscript), True
-        self._scope.mentions, self._mentions = self._mentions, []
+        self._scope.mention(self._mentions)
+        self._mentions = []
 
     def _close(self) -> None:
         self._expect_no_display()
@@ -112,9 +113,9 @@ class _ManuscriptReader:
 
     def _notice(self, found: Found) -> None:
         if self._scope is not None:
-            self._scope.mentions += mentions_in(found.tokens, True, None)
+            self._scope.mention(mentions_in(found))
         else:
-            self._mentions += mentions_in(found.tokens, True, self._source.macros)
+            self._mentions += mentions_in(found, self._source.macros)
 
     def _formula(self, found: Found) -> None:
         is_inline, scope = found.environment == "math", self._scope
@@ -138,7 +139,7 @@ class _ManuscriptReader:
             display.is_unreadable = True
             self._manuscript.refuse(error)
         if not formulas:
-            scope.mentions += mentions_in(found.tokens, False, None)
+            scope.mention(mentions_in(found))
         scope.add(display, formulas)
 
     def _close_gaps(self, found: Found) -> None:

@@ -1,8 +1,10 @@
 """Notice where the text, or a display that is not read, gives a name a value.
 
-A display with that name alone on its left is then no definition, but probably a claim.
+A display with that name alone on its left is then no definition, but probably a claim. A
+formula that comes after the display counts only if words such as "where" introduce it.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,6 +13,7 @@ from peakonsym.claims.latex.heads import left_name, variables
 from peakonsym.claims.latex.layout import Chain, Item, parse_layout
 from peakonsym.claims.latex.lexemes import Lexeme, lexemes
 from peakonsym.claims.latex.macros import Macros
+from peakonsym.claims.latex.scanning import Found
 from peakonsym.claims.latex.statements import Statement
 from peakonsym.claims.latex.to_syntax import Reader
 from peakonsym.claims.latex.tokens import Token, spelling
@@ -19,6 +22,7 @@ from peakonsym.claims.records import key_of
 from peakonsym.claims.syntax import Name
 
 _LONGEST_NAME = 40  # tokens
+_INTRODUCTION = re.compile(r"(?i)\b(where|with|here|writ\w+|let|set|put|defin\w+|denot\w+)\b[^.]*$")
 _EQUALS = ("=", "\\coloneqq", "\\equiv", "\\triangleq")
 
 
@@ -30,6 +34,8 @@ class Mention:
     value: list[tuple[str, str]]
     place: Place
     is_inline: bool
+    introduces: bool  # the words before it, such as "where", say that it is a definition
+    turn: int = 0  # how many displays of the scope stand before it
 
     @property
     def remedy(self) -> str:
@@ -38,8 +44,9 @@ class Mention:
         return "that display is not read; give the value in a `% peakonsym: with` comment"
 
 
-def mentions_in(tokens: Sequence[Token], is_inline: bool, macros: Macros | None) -> list[Mention]:
+def mentions_in(found: Found, macros: Macros | None = None) -> list[Mention]:
     """The value that a formula gives to a name, if it does. With `macros`, these are expanded."""
+    tokens = found.tokens
     if not any(token.text in _EQUALS for token in tokens):
         return []
     try:
@@ -63,7 +70,9 @@ def mentions_in(tokens: Sequence[Token], is_inline: bool, macros: Macros | None)
         value = [each[:2] for each in _read(right) if each.kind not in ("STOP", "COMMA")]
     except ReadError:
         value = []
-    return [Mention(name, value, chain.place, is_inline)] if name else []
+    is_defining = re.search(r":=|=:|coloneq|triangleq", spelling(tokens))
+    introduces = bool(is_defining or _INTRODUCTION.search(found.words))
+    return [Mention(name, value, chain.place, found.environment == "text", introduces)] * bool(name)
 
 
 def _read(tokens: Sequence[Token]) -> list[Lexeme]:

@@ -9,7 +9,7 @@ from peakonsym.claims.latex.layout import Item, Text, as_text, run_of
 from peakonsym.claims.places import ReadError, ambiguous
 from peakonsym.claims.records import Key
 from peakonsym.claims.scope import Namespace
-from peakonsym.claims.syntax import Node, Relation
+from peakonsym.claims.syntax import Node, Relation, walk
 
 INTEGERS = ("i", "j", "k", "n")  # letters that are taken for integers wherever they have a range
 _OWN_LABEL = "^"  # ends the name of an author's S^{(n)}, which is unrelated to S_n
@@ -71,6 +71,9 @@ class Names:
         self.written_with: dict[Key, tuple[Node, ...]] = {}  # as H(q_1, ..., q_N) is
         self.set_functions: dict[str, int] = {}  # how many sets stand below each, as in Ψ_I
         self.derivatives: dict[Key, Relation] = {}  # definitions that u_x(1, t) and Q'(0) need
+        self.matrices = {  # the names whose definition shows a matrix, so that L_{12} is an entry
+            key[0] for key, cases in scope.definitions.items() if not key[1] and _is_grid(cases[0].body)
+        }
         self.applied: set[str] = set()  # the letters that are written as if they were functions
         self.operators: set[str] = set()  # the words that are set as operators are
         self.has_site_partials = False  # whether the scope has a ∂ before a letter with an index
@@ -222,6 +225,8 @@ class Names:
             return ()
         counts = {count - labels for count in self.counts.get(name, ())} - {0}
         counts -= set() if labels else self._counts_with_labels(name)
+        if not counts and self.knows((name, 0)) and name in self.matrices:
+            counts = {2}
         if not counts and (defining or not self._is_built_in(name)):
             counts = {_natural_count(item.lower)}
         return _split(item.lower, counts or {1}, item)
@@ -232,6 +237,15 @@ class Names:
 
     def _is_built_in(self, name: str) -> bool:
         return any(name == known for known, _ in self.builtins)
+
+
+def _is_grid(body: Node) -> bool:
+    return any(getattr(part, "operator", None) == "" for part in walk(body))
+
+
+def pair_of_indices(item: Item) -> Sequence[Text]:
+    """The row and the column in the subscript of (AB)_{ij}, if it has two indices."""
+    return _split(item.lower, {2}, item) if item.lower and _fits(item.lower, 2) else ()
 
 
 def _words(script: Text | None) -> tuple[list[str], Text | None]:

@@ -1,6 +1,6 @@
 """Find a manuscript's comments, its displays and its inline formulas, in the order of the text."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -34,6 +34,7 @@ class Found:
     tokens: list[Token] = field(default_factory=list)
     label: str = ""
     error: ReadError | None = None
+    words: str = ""  # the text just before an inline formula
 
 
 class Scanner:
@@ -46,6 +47,7 @@ class Scanner:
         self._abandoned = False  # an error has cut a display short, and its end is yet to come
         self._reads_inline = ("", 0)  # in this file, before this line
         self._inline: Found | None = None  # the inline formula that is open
+        self._words: deque[str] = deque(maxlen=_MENTION_LENGTH // 4)
         self._in_dollars = False  # outside a scope, between two $$
 
     def read_inline(self, place: Place) -> None:
@@ -95,7 +97,8 @@ class Scanner:
         """Gather an inline formula. `is_open` says whether one is open after this token."""
         found = self._inline
         if found is None:
-            self._inline = Found("text", token.place) if is_open else None
+            self._inline = Found("text", token.place, words="".join(self._words)) if is_open else None
+            self._words.append(token.text)
         elif not is_open:
             self._inline = None
             return found

@@ -17,7 +17,7 @@ from peakonsym.claims.latex.functions import read_function, read_table
 from peakonsym.claims.latex.grouping import HiddenBracesError, is_time, ungrouped
 from peakonsym.claims.latex.layout import Chain, Item, Items, Step, Sum, Text, lone_item, run_of
 from peakonsym.claims.latex.lexemes import too_deep
-from peakonsym.claims.latex.names import Names, is_number
+from peakonsym.claims.latex.names import Names, is_number, pair_of_indices
 from peakonsym.claims.latex.patterns import DOTS, unclear
 from peakonsym.claims.latex.series import last_indices, read_series
 from peakonsym.claims.latex.times import moves
@@ -300,7 +300,11 @@ class Reader:
 
     def scripted(self, node: Node, item: Item) -> Node:
         """A node with the subscript, dots, power and factorial of an item."""
-        if item.lower:
+        letters = {part.text for part in run_of(item.lower)} - {"N"}
+        has_variable = any(each == "x" or self.names.knows((each, 0)) for each in letters)
+        if not has_variable and (pair := pair_of_indices(item)):
+            node = call("entry", node, *map(self.expression, pair), place=item.place)
+        elif item.lower:
             node = differentiated(
                 node, derivatives.subscript_variables(item, self.names), item.place
             )
@@ -317,6 +321,7 @@ class Reader:
     def _check_prime(self, node: Node, item: Item) -> None:
         if not moves(node, self.names):
             message = f"a prime is a time derivative, but {show(node)} is no function of time"
+            message += f"; as a letter, it is declared as {show(node)}prime" * (node == Name(show(node)))
             raise ReadError(message, item.place)
         of_arguments = any(key_of(name) in self.names.functions for name in syntax.free_names(node))
         if of_arguments or self.names.scope.setting.has_fields:
@@ -330,6 +335,8 @@ class Reader:
         subscript that differentiates, and the place of the next item.
         """
         item = items[at]
+        if item.primed and (primed := item.text + "prime" * item.dots) in self.names.counts:
+            item = replace(item, text=primed, dots=0, primed=False)
         scripted = self.names.read(item, defining=defining, bound=self.bound)
         indices, rest = scripted.indices, replace(item, lower=None, upper=scripted.power)
         if scripted.wants_square_index:
