@@ -15,7 +15,7 @@ from peakonsym.claims.latex.derivatives import by_site
 from peakonsym.claims.latex.directives import Directive
 from peakonsym.claims.latex.heads import HeadFinder, is_const, name_of, variables
 from peakonsym.claims.latex.hypotheses import as_ode
-from peakonsym.claims.latex.mentions import Mention, rival_of
+from peakonsym.claims.latex.mentions import Mention, Mentions
 from peakonsym.claims.latex.names import Names
 from peakonsym.claims.latex.splitting import Formula
 from peakonsym.claims.latex.statements import Statement, StatementReader, continued, plainly_defined
@@ -46,10 +46,11 @@ class ScopeReader:
 
     def __init__(self, directive: Directive, manuscript: Manuscript) -> None:
         self.directive, self._scope, self._manuscript = directive, directive.scope, manuscript
-        self._mentions: list[Mention] = []
-        self.obstacle = ""  # why no claim of the scope can be checked
+        self._mentions = Mentions()
+        self._obstacle = ""  # why no claim of the scope can be checked
         self.usage: Usage | None = None
         self._displays: list[tuple[Display, list[Formula]]] = []
+        self._turns: dict[int, int] = {}  # the place of each display among them, by its id
         self._broken: dict[Key, int] = {}  # the line of each definition that cannot be read
         self._trees: list[Node] = []
         self._must_use: list[Definition] = []
@@ -57,11 +58,13 @@ class ScopeReader:
 
     def add(self, display: Display, formulas: list[Formula]) -> None:
         """An unread display is added too, with no formulas."""
+        self._turns[id(display)] = len(self._displays)
         self._displays.append((display, formulas))
 
     def mention(self, mentions: Sequence[Mention]) -> None:
         """Note formulas in the text, or in an unread display, that give a name a value."""
-        self._mentions += (replace(each, turn=len(self._displays)) for each in mentions)
+        for mention in mentions:
+            self._mentions.add(mention, len(self._displays))
 
     @contextmanager
     def _reporting(self, display: Display | None, labels: Sequence[str] = ()) -> Iterator[None]:
@@ -77,14 +80,14 @@ class ScopeReader:
             return error
         usage = self.usage or Usage(self._reader, ())
         advice = usage.advice(error.name)
-        if mention := rival_of(error.name, self._mentions, self._reader):
+        if mention := self._mentions.of(error.name, self._reader):
             advice = f"line {mention.place.line} gives it a value, but {mention.remedy}"
         return ReadError(f"undeclared name {shorten(error.name.name)}; {advice}", error.place)
 
     def finish(self) -> None:
         errors = [] if self.directive.is_broken else self.directive.apply_lines(self._manuscript)
         if errors:
-            self.obstacle = f"the comment on line {errors[0].place.line} cannot be read"
+            self._obstacle = f"the comment on line {errors[0].place.line} cannot be read"
         for error in errors:
             self._manuscript.refuse(error)
         if self.directive.is_broken:
@@ -135,6 +138,11 @@ class ScopeReader:
             before = loose or ([last.formula] if last else [])
             if is_sequel := bool(before) and _continues(formulas):
                 formulas = continued(formulas, before)
+            elif _continues(formulas):
+                with self._reporting(display):
+                    message = "this continues a formula, but none that could be read ends just before it"
+                    raise ReadError(message, formulas[0].lexemes[0].place)
+                formulas = []
             following = every[at + 1] if at + 1 < len(every) else []
             loose = formulas if _continues(following) and _is_one_side(formulas) else []
             own = [] if loose else reader.read(formulas, display)
@@ -186,9 +194,8 @@ class ScopeReader:
         head, display = statement.head, statement.display
         assert head is not None
         name = name_of(head)
-        if display.role != "hypothesis" and (
-            mention := rival_of(name, self._mentions, self._reader, statement)
-        ):
+        mention = self._mentions.rival(statement, self._turns[id(display)], self._reader)
+        if mention and display.role != "hypothesis":
             raise ReadError(
                 f"this would define {show(name)}, but line {mention.place.line} gives it a value "
                 f"too, so it may be a claim; {mention.remedy}. If this is the definition, put "
@@ -211,12 +218,18 @@ class ScopeReader:
         ranges = tuple(span for span in statement.ranges.values() if span.index in own)
         letters = {*own, *map(show, arguments)}
         conditions = tuple(each for each in statement.conditions if self._bears_on(each, letters))
+        if not statement.is_variant:  # S = 1/c is the same formula whether or not c > 0
+            conditions = tuple(each for each in conditions if not self._is_on_constants(each))
         pair = replace(pair, ranges=ranges, conditions=conditions, defines=True)
         case = self._scope.definition(pair, statement.location(0))
         domain = tuple(span for span in self.directive.ranges if span.index in own)
         if case.order:
             return replace(case, ranges=case.ranges or domain)
         return replace(case, domain=domain)
+
+    def _is_on_constants(self, condition: Relation) -> bool:
+        declared = [self._scope.symbols.get(key_of(name)) for name in syntax.free_names(condition)]
+        return all(each and not each.moves and each.name != "x" for each in declared)
 
     def _bears_on(self, condition: Relation, letters: set[str]) -> bool:
         """A condition on k does not limit a formula beside it that has no k."""
@@ -305,7 +318,8 @@ class ScopeReader:
         return replace(pair, ranges=(*reversed(needed), *pair.ranges))
 
     def _state_links(self, links: Sequence[_Link]) -> None:
-        stuck = [display for display, _ in self._displays if display.role == "hypothesis"]
+        hypotheses = (display for display, _ in self._displays if display.role == "hypothesis")
+        unread = next((display for display in hypotheses if display.is_unreadable), None)
         seen: set[tuple[int, Relation]] = set()  # a link that ± leaves alone is stated once
         for link in links:
             display = link.statement.display
@@ -319,20 +333,22 @@ class ScopeReader:
                         self._scope.assume(link.pair, link.location)
                     )
                 else:
-                    self._claim(link, [each for each in stuck if each.is_unreadable])
+                    self._claim(link, unread)
+            if display.role == "hypothesis" and display.is_unreadable:
+                unread = unread or display
         if len(self._manuscript.errors) == self._errors_before:
             with self._reporting(None):
                 self._scope.check_cycles()
                 self._manuscript.must_use += self._must_use
 
-    def _claim(self, link: _Link, unread: Sequence[Display]) -> None:
+    def _claim(self, link: _Link, unread: Display | None) -> None:
         """A claim that needs something unreadable is listed as not checked."""
-        display, obstacle = link.statement.display, self.obstacle
+        display, obstacle = link.statement.display, self._obstacle
         if link.pair.signs == ("!=",):
             message = "only equalities and inequalities can be checked; ≠ can be a condition"
             raise ReadError(message, link.pair.place)
         if unread:
-            obstacle = f"the hypothesis on line {unread[0].location.line} cannot be read"
+            obstacle = f"the hypothesis on line {unread.location.line} cannot be read"
         is_own = True
         try:
             self._scope.check_relation(link.pair)
@@ -343,12 +359,12 @@ class ScopeReader:
             ]
         except ReadError as error:
             key = key_of(error.name) if isinstance(error, UnknownNameError) else None
-            if is_own and key not in self._broken and not self.obstacle:
+            if is_own and key not in self._broken and not self._obstacle:
                 raise
             lines = [self._broken.get(key or ("", 0), error.place.line)]
-            if key not in self._broken and not self.obstacle:
+            if key not in self._broken and not self._obstacle:
                 self._manuscript.refuse(self._with_advice(error))
-        if lines and not self.obstacle:
+        if lines and not self._obstacle:
             obstacle = f"it needs line {lines[0]}, which cannot be read"
         if obstacle:
             name = shorten(show(link.pair), 100)

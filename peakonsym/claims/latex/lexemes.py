@@ -7,7 +7,7 @@ from typing import NamedTuple
 from peakonsym.claims import limits
 from peakonsym.claims.characters import SUPERSCRIPTS
 from peakonsym.claims.latex import commands, packages
-from peakonsym.claims.latex.tokens import Stream, Token, spelling
+from peakonsym.claims.latex.tokens import Stream, Token, spelling, split_at_dollars
 from peakonsym.claims.places import Place, ReadError, ambiguous, shorten, suggestion
 
 _DIGITS = frozenset("0123456789")
@@ -248,7 +248,7 @@ class _Lexer:
 
     def _prose(self, token: Token, contents: Sequence[Token]) -> None:
         """Words that join formulas or give a case, with inline mathematics between them."""
-        for is_math, part in _split_at_dollars(contents):
+        for is_math, part in split_at_dollars(contents):
             if is_math:
                 self.read(part)
                 continue
@@ -387,16 +387,6 @@ def _mark(stream: Stream) -> str:
 
 def _marked(word: str) -> list[tuple[str, str]]:
     return [("LBRACE", "{"), ("WORD", word), ("RBRACE", "}")]
-
-
-def _split_at_dollars(tokens: Sequence[Token]) -> list[tuple[bool, list[Token]]]:
-    parts: list[list[Token]] = [[]]
-    for token in tokens:
-        if token.text in ("$", "\\(", "\\)"):
-            parts.append([])
-        else:
-            parts[-1].append(token)
-    return [(at % 2 == 1, part) for at, part in enumerate(parts)]
 
 
 def _braced(tokens: Sequence[Token], owner: Token) -> list[Token]:

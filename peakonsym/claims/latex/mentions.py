@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from peakonsym.claims.latex.brackets import match_brackets
-from peakonsym.claims.latex.heads import left_name, variables
+from peakonsym.claims.latex.heads import left_name, name_of, variables
 from peakonsym.claims.latex.layout import Chain, Item, parse_layout
 from peakonsym.claims.latex.lexemes import Lexeme, lexemes
 from peakonsym.claims.latex.macros import Macros
@@ -21,6 +21,7 @@ from peakonsym.claims.places import Place, ReadError
 from peakonsym.claims.records import key_of
 from peakonsym.claims.syntax import Name
 
+_MOST_KEPT = 50  # mentions of one letter in one scope
 _LONGEST_NAME = 40  # tokens
 _INTRODUCTION = re.compile(r"(?i)\b(where|with|here|writ\w+|let|set|put|defin\w+|denot\w+)\b[^.]*$")
 _EQUALS = ("=", "\\coloneqq", "\\equiv", "\\triangleq")
@@ -35,7 +36,6 @@ class Mention:
     place: Place
     is_inline: bool
     introduces: bool  # the words before it, such as "where", say that it is a definition
-    turn: int = 0  # how many displays of the scope stand before it
 
     @property
     def remedy(self) -> str:
@@ -79,18 +79,38 @@ def _read(tokens: Sequence[Token]) -> list[Lexeme]:
     return match_brackets(lexemes(tokens))
 
 
-def rival_of(
-    name: Name, mentions: Sequence[Mention], reader: Reader, statement: Statement | None = None
-) -> Mention | None:
-    """The first mention that gives this name a value, other than the one that a statement gives."""
-    value = statement and [each[:2] for each in statement.right_side if each.kind != "COMMA"]
-    for mention in mentions:
-        try:
-            other, scripts, by, _ = reader.name(mention.name, defining=True)
-        except ReadError:
-            continue
-        is_general = len(variables(other)) == len(other.indices)
-        covers = key_of(other) == key_of(name) and (is_general or other == name)
-        if covers and scripts.is_bare and not by and mention.value != value:
-            return mention
-    return None
+class Mentions:
+    """The mentions of one scope, each with the number of the scope's displays that precede it."""
+
+    def __init__(self) -> None:
+        self._by_letter: dict[str, list[tuple[Mention, int]]] = {}
+
+    def add(self, mention: Mention, turn: int) -> None:
+        same_letter = self._by_letter.setdefault(mention.name[0].text, [])
+        if len(same_letter) < _MOST_KEPT:
+            same_letter.append((mention, turn))
+
+    def of(self, name: Name, reader: Reader) -> Mention | None:
+        """The first mention that gives a name a value."""
+        found = self._by_letter.get(name.name, ())
+        return next((each for each, _ in found if _covers(each, name, reader)), None)
+
+    def rival(self, definition: Statement, turn: int, reader: Reader) -> Mention | None:
+        """The first mention that gives another value to the name that a display would define."""
+        assert definition.head is not None
+        value = [each[:2] for each in definition.right_side if each.kind != "COMMA"]
+        for mention, at in self._by_letter.get(left_name(definition.chain)[0].text, ()):
+            counts = (at <= turn or mention.introduces) and mention.value != value
+            if counts and _covers(mention, name_of(definition.head), reader):
+                return mention
+        return None
+
+
+def _covers(mention: Mention, name: Name, reader: Reader) -> bool:
+    try:
+        other, scripts, by, _ = reader.name(mention.name, defining=True)
+    except ReadError:
+        return False
+    is_general = len(variables(other)) == len(other.indices)
+    covers = key_of(other) == key_of(name) and (is_general or other == name)
+    return covers and scripts.is_bare and not by

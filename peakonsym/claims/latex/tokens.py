@@ -84,6 +84,17 @@ def spelling(tokens: Iterable[Token]) -> str:
     return "".join(token.text for token in tokens).strip()
 
 
+def split_at_dollars(tokens: Sequence[Token]) -> list[tuple[bool, list[Token]]]:
+    """The parts of a text, each with whether it is inline mathematics."""
+    parts: list[list[Token]] = [[]]
+    for token in tokens:
+        if token.text in ("$", "\\(", "\\)"):
+            parts.append([])
+        else:
+            parts[-1].append(token)
+    return [(at % 2 == 1, part) for at, part in enumerate(parts)]
+
+
 class Stream:
     """Tokens to be read, with room in front for those of a macro or of an included file."""
 
