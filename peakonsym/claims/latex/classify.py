@@ -34,7 +34,7 @@ _Case = tuple[Statement, Definition]
 
 @dataclass(frozen=True)
 class _Link:
-    """Two sides and a sign, still without the ranges that the statement has beside it."""
+    """Two sides and a sign, from the chain of a statement."""
 
     pair: Relation
     statement: Statement
@@ -52,6 +52,7 @@ class ScopeReader:
         self._displays: list[tuple[Display, list[Formula]]] = []
         self._turns: dict[int, int] = {}  # the place of each display among them, by its id
         self._broken: dict[Key, int] = {}  # the line of each definition that cannot be read
+        self._provisos: dict[Key, list[Relation]] = {}
         self._trees: list[Node] = []
         self._must_use: list[Definition] = []
         self._errors_before = len(manuscript.errors)
@@ -74,6 +75,14 @@ class ScopeReader:
             self._manuscript.refuse(self._with_advice(error), labels[0] if labels else "")
             if display is not None:
                 display.is_unreadable = True
+                self._note_unchecked(display, error)
+
+    def _note_unchecked(self, display: Display, error: ReadError) -> None:
+        """A display that continues a faulty one has no error of its own, but must be listed."""
+        place, equation = display.location, self._scope.setting.equation
+        if error.place.file == place.file and error.place.line < place.line:
+            cause = f"it needs line {error.place.line}, which cannot be read"
+            display.unchecked.append(not_checked("this display", equation, None, place, cause))
 
     def _with_advice(self, error: ReadError) -> ReadError:
         if not isinstance(error, UnknownNameError) or not error.message.startswith("undeclared"):
@@ -140,7 +149,9 @@ class ScopeReader:
                 formulas = continued(formulas, before)
             elif _continues(formulas):
                 with self._reporting(display):
-                    message = "this continues a formula, but none that could be read ends just before it"
+                    message = (
+                        "this continues a formula, but none that could be read ends just before it"
+                    )
                     raise ReadError(message, formulas[0].lexemes[0].place)
                 formulas = []
             following = every[at + 1] if at + 1 < len(every) else []
@@ -218,8 +229,10 @@ class ScopeReader:
         ranges = tuple(span for span in statement.ranges.values() if span.index in own)
         letters = {*own, *map(show, arguments)}
         conditions = tuple(each for each in statement.conditions if self._bears_on(each, letters))
-        if not statement.is_variant:  # S = 1/c is the same formula whether or not c > 0
-            conditions = tuple(each for each in conditions if not self._is_on_constants(each))
+        if not statement.is_variant and head in (name, Call(name, arguments)):
+            provisos = [each for each in conditions if self._is_proviso(each, letters)]
+            self._provisos.setdefault(key_of(name), []).extend(provisos)
+            conditions = tuple(each for each in conditions if each not in provisos)
         pair = replace(pair, ranges=ranges, conditions=conditions, defines=True)
         case = self._scope.definition(pair, statement.location(0))
         domain = tuple(span for span in self.directive.ranges if span.index in own)
@@ -227,13 +240,16 @@ class ScopeReader:
             return replace(case, ranges=case.ranges or domain)
         return replace(case, domain=domain)
 
-    def _is_on_constants(self, condition: Relation) -> bool:
-        declared = [self._scope.symbols.get(key_of(name)) for name in syntax.free_names(condition)]
-        return all(each and not each.moves and each.name != "x" for each in declared)
+    def _is_proviso(self, condition: Relation, own: set[str]) -> bool:
+        """Whether a definition's condition, such as t > 0, is for each claim that uses it to assume."""
+        found = set(map(key_of, syntax.free_names(condition)))
+        is_real = any(key == ("t", 0) or key in self._scope.symbols or key[1] for key in found)
+        return is_real and found.isdisjoint((letter, 0) for letter in own - {"t"})
 
     def _bears_on(self, condition: Relation, letters: set[str]) -> bool:
         """A condition on k does not limit a formula beside it that has no k."""
         found = {name.name for name in syntax.free_names(condition) if not name.indices} - {"mod"}
+        found -= {span.index for span in condition.ranges}
         indices = {each for each in found if not self._names.knows((each, 0))}
         return not indices or bool(indices & letters)
 
@@ -280,7 +296,8 @@ class ScopeReader:
         ready = []
         for link in links:
             with self._reporting(link.statement.display, [link.location.label]):
-                pair = replace(link.pair, conditions=link.statement.conditions)
+                own = tuple(each for each in link.statement.conditions if not each.ranges)
+                pair = replace(link.pair, conditions=own)
                 pair = trees.with_children(pair, dependence.completed)
                 if link.statement.display.role == "hypothesis" and self._is_ode(pair, link):
                     continue
@@ -328,18 +345,36 @@ class ScopeReader:
             seen.add((id(display), link.pair))
             with self._reporting(display, [link.location.label]):
                 if display.role == "hypothesis" and link.pair.signs != ("=",):
-                    self._scope.check_relation(link.pair)
-                    self._manuscript.assumptions.append(
-                        self._scope.assume(link.pair, link.location)
-                    )
+                    self._assume(link)
                 else:
-                    self._claim(link, unread)
+                    with self._assuming_chains(link):
+                        self._claim(link, unread)
             if display.role == "hypothesis" and display.is_unreadable:
                 unread = unread or display
         if len(self._manuscript.errors) == self._errors_before:
             with self._reporting(None):
                 self._scope.check_cycles()
                 self._manuscript.must_use += self._must_use
+
+    def _assume(self, link: _Link) -> None:
+        if any(each.ranges for each in link.statement.conditions):
+            raise ReadError(
+                "a hypothesis cannot have a condition with an ellipsis", link.pair.place
+            )
+        self._scope.check_relation(link.pair)
+        self._manuscript.assumptions.append(self._scope.assume(link.pair, link.location))
+
+    @contextmanager
+    def _assuming_chains(self, link: _Link) -> Iterator[None]:
+        """A condition such as x_1 < ... < x_N has a range of its own, as only an assumption can."""
+        count = len(self._scope.assumptions)
+        try:
+            for condition in (each for each in link.statement.conditions if each.ranges):
+                self._scope.check_relation(condition)
+                self._scope.assume(condition, link.location)
+            yield
+        finally:
+            del self._scope.assumptions[count:]
 
     def _claim(self, link: _Link, unread: Display | None) -> None:
         """A claim that needs something unreadable is listed as not checked."""
@@ -354,6 +389,12 @@ class ScopeReader:
             self._scope.check_relation(link.pair)
             is_own = False
             claim = self._scope.claim(link.pair, link.location)
+            for key in dict.fromkeys(case.key for case in claim.definitions):
+                for proviso in self._provisos.get(key, ()):
+                    self._scope.assume(proviso, link.location)
+            claim = (
+                self._scope.claim(link.pair, link.location) if self._scope.assumptions else claim
+            )
             lines = [
                 self._broken[case.key] for case in claim.definitions if case.key in self._broken
             ]

@@ -33,6 +33,8 @@ class Proviso:
 
     def opposites(self) -> list["Proviso"]:
         """The ways in which it can fail, no two of which overlap."""
+        if chain := next((each for each in self.conditions if each.ranges), None):
+            raise ReadError("cannot read an alternative to a chain with an ellipsis", chain.place)
         bounds = (_bounds(span) for span in self.ranges)
         links = [link for each in (*bounds, *self.conditions) for link in each.links()]
         return [

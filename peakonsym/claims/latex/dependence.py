@@ -111,7 +111,9 @@ class Dependence:
         hidden = self._varying_with(variable) - {key_of(variable)}
         used = set(map(key_of, syntax.free_names(body)))
         if used & (hidden | {("dx", 0), ("partial", 0)}) or key_of(variable) not in used:
-            message = f"cannot put a value for {variable.name} here; give each function its argument"
+            message = (
+                f"cannot put a value for {variable.name} here; give each function its argument"
+            )
             raise ReadError(message, variable.place)
         return trees.bounded(trees.substituted(body, {variable.name: value}))
 

@@ -6,10 +6,11 @@ in a Hankel or Vandermonde matrix. Or the matrix is banded, and each diagonal fo
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from peakonsym.claims import syntax
 from peakonsym.claims.latex import trees
-from peakonsym.claims.latex.patterns import DOTS, Pattern, find_pattern, simplified
+from peakonsym.claims.latex.patterns import DOTS, Pattern, are_equal, find_pattern, simplified
 from peakonsym.claims.latex.trees import ONE, ZERO, Linear
 from peakonsym.claims.places import Place, ReadError
 from peakonsym.claims.syntax import Branch, Name, Node, Range, Relation
@@ -108,22 +109,52 @@ def _entry(line: _Line, position: Name, length: Linear | None) -> Node:
 
 
 def _by_rows(grid: Grid, i: Name, j: Name) -> tuple[Node, Linear | None, Linear | None]:
-    shown = [row for row in grid if not all(cell in _FILLERS for cell in row)]
+    """The rows that show both their ends fix the pattern. What the others show must fit it."""
+    is_whole = [_is_whole(row) for row in grid]
+    shown = [_with_dots(row) for row, whole in zip(grid, is_whole, strict=True) if whole]
     _require(shown and len({len(row) for row in shown}) == 1)
-    _require(not any(cell in (BLANK, DIAGONAL_DOTS) for row in shown for cell in row))
-    _require(len({tuple(cell == DOTS for cell in row) for row in shown}) == 1)
+    _require(len({DOTS in row for row in shown}) == 1)
     lines = [_line(row, j) for row in shown]
     widths = {line.length for line in lines} - {None}
     _require(len(widths) <= 1)
     width = next(iter(widths), None)
     _require(width is not None or not any(line.last for line in lines))
     entries = (_entry(line, j, width) for line in lines)
-    column = [DOTS if all(cell in _FILLERS for cell in row) else next(entries) for row in grid]
-    rows = _line(column, i)
+    rows = _line([next(entries) if whole else DOTS for whole in is_whole], i)
     _require(rows.length is not None or not rows.last)
     # A row that stands apart is a border. More than two are a pattern that was not understood.
     _require(rows.middle is None or len(rows.first) + len(rows.last) <= 2)
-    return simplified(_entry(rows, i, rows.length)), rows.length, width
+    entry = simplified(_entry(rows, i, rows.length))
+    gaps = [all(cell in _FILLERS for cell in row) for row in grid]
+    for at, row in enumerate(grid):
+        for column, cell in enumerate(row if not is_whole[at] else ()):
+            if cell not in _FILLERS:
+                across = _position([each in _FILLERS for each in row], column, width)
+                place = {i.name: _position(gaps, at, rows.length), j.name: across}
+                _require(are_equal(cell, simplified(trees.substituted(entry, place))))
+    return entry, rows.length, width
+
+
+def _is_whole(row: Sequence[Node]) -> bool:
+    ends = row[0] not in _FILLERS and row[-1] not in _FILLERS
+    return ends and DIAGONAL_DOTS not in row and (BLANK not in row or DOTS in row)
+
+
+def _with_dots(row: Sequence[Node]) -> list[Node]:
+    """An empty cell beside the dots belongs to them. Any other would be a 0, and ends the search."""
+    cells = [DOTS if cell == BLANK else cell for cell in row]
+    _require(sum(pair[0] != DOTS == pair[1] for pair in pairwise(cells)) <= 1)
+    return cells
+
+
+def _position(gaps: Sequence[bool], at: int, length: Linear | None) -> Node:
+    """The number of a row or a column, counted from the end that no gap parts it from."""
+    _require(any(gaps))
+    if not any(gaps[:at]):
+        return trees.shifted(ONE, at)
+    _require(length is not None and not any(gaps[at:]))
+    assert length is not None
+    return (length - (len(gaps) - 1 - at)).tree()
 
 
 def _by_diagonals(grid: Grid, i: Name, j: Name) -> tuple[Node, Linear | None, Linear | None]:

@@ -65,6 +65,9 @@ class _Lexer:
             self._emit("DOTS", "...", token)
         elif text in _DIGITS or (text == "." and self._starts_decimal(stream)):
             self._number(token, stream)
+        elif text == "." and stream.peek(spaces=True).isalnum():
+            advice = "Write \\cdot for a product, or a space after the full stop."
+            raise ambiguous("a product", "two formulas", advice, token.place)
         elif text == "=" and stream.accept(":"):
             self._emit("RELATION", "=:", token)
         elif (standard := packages.in_standard_latex(token, stream)) is not None:

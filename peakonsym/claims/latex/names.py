@@ -72,7 +72,9 @@ class Names:
         self.set_functions: dict[str, int] = {}  # how many sets stand below each, as in Ψ_I
         self.derivatives: dict[Key, Relation] = {}  # definitions that u_x(1, t) and Q'(0) need
         self.matrices = {  # the names whose definition shows a matrix, so that L_{12} is an entry
-            key[0] for key, cases in scope.definitions.items() if not key[1] and _is_grid(cases[0].body)
+            key[0]
+            for key, cases in scope.definitions.items()
+            if not key[1] and _is_grid(cases[0].body)
         }
         self.applied: set[str] = set()  # the letters that are written as if they were functions
         self.operators: set[str] = set()  # the words that are set as operators are

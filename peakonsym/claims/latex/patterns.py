@@ -254,18 +254,25 @@ class _Aligner:
                 continue
             seen.add(product)
             try:
-                _, places = self._parts([product, *full])
+                self._parts([product, *full])
             except _MismatchError:
                 continue
-            if all(_is_plausible(values) for values in places):
+            if all(_could_become(factor, full[0].factors[slot]) for slot, factor in given.items()):
                 yield product
         if self._trials > 2**_MOST_FACTORS:
             raise _MismatchError
 
 
-def _is_plausible(values: Values) -> bool:
-    """A letter does not turn into a number or another letter, as z would in z, 1, n."""
-    return values[0].is_constant or all({*values[0].slopes} <= {*each.slopes} for each in values)
+def _could_become(factor: Node, other: Node) -> bool:
+    """A letter does not turn into a number or another letter, as the z of z + ... + nz would."""
+    first, second = Linear.of(factor), Linear.of(other)
+    return first is None or second is None or {*first.slopes} <= {*second.slopes}
+
+
+def are_equal(first: Node, second: Node) -> bool:
+    """Whether two terms are the same, once their indices are simplified."""
+    common = _common([first, second])
+    return common is not None and not common[1]
 
 
 def _could_be_integer(base: Node) -> bool:

@@ -97,7 +97,9 @@ class Scanner:
         """Gather an inline formula. `is_open` says whether one is open after this token."""
         found = self._inline
         if found is None:
-            self._inline = Found("text", token.place, words="".join(self._words)) if is_open else None
+            self._inline = (
+                Found("text", token.place, words="".join(self._words)) if is_open else None
+            )
             self._words.append(token.text)
         elif not is_open:
             self._inline = None
@@ -147,7 +149,7 @@ class Scanner:
             return Found(environment, opener.place, error=error)
         self._abandoned = False
         if environment.endswith("numcases"):
-            tokens.append(opener._replace(text="end cases"))
+            tokens.append(opener._replace(text="}"))
         return Found(environment, opener.place, tokens, self._label, unclosed)
 
     def _with_arguments(self, environment: str, opener: Token) -> str:
@@ -162,12 +164,8 @@ class Scanner:
         if environment.endswith(("alignat", "IEEEeqnarray")):
             stream.argument(opener)
         if environment.endswith("numcases"):
-            stream.push(
-                [
-                    *stream.argument(opener),
-                    *(opener._replace(text=text) for text in ("\\begin", "{", "cases", "}")),
-                ]
-            )
+            cases = (opener._replace(text=text) for text in ("\\cases", "{"))
+            stream.push([*stream.argument(opener), *cases])
         return environment
 
     def _contents(self, opener: Token, closer: str) -> list[Token]:

@@ -133,7 +133,8 @@ def _summed(
     if len(letters) == 3 and len(chains) == 1 and in_body.isdisjoint(letters[::2]):
         return letters[1:2]
     if len(letters) > 1:
-        letters = [letter for letter in letters if letter in in_body] or letters[:1]
+        kept = (each for each in letters if each in in_body or each not in names.indices)
+        letters = [*kept] or letters[:1]
     is_order = chains[0].signs != "≠" and letters[:1] and letters[0] in names.indices
     if reader.is_sure and len(letters) > 1 and letters[-1] in names.indices and not is_order:
         readings = f"a sum over {' and '.join(letters)}", f"one for each {letters[-1]} of the scope"

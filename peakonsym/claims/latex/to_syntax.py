@@ -321,7 +321,9 @@ class Reader:
     def _check_prime(self, node: Node, item: Item) -> None:
         if not moves(node, self.names):
             message = f"a prime is a time derivative, but {show(node)} is no function of time"
-            message += f"; as a letter, it is declared as {show(node)}prime" * (node == Name(show(node)))
+            message += f"; as a letter, it is declared as {show(node)}prime" * (
+                node == Name(show(node))
+            )
             raise ReadError(message, item.place)
         of_arguments = any(key_of(name) in self.names.functions for name in syntax.free_names(node))
         if of_arguments or self.names.scope.setting.has_fields:
