@@ -53,9 +53,15 @@ def _refusal(claim: Claim, n: Size, error: InputError) -> Verdict:
 
 
 def _at_one_n(claim: Claim, n: Size, sampled: bool) -> Decision:
-    instance = Instance(claim, n)
-    verdict = verdict_on(claim, n, instance.decide(sampled))
-    return Decision(verdict, instance.used, empty=not instance.goals)
+    """Under the layout "all" there is an instance for each layout, and otherwise one."""
+    instances, verdicts = [], []
+    for setting in claim.setting.each_layout(n):
+        instances.append(instance := Instance(replace(claim, setting=setting), n))
+        if not (verdict := instance.decide(sampled)) and setting.chosen:
+            verdict = replace(verdict, reason=f"in the layout {setting.chosen}\n{verdict.reason}")
+        verdicts += [verdict] * bool(instance.goals)
+    used = frozenset[int]().union(*(instance.used for instance in instances))
+    return Decision(verdict_on(claim, n, together(verdicts)), used, empty=not verdicts)
 
 
 def _for_every_n(claim: Claim, sampled: bool) -> Decision:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
+from itertools import product
 from typing import Any
 
 from peakonsym._errors import InputError
@@ -11,7 +12,7 @@ from peakonsym.claims import limits
 from peakonsym.claims.places import NOWHERE, Place, shorten, suggestion
 from peakonsym.claims.syntax import Interval
 from peakonsym.equations import EQUATIONS, find_equation
-from peakonsym.equations.selection import make_train
+from peakonsym.equations.selection import make_train, require_feature
 from peakonsym.equations.train import Train
 
 Size = int | str | None  # a number of sites, "all", or nothing
@@ -23,6 +24,9 @@ KINDS = {
     "functions": "a function of t",
     "fields": "a field",
 }
+
+EVERY_LAYOUT = "all"
+MAX_N_EVERY_LAYOUT = 8  # there are 2^(N − 1) layouts
 
 _SWITCH = {"": True, "yes": True, "true": True, "on": True}
 _SWITCH |= dict.fromkeys(("no", "false", "off", "none"), False)
@@ -53,7 +57,8 @@ class Declaration:
 class Setting:
     """`equation` is None for an author's own system. A layout or multiplicities may stand for `n`.
 
-    `symbols` has the declared names of all four kinds.
+    `symbols` has the declared names of all four kinds. Under the layout "all", a claim is made for
+    every layout of n sites, and `chosen` is the one for which it is being decided.
     """
 
     equation: str | None = None
@@ -62,9 +67,12 @@ class Setting:
     multiplicities: tuple[int, ...] | None = None
     antiresonant: int = False  # the number of pairs
     symbols: frozenset[Declaration] = frozenset()
+    chosen: str | None = None
 
     @property
     def sizes(self) -> tuple[Size, ...]:
+        if self.layout == EVERY_LAYOUT:
+            return self.n or (None,)
         implied = len(self.layout or "") or sum(self.multiplicities or ())
         return self.n or (implied or None,)
 
@@ -79,7 +87,15 @@ class Setting:
     def train(self, n: Size) -> Train | None:
         if self.equation is None:
             return None
-        return _train(replace(self, n=None, symbols=frozenset()), n)
+        layout = self.chosen if self.layout == EVERY_LAYOUT else self.layout
+        return _train(replace(self, n=None, layout=layout, symbols=frozenset()), n)
+
+    def each_layout(self, n: Size) -> list["Setting"]:
+        """One setting for each layout that is meant. Of two mirror images, u comes first in it."""
+        if self.layout != EVERY_LAYOUT or not isinstance(n, int):
+            return [self]
+        words = ("u" + "".join(rest) for rest in product("uv", repeat=n - 1))
+        return [replace(self, chosen=word) for word in words]
 
     def check(self) -> None:
         """Raise an `InputError` unless every size selects a train."""
@@ -87,6 +103,10 @@ class Setting:
             raise InputError("a layout, multiplicities or antiresonance needs an equation")
         if self.is_special and self.n == ("all",):
             raise InputError("N = all does not go with a layout, multiplicities or antiresonance")
+        if self.layout == EVERY_LAYOUT:
+            require_feature(EQUATIONS[str(self.equation)], "a layout", "has_layouts")
+            if any(isinstance(n, int) and n > MAX_N_EVERY_LAYOUT for n in self.sizes):
+                raise InputError(f"layout all is limited to N ≤ {MAX_N_EVERY_LAYOUT}")
         for n in self.sizes:
             if n != "all":
                 self.train(n)

@@ -5,10 +5,11 @@ from functools import cache
 
 import sympy
 from sympy import Expr, S
+from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
 from peakonsym.claims.records import Key
-from peakonsym.claims.settings import Setting
+from peakonsym.claims.settings import EVERY_LAYOUT, Setting
 from peakonsym.equations import EQUATIONS, lemmas, symbols
 from peakonsym.equations.odes import M, X, in_coordinates
 from peakonsym.equations.record import Equation
@@ -16,6 +17,11 @@ from peakonsym.equations.train import KINDS, Train
 
 _IN_V = {"n": "m", "h": "g"}  # with two components: other names for the data of a site in v
 _STRING = ("y", "l", "g", "h")
+
+# Under the layout "all": the number of groups, the size of the p-th from the right, and the data
+# of its i-th site from the left. Each says whether it is a function of time.
+_BY_GROUP = {("G", 0): False, ("N", 1): False, ("x", 2): True, ("m", 2): True}
+_BY_GROUP |= {("sigma", 2): False, ("tau", 2): False}
 
 
 class NeedsNumberError(Exception):
@@ -33,6 +39,8 @@ def builtin_names(setting: Setting) -> Mapping[Key, bool]:
         names["a", 2] = True
     if setting.antiresonant:
         names["c", int(setting.antiresonant > 1)] = False
+    if setting.layout == EVERY_LAYOUT:
+        names |= _BY_GROUP
     return names
 
 
@@ -78,6 +86,8 @@ def builtin_value(equation: Equation, train: Train | None, name: str, at: Sequen
         return symbols.theta
     if train is None:
         return _at_any_site(equation, name, at)
+    if (name, len(at)) in _BY_GROUP:
+        return _in_group(train, name, at)
     if name == "xi":
         level = _within(at[0], 0, train.n, "the number of sites to its right", train)
         curve = train.at_level(equation.closed_form.characteristic, level)
@@ -129,6 +139,22 @@ def _at_site(train: Train, name: str, index: Expr) -> Expr:
     if name in ("x", "m"):
         return (train.positions if name == "x" else train.amplitudes)[at]
     return _string_datum(train.equation, name).xreplace({X: site.position, M: site.amplitude})
+
+
+def _in_group(train: Train, name: str, at: Sequence[Expr]) -> Expr:
+    count = len(train.groups)
+    if name == "G":
+        return S(count)
+    before = count - _within(at[0], 1, count, "a group", train)  # the groups to its left
+    size = train.groups[before]
+    if name == "N":
+        return S(size)
+    if name in ("x", "m"):
+        place = _within(at[1], 1, size, "a site of this group", train)
+        return _at_site(train, name, S(sum(train.groups[:before]) + place))
+    if (value := train.resolve(sympy.Function(name)(*at))).has(AppliedUndef):
+        raise InputError(f"the layout {train.layout} has no such constant")
+    return value
 
 
 @cache

@@ -8,14 +8,11 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from peakonsym._errors import InputError
 from peakonsym.claims.settings import Setting
-from peakonsym.claims.vocabulary import builtin_names
 from peakonsym.equations.symbols import delta, i, j, k, n, t
 from peakonsym.equations.train import Train
-from peakonsym.export.latex import statements
+from peakonsym.export.latex import scopes, statements
 from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_lines_of, room_for
-from peakonsym.export.latex.notation import letter
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.statements import AMPLITUDES, PART, indexed
 from peakonsym.export.order import At, factor_key
@@ -35,7 +32,13 @@ class Formulas:
         self.printer = statements.make_printer(train.equation, options, stems)
         self.room = ROOM[options.columns]
         self.is_written_out = options.expand or not has_simple_spectrum(train)
-        self._check_own_names()
+        layout = None if train.is_generic or not train.equation.has_layouts else train.layout
+        self._setting = Setting(
+            train.equation.name, (train.n,), layout, train.multiplicities, train.antiresonant
+        )
+        self._counts = [len(measure.nodes) for measure in train.measures]
+        defined = (name.__name__ for name in self.form.named)
+        scopes.check_defined_names(defined, self._setting, self.printer.notation)
 
     @cached_property
     def solution(self) -> Display:
@@ -67,7 +70,7 @@ class Formulas:
     def subsets(self) -> Display | None:
         if self.is_written_out or not self._atoms:
             return None
-        rows = statements.subset_rows(self.printer, self.form, sympy.Integer(self.train.n))
+        rows = statements.subset_rows(self.printer, self.form, self._counts, self.train.n)
         return self._display("subsets", rows, in_lines_of(rows, 2))
 
     @cached_property
@@ -83,19 +86,21 @@ class Formulas:
         return self._display("time", rows, in_lines_of(rows, 2))
 
     @property
-    def scope(self) -> str:
-        """The comment under which `peakonsym check` reads the displays back."""
+    def scopes(self) -> dict[str, str]:
+        """The comment before each display at which the scope changes."""
         train, notation = self.train, self.printer.notation
         ranges = {k: (1, train.n)} if self._symbolic_names else {}
         if self.label_range:
             ranges[n] = self.label_range
         if not train.multiplicities:
             ranges |= {at: (1, count) for at, count in self._residue_counts.items() if count > 1}
-        words = statements.scope_words(train)
-        words[2:2] = [f"{self.printer(at)}={low}..{high}" for at, (low, high) in ranges.items()]
-        own = self._own_names
-        names = [f"{letter(old)}:{letter(new)}" for old, new in notation.renames if old not in own]
-        return "% peakonsym: " + " ".join(words + [f"rename={','.join(names)}"] * bool(names))
+        found = {"solution": scopes.scope_comment(self._setting, ranges, notation)}
+        if self.subsets:
+            sizes = scopes.subset_ranges(self.form, self._counts)
+            is_small = train.n <= scopes.LARGEST_CHECKED_N
+            comment = scopes.scope_comment(self._setting, sizes, notation)
+            found |= {"subsets": comment if is_small else scopes.OFF, "time": found["solution"]}
+        return found
 
     @cached_property
     def label_range(self) -> tuple[int, int] | None:
@@ -107,7 +112,6 @@ class Formulas:
     def prose(self) -> dict[str, Any]:
         """The short formulas that stand in sentences."""
         train, printer = self.train, self.printer
-        counts = [len(measure.nodes) for measure in train.measures]
         constants = [symbol for symbol in train.symbols if symbol.name.startswith(("sig", "tau"))]
         return {
             "count": str(train.n),
@@ -115,7 +119,7 @@ class Formulas:
             "nodes": [
                 _listed([*map(printer, each.nodes)]) for each in train.measures if each.nodes
             ],
-            "index_sets": [_index_set(count) for count in counts],
+            "index_sets": [_index_set(count) for count in self._counts],
             "constants": [*map(printer, constants)],
             "constraints": [f"{printer(low)} < {printer(high)}" for low, high in train.constraints],
             "poles": [
@@ -131,8 +135,7 @@ class Formulas:
 
     @property
     def _residue_counts(self) -> dict[Symbol, int]:
-        pairs = zip((i, j), self.train.measures, strict=False)
-        return {index: len(measure.nodes) for index, measure in pairs}
+        return dict(zip((i, j), self._counts, strict=False))
 
     @cached_property
     def _sites(self) -> tuple[list[Equality], list[Equality]]:
@@ -171,19 +174,6 @@ class Formulas:
     def _built_in_names(self) -> list[Any]:
         """The named sums whose definition has one form at every level."""
         return [name for name, value in self.form.named.items() if not value.has(sympy.Piecewise)]
-
-    @property
-    def _own_names(self) -> set[str]:
-        """The named sums that the checker knows only from the export's definitions."""
-        return {name.__name__ for name in self.form.named if name not in self._built_in_names}
-
-    def _check_own_names(self) -> None:
-        """A definition under a built-in name would be read back as a claim about that name."""
-        renames = dict(self.options.rename)
-        known = builtin_names(Setting(self.train.equation.name, (self.train.n,)))
-        for old in sorted(self._own_names & renames.keys()):
-            if (new := renames[old]) not in renames and any(new == name for name, _ in known):
-                raise InputError(f"rename: {old} cannot become {new}, which `check` has built in")
 
     @cached_property
     def _symbolic_names(self) -> list[Any]:

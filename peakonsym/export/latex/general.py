@@ -1,6 +1,7 @@
 """The displays that state an equation's solution for every N, or for every layout."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,15 +10,21 @@ from sympy import Expr, Piecewise
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
+from peakonsym.claims.settings import EVERY_LAYOUT, Setting
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import G, N, i, j, k, n, p, t
-from peakonsym.export.latex import statements
+from peakonsym.export.latex import scopes, statements
 from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_lines_of
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.statements import indexed, with_masses
 from peakonsym.export.order import At
 
+import os
+ALL = os.environ.get("ALL")
+_END_CONSTANTS = """
+% peakonsym: with sigma[p, i] := cases(sigma[1] if p = N, 0)
+% peakonsym: with tau[1, 1] := tau[1]"""
 _INTERLACING = {i: sympy.S.One, n: sympy.S.One, p: k, G: N}  # every group is one site
 
 
@@ -26,7 +33,6 @@ class GeneralFormulas:
 
     parts = label_range = None
     is_written_out = False
-    scope = "% peakonsym: off"
 
     def __init__(self, equation: Equation, options: LatexOptions, every_layout: bool) -> None:
         self.options, self.form, self.every_layout = options, equation.closed_form, every_layout
@@ -36,6 +42,28 @@ class GeneralFormulas:
         stems += [name.__name__ for name in self.form.shorthands if len(name.__name__) == 1]
         self.printer = statements.make_printer(equation, options, stems)
         self._place = (p, i) if every_layout else (N + 1 - k,)
+        self._counts = [count if every_layout else count.subs(G, N) for count in self.form.poles]
+        sizes = range(equation.smallest_n, scopes.LARGEST_CHECKED_N + 1)
+        self._small = Setting(equation.name, tuple(sizes), EVERY_LAYOUT if every_layout else None)
+        defined = (name.__name__ for name in (*self.form.named, *self.form.shorthands))
+        scopes.check_defined_names(defined, self._small, self.printer.notation)
+
+    @property
+    def scopes(self) -> dict[str, str]:
+        """The comment before each display at which the scope changes."""
+        notation, small = self.printer.notation, self._small
+        every_n = replace(small, n=("all",)) if ALL or not self.form.shorthands else small
+        sites = {p: (1, G), i: (1, f"N[{notation('p')}]")} if self.every_layout else {k: (1, N)}
+        solution = scopes.scope_comment(every_n, sites, notation)
+        if self._equation.has_layouts and not self.every_layout:
+            solution = solution.replace(" k=", " p=1..N i=0..0 k=") + _END_CONSTANTS
+        sizes = scopes.subset_ranges(self.form, self._counts)
+        residues = {index: (1, count) for index, count in zip((i, j), self._counts, strict=False)}
+        return {
+            "solution": solution,
+            "subsets": scopes.scope_comment(every_n if ALL else small, sizes, notation),
+            "time": scopes.scope_comment(every_n if ALL else small, residues, notation),
+        }
 
     @cached_property
     def solution(self) -> Display:
@@ -82,7 +110,7 @@ class GeneralFormulas:
 
     @cached_property
     def subsets(self) -> Display:
-        rows = statements.subset_rows(self.printer, self.form)
+        rows = statements.subset_rows(self.printer, self.form, self._counts)
         return self._display("subsets", rows, in_lines_of(rows, 2))
 
     @cached_property
@@ -94,7 +122,7 @@ class GeneralFormulas:
     @property
     def prose(self) -> dict[str, Any]:
         printer = self.printer
-        counts = [count if self.every_layout else count.subs(G, N) for count in self.form.poles]
+        counts = self._counts
         return {
             "count": "N",
             "order": rf"{printer(indexed('x', 1))} < \dots < {printer(indexed('x', N))}",
@@ -113,8 +141,9 @@ class GeneralFormulas:
     @cached_property
     def _site(self) -> tuple[Expr, Expr]:
         parts = (self.form.position, self.form.amplitude)
+        size = {n: indexed("N", p)} if self.every_layout else {}  # n is also an amplitude
         if self.every_layout or not self._equation.has_layouts:
-            position, scaled = (self._unfold(part, {}) for part in parts)
+            position, scaled = (self._unfold(part, size) for part in parts)
         else:
             position, scaled = (self._interlacing(part.xreplace(_INTERLACING)) for part in parts)
         return position, scaled
@@ -166,19 +195,14 @@ class GeneralFormulas:
         if isinstance(first, sympy.Eq) and isinstance(first.lhs, sympy.Mod):
             parity = ("even", "odd")[(first.rhs + at) % 2]
             return rf"\text{{for {parity} }} {self.printer.index(first.lhs.args[0])}"
-        if condition == sympy.true:
-            return (
-                rf"\text{{if }} {self._condition(sympy.Eq(k, 1))}"
-                if first == (k > 1)
-                else r"\text{otherwise}"
-            )
-        return rf"\text{{{'else if' if at else 'if'} }} {self._condition(condition)}"
+        earlier = [_negated(each) for each in conditions[:at]]
+        return rf"\text{{if }} {self._condition(sympy.And(*earlier, condition))}"
 
     def _condition(self, condition: Boolean) -> str:
         if isinstance(condition, sympy.And | sympy.Or):
             word = "and" if isinstance(condition, sympy.And) else "or"
             return rf" \text{{ {word} }} ".join(sorted(map(self._condition, condition.args)))
-        if condition.rhs.is_Symbol and condition.rel_op == ">":
+        if not condition.rhs.is_Number and condition.rel_op == ">":
             condition = condition.reversed
         sign = {"==": "=", "<": "<", ">": ">", "<=": r"\le", ">=": r"\ge"}[condition.rel_op]
         return f"{self.printer(condition.lhs)} {sign} {self.printer(condition.rhs)}"
@@ -188,3 +212,13 @@ class GeneralFormulas:
     ) -> Display:
         room, label = ROOM[self.options.columns], self.options.label(self.name, part)
         return display(rows, room, grids=list(grids), label=label, end=end)
+
+
+def _negated(condition: Boolean) -> Boolean:
+    """The opposite of a condition on indices, each of which runs from 1 up to its bound."""
+    if isinstance(condition, sympy.And | sympy.Or):
+        join = sympy.Or if isinstance(condition, sympy.And) else sympy.And
+        return join(*map(_negated, condition.args))
+    if isinstance(condition, sympy.Eq):
+        return condition.lhs > condition.rhs
+    return sympy.Eq(condition.lhs, condition.rhs)

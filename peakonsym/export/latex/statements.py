@@ -73,18 +73,6 @@ def residue_rows(printer: Printer, train: Train) -> list[Row]:
     return rows
 
 
-def scope_words(train: Train) -> list[str]:
-    """The words of a scope comment that select the train."""
-    words = [train.equation.name, f"N={train.n}"]
-    if train.multiplicities:
-        words.append(f"multiplicities={','.join(map(str, train.multiplicities))}")
-    elif train.antiresonant:
-        words.append("antiresonant" + f"={train.antiresonant}" * (train.antiresonant > 1))
-    elif not train.is_generic:
-        words.append(f"layout={train.layout}")
-    return words
-
-
 def named_rows(printer: Printer, form: ClosedForm, used: Sequence[FunctionClass]) -> list[Row]:
     """The definitions of named sums at a symbolic level k."""
     return [Row(printer(name(k)), (printer.box(form.named[name](k)),)) for name in used]
@@ -99,8 +87,10 @@ def names_behind(form: ClosedForm, expressions: Iterable[Expr]) -> list[Function
     return [name for name in form.named if name in names]
 
 
-def subset_rows(printer: Printer, form: ClosedForm, size: Expr = N) -> list[Row]:
-    """The definition of the subset sums, from their kernel and weights, for `size` sites."""
+def subset_rows(
+    printer: Printer, form: ClosedForm, counts: Sequence[Expr | int], size: Expr | int = N
+) -> list[Row]:
+    """The definition of the subset sums, for `size` sites and so many eigenvalues of each kind."""
     ((function, family),) = form.sums.items()
     kinds = family.kernel.kinds
     sizes, labels = (
@@ -127,7 +117,10 @@ def subset_rows(printer: Printer, form: ClosedForm, size: Expr = N) -> list[Row]
         members = (rf"{printer(at)} \in {chosen}" for at, chosen in zip((p, q), sets, strict=True))
         pairs.append(product(r",\, ".join(members), across))
     heads = (
-        rf"\sum_{{|{chosen}|={printer(count)}}}" for chosen, count in zip(sets, sizes, strict=True)
+        rf"\sum_{{|{chosen}|={printer(members)}}}"
+        if count == size
+        else r"\sum" + subsets_range(chosen, printer.index(sympy.S(count)), printer(members))
+        for chosen, members, count in zip(sets, sizes, counts, strict=True)
     )
     total = boxes.factors([Box(f"{' '.join(heads)} {kernel}"), *weights])
     atom = function(*sizes, *labels, *[k] * (family.divisor is not None))

@@ -15,6 +15,7 @@ from peakonsym.export.latex.displays import ROOM, Row, display, in_lines_of
 from peakonsym.export.latex.document import fill_template
 from peakonsym.export.latex.notation import Notation
 from peakonsym.export.latex.printer import Printer
+from peakonsym.export.latex.scopes import scope_words
 from peakonsym.export.order import At, Named
 from peakonsym.export.own.formulas import OwnFormulas
 from peakonsym.export.own.general import general_form
@@ -111,9 +112,8 @@ def _place(left: Expr) -> tuple[object, ...]:
 
 def _scope(formulas: OwnFormulas, ranges: Ranges) -> Iterator[str]:
     """The comments under which each display is a claim about the file's own definitions."""
-    source, setting = formulas.source, formulas.source.scope.setting
-    words = statements.scope_words(formulas.train) if formulas.train else ["none"]
-    words += [f"N={source.n}"] * (source.n is not None and formulas.train is None)
+    setting = formulas.source.scope.setting
+    words = scope_words(setting)
     yield " ".join(words + [f"{index}={low}..{high}" for index, (low, high) in ranges.items()])
     for each in sorted(setting.symbols, key=lambda each: each.place):
         yield f"with {each.kind}: {show(Name(each.name, each.extents))}"
