@@ -2,7 +2,10 @@
 
 import math
 import time
+import timeit
 from collections.abc import Iterator
+from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -57,11 +60,46 @@ def integrator_rows() -> Iterator[list[str]]:
             yield [equation, str(n), str(end), *(f"{s:.3f} s" for s in seconds), f"{error:.0e}"]
 
 
+def setting_rows() -> Iterator[list[str]]:
+    """Ten peakons to t = 100, at 1,000 times."""
+    for equation, mixed, options, target in (
+        ("ch", False, ("--period", "40"), "10 s"),
+        ("ch", True, ("--period", "40"), "10 s"),
+        ("ch", True, ("--dissipation", "0.5"), ""),
+        ("dp", True, ("--shocks",), ""),
+    ):
+        x, m = sites(10, mixed)
+        lists = (",".join(f"{value:g}" for value in part) for part in (4 * np.array(x), m))
+        data = (word for pair in zip(("--x", "--m"), lists, strict=True) for word in pair)
+        run = peakonsym("solve", equation, *data, *options, "--t", "0.1:100:0.1")
+        signs, figures = "mixed" if mixed else "positive", f"{run.seconds:.1f} s"
+        yield [equation, signs, f"`{' '.join(options)}`", figures, f"{run.megabytes:.0f} MB", target]
+
+
+def wave_rows() -> Iterator[list[str]]:
+    """Both find the sites in the motion's cache, so only the sums are compared."""
+    for n, points in product((2, 10), (1000, 100_000)):
+        motion, grid = ps.evolve("ch", *sites(n)), np.linspace(-20, 50, points)
+        ours, plain = (
+            min(timeit.repeat(partial(wave, motion, grid, 10), number=3, repeat=7)) / 3
+            for wave in (ps.Motion.u, _sum_of_peakons)
+        )
+        yield [str(n), f"{points:,}", f"{1000 * ours:.2f} ms", f"{ours / plain:.1f}", "3"]
+
+
+def _sum_of_peakons(motion: "ps.Motion", grid: np.ndarray, t: float) -> np.ndarray:
+    return np.exp(-abs(grid[:, None] - motion.positions(t))) @ motion.amplitudes(t)
+
+
 def main() -> None:
     header = ["equation", "N", "amplitudes", "times", "rows", "time", "memory", "target"]
     print_table("`solve`, to 15 digits", header, solve_rows())
     header = ["equation", "N", "t", "`evolve`", "each further time", "DOP853", "DOP853's error"]
     print_table("The closed form, to 16 digits, beside DOP853", header, integrator_rows())
+    header = ["equation", "amplitudes", "setting", "time", "memory", "target"]
+    print_table("Ten peakons to t = 100, at 1,000 times", header, setting_rows())
+    header = ["N", "points", "time", "ratio to a plain sum of peakons", "target"]
+    print_table("`Motion.u` on a grid", header, wave_rows())
 
 
 if __name__ == "__main__":
