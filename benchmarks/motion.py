@@ -73,7 +73,14 @@ def setting_rows() -> Iterator[list[str]]:
         data = (word for pair in zip(("--x", "--m"), lists, strict=True) for word in pair)
         run = peakonsym("solve", equation, *data, *options, "--t", "0.1:100:0.1")
         signs, figures = "mixed" if mixed else "positive", f"{run.seconds:.1f} s"
-        yield [equation, signs, f"`{' '.join(options)}`", figures, f"{run.megabytes:.0f} MB", target]
+        yield [
+            equation,
+            signs,
+            f"`{' '.join(options)}`",
+            figures,
+            f"{run.megabytes:.0f} MB",
+            target,
+        ]
 
 
 def wave_rows() -> Iterator[list[str]]:

@@ -1,12 +1,16 @@
 """Repeated, antiresonant and other special spectra, and data next to them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import sympy
 
 import peakonsym as ps
 from peakonsym._errors import UndecidedError
+from peakonsym.algebra.sums.measures import Measure
 from peakonsym.equations.selection import make_train
+from peakonsym.proof.verification import check_train
 from tests.dynamics.integrator import assert_solves, state
 
 
@@ -150,3 +154,15 @@ def test_antiresonant_spectral_data_point_to_the_option():
         ps.evolve("dp", lam=[1, -1], a=[1, 1])
     with pytest.raises(ps.InputError, match="must be real"):
         ps.evolve("dp", lam=["1+i", "1-i"], a=[1, 1], c=1, antiresonant=True)
+
+
+def test_two_antiresonant_pairs_are_proved_and_a_wrong_share_is_refuted(monkeypatch):
+    train = make_train("dp", 4, antiresonant=2)
+    assert check_train.__wrapped__(train).verdict == "proved"
+    shares = Measure.mirror_shares
+
+    def first_node_for_both(measure, i, j):
+        return shares(replace(measure, nodes=measure.nodes[:1] * 2), i, j)
+
+    monkeypatch.setattr(Measure, "mirror_shares", first_node_for_both)
+    assert check_train.__wrapped__(train).verdict != "proved"

@@ -1,12 +1,14 @@
 """The ODEs with a length scale, a period, or both components at every site."""
 
 import shlex
+from pathlib import Path
 
 import numpy as np
 import pytest
 import sympy
 from typer.testing import CliRunner
 
+import peakonsym as ps
 from peakonsym._errors import InputError, RefutedError
 from peakonsym.claims.plain import parse_relation
 from peakonsym.cli.main import app
@@ -125,3 +127,29 @@ def test_systems_that_cannot_share_sites(text, error, message):
 def test_a_length_is_positive(text):
     with pytest.raises(InputError, match="--period must be a positive number or a name"):
         read_length(text, "--period")
+
+
+def test_the_u1_family_has_the_odes_that_its_claim_file_solves():
+    """In the real and imaginary parts of m and u, with exp(iθ) = (3 + 4i)/5."""
+    real = "((u - u_x)*(u + u_x) + (v - v_x)*(v + v_x))"
+    imag = "((v - v_x)*(u + u_x) - (u - u_x)*(v + v_x))"
+    g, turn = f"(3*{real} - 4*{imag})/5", f"(4*{real} + 3*{imag})/5"
+    text = f"m_t + ({g}*m)_x + {turn}*n; n_t + ({g}*n)_x - {turn}*m"
+    x, m = np.array([0, 0.7, 1.5]), np.array([1 + 2j, -0.5j, 0.3 - 1j])
+    h, g = m * np.exp(x), m.conj() * np.exp(-x)
+    sides = np.array([4 * h[:k].sum() * g[k:].sum() for k in range(4)])
+    rate = (0.6 + 0.8j) * (sides[:-1] + sides[1:]) / 2
+    growth = 1j * rate.imag * m
+    derived = at(derive_odes(read_pde(text), 3, shared=True), [*x, *m.real, *m.imag])
+    assert derived == pytest.approx([*rate.real, *growth.real, *growth.imag])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("2*w*a[i]", "w*a[i]"), ("exp(-q[k])*turn(-p[k])", "exp(-q[k])*turn(p[k])")],
+)
+def test_the_u1_claims_fail_with_a_misprint(right, wrong):
+    text = (Path(__file__).parents[2] / "derivations" / "u1_family.claims").read_text("utf-8")
+    assert right in text
+    assert "refuted" in {verdict.verdict for verdict in ps.check(text=text.replace(right, wrong))}

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Any
 
+from peakonsym.algebra.any_ring.antidiagonals import Antidiagonals
 from peakonsym.algebra.any_ring.duals import dot
 from peakonsym.algebra.any_ring.evaluate import power
 from peakonsym.algebra.sums.measures import Measure
@@ -88,7 +89,7 @@ class SumsAtPoint:
     ) -> None:
         self._kernel, self._measures, self._divisor = kernel, measures, divisor
         self._levels = [[[w for jet in measure.weights for w in jet] for measure in measures]]
-        self._bimoments: dict[tuple[int, int], Any] = {}
+        self._bimoment = Antidiagonals(self._product, self._anchor)
         self._taylor, self._inner = cache(self._find_taylor), cache(self._find_inner)
         self._moment, self._family = cache(self._find_moment), cache(self._find_family)
 
@@ -153,19 +154,13 @@ class SumsAtPoint:
 
         return [weight for jet in self._measures[0].times(taylor).weights for weight in jet]
 
-    def _bimoment(self, i: int, j: int) -> Any:
-        """I_ij, reached from I_{i+j,0} through I_{i+1,j} + I_{i,j+1} = α_i β_j."""
-        known, total, step = self._bimoments, i + j, 1 if j > 0 else -1
-        if (total, 0) not in known:
-            known[total, 0] = dot(self._inner(), self._taylor(0, total))
-        start = j
-        while (total - start, start) not in known:
-            start -= step
-        for at in range(start, j, step):
-            low = min(at, at + step)
-            product = self._moment(0, total - low - 1, 0) * self._moment(-1, low, 0)
-            known[total - at - step, at + step] = product - known[total - at, at]
-        return known[i, j]
+    def _product(self, i: int, j: int) -> Any:
+        """α_i β_j, which is the sum of the bimoments I_{i+1,j} and I_{i,j+1}."""
+        return self._moment(0, i, 0) * self._moment(-1, j, 0)
+
+    def _anchor(self, n: int) -> tuple[int, Any]:
+        """I_{n,0}, from which the other bimoments with i + j = n follow."""
+        return 0, dot(self._inner(), self._taylor(0, n))
 
     def _skew(self, i: int, j: int) -> Any:
         value = self._bimoment(i + 1, j) - self._bimoment(i, j + 1)

@@ -114,7 +114,9 @@ def command(
             f"{len(course.layout)} sites are past the limit of {MAX_SITES} in a figure"
         )
     start, stop, ends = _valid_span(course, start, stop)
-    evenly = (start + (stop - start) * at / _SNAPSHOTS for at in range(_SNAPSHOTS))
+    height = inches[1] / (2 if kind == "overview" else 1) if inches else 3
+    count = min(_SNAPSHOTS, max(1, int(height / 0.5) - 1))  # A low panel has room for fewer.
+    evenly = (start + (stop - start) * at / count for at in range(count))
     marks = tuple(mark for mark in marks if start <= mark <= stop) or (*evenly, stop)
     scene = Scene(course, start, stop, marks, characteristics, window)
     write_files({output: render(scene, kind, file_format, dpi, inches)})

@@ -88,8 +88,10 @@ def _snapshots(figure: Any, scene: Scene) -> None:
     low, high = min(rows[0].get_ylim()[0], 0), max(rows[0].get_ylim()[1], 0)
     ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
     ticks = [tick for tick in ticks if low <= tick <= high]
-    is_low = figure.bbox.height / figure.dpi / len(rows) < 0.75
-    rows[0].set(ylim=(low, high), yticks=[ticks[0], ticks[-1]] if is_low else ticks)
+    height = figure.bbox.height / figure.dpi / len(rows)
+    if height < 0.75:
+        ticks = [ticks[0], ticks[-1]] if height > 0.36 else [max(ticks, key=abs)]
+    rows[0].set(ylim=(low, high), yticks=ticks)
     rows[-1].set(xlabel="$x$", xlim=scene.window)
     figure.supylabel(", ".join(f"${name}$" for name in scene.components), fontsize=10)
     if len(scene.components) > 1:
