@@ -156,6 +156,7 @@ def test_antiresonant_spectral_data_point_to_the_option():
         ps.evolve("dp", lam=["1+i", "1-i"], a=[1, 1], c=1, antiresonant=True)
 
 
+@pytest.mark.slow
 def test_two_antiresonant_pairs_are_proved_and_a_wrong_share_is_refuted(monkeypatch):
     train = make_train("dp", 4, antiresonant=2)
     assert check_train.__wrapped__(train).verdict == "proved"

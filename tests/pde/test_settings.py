@@ -152,4 +152,5 @@ def test_the_u1_family_has_the_odes_that_its_claim_file_solves():
 def test_the_u1_claims_fail_with_a_misprint(right, wrong):
     text = (Path(__file__).parents[2] / "derivations" / "u1_family.claims").read_text("utf-8")
     assert right in text
-    assert "refuted" in {verdict.verdict for verdict in ps.check(text=text.replace(right, wrong))}
+    broken = text.replace(right, wrong).replace("N: 1..4", "N: 2")
+    assert {verdict.verdict for verdict in ps.check(text=broken)} == {"proved", "refuted"}

@@ -22,10 +22,6 @@ class Measure:
     mirrors: tuple[Any, ...] = ()
 
     @property
-    def mirror(self) -> Any:
-        return self.mirrors[0] if self.mirrors else None
-
-    @property
     def size(self) -> int:
         """The number of nodes, each counted with its multiplicity."""
         return sum(map(len, self.weights)) + len(self.mirrors)

@@ -1,9 +1,12 @@
 """Find the first collision in one direction of time, or certify that there is none.
 
-Four certificates rule a collision out: amplitudes of one sign, a bound from the ODEs around a state
-of the closed form, a bound on each term of the sums, and dominant terms. One rules it in: while the
-sites stay apart, no gap and no amplitude changes sign. Where sites meet tangentially, the sum under
-their amplitudes does.
+The search steps forward over intervals in which it can rule a collision out. It has four arguments
+for that: amplitudes of one sign, a bound from the ODEs around a state of the closed form, a bound on
+each term of the sums, and a term that dominates each sum from then on.
+
+As long as the sites stay apart, no gap and no amplitude changes its sign. So a change of sign proves
+a collision. Sites that meet tangentially keep the sign of their gap, but their amplitudes pass
+through infinity and change theirs.
 """
 
 from collections.abc import Callable
@@ -85,7 +88,10 @@ class CollisionSearch:
         return self._start + self._direction * distance
 
     def _indicators(self, distance: Fraction) -> list[Ball] | None:
-        """The gaps, each site's 1/M, and the first X. None at the instant of a collision."""
+        """The numbers whose signs are watched: the gaps, each site's 1/M, and the first X.
+
+        The result is None at the instant of a collision.
+        """
 
         def compute() -> list[Ball] | None:
             trajectory = self._trajectory
@@ -163,7 +169,7 @@ class CollisionSearch:
         return few_terms and self._rough(compute, "the dominant terms")
 
     def _advance(self) -> None:
-        """Extend the reach by nearly the longest step that a bound allows."""
+        """Certify a further step, nearly as long as one of the two bounds allows."""
         time, train, trajectory = self._time(self._reach), self._train, self._trajectory
 
         def neighbourhood() -> Neighbourhood:
@@ -219,7 +225,11 @@ class CollisionSearch:
         return self._describe(low, high, low - goal, low - width)
 
     def _describe(self, low: Fraction, high: Fraction, near: Fraction, far: Fraction) -> Collision:
-        """The sites that meet are those whose gap is much smaller near the collision than far."""
+        """The collision between `low` and `high`.
+
+        The sites that meet are those whose gap is much smaller at the distance `near`, just before
+        the collision, than at the earlier distance `far`.
+        """
         before, after = (self._indicators(at) or [] for at in (far, near))
         numbers = [self._trajectory.formulas.order.index(at) + 1 for at in range(self._train.n)]
         gaps = zip(pairwise(numbers), before, after, strict=False)

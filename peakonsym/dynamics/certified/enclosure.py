@@ -19,7 +19,10 @@ _BITS, _ROUNDS, _INFLATION = 64, 6, 1.15
 
 
 class Neighbourhood:
-    """Made from X and M at one time, under the precision that gave them, and from α."""
+    """The state at one time, from its X and M and the length scale.
+
+    It must be made under the precision at which those were computed.
+    """
 
     def __init__(
         self,
@@ -44,7 +47,10 @@ class Neighbourhood:
         }
 
     def _is_closest(self, at: int) -> bool:
-        """Beside a closer pair, a sum would change faster than either of its terms' logarithms."""
+        """Whether the gap is narrow, and no wider than the two beside it.
+
+        Only then is the pair's sum a useful unknown: beside a closer pair, it changes very fast.
+        """
         return not any(w < self._w[at] for w in [real(-1), *self._w[max(at - 1, 0) : at + 2]])
 
     def lasts(self, step: float) -> bool:

@@ -13,7 +13,10 @@ T = TypeVar("T")
 
 
 class Ladder:
-    """Starts from the precision that last sufficed, since nearby times need about the same."""
+    """Call it with a computation, which it repeats with twice the precision until it succeeds.
+
+    It starts from the precision that last sufficed, since nearby times need about the same.
+    """
 
     def __init__(self) -> None:
         self._bits, self._streak = MIN_BITS, 0

@@ -1,8 +1,9 @@
 """An equation's stated ODEs, rearranged so that bounds on them lose nothing to cancellation.
 
-Each rate is a function of a list of balls. A site contributes four for each component: the tail
-from the sites to its left, its own amplitude, the tail from the right, and the wave. A gap
-contributes those of its two sites, and then E = e^−gap, 1 − E and 1 / (1 − E).
+Each rate is returned as a function of one list of balls. For a rate at a site, that list has four
+entries for each component: what the sites to the left add to the wave there, the site's own
+amplitude, what the sites to the right add, and the total. For a rate across a gap, it has the entries
+of the two sites, and then E = e^−gap, 1 − E and 1 / (1 − E).
 """
 
 import operator
@@ -69,7 +70,7 @@ def opening(equation: Equation, first: str, second: str) -> Rate:
 
 @cache
 def joint_growth(equation: Equation, component: str) -> Rate:
-    """(m_1 + m_2)' across a gap within one component. That sum follows the gap's values."""
+    """(m_1 + m_2)' for two neighbours of one component. The list ends with m_1 + m_2 itself."""
     one, two = _site(equation, component, "1"), _site(equation, component, "2")
     total = sum(equation.odes[component].growth.xreplace(site.meanings) for site in (one, two))
     rate = _from_outside(total, one, two).xreplace({two.meanings[m]: _SUM - one.meanings[m]})

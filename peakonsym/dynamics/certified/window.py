@@ -1,8 +1,9 @@
 """Certify that no collision happens in a window of time, by bounding each term of each sum.
 
-Where the velocity is continuous, a collision needs a factor of some X or M to vanish. Divided by
-its largest term, a sum changes only as fast as its competing terms do. So a window can be long
-while Geng–Xue amplitudes grow exponentially, which keeps the steps of a bound from the ODEs short.
+If the velocity is a function of the waves alone, sites can collide only when a factor of some X or M
+vanishes. Each factor is a sum of exponentials in t. Once it is divided by its largest term, it
+changes only as fast as the terms that are nearly as large. So this bound can cover a long time even
+while Geng–Xue amplitudes grow exponentially, when a bound from the ODEs allows only short steps.
 """
 
 import math
@@ -51,7 +52,7 @@ class _Drift:
 
 
 class Windows:
-    """For a few simple eigenvalues. `applies` says whether the trajectory has such."""
+    """The bound needs a few simple eigenvalues, and `applies` says whether it can be used."""
 
     def __init__(self, trajectory: Trajectory) -> None:
         self._trajectory, formulas, train = trajectory, trajectory.formulas, trajectory.train

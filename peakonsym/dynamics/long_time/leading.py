@@ -23,9 +23,10 @@ from peakonsym.dynamics.certified.snapshot import Snapshot
 
 @dataclass(frozen=True)
 class LeadingTerm:
-    """coefficient · s^degree · exp(s Σ count · rate), a time s later. None is no one coefficient.
+    """The function coefficient · s^degree · exp(s Σ count · rate) of the time s that has passed.
 
-    `counts` has an entry for each rate at which some nodes grow.
+    The coefficient is None if it oscillates. `counts` says how many times each rate occurs, where a
+    rate is that at which the residues of some nodes grow.
     """
 
     coefficient: Ball | None
@@ -67,8 +68,8 @@ class _Pole:
 class Leading:
     """Call it with a formula for its leading term, from the snapshot's time on.
 
-    With `enclosing`, a coefficient holds the whole formula divided by its exponential, for every
-    s ≥ 0. That needs simple nodes.
+    With `enclosing`, the coefficient is a wider ball, which contains the whole formula divided by
+    the exponential at every later time. That needs simple nodes.
     """
 
     def __init__(
@@ -149,7 +150,8 @@ class Leading:
         ]
 
     def _sum(self, kinds: list[list[_Pole]], sizes: Sequence[int], nodes: Hashable) -> LeadingTerm:
-        """`nodes` names the set of nodes, since what depends on them alone is remembered."""
+        """The leading term of a subset sum. `nodes` is a key for this set of poles, under which
+        the factors that do not depend on the weights are remembered."""
 
         def faster(first: _Pole, second: _Pole) -> int:
             return (

@@ -81,10 +81,11 @@ def find_degeneracy(data: InitialData) -> Degeneracy:
 
 
 def _lattices(powers: list[int]) -> list[tuple[list[int], list[list[int]]]]:
-    """Affordable ways to write each exp(x) as a monomial in the indeterminates q^step.
+    """Ways to write each exp(x) as a monomial in indeterminates q^step, with short polynomials.
 
-    One indeterminate is exact. One for each size of gap can only lose shared roots, so it is
-    conclusive when it finds as many as the prime did.
+    With a single indeterminate, the count of shared roots is exact. With one for each size of gap,
+    the count can only be too low. The count modulo a prime can only be too high, so if those two
+    agree, they are right.
     """
     lattices = []
     step = math.gcd(*powers) or 1

@@ -85,7 +85,7 @@ class ForwardMap:
         return Parameters(values, speeds)
 
     def _poles(self, kind: int, top: Any, bottom: Any) -> list[_Pole]:
-        """By falling multiplicity, and then by rising real part."""
+        """The poles of top / bottom, by falling multiplicity and then by rising real part."""
         degree = self.formulas.train.measures[kind].size
         factors = [(coefficients(), order) for coefficients, _, order in self._degeneracy.factors]
         poles = []
@@ -113,7 +113,7 @@ class ForwardMap:
         return [*first, *(pole for pole in poles if id(pole) not in paired)]
 
     def _fit(self, values: dict[Symbol, Ball], sites: list[tuple[Ball, Ball]]) -> None:
-        """Add the constants, each from a formula that contains no other unknown."""
+        """Add the constants that are no residues, each from a formula with no other unknown."""
         formulas, power, origin = self.formulas, self.formulas.power, Fraction(0)
         places = [(e**power, m * e ** (1 - power)) for e, m in sites]
         frame = Snapshot(formulas, values, origin)
@@ -128,8 +128,8 @@ class ForwardMap:
     def _conditions(self, places: list[tuple[Ball, Ball]]) -> list[tuple[Expr, Ball]]:
         """Formulas with their values at t = 0, so ordered that each brings at most one unknown.
 
-        The leftmost group's first constant is that of one site with the group's Σ m e^x and
-        Σ m e^−x: add up the group's formulas, which telescope.
+        In a Geng–Xue layout, the leftmost group of sites acts on the others like one site that has
+        the group's Σ m e^x and Σ m e^−x. The formula of that one site gives the first constant.
         """
         formulas, train, conditions = self.formulas, self.formulas.train, []
         if train.equation.has_layouts and (size := train.groups[0]) > 1:

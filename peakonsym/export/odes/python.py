@@ -4,14 +4,13 @@ import keyword
 import re
 import textwrap
 
-import jinja2
 import sympy
 from sympy import Expr, Symbol
 
 from peakonsym.equations.jets import Jet
 from peakonsym.export.odes.notes import command, notes
-from peakonsym.export.python.module import paragraph, verbatim
 from peakonsym.export.python.printer import Body, bracketed_list
+from peakonsym.export.text import fill, paragraph, verbatim
 from peakonsym.pde.odes import PeakonODEs
 
 
@@ -20,14 +19,9 @@ def to_python(odes: PeakonODEs) -> str:
     literals = {s: Symbol(f"({_number(v, names)})") for s, v in odes.pde.irrationals.items()}
     waves = [Jet(name, x=order).symbol.name for name in odes.forms for order in (0, 1)]
     own = [symbol.name for symbol in odes.own]
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__name__.rpartition(".")[0], "."),
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    return environment.get_template("module.py.j2").render(
+    return fill(
+        __name__.rpartition(".")[0],
+        "module.py.j2",
         odes=odes,
         layout=textwrap.wrap("".join(odes.layout), 72),
         command=verbatim(command(odes, "python")),
