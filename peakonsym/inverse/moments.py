@@ -14,6 +14,7 @@ import sympy
 from sympy import Expr, S, Symbol
 
 from peakonsym._errors import UndecidedError
+from peakonsym.algebra.any_ring.antidiagonals import Antidiagonals
 from peakonsym.algebra.exact.polynomial_ring import Ring
 from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
@@ -78,7 +79,10 @@ class MomentSymbols:
         self.parameters = [symbol for symbol in train.symbols if symbol not in spectral]
         moments = [*self._diagonals.values(), *self._moments.values()]
         self.ring = self.number = Ring([z, *self.parameters, *moments])
-        self.moment, self.bimoment = cache(self.weighted), cache(self._bimoment)
+        self.moment = cache(self.weighted)
+        self._bimoments = Antidiagonals(
+            lambda i, j: self.moment(0, i) * self.moment(self._kinds - 1, j), self._middle
+        )
 
     def weighted(self, kind: int, n: int, weight: Expr = S.One) -> Any:
         """Σ λ^n weight(λ) a, for a weight with no poles but the interpolation points."""
@@ -88,17 +92,15 @@ class MomentSymbols:
         parts = enumerate(self.ring.coefficients(self.ring(polynomial), z))
         return sum(part * self._generator(self._moments, (kind, n + at)) for at, part in parts)
 
-    def _bimoment(self, kind: int, i: int, j: int) -> Any:
-        if kind:
-            return self.bimoment(0, j, i)
-        other = self._kinds - 1
-        if i > j + 1:
-            return self.moment(0, i - 1) * self.moment(other, j) - self.bimoment(0, i - 1, j + 1)
-        if i < j:
-            return self.moment(0, i) * self.moment(other, j - 1) - self.bimoment(0, i + 1, j - 1)
-        if i > j and not other:
-            return self.moment(0, j) ** 2 / 2
-        return self._generator(self._diagonals, i + j)
+    def bimoment(self, kind: int, i: int, j: int) -> Any:
+        return self._bimoments(j, i) if kind else self._bimoments(i, j)
+
+    def _middle(self, total: int) -> tuple[int, Any]:
+        """The bimoment in the middle of the antidiagonal i + j = total, with its j."""
+        j = total // 2
+        if total % 2 and self._kinds == 1:
+            return j, self.moment(0, j) ** 2 / 2
+        return j, self._generator(self._diagonals, total)
 
     def stieltjes(self, point: Expr) -> Any:
         root, scale = self._roots[point]
