@@ -39,7 +39,10 @@ def _sections(claim: Claim) -> Iterator[Section]:
         show(claim.statement),
     ]
     for proof, origin in proofs_of(claim):
-        text, fixed = TreePrinter(), [f"{k} = {at}" for k, at in origin.indices.items() if at.is_Integer]
+        text, fixed = (
+            TreePrinter(),
+            [f"{k} = {at}" for k, at in origin.indices.items() if at.is_Integer],
+        )
         source: tuple[Sequence[str], Sequence[str]] = (), ()
         with suppress(NotPrintable, UndecidedError):
             smallest = proof.claim.system.smallest_n

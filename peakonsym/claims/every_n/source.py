@@ -50,7 +50,9 @@ def source_lines(claim: Claim, origin: Origin, text: TreePrinter) -> list[str]:
             raise NotPrintable
         rate = printer.cases(odes) if odes else "no_ode" if moves else "0"
         lines.append(f"source_unknown({_head(key)}, {hints.value(key, number)}, {rate})$")
-    lines += [f"source_definition({_head(key)},\n  {printer.cases(own)})$" for key, own in cases.items()]
+    lines += [
+        f"source_definition({_head(key)},\n  {printer.cases(own)})$" for key, own in cases.items()
+    ]
     for own, theirs in sorted(origin.names.items(), key=str):
         call, meaning = (f if f.is_Symbol else f(MEMBER) for f in (own, theirs))
         head = text.name(own) + ("" if call is own else f"({hints(MEMBER)})")
@@ -73,7 +75,10 @@ def comparison(claim: Claim, origin: Origin, text: TreePrinter, smallest_n: int)
         printer.show(link, indices)
         for condition in statement.conditions
         for link in condition.links()
-        if all(name == Name("N") or name.name in indices | _FUNCTIONS.keys() for name in syntax.free_names(link))
+        if all(
+            name == Name("N") or name.name in indices | _FUNCTIONS.keys()
+            for name in syntax.free_names(link)
+        )
     ]
     renaming = []
     for index, value in origin.indices.items():
@@ -117,17 +122,23 @@ class _SyntaxPrinter:
 
     def _case(self, case: Definition) -> tuple[str, str]:
         bound, conditions, renamed = frozenset(filter(None, case.variables)), [], {}
-        for pattern, variable, place in zip(case.head.indices, case.variables, _places(case.key), strict=True):
+        for pattern, variable, place in zip(
+            case.head.indices, case.variables, _places(case.key), strict=True
+        ):
             if not variable:
                 conditions.append(f"{place} = {self.show(pattern, bound)}")
             elif pattern == Name(variable):
                 renamed[_name(variable)] = place
             else:
                 raise NotPrintable
-        conditions += [f"is_in({_name(span.index)}, {self._pool(span, bound)})" for span in case.ranges]
+        conditions += [
+            f"is_in({_name(span.index)}, {self._pool(span, bound)})" for span in case.ranges
+        ]
         conditions += [self.show(link, bound) for one in case.conditions for link in one.links()]
         parts = f"all_of({', '.join(conditions)})", self.show(case.body, bound)
-        condition, body = (re.sub(r"\w+(?![\w(])", lambda m: renamed.get(m[0], m[0]), part) for part in parts)
+        condition, body = (
+            re.sub(r"\w+(?![\w(])", lambda m: renamed.get(m[0], m[0]), part) for part in parts
+        )
         return condition, body
 
     def show(self, node: Node, bound: frozenset[str]) -> str:

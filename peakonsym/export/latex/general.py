@@ -1,5 +1,6 @@
 """The displays that state an equation's solution for every N, or for every layout."""
 
+import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -20,7 +21,6 @@ from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.statements import indexed, with_masses
 from peakonsym.export.order import At
 
-import os
 ALL = os.environ.get("ALL")
 _END_CONSTANTS = """
 % peakonsym: with sigma[p, i] := cases(sigma[1] if p = N, 0)

@@ -212,7 +212,11 @@ def _guess(frame: Generators, part: Polynomial) -> Polynomial | None:
     nearest = _neighbours(frame, own, 0)
     attempts: list[tuple[int, tuple[Atom, ...]]] = [(0, ()), (1, ()), (2, ())]
     attempts += [(1, (atom,)) for atom in nearest if is_positive_atom(frame, atom)]
-    around = cache(lambda reach: {one: grading(frame, one) for one in [*nearest, *_neighbours(frame, own, reach)]})
+    around = cache(
+        lambda reach: {
+            one: grading(frame, one) for one in [*nearest, *_neighbours(frame, own, reach)]
+        }
+    )
     tried = 0
     for reach, divisors in attempts:
         if most + len(divisors) > _MAX_FACTORS or tried > _MAX_IN_ALL:
@@ -256,7 +260,10 @@ def _neighbours(frame: Generators, own: Sequence[Any], reach: int) -> list[Atom]
 
 
 def _fit(
-    frame: Generators, samples: Callable[[int], Any], part: Polynomial, candidates: Sequence[Product]
+    frame: Generators,
+    samples: Callable[[int], Any],
+    part: Polynomial,
+    candidates: Sequence[Product],
 ) -> Polynomial | None:
     """Coefficients of one sign with which the candidates agree with the part at the samples."""
     rows: list[list[int]] = []
@@ -283,5 +290,3 @@ def _fit(
         if found is not None:
             return tuple((candidates[at], sign * x) for at, x in found.items())
     return None
-
-

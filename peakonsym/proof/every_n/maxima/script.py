@@ -18,8 +18,8 @@ from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n import obligations
 from peakonsym.proof.every_n.cases import Case
 from peakonsym.proof.every_n.claims import Claim, ClaimProof
-from peakonsym.proof.every_n.inequalities import Ordered
 from peakonsym.proof.every_n.index_ranges import region_of
+from peakonsym.proof.every_n.inequalities import Ordered
 from peakonsym.proof.every_n.maxima.hints import case_hints, lemma_checks
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, comment, quoted
 from peakonsym.proof.every_n.ordered_sites import order_of
@@ -189,7 +189,10 @@ def _system(
         if names := [text.declared(one) for one in sorted(constants, key=str)]:
             yield f'constants("{sign}", [{", ".join(names)}])$'
     for function, ode in system.functions.items():
-        sign, rate = "positive" if function.is_positive else "real", "unknown_" if ode is None else text(ode)
+        sign, rate = (
+            "positive" if function.is_positive else "real",
+            "unknown_" if ode is None else text(ode),
+        )
         yield f'unknown_function({text(function)}, "{sign}", {rate})$'
     sides = (side for one in system.assumptions for side in (one.left, one.right))
     used = _reachable(system, [*formulas, *sides])
