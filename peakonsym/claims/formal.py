@@ -122,9 +122,10 @@ class FormalBinder(Binder):
         if not isinstance(pool, Subset):
             members = FormalSet(*self.ends(pool, values))
         else:
-            members = values.get(pool.name.name)
-            if not isinstance(members, FormalSet) or len(pool.excluded) + len(span.indices) > 2:
+            named = values.get(pool.name.name)
+            if not isinstance(named, FormalSet) or len(pool.excluded) + len(span.indices) > 2:
                 raise NeedsNumberError("a range has gaps")
+            members = named
             relation = ("!=", self.index(pool.excluded[0], values)) if pool.excluded else None
         for _ in span.indices:
             yield (

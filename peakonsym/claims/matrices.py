@@ -7,6 +7,7 @@ Shapes that do not fit raise `InputError`.
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from typing import TypeAlias
 
 import sympy
 from sympy import Expr, S
@@ -30,7 +31,7 @@ class Table:
         return [entry for row in self.rows for entry in row]
 
 
-Value = Expr | Table
+Value: TypeAlias = Expr | Table
 
 
 def table(height: int, width: int, entry: Callable[[int, int], Expr]) -> Table:

@@ -77,7 +77,8 @@ class Partials:
         binder = self._binder
         if self._sites is not None:
             return self._slope(binder.value(operand, values), binder.scalar(by, values))
-        self._sites = sites = {}
+        sites: dict[tuple[bool, Sequence[Expr]], tuple[Expr, Expr]] = {}
+        self._sites = sites
         try:
             for name in (name for name in syntax.free_names(operand) if not name.indices):
                 bound = values.get(name.name)

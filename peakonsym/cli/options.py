@@ -27,6 +27,10 @@ Pairs = Annotated[
     str | None,
     typer.Option(metavar="K", help="For dp: K pairs of eigenvalues sum to zero, not just one."),
 ]
+Certificate = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Write the proofs for every N as a script for Maxima."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the results as JSON.")]
 Junit = Annotated[Path | None, typer.Option(metavar="FILE", help="Also write a JUnit report.")]
 Timeout = Annotated[
@@ -36,9 +40,6 @@ Memory = Annotated[
     float | None, typer.Option(metavar="GB", help="Stop a worker that uses more than this.")
 ]
 Jobs = Annotated[int, typer.Option(metavar="J", help="How many workers run at once.")]
-
-
-read_integer = read_count
 
 
 def read_multiplicities(text: str | None) -> tuple[int, ...] | None:

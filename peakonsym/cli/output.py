@@ -52,3 +52,14 @@ def report_and_exit(
     if junit is not None:
         write_files({junit: junit_report(verdicts)})
     raise typer.Exit(exit_code(verdicts))
+
+
+def write_certificate(path: Path, script: str | None) -> None:
+    """Write a script for Maxima, and say how to run it. None stands for an incomplete proof."""
+    from peakonsym.proof.every_n.maxima import replay_command
+
+    if script is None:
+        typer.echo(f"{path} was not written, because not everything is proved", err=True)
+        return
+    write_files({path: script})
+    typer.echo(f"Wrote {path}. Replay it with: {replay_command(path)}", err=True)

@@ -29,7 +29,7 @@ class _Registry(UserDict[str, Any]):
         self.data[name] = equation
 
 
-EQUATIONS = _Registry.fromkeys(["ch", "dp", "novikov", "gx", "mch"])
+EQUATIONS = _Registry(dict.fromkeys(["ch", "dp", "novikov", "gx", "mch"]))
 
 
 def find_equation(name: str | Equation) -> Equation:

@@ -134,7 +134,7 @@ class PeakonODEs:
     def _periodic_waves(self, at: int, unknowns: list[tuple[Symbol, ...]]) -> dict[Symbol, Expr]:
         """Each wave and slope at one site. At the distance d, a periodic peakon of amplitude 1
         has the height cosh(L/2 − d) / sinh(L/2)."""
-        half = self.period / (2 * self.scale)  # type: ignore[operator]
+        half = self.period / (2 * self.scale)
         terms: dict[Jet, list[Expr]] = {Jet(name, x): [] for name in MOMENTA for x in (0, 1)}
         for name, side, distance, amplitude, shock in self._peakons(at, unknowns):
             even = sympy.cosh(half - distance, evaluate=False)

@@ -101,8 +101,8 @@ def settle(goal: Goal) -> Verdict:
             return expand.prove_characteristics_by_expansion(train)
         verdict = expand.prove_by_expansion(train)
         if goal.method == "lemmas" and not (train.multiplicities or train.antiresonant):
-            layouts = train.groups if goal.equation.has_layouts else "usual"
-            verdict = with_order(verdict, goal.equation, layouts)
+            has_layouts = goal.equation.has_layouts
+            verdict = with_order(verdict, goal.equation, train.groups if has_layouts else "usual")
         return verdict
     if goal.characteristics:
         verdict = every_n.prove_characteristics(goal.equation)

@@ -17,7 +17,7 @@ from peakonsym.equations import EQUATIONS
 from peakonsym.equations.dp.closed_form import V, W
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import J, N, U, delta, j, k
-from peakonsym.proof.every_n import bimoment_labels, lattice
+from peakonsym.proof.every_n import bimoment_labels, bimoments, lattice
 from peakonsym.proof.every_n.claims import proof_of_claim
 from peakonsym.proof.every_n.kernel_lemmas import LemmaTerm, shifted
 from peakonsym.proof.every_n.lemmas import lemmas_of, make_lemmas, relation_of
@@ -129,6 +129,17 @@ def test_bimoment_forms():
     ):
         named = {**DP.closed_form.named, W: Lambda(j, wrong)}
         assert bimoment_labels(with_form(DP, named=named)) == {}
+
+
+@pytest.mark.parametrize("gaps", bimoments.pfaffian_products(U, k, k))
+def test_a_wrong_product_of_pfaffian_sums_is_not_taken_for_a_cauchy_sum(gaps, monkeypatch):
+    prove, true = bimoments.prove_pfaffian_products.__wrapped__, bimoments.pfaffian_products
+    prove()
+    for change in (lambda f: 2 * f, lambda f: f.subs({U(k, 1): U(k, 2), U(k + 1, 1): U(k + 1, 2)})):
+        wrong = change(true(U, k, k**0)[gaps])
+        monkeypatch.setattr(bimoments, "pfaffian_products", lambda *_, f=wrong: {gaps: f})
+        with pytest.raises(Unproved, match="Cauchy sum"):
+            prove()
 
 
 def test_w_is_the_bimoment_sum_at_a_point():

@@ -156,7 +156,7 @@ def test_drifting_nodes_add_to_the_flow():
 @pytest.mark.parametrize("count", [2, 3])
 def test_the_cauchy_toda_equation_holds_in_bimoments(count):
     for scale in (1, 2):
-        measures = measure("y", 3, lambda y: y), measure("z", count, lambda z: scale * z)
+        measures = measure("y", 3, lambda y: y), measure("z", count, lambda z, c=scale: c * z)
         total = sums_of(Kernel.CAUCHY, *measures)
         ratio = total(2, 2, 0, 0) / total(1, 1, 0, 0)
         right = total(2, 1, 0, 0) * total(1, 2, 0, 0) / total(1, 1, 0, 0) ** 2

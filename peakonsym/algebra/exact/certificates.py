@@ -90,7 +90,7 @@ def certify(
             return True
         if _by_products(polynomial, orthant, facts, strict, 3 if thorough else 1):
             return True
-    return thorough and any(_by_order(*form, strict) for form in reversed(forms))
+    return thorough and any(_by_order(one, signs, strict) for one, signs in reversed(forms))
 
 
 def _are_inconsistent(orthant: Orthant, facts: list[Fact]) -> bool:

@@ -6,6 +6,7 @@ A guess is only a candidate. Whoever asks for one must prove it.
 import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import Any
 
 import flint
 
@@ -38,7 +39,7 @@ def dependencies(rows: Sequence[Sequence[int]]) -> dict[int, Combination] | None
 
 
 def positive_combination(
-    columns: Sequence[Mapping[object, Fraction]], target: Mapping[object, Fraction]
+    columns: Sequence[Mapping[Any, Fraction]], target: Mapping[Any, Fraction]
 ) -> Combination | None:
     """Write a sparse vector as a combination of others, with positive coefficients.
 

@@ -111,7 +111,8 @@ class GeneralBinder(CaseBinder):
         """The variable of a case such as tau[2*k] is a symbol while the body is read."""
         held = dict(values)
         for name in (name for name, value in values.items() if value.has(sympy.floor)):
-            held[name] = self.index_named(name, {**held, **dict(enumerate(use.arguments))})  # type: ignore[dict-item]
+            arguments = {str(at): argument for at, argument in enumerate(use.arguments)}
+            held[name] = self.index_named(name, held | arguments)
         back = {held[name]: value for name, value in values.items() if held[name] is not value}
         result = super().case_value(case, held, use)
         return matrices.each(lambda entry: substitute(entry, back), result) if back else result

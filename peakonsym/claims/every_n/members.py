@@ -71,7 +71,9 @@ class Letters:
 
     def monomial(self, value: Expr) -> Monomial:
         """Split a product. The argument of its exponentials is split term by term."""
-        constants, others, power, argument = [], [], S.Zero, S.Zero
+        constants: list[Expr] = []
+        others: list[Expr] = []
+        power = argument = S.Zero
         for base, exponent in _powers(value, S.One):
             if base is sympy.E:
                 argument += exponent

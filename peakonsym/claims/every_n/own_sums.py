@@ -19,6 +19,7 @@ from peakonsym.claims.recognition import MEMBER
 from peakonsym.claims.unknowns import family_member
 from peakonsym.equations import symbols
 from peakonsym.equations.record import SumFamily
+from peakonsym.proof.every_n.bimoments import pfaffian_products, prove_pfaffian_products
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.trees import plain
 
@@ -118,16 +119,10 @@ class OwnSums:
         def u(size: Expr, label: Expr) -> Expr:
             return self.of_one_kind(Kernel.PFAFFIAN, 0, size, label)
 
+        prove_pfaffian_products()
         cases = []
         for (a, m), (b, n) in (((k, r), (l, s)), ((l, s), (k, r))):
-            products = {
-                (0, 0): u(a, m - 1) * u(a, m) - u(a + 1, m - 1) * u(a - 1, m),
-                (0, 1): u(a, m) ** 2,
-                (1, 0): u(a, m) * u(b, m - 1) - u(a + 1, m - 1) * u(b - 1, m),
-                (1, 1): u(a, m) * u(b, m),
-                (1, 2): u(a, m) * u(b, m + 1),
-            }
-            for (more, higher), product in products.items():
+            for (more, higher), product in pfaffian_products(u, b, m).items():
                 fits = sympy.And(sympy.Eq(plain(a - b), more), sympy.Eq(plain(n - m), higher))
                 cases.append((product / 2 ** plain(b), fits))
         return first_of([*cases, (_FAR_APART(k, l, r, s), S.true)])

@@ -111,10 +111,11 @@ def _call(name: str, arguments: Sequence[str]) -> str:
 
 class _SyntaxPrinter:
     def __init__(self, claim: Claim) -> None:
-        self._known = {each.key for each in (*claim.setting.symbols, *claim.definitions)}
+        self._known = {each.key for each in claim.setting.symbols}
+        self._known |= {each.key for each in claim.definitions}
 
     def cases(self, cases: Sequence[Definition]) -> str:
-        """The body of a name as a function of index_1, index_2, ..., the most special case first."""
+        """A name's body as a function of index_1, index_2, ..., with special cases first."""
         branches = [self._case(case) for case in sorted(cases, key=rank)]
         if len(branches) == 1 and branches[0][0] == "all_of()":
             return branches[0][1]

@@ -89,7 +89,9 @@ class TermBinder(CaseBinder):
         if isinstance(value := cases[at].value(), Fault):
             raise NeedsNumberError(value.text)
         has_rivals = any(case.condition != S.false for case in cases[at + 1 :])
-        self._needed.append((cases[at].condition, _SEVERAL if has_rivals else last.value().text))
+        fault = last.value()
+        assert isinstance(fault, Fault)
+        self._needed.append((cases[at].condition, _SEVERAL if has_rivals else fault.text))
         earlier = sympy.Or(*(case.condition for case in cases[:at]))
         self._needed.append((sympy.Not(earlier), _SEVERAL))
         return value

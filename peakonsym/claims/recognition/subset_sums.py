@@ -27,7 +27,7 @@ from peakonsym.claims.recognition.factors import (
 def subset_sum(node: syntax.Indexed, values: Values, binder: FormalBinder) -> Recognised:
     body, spans = node.body, node.ranges
     if isinstance(body, syntax.Indexed) and body.operator == "sum":
-        body, spans = body.body, spans + body.ranges
+        spans, body = spans + body.ranges, body.body
     require(len(spans) <= 2)
     sets: list[FormalSet] = []
     for span in spans:

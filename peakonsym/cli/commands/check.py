@@ -12,6 +12,8 @@ from peakonsym.cli import options
 
 if TYPE_CHECKING:
     from peakonsym.claims.checker import Report
+    from peakonsym.claims.records import Claim
+    from peakonsym.proof.workers.pool import Limits
 
 
 def command(
@@ -25,6 +27,7 @@ def command(
     sampled: Annotated[
         bool, typer.Option("--sampled", help="Only test at random points, which proves nothing.")
     ] = False,
+    certificate: options.Certificate = None,
     json: options.Json = False,
     junit: options.Junit = None,
     timeout: options.Timeout = None,
@@ -46,12 +49,20 @@ def command(
         from peakonsym.proof.workers.pool import Limits
 
     limits = Limits(timeout, memory, jobs)
-    if junit is not None:
-        if junit.suffix.casefold() in (".claims", ".tex", ".ltx"):
-            raise InputError(f"--junit would overwrite {junit}; name a report, such as report.xml")
-        check_writable(junit)
+    for option, path in (("--junit", junit), ("--certificate", certificate)):
+        if path is not None and path.suffix.casefold() in (".claims", ".tex", ".ltx"):
+            example = "a report, such as report.xml" if path is junit else "one such as proof.mac"
+            raise InputError(f"{option} would overwrite {path}; name {example}")
+        if path is not None:
+            check_writable(path)
     with progress_display("Checking") as progress:
-        report = check_documents(read_paths(paths), limits, progress, sampled=sampled)
+        documents = read_paths(paths)
+        general = [one for each in documents for one in each.claims if "all" in one.setting.sizes]
+        has_errors = any(document.errors for document in documents)
+        if certificate is not None and (sampled or not (general or has_errors)):
+            cause = "leave out --sampled" if sampled else "no claim here is under `N: all`"
+            raise InputError(f"a certificate holds proofs for every N: {cause}")
+        report = check_documents(documents, limits, progress, sampled=sampled)
     if not explain:
         report = replace(
             report, verdicts=tuple(replace(v, explanation=()) for v in report.verdicts)
@@ -59,7 +70,27 @@ def command(
     _print(report, json=json, explain=explain)
     if junit is not None:
         write_files({junit: junit_report(report.verdicts)})
-    raise typer.Exit(exit_code(report.verdicts))
+    code = exit_code(report.verdicts)
+    if certificate is not None and not _certify(certificate, [] if code else general, limits):
+        code = code or 3
+    raise typer.Exit(code)
+
+
+def _certify(path: Path, claims: list["Claim"], limits: "Limits") -> bool:
+    """Write the certificate of these proved claims, and say whether it holds all of them."""
+    from peakonsym.claims.certificates import certificate_of
+    from peakonsym.cli.output import write_certificate
+    from peakonsym.proof.workers.pool import Job, run_job
+
+    if not claims:
+        write_certificate(path, None)
+        return False
+    script, left_out = run_job(Job("certificate", certificate_of, (claims,)), limits)
+    for line in left_out:
+        print(line, file=sys.stderr)
+    if script is not None:
+        write_certificate(path, script)
+    return not left_out
 
 
 def _print(report: "Report", *, json: bool, explain: bool) -> None:

@@ -45,9 +45,7 @@ def command(
     explain: Annotated[
         bool, typer.Option("--explain", help="Print the lemmas, small cases and reduction.")
     ] = False,
-    certificate: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the proof as a script for Maxima.")
-    ] = None,
+    certificate: options.Certificate = None,
     json: options.Json = False,
     junit: options.Junit = None,
     timeout: options.Timeout = None,
@@ -120,14 +118,10 @@ def _general_goals(goals: list["Goal"]) -> list["Goal"]:
 
 
 def _write_certificate(path: Path, goals: list["Goal"], limits: "Limits", proved: bool) -> None:
-    from peakonsym._files import write_files
+    from peakonsym.cli.output import write_certificate
     from peakonsym.proof.every_n import certificate
     from peakonsym.proof.workers.pool import Job, run_job
 
-    if not proved:
-        typer.echo(f"{path} was not written, because not everything is proved", err=True)
-        return
     write = partial(certificate, every_layout=goals[0].every_layout)
     job = Job("certificate", write, ([goal.equation for goal in goals],))
-    write_files({path: run_job(job, limits)})
-    typer.echo(f"Wrote {path}. Replay it with: maxima --very-quiet -b {path}", err=True)
+    write_certificate(path, run_job(job, limits) if proved else None)

@@ -1,12 +1,12 @@
 """Find the first collision in one direction of time, or certify that there is none.
 
 The search steps forward over intervals in which it can rule a collision out. It has four arguments
-for that: amplitudes of one sign, a bound from the ODEs around a state of the closed form, a bound on
-each term of the sums, and a term that dominates each sum from then on.
+for that: amplitudes of one sign, a bound from the ODEs around a state of the closed form, a bound
+on each term of the sums, and a term that dominates each sum from then on.
 
-As long as the sites stay apart, no gap and no amplitude changes its sign. So a change of sign proves
-a collision. Sites that meet tangentially keep the sign of their gap, but their amplitudes pass
-through infinity and change theirs.
+As long as the sites stay apart, no gap and no amplitude changes its sign. So a change of sign
+proves a collision. Sites that meet tangentially keep the sign of their gap, but their amplitudes
+pass through infinity and change theirs.
 """
 
 from collections.abc import Callable

@@ -2,8 +2,8 @@
 
 Each rate is returned as a function of one list of balls. For a rate at a site, that list has four
 entries for each component: what the sites to the left add to the wave there, the site's own
-amplitude, what the sites to the right add, and the total. For a rate across a gap, it has the entries
-of the two sites, and then E = e^−gap, 1 − E and 1 / (1 − E).
+amplitude, what the sites to the right add, and the total. For a rate across a gap, it has the
+entries of the two sites, and then E = e^−gap, 1 − E and 1 / (1 − E).
 """
 
 import operator

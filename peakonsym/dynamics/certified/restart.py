@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import accumulate
+from typing import Any
 
 from sympy import Expr
 
@@ -161,7 +162,8 @@ class Restart:
         roots = self._finder(bottom.coeffs()[1:])
         if len(roots) != train.n or any(map(is_complex, roots)):
             raise Imprecise
-        (measure,), values, top = train.measures, {}, top + 0 * bottom
+        (measure,), top = train.measures, top + 0 * bottom
+        values: dict[Expr, Any] = {}
         for node, (weight,), root in zip(measure.nodes, measure.weights, roots, strict=True):
             residue = origin * top(root) / bottom.derivative()(root)
             values |= {node: root, weight: residue * (-self.formulas.pace * time / root).exp()}

@@ -1,7 +1,7 @@
 """Certify that no collision happens in a window of time, by bounding each term of each sum.
 
-If the velocity is a function of the waves alone, sites can collide only when a factor of some X or M
-vanishes. Each factor is a sum of exponentials in t. Once it is divided by its largest term, it
+If the velocity is a function of the waves alone, sites can collide only when a factor of some X or
+M vanishes. Each factor is a sum of exponentials in t. Once it is divided by its largest term, it
 changes only as fast as the terms that are nearly as large. So this bound can cover a long time even
 while Geng–Xue amplitudes grow exponentially, when a bound from the ODEs allows only short steps.
 """

@@ -69,7 +69,7 @@ class Amplitudes(Chart):
         closed = np.flatnonzero(self.gaps(step.state) < 0)
         if self._is_continuous or not closed.size:
             return self._blow_up(step)
-        times = {at: zero_of(partial(self._overlap, at), step) for at in closed}
+        times = {at: zero_of(partial(self._overlap, at), step) for at in map(int, closed)}
         first = min(times.values())
         met = (at for at, time in times.items() if time <= first * (1 + 1e-11))
         return Event(first, tuple(self.named(at, self.next[at]) for at in met))

@@ -159,7 +159,8 @@ class IntegratedCourse(Course):
         if direction not in self._runs:
             charts = [self._chart(direction) for _ in _TOLERANCES]
             with precision(_BITS):
-                head, m = (np.array([*map(ball, v)]) for v in ([0, *self._gaps], self._m))
+                head = np.array([ball(0), *(ball(gap) for gap in self._gaps)])
+                m = np.array([ball(amplitude) for amplitude in self._m])
                 exact, _ = (np.concatenate([head, *c.describe(c.gaps(head), m)]) for c in charts)
                 nearest = np.array([float(value) for value in exact])
                 sides = [(e > real(a)) - (e < real(a)) for e, a in zip(exact, nearest, strict=True)]

@@ -165,7 +165,7 @@ class Balanced:
 
         @cache
         def rate(subset: tuple[Any, ...], power: int) -> RationalFunction:
-            """How fast the subset's term grows along a flow, less how fast its complement's does."""
+            """The growth rate of the subset's term along a flow, less that of its complement's."""
             return field.sum((1 if key in subset else -1) / nodes[key] ** power for key in nodes)
 
         def share(factor: Factor, subset: Sequence[Any]) -> RationalFunction:

@@ -1,16 +1,16 @@
-"""Show that a difference of products, such as W or Z, is a sum of positive terms.
+"""Write a Cauchy sum whose two kinds of node are the same as products of Pfaffian sums.
 
-With the same nodes for both kinds, the Cauchy sums satisfy W_k = 2^k J_kk^11 and Z_k = 2^k J_kk^00.
-Such a sum is quadratic in the residues, and the induction of Theorem 1 covers it as one more term.
+For instance, W_k = 2^k J_kk^11 and Z_k = 2^k J_kk^00, which shows that W and Z are positive. Such a
+sum is quadratic in the residues, and the induction of Theorem 1 covers it as one more term.
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
 
-from sympy import Lambda
+from sympy import Expr, Lambda, S
 
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.sums.subsets import Kernel
@@ -22,51 +22,70 @@ from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import Split, Unproved, variable
 from peakonsym.proof.every_n.sum_system import SumSystem, system_of
 
+Offsets = tuple[int, int]  # k − l and s − r, for the sum J_kl^rs
+
+
+def pfaffian_products(u: Callable[[Expr, Expr], Expr], l: Expr, r: Expr) -> dict[Offsets, Expr]:
+    """2^l J_kl^rs in the Pfaffian sums u(size, label), for each pair of offsets that is covered."""
+    return {
+        (0, 0): u(l, r - 1) * u(l, r) - u(l + 1, r - 1) * u(l - 1, r),
+        (0, 1): u(l, r) ** 2,
+        (1, 0): u(l + 1, r) * u(l, r - 1) - u(l + 2, r - 1) * u(l - 1, r),
+        (1, 1): u(l + 1, r) * u(l, r),
+        (1, 2): u(l + 1, r) * u(l, r + 1),
+    }
+
 
 @dataclass(frozen=True)
 class _LessBimoment(Balanced):
-    """scale × terms − 2^k J_kk^rr, where 2k is the terms' total size and 2r − 1 their total label.
+    """scale × terms − 2^l J_kl^rs, where the terms have the total size k + l and label r + s − 1.
 
-    The labels here are relative to the base's, and so is r.
+    The labels here are relative to the base's, and so are r and s.
     """
 
     scale: RationalFunction
+    gaps: Offsets
 
     @property
-    def label(self) -> int:
-        return (self.terms[0].balance[1][0] + 1) // 2
+    def labels(self) -> tuple[int, int]:
+        first = (self.terms[0].balance[1][0] + 1 - self.gaps[1]) // 2
+        return first, first + self.gaps[1]
+
+    def _halves(self, nodes: Counts) -> tuple[int, int]:
+        return (nodes[0] + self.gaps[0]) // 2, (nodes[0] - self.gaps[0]) // 2
 
     def powers_of_a_node(self, nodes: Counts, kind: int) -> Iterator[tuple[int, int]]:
         yield from super().powers_of_a_node(nodes, kind)
-        size = nodes[0] // 2
-        yield self.label, self.label + 3 * (size - 1)  # squares and denominators within its half
+        for size, label in zip(self._halves(nodes), self.labels, strict=True):
+            yield label, label + 3 * (size - 1)  # squares and denominators within its half
 
     def coefficient(self, counts: Counts) -> RationalFunction:
-        frame, field, size = self.reader.frame, self.reader.field, counts[0] // 2
+        frame, field, (size, smaller) = self.reader.frame, self.reader.field, self._halves(counts)
         nodes = [frame.element(Constant(f"<{0, at}>")) for at in range(counts[0])]
-        pairs = list(combinations(range(len(nodes)), 2))
-        cauchy = field.sum(
-            math.prod(
-                (
-                    Kernel.CAUCHY.pair(nodes[a], nodes[b], (a in rows) == (b in rows))
-                    for a, b in pairs
-                ),
-                start=math.prod(nodes, start=field.one) ** self.label,
+        places = range(len(nodes))
+
+        def term(rows: tuple[int, ...]) -> RationalFunction:
+            weights = (nodes[at] ** self.labels[at not in rows] for at in places)
+            pairs = (
+                Kernel.CAUCHY.pair(nodes[a], nodes[b], (a in rows) == (b in rows))
+                for a, b in combinations(places, 2)
             )
-            for rows in combinations(range(len(nodes)), size)
-        )
-        return self.scale * super().coefficient(counts) - 2**size * cauchy
+            return math.prod((*weights, *pairs), start=field.one)
+
+        cauchy = field.sum(map(term, combinations(places, size)))
+        return self.scale * super().coefficient(counts) - 2**smaller * cauchy
 
 
 @cache
-def prove_bimoment_identity() -> None:
-    """Prove U_k^0 U_k^1 − U_(k+1)^0 U_(k−1)^1 = 2^k J_kk^11, or raise `Unproved`.
+def prove_pfaffian_products() -> None:
+    """Prove each formula of `pfaffian_products` for every l and N, or raise `Unproved`.
 
-    Adding one integer to every label only rescales the residues, so this covers Z as well as W.
+    Adding one integer to every label only rescales the residues, so it is enough to take r = 1.
     """
     system = SumSystem(sums={U: SumFamily(Kernel.PFAFFIAN)})
-    if _label_of(system, Lambda(k, U(k, 0) * U(k, 1) - U(k + 1, 0) * U(k - 1, 1))) != 1:
-        raise Unproved("W is not shown to be a sum of positive terms")
+    for gaps, product in pfaffian_products(U, k, S.One).items():
+        if _label_of(system, Lambda(k, product), gaps) != 1:
+            raise Unproved(f"{product} is not shown to be a Cauchy sum")
 
 
 @cache
@@ -80,17 +99,19 @@ def bimoment_labels(equation: Equation) -> Mapping[str, int]:
     return {name: label for name, label in labels.items() if label is not None}
 
 
-def _label_of(system: SumSystem, definition: Lambda) -> int | None:
+def _label_of(system: SumSystem, definition: Lambda, gaps: Offsets = (0, 0)) -> int | None:
+    """The label r, if the definition is 2^l J_kl^rs as a function of l."""
     if len(definition.variables) != 1:
         return None
     try:
         reader = RegionEvaluator(system, {})
-        return _label(reader, reader(definition.expr, {definition.variables[0]: variable(0)}))
+        value = reader(definition.expr, {definition.variables[0]: variable(0)})
+        return _label(reader, value, gaps)
     except (Split, Unproved):
         return None
 
 
-def _label(reader: RegionEvaluator, value: RationalFunction) -> int | None:
+def _label(reader: RegionEvaluator, value: RationalFunction, gaps: Offsets) -> int | None:
     parts = balanced_parts(reader, reader.field.expand(value.powers))
     if parts is None or len(parts) != 1 or min(value.powers.values()) < 0:
         return None
@@ -98,7 +119,8 @@ def _label(reader: RegionEvaluator, value: RationalFunction) -> int | None:
     if part.kernel is not Kernel.PFAFFIAN or len(part.base.arguments) != 2:
         return None
     (size, label), ((offset,), (labels,), _) = part.base.arguments, part.terms[0].balance
-    if size.scaled(2).plus(offset) != variable(0).scaled(2) or label.slopes or labels % 2 == 0:
+    has_size = size.scaled(2).plus(offset) == variable(0).scaled(2).plus(gaps[0])
+    if not has_size or label.slopes or (labels + gaps[1]) % 2 == 0:
         return None
-    identity = _LessBimoment(reader, part.base, part.terms, scale)
-    return None if identity.decide().failures else int(label.constant) + identity.label
+    identity = _LessBimoment(reader, part.base, part.terms, scale, gaps)
+    return None if identity.decide().failures else int(label.constant) + identity.labels[0]

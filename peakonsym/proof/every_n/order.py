@@ -41,7 +41,7 @@ def order_between(reader: "ClaimReader", sequence: Any, low: Form, high: Form) -
     Neighbours themselves get none unless it is assumed. They are compared directly, and so the
     proof of an order never rests on that order.
     """
-    if N not in reader.counts or not always(high.minus(high.constant), reader.counts[N]):
+    if N not in reader.counts or not always(high.minus(Form(high.constant)), reader.counts[N]):
         return None
     first, past = int(low.constant), int(high.minus(reader.counts[N]).constant)
     if str(sequence) in reader.system.ordered and first >= 1 and past <= 0:

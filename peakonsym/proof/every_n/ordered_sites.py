@@ -56,9 +56,9 @@ class _PointwiseReader(ClaimReader):
 
 def _regions(equation: Equation, layouts: Layouts) -> Iterator[Region]:
     if isinstance(layouts, tuple):
-        for group, (following, size) in enumerate(pairwise((1, *layouts[::-1])), start=1):
-            for place in range(1, size + 1):
-                numbers = {p: group, G: len(layouts), i: place, n: size, n_next: following}
+        for rank, (following, size) in enumerate(pairwise((1, *layouts[::-1])), start=1):
+            for member in range(1, size + 1):
+                numbers = {p: rank, G: len(layouts), i: member, n: size, n_next: following}
                 yield {name: Form(number) for name, number in numbers.items()}
         return
     if layouts == "every":

@@ -21,7 +21,7 @@ from sympy import Symbol
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.exact.relations import PRIME, dependencies, positive_combination
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.proof.every_n.bimoments import prove_bimoment_identity
+from peakonsym.proof.every_n.bimoments import prove_pfaffian_products
 from peakonsym.proof.every_n.generators import Generators, Total
 from peakonsym.proof.every_n.lemma_reduction import Step, eliminate
 from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
@@ -158,7 +158,7 @@ def rewrite(
     if not _has_one_sign(terms):
         return None
     if any(isinstance(atom, Bimoment) for factors, _ in terms for atom, _ in factors):
-        prove_bimoment_identity()
+        prove_pfaffian_products()
     return Rewriting(polynomial, tuple(terms), eliminate(reader, goals))
 
 
@@ -207,7 +207,8 @@ def _guess(frame: Generators, part: Polynomial) -> Polynomial | None:
     if len(part) > 4 and len({tuple(form.slopes for form in one.arguments) for one in own}) > 1:
         return None  # no lemma ties together sums whose sizes are not a fixed distance apart
     most = max(sum(count for _, count in factors) for factors, _ in part)
-    most += any(not size.slopes for atom in own for size in frame.sizes(atom))  # a lost factor 1
+    sizes = [size for atom in own if isinstance(atom, Total) for size in frame.sizes(atom)]
+    most += any(not size.slopes for size in sizes)  # a factor that is the empty sum, 1
     target, samples = _grading_of(frame, part[0][0]), cache(partial(_residues, frame))
     nearest = _neighbours(frame, own, 0)
     attempts: list[tuple[int, tuple[Atom, ...]]] = [(0, ()), (1, ()), (2, ())]

@@ -47,8 +47,8 @@ def _groups(system: SumSystem, summand: Expr, ranges: Ranges, region: Region) ->
     groups: dict[Any, tuple[Expr, Any, list[Expr]]] = {}
     for outer, inner in _separate(_settled(reader, region, bound, summand), bound, others):
         if value := reader(outer, region):
-            first = (outer, value.constant, []) if value.powers else (S.One, 1, [])
-            _, unit, inners = groups.setdefault(frozenset(value.powers.items()), first)
+            factor, unit = (outer, value.constant) if value.powers else (S.One, 1)
+            _, unit, inners = groups.setdefault(frozenset(value.powers.items()), (factor, unit, []))
             inners.append(sympy.Rational(value.constant / unit) * inner)
     return [(outer, sympy.Add(*inners)) for outer, _, inners in groups.values()]
 

@@ -103,12 +103,15 @@ class Region:
 
     def _between(self, symbol: Symbol, rows: Sequence[_Row], point: Point) -> Fraction:
         """The symbol's value if the rows allow it. A bound that is allowed is sometimes taken."""
-        lows, highs = [], []
+        lows: list[tuple[Any, bool]] = []
+        highs: list[tuple[Any, bool]] = []
         for items, strict in rows:
             form = dict(items)
             slope = form.pop(symbol)
             bound = -sum(count * point.get(name, 1) for name, count in form.items()) / slope
             (lows if slope > 0 else highs).append((bound, strict == (slope > 0)))
+        low: Any
+        high: Any
         low, low_is_open = max(lows, default=(None, True))
         high, high_is_closed = min(highs, default=(None, False))
         ends = [low] * (not low_is_open) + [high] * high_is_closed
