@@ -10,6 +10,7 @@ from peakonsym.claims.records import Claim, error_verdict
 from peakonsym.claims.settings import Size
 from peakonsym.proof.verdict import Verdict
 
+_CONSTRAINTS = "the constants meet the constraints of each layout"
 _RECURSION = 12_000  # frames, enough for definitions nested to their limit
 
 
@@ -59,6 +60,10 @@ def _at_one_n(claim: Claim, n: Size, sampled: bool) -> Decision:
         instances.append(instance := Instance(replace(claim, setting=setting), n))
         if not (verdict := instance.decide(sampled)) and setting.chosen:
             verdict = replace(verdict, reason=f"in the layout {setting.chosen}\n{verdict.reason}")
+        if setting.chosen and (train := setting.train(n)):
+            own = {f"{low} < {high}" for low, high in train.constraints}
+            texts = (_CONSTRAINTS if text in own else text for text in verdict.conditions)
+            verdict = replace(verdict, conditions=tuple(dict.fromkeys(texts)))
         verdicts += [verdict] * bool(instance.goals)
     used = frozenset[int]().union(*(instance.used for instance in instances))
     return Decision(verdict_on(claim, n, together(verdicts)), used, empty=not verdicts)

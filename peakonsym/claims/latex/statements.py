@@ -15,7 +15,7 @@ from peakonsym.claims.latex.names import INTEGERS
 from peakonsym.claims.latex.splitting import Formula
 from peakonsym.claims.latex.variants import Variant, relation_places, variants
 from peakonsym.claims.places import ReadError
-from peakonsym.claims.syntax import Call, Name, Range, Relation
+from peakonsym.claims.syntax import Call, Name, Range, Relation, mentions
 from peakonsym.proof.verdict import Location
 
 Reporting = Callable[[Display, Sequence[str]], AbstractContextManager[None]]
@@ -84,7 +84,10 @@ class StatementReader:
                 if not stated or span.index not in self._scoped:
                     latest[span.index] = span
                 for statement in (*done, *own):
-                    statement.ranges.setdefault(span.index, span)
+                    # "if k = 1" is another case than an earlier "if k > 1", and not its range.
+                    is_case = any(mentions(each, span.index) for each in statement.conditions)
+                    if not (is_case and span.low == span.high):
+                        statement.ranges.setdefault(span.index, span)
             chosen = set(map(id, near))
             for each in own:
                 done += [each.under(way) for way in ways] if id(each) in chosen else [each]

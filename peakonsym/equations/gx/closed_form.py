@@ -9,7 +9,7 @@ from sympy import Eq, Expr, Function, Integer, Lambda, Piecewise, Sum, floor
 
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import ClosedForm, Constants, SiteConstraint, SumFamily, n_next
-from peakonsym.equations.symbols import G, J, by_parity, i, j, n, p, r, s
+from peakonsym.equations.symbols import G, J, N, by_parity, i, j, n, p, r, s
 
 # The constants of group p. Its sigma(p, 0) is 0, except in the leftmost group.
 free_sigma, tau = Function("free_sigma"), Function("tau")
@@ -84,6 +84,7 @@ CLOSED_FORM = ClosedForm(
     sums={J: SumFamily(Kernel.CAUCHY)},
     shorthands=SHORTHANDS,
     constants=constants,
+    general_constants={("sigma", 1): free_sigma(N, 0), ("tau", 1): tau(1, 1)},
     constraint=CONSTRAINT,
     source="section 5",
     credit="Lundmark and Szmigielski, and Shuaib and Lundmark",

@@ -1,6 +1,5 @@
 """The displays that state an equation's solution for every N, or for every layout."""
 
-import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -19,12 +18,8 @@ from peakonsym.export.latex import scopes, statements
 from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_lines_of
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.statements import indexed, with_masses
-from peakonsym.export.order import At
+from peakonsym.export.order import At, Indexed
 
-ALL = os.environ.get("ALL")
-_END_CONSTANTS = """
-% peakonsym: with sigma[p, i] := cases(sigma[1] if p = N, 0)
-% peakonsym: with tau[1, 1] := tau[1]"""
 _INTERLACING = {i: sympy.S.One, n: sympy.S.One, p: k, G: N}  # every group is one site
 
 
@@ -50,20 +45,22 @@ class GeneralFormulas:
 
     @property
     def scopes(self) -> dict[str, str]:
-        """The comment before each display at which the scope changes."""
+        """The comment before each display at which the scope changes.
+
+        The proof for every N knows one layout, and only sums whose weights have no divisor. It
+        knows neither the characteristics nor a single residue. Those are checked at small N.
+        """
         notation, small = self.printer.notation, self._small
-        every_n = replace(small, n=("all",)) if ALL or not self.form.shorthands else small
+        every_n = small if self.every_layout else replace(small, n=("all",))
+        has_divisor = any(family.divisor for family in self.form.sums.values())
         sites = {p: (1, G), i: (1, f"N[{notation('p')}]")} if self.every_layout else {k: (1, N)}
-        solution = scopes.scope_comment(every_n, sites, notation)
-        if self._equation.has_layouts and not self.every_layout:
-            solution = solution.replace(" k=", " p=1..N i=0..0 k=") + _END_CONSTANTS
-        sizes = scopes.subset_ranges(self.form, self._counts)
         residues = {index: (1, count) for index, count in zip((i, j), self._counts, strict=False)}
-        return {
-            "solution": solution,
-            "subsets": scopes.scope_comment(every_n if ALL else small, sizes, notation),
-            "time": scopes.scope_comment(every_n if ALL else small, residues, notation),
-        }
+        sizes = scopes.subset_ranges(self.form, self._counts)
+        found = {"solution": (every_n, sites), "time": (small, residues)}
+        found["subsets"] = (small if has_divisor else every_n, sizes)
+        if self.options.characteristics:
+            found |= {"characteristics": (small, {k: (0, N)}), "sums": found["solution"]}
+        return {part: scopes.scope_comment(*each, notation) for part, each in found.items()}
 
     @cached_property
     def solution(self) -> Display:
@@ -123,6 +120,7 @@ class GeneralFormulas:
     def prose(self) -> dict[str, Any]:
         printer = self.printer
         counts = self._counts
+        constraints = make_train(self._equation, self._equation.smallest_n).constraints
         return {
             "count": "N",
             "order": rf"{printer(indexed('x', 1))} < \dots < {printer(indexed('x', N))}",
@@ -131,6 +129,10 @@ class GeneralFormulas:
                 for stem, at, _ in zip(("lambda", "mu"), (i, j), counts, strict=False)
             ],
             "index_sets": [rf"\{{1, \dots, {printer(count)}\}}" for count in counts],
+            "constants": [
+                printer(indexed(*name)) for name in self.form.general_constants if name[1:]
+            ],
+            "constraints": [f"{printer(low)} < {printer(high)}" for low, high in constraints],
             "has_c": any(symbol.name == "c" for symbol in self._symbols()),
             "constant_amplitudes": self._site[1] == indexed("m", *self._place),
         }
@@ -141,7 +143,7 @@ class GeneralFormulas:
     @cached_property
     def _site(self) -> tuple[Expr, Expr]:
         parts = (self.form.position, self.form.amplitude)
-        size = {n: indexed("N", p)} if self.every_layout else {}  # n is also an amplitude
+        size = {n: Indexed(N, p)} if self.every_layout else {}  # n is also an amplitude
         if self.every_layout or not self._equation.has_layouts:
             position, scaled = (self._unfold(part, size) for part in parts)
         else:
@@ -149,15 +151,34 @@ class GeneralFormulas:
         return position, scaled
 
     def _interlacing(self, part: Expr) -> Expr:
-        """The case k > 1, and then k = 1 with what is 0 or 1 at an even and an odd N put in."""
-        inner = self._unfold(part, {sympy.Eq(k, 1): sympy.false, k > 1: sympy.true})
-        last = self._unfold(part, {k: sympy.S.One})
+        """The rightmost site, those in between and the leftmost. Only the ends have a constant."""
+        return Piecewise(
+            (self._at_an_end(part, sympy.S.One), sympy.Eq(k, 1)),
+            (self._with_constants(part, {k < N: sympy.true, N > k: sympy.true}), k < N),
+            (self._at_an_end(part, N), True),
+        )
+
+    def _at_an_end(self, part: Expr, site: Expr) -> Expr:
+        """With what is 0 or 1 both at an even and at an odd N put in."""
+        value = self._with_constants(part.xreplace({k: 1} if site == 1 else {}), {k: site})
         trains = [make_train(self._equation, size) for size in (6, 7)]
-        for atom in last.atoms(AppliedUndef):
+        for atom in value.atoms(AppliedUndef):
             even, odd = (train.resolve(atom) for train in trains)
             if even == odd and even.is_Number:
-                last = last.xreplace({atom: even})
-        return Piecewise((inner, k > 1), (last, True))
+                value = value.xreplace({atom: even})
+        return value
+
+    def _with_constants(self, part: Expr, case: dict[Expr, Expr]) -> Expr:
+        """Write out each shorthand that is just a constant or 0 in this case."""
+        value = self._unfold(part, {sympy.Eq(k, 1): sympy.false, k > 1: sympy.true})
+        value = value.xreplace(case)
+        names = {atom: indexed(*name) for name, atom in self.form.general_constants.items()}
+        for atom in value.atoms(AppliedUndef):
+            if atom.func in self.form.shorthands:
+                meaning = self.form.shorthands[atom.func](*atom.args).xreplace({G: N}).xreplace(case)
+                if meaning == 0 or meaning in names:
+                    value = value.xreplace({atom: meaning})
+        return value.xreplace(names)
 
     def _unfold(self, expression: Expr, place: dict[Expr, Expr]) -> Expr:
         """Write out the shorthands that have no cases, unless every layout needs them by name."""
@@ -196,6 +217,9 @@ class GeneralFormulas:
             parity = ("even", "odd")[(first.rhs + at) % 2]
             return rf"\text{{for {parity} }} {self.printer.index(first.lhs.args[0])}"
         earlier = [_negated(each) for each in conditions[:at]]
+        if self._equation.has_layouts and not self.every_layout:
+            level = self.printer(k)
+            return rf"\text{{if }} {(f'{level} = 1', f'1 < {level} < N', f'{level} = N')[at]}"
         return rf"\text{{if }} {self._condition(sympy.And(*earlier, condition))}"
 
     def _condition(self, condition: Boolean) -> str:

@@ -116,6 +116,8 @@ def subset_rows(
         across = family.kernel.pair(indexed("lambda", one), indexed("mu", two), same_kind=False)
         members = (rf"{printer(at)} \in {chosen}" for at, chosen in zip((p, q), sets, strict=True))
         pairs.append(product(r",\, ".join(members), across))
+        # Without brackets, each product would seem to reach over those that follow it.
+        pairs[:-1] = map(boxes.bracket, pairs[:-1])
     heads = (
         rf"\sum_{{|{chosen}|={printer(members)}}}"
         if count == size
