@@ -166,7 +166,7 @@ def _string_datum(equation: Equation, name: str) -> Expr:
 def _at_any_site(equation: Equation, name: str, at: Sequence[Expr]) -> Expr:
     if name in ("x", "m"):
         return (lemmas.position if name == "x" else lemmas.amplitude)(at[0])
-    if (constant := equation.closed_form.general_constants.get((name, *at))) is not None:
+    if (constant := equation.closed_form.end_constants.get((name, *at))) is not None:
         return constant
     raise NeedsNumberError(f"it contains {name}, and not only the sums, x and m")
 

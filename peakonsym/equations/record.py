@@ -75,7 +75,7 @@ class ClosedForm:
     sums            the subset sums
     named           further sums, which exports print by name
     shorthands      abbreviations, which are always written out
-    general_constants  the constants that have a meaning at every N, by their name and index
+    end_constants   the constants that interlacing sites have at every N, by name and index
     tails           (left, right) with u = left exp(−x) + right exp(x) where k sites lie right of x
     characteristic  exp(power ξ) for the curve ξ' = velocity with k sites to its right, in theta
     constraint      what the constants must satisfy for the sites to be in order
@@ -93,7 +93,7 @@ class ClosedForm:
     named: Mapping[FunctionClass, Lambda] = field(default_factory=dict)
     shorthands: Mapping[FunctionClass, Lambda] = field(default_factory=dict)
     constants: Callable[[str], Constants] = no_constants
-    general_constants: Mapping[tuple[str | int, ...], Expr] = field(default_factory=dict)
+    end_constants: Mapping[tuple[str, int], Expr] = field(default_factory=dict)
     tails: tuple[Expr, Expr] | None = None
     characteristic: Expr | None = None
     constraint: SiteConstraint | None = None

@@ -92,9 +92,9 @@ def test_expanded_formulas_have_the_surveys_order_and_signs(equation, n, formula
         (
             "gx",
             [
-                r"\frac{2 (J_k^{00} + \sigma_{k,0} J_{k-1}^{00})}"
-                r"{J_{k-2}^{11} + \sigma_{k,0} J_{k-3}^{11}}",
-                r"\ln\bigl( 2 (J_2^{00} + \tau_{1,1} J_1^{00}) \bigr) \text{if} k = 1",
+                r"\frac{2 J_k^{00}}{J_{k-2}^{11}} \text{if} 1 < k < N",
+                r"For $N = 2$, they must satisfy $\sigma_1 < \tau_1$",
+                r"\ln\bigl( 2 (J_2^{00} + \tau_1 J_1^{00}) \bigr) \text{if} k = 1",
                 r"J_{\lfloor (p+1)/2 \rfloor,\lfloor p/2 \rfloor}^{rs} \text{for even} N",
                 r"\Psi_{IK} \prod_{p \in I} \lambda_p^r a_p \prod_{q \in K} \mu_q^s b_q",
                 r"\prod_{p \in I, q \in K} \frac{1}{\lambda_p + \mu_q}",

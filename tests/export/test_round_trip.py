@@ -1,6 +1,7 @@
 """`peakonsym check` reads each export back and proves it. That is the proof of the printer."""
 
 import re
+from collections import defaultdict
 
 import pytest
 
@@ -93,8 +94,69 @@ def test_check_accepts_a_whole_file_with_its_own_names(tmp_path):
     all_proved(check_paths(paths), at_least=13)
 
 
-@pytest.mark.parametrize("name", ["ch", "dp", "novikov"])
-def test_the_formulas_for_every_n_hold_at_a_given_one(name):
-    text = general_to_latex(EQUATIONS[name], UNCHECKED, LatexOptions(characteristics=True))
-    text = re.sub(r"(?s)\\begin\{equation\}\S*:subsets.*?\\end\{equation\}", "", text)
-    all_proved(read_back(f"% peakonsym: {name} N=2 k=1..N i=1..N\n{text}"), at_least=4)
+def general(name, fancy=False):
+    equation = EQUATIONS[name.split()[0]]
+    rename = read_renames(RENAMES[equation.name])
+    curves = equation.has_characteristics
+    options = LatexOptions(columns=2, characteristics=curves, rename=rename)
+    return general_to_latex(equation, UNCHECKED, options if fancy else LatexOptions(), " " in name)
+
+
+SMALL_N = {1, 2, 3, 4, 5}
+REACH = {
+    **dict.fromkeys(("ch", "dp", "novikov", "gx"), frozenset({"all"})),
+    "mch": SMALL_N,
+    "gx all": SMALL_N - {1},
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "fancy"),
+    [
+        pytest.param(name, fancy, marks=[pytest.mark.slow] * (fancy or name not in ("ch", "gx")))
+        for name in REACH
+        for fancy in (False, True)
+    ],
+)
+def test_a_general_export_is_proved(name, fancy, tmp_path):
+    (path := tmp_path / "general.tex").write_text(text := general(name, fancy), encoding="ascii")
+    all_proved(verdicts := check_paths([path]), at_least=7)
+    sizes = defaultdict(set)
+    for verdict in verdicts:
+        sizes[verdict.location.label.partition(":")[2]].add(verdict.n)
+    assert sizes["solution"] == sizes["subsets"] == REACH[name]
+    assert sizes["time"] >= SMALL_N - {1}
+    assert bool(sizes["characteristics"]) == (":characteristics}" in text)
+
+
+@pytest.mark.parametrize(
+    ("name", "right", "wrong"),
+    [
+        ("ch", r"{\delta_{k-1}^2}", r"{\delta_{k-1}^1}"),
+        ("ch", r"(\lambda_i - \lambda_j)^2", r"(\lambda_i + \lambda_j)^2"),
+        ("ch", r"e^{t/", r"e^{2t/"),
+        ("dp", r"{\lambda_i + \lambda_j}", r"{\lambda_i \lambda_j}"),
+        ("novikov", r"- U_{k+1}^{(-1)}", r"+ U_{k+1}^{(-1)}"),
+        ("mch", r"+ \frac{c", r"- \frac{c"),
+        ("mch", r"m_{N+1-j}^2)}", r"m_j^2)}"),
+        ("gx", r"+ \sigma_1 J_{N-3}", r"+ \tau_1 J_{N-3}"),
+        ("gx", r"{\lambda_p + \mu_q}", r"{\lambda_p + 2 \mu_q}"),
+        ("gx", r"J_j^{10} \quad \text{for odd }", r"J_j^{11} \quad \text{for odd }"),
+        ("gx all", r"\sigma_{p,j-1} \tau", r"\sigma_{p,j} \tau"),
+        ("gx all", r"\mu_q^s b_q", r"\mu_q^r b_q"),
+    ],
+)
+def test_a_misprint_in_a_general_export_is_refuted(name, right, wrong):
+    text = general(name)
+    assert right in text
+    true, false = (read_latex(each).claims for each in (text, text.replace(right, wrong)))
+    changed = [b for a, b in zip(true, false, strict=True) if reading(a) != reading(b)]
+    verdicts = (decide_claim(claim, n).verdict for claim in changed for n in claim.setting.sizes)
+    assert any(verdict.verdict == "refuted" for verdict in verdicts)
+
+
+@pytest.mark.parametrize("n", range(2, 9))
+def test_a_constant_means_the_same_for_every_n_as_at_one(n):
+    train = make_train("gx", n)
+    for (name, index), value in train.equation.closed_form.end_constants.items():
+        assert train.resolve(value) == train.parameters[name][index - 1]

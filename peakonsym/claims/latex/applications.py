@@ -36,7 +36,8 @@ def read_name(reader: "Reader", items: Items, at: int) -> Step:
         return reader.scripted(power, replace(scripts, upper=None)), at
     _check_letter(item, name, names, acts=at < len(items) and items[at].kind != "TIMES")
     _check_superscript(reader, name, scripts)
-    if len(name.indices) == 2 and not names.knows(key_of(name)) and names.knows((name.name, 0)):
+    is_pair = len(name.indices) == 2 and name.name not in names.set_functions
+    if is_pair and not names.knows(key_of(name)) and names.knows((name.name, 0)):
         return _entry(reader, name, scripts, following), at + _takes(names, name, following)
     key, variables = key_of(name), [Name(letter, place=name.place) for letter in by]
     if key in names.functions or key in names.of_lists:

@@ -33,7 +33,6 @@ CLOSED_FORM = ClosedForm(
     },
     shorthands={H_with_c: Lambda((n, r, k), H(n, r, k) + c_k * H(n - 1, r, k))},
     constants=constants,
-    general_constants={("c",): by_parity(N, even=S.Zero, odd=c)},
     tails=(
         by_parity(k, even=H_with_c(k / 2 + 1, -1, k), odd=H((k + 1) / 2, -1, k)) / G(k),
         by_parity(k, even=H(k / 2 - 1, 2, k), odd=H_with_c((k - 1) / 2, 2, k)) / F(k),

@@ -51,13 +51,16 @@ class GeneralFormulas:
         knows neither the characteristics nor a single residue. Those are checked at small N.
         """
         notation, small = self.printer.notation, self._small
-        every_n = small if self.every_layout else replace(small, n=("all",))
         has_divisor = any(family.divisor for family in self.form.sums.values())
+        every_n = small if self.every_layout or has_divisor else replace(small, n=("all",))
         sites = {p: (1, G), i: (1, f"N[{notation('p')}]")} if self.every_layout else {k: (1, N)}
         residues = {index: (1, count) for index, count in zip((i, j), self._counts, strict=False)}
         sizes = scopes.subset_ranges(self.form, self._counts)
-        found = {"solution": (every_n, sites), "time": (small, residues)}
-        found["subsets"] = (small if has_divisor else every_n, sizes)
+        found: dict[str, tuple[Setting, scopes.Ranges]] = {
+            "solution": (every_n, sites),
+            "subsets": (every_n, sizes),
+            "time": (small, residues),
+        }
         if self.options.characteristics:
             found |= {"characteristics": (small, {k: (0, N)}), "sums": found["solution"]}
         return {part: scopes.scope_comment(*each, notation) for part, each in found.items()}
@@ -129,9 +132,7 @@ class GeneralFormulas:
                 for stem, at, _ in zip(("lambda", "mu"), (i, j), counts, strict=False)
             ],
             "index_sets": [rf"\{{1, \dots, {printer(count)}\}}" for count in counts],
-            "constants": [
-                printer(indexed(*name)) for name in self.form.general_constants if name[1:]
-            ],
+            "constants": [printer(indexed(*name)) for name in self.form.end_constants],
             "constraints": [f"{printer(low)} < {printer(high)}" for low, high in constraints],
             "has_c": any(symbol.name == "c" for symbol in self._symbols()),
             "constant_amplitudes": self._site[1] == indexed("m", *self._place),
@@ -172,10 +173,12 @@ class GeneralFormulas:
         """Write out each shorthand that is just a constant or 0 in this case."""
         value = self._unfold(part, {sympy.Eq(k, 1): sympy.false, k > 1: sympy.true})
         value = value.xreplace(case)
-        names = {atom: indexed(*name) for name, atom in self.form.general_constants.items()}
+        names = {atom: indexed(*name) for name, atom in self.form.end_constants.items()}
         for atom in value.atoms(AppliedUndef):
             if atom.func in self.form.shorthands:
-                meaning = self.form.shorthands[atom.func](*atom.args).xreplace({G: N}).xreplace(case)
+                meaning = (
+                    self.form.shorthands[atom.func](*atom.args).xreplace({G: N}).xreplace(case)
+                )
                 if meaning == 0 or meaning in names:
                     value = value.xreplace({atom: meaning})
         return value.xreplace(names)
