@@ -12,7 +12,7 @@ from dataclasses import replace
 
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
-from peakonsym.inverse.collisions import Collision
+from peakonsym.inverse.collisions import CollisionSeries
 from peakonsym.proof.identity import decide
 from peakonsym.proof.verdict import Verdict, exit_code
 
@@ -25,7 +25,7 @@ def checks() -> Iterator[Verdict]:
 
 def collide(n: int, k: int) -> Iterator[Verdict]:
     train, level = make_train("ch", n), n - k
-    collision = Collision(train, delta(level, 1))
+    collision = CollisionSeries(train, delta(level, 1))
     left, right = train.sites[k - 1 : k + 1]
 
     # exp(x_(k+1) − x_k) − 1 begins as the gap does. K_0 is a square over positive sums.

@@ -53,7 +53,7 @@ class Monomial:
 
 
 @dataclass(frozen=True)
-class Order:
+class OrderCondition:
     """Σ factor × polynomial = O(λ^order) as λ → ∞. The factors are listed by polynomial."""
 
     factors: Mapping[str, Series | Monomial]
@@ -70,7 +70,7 @@ class Interpolation:
 
 
 @dataclass(frozen=True)
-class System:
+class PadeSystem:
     """matrix × unknowns = right. Every other coefficient is an affine form in the unknowns.
 
     To stay in the ring, interpolation rows were multiplied by powers of their points'
@@ -85,8 +85,8 @@ class System:
 
 
 def linear_system(
-    polynomials: Sequence[Unknown], conditions: Sequence[Order | Interpolation]
-) -> System:
+    polynomials: Sequence[Unknown], conditions: Sequence[OrderCondition | Interpolation]
+) -> PadeSystem:
     """The equations that are equivalent to the conditions, without those that read 0 = 0.
 
     The first polynomial is the denominator Q. A condition f Q ± λ^e P = O(λ^n) gives coefficients
@@ -116,10 +116,12 @@ def linear_system(
     unknowns = tuple(key for key in everything if key not in others)
     rows = [row for form in forms if (row := _substitute(form, others))]
     matrix = tuple(tuple(row.get(key, 0) for key in unknowns) for row in rows)
-    return System(unknowns, matrix, tuple(-row.get(None, 0) for row in rows), others, scale)
+    return PadeSystem(unknowns, matrix, tuple(-row.get(None, 0) for row in rows), others, scale)
 
 
-def _at_infinity(condition: Order, degrees: Mapping[str, int]) -> Iterator[tuple[int, Form]]:
+def _at_infinity(
+    condition: OrderCondition, degrees: Mapping[str, int]
+) -> Iterator[tuple[int, Form]]:
     """The coefficient of each power of λ that must vanish, from the highest down."""
     highest = max(series.top + degrees[name] for name, series in condition.factors.items())
     for power in range(highest, condition.order, -1):
@@ -139,7 +141,7 @@ def _at_point(condition: Interpolation, degrees: Mapping[str, int], top: int) ->
     }
 
 
-def _pivot(condition: Order, power: int, denominator: str) -> Coefficient | None:
+def _pivot(condition: OrderCondition, power: int, denominator: str) -> Coefficient | None:
     """The choice depends on the problem's shape alone, so it is the same over every ring."""
     rest = [(name, series) for name, series in condition.factors.items() if name != denominator]
     if len(rest) == 1 and isinstance(rest[0][1], Monomial):
@@ -162,7 +164,7 @@ class Cramer:
     is divided, and the cost grows like 2^size.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: PadeSystem) -> None:
         self._system, self._size = system, len(system.unknowns)
         if len(system.matrix) != self._size:
             raise ValueError(f"{len(system.matrix)} equations for {self._size} unknowns")

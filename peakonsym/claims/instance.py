@@ -24,7 +24,7 @@ _TEXT_LENGTH = 200
 
 
 @dataclass(frozen=True)
-class Goal:
+class ScalarCase:
     """One scalar case of a claim. Each side is one expression, or for `solves` one for each site.
 
     `where` names the case, and `provided` has the claim's own side conditions there.
@@ -64,7 +64,7 @@ class Instance:
             if self._differs(difference):
                 raise error
 
-    def _goals(self, values: Values) -> Iterator[Goal]:
+    def _goals(self, values: Values) -> Iterator[ScalarCase]:
         statement, binder = self._claim.statement, self._binder
         provided: list[Inequality] = []
         for condition in statement.conditions:
@@ -82,14 +82,14 @@ class Instance:
                 for name in solves.arguments
                 if isinstance(name, Name)
             )
-            yield Goal(", ".join(indices), positions, amplitudes, tuple(provided))
+            yield ScalarCase(", ".join(indices), positions, amplitudes, tuple(provided))
             return
         read = binder.value if statement.signs == ("=",) else binder.scalar
         for entry, left, right in matrices.paired(
             *(read(side, values) for side in statement.sides)
         ):
             where = ", ".join([*indices, entry] if entry else indices)
-            yield Goal(where, [self._ready(left)], [self._ready(right)], tuple(provided))
+            yield ScalarCase(where, [self._ready(left)], [self._ready(right)], tuple(provided))
 
     def _ready(self, value: Expr) -> Expr:
         """The prover knows the ODEs of functions, but not the equations of motion of fields."""
@@ -132,15 +132,20 @@ class Instance:
             verdicts = self._decide_each(unfinished, sampled=False)
         return together(verdicts)
 
+    def refutation(self) -> Verdict | None:
+        """The verdict, if trying each case at some points is enough to refute the claim."""
+        verdicts = (self._decide(goal, sampled=True, proves=False) for goal in self.goals)
+        return next((each for each in verdicts if each.verdict == "refuted"), None)
+
     def _decide_each(self, known: Sequence[Verdict | None], sampled: bool) -> list[Verdict]:
         pairs = zip(self.goals, known, strict=True)
         return [self._decide(goal, sampled) if old is None else old for goal, old in pairs]
 
-    def _decide(self, goal: Goal, sampled: bool) -> Verdict:
+    def _decide(self, goal: ScalarCase, sampled: bool, proves: bool = True) -> Verdict:
         where = goal.where
         name = "the claim" if not where else f"the case {where}" if "=" in where else f"the {where}"
         try:
-            verdict = self._judge(goal, name, sampled)
+            verdict = self._judge(goal, name, sampled, proves)
         except InputError as error:
             raise InputError(f"{error} (where {where})" if where else str(error)) from None
         if verdict.counterexample and self._ties_two_times(verdict.counterexample.values):
@@ -157,7 +162,7 @@ class Instance:
             finished(f"N = {self._n} with {where}" if self._n else where)
         return verdict
 
-    def _judge(self, goal: Goal, name: str, sampled: bool) -> Verdict:
+    def _judge(self, goal: ScalarCase, name: str, sampled: bool, proves: bool) -> Verdict:
         train, signs = self._binder.train, self._claim.statement.signs
         system = replace(self.system, assumptions=self.system.assumptions + goal.provided)
         if not signs:
@@ -166,10 +171,18 @@ class Instance:
             return decide_solves(train.equation, *sites, train, name=name, system=system)
         (left,), (right,) = goal.left, goal.right
         if signs == ("=",):
-            return decide(left, right, train, name=name, system=system, sampled=sampled)
+            return decide(
+                left, right, train, name=name, system=system, sampled=sampled, proves=proves
+            )
         less = _as_less(left, signs[0], right, name)
         verdict = decide(
-            less.left, less.right, train, name=name, relation=less.relation, system=system
+            less.left,
+            less.right,
+            train,
+            name=name,
+            relation=less.relation,
+            system=system,
+            proves=proves,
         )
         if (example := verdict.counterexample) and signs[0] in (">", ">="):
             example = replace(example, left=example.right, right=example.left, remark="")

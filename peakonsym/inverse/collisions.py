@@ -12,7 +12,7 @@ _TAU = sympy.Dummy("tau")
 
 
 @dataclass(frozen=True)
-class Collision:
+class CollisionSeries:
     """The instant at which the sum `vanishing` has a simple zero, as at the end of section 2.
 
     The residues' symbols stand for their values at that instant. The sum is linear in the first

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from peakonsym.inverse.leftmost import LeftmostSite
-from peakonsym.inverse.problems import Problem
+from peakonsym.inverse.problems import LevelProblem
 from peakonsym.inverse.solving import Solved
 from peakonsym.inverse.transfer import Transfer
 from peakonsym.inverse.weyl import Functions
@@ -24,7 +24,7 @@ class Findings:
     transfer: Transfer
     functions: Functions
     rate: int
-    problems: tuple[Problem, ...]
+    problems: tuple[LevelProblem, ...]
     leftmost: LeftmostSite | None
     solved: Solved
     substitution: Verdict  # of the closed form, into the ODEs

@@ -14,7 +14,7 @@ from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.equations.spectral import PRODUCTS, m_1, x_1, x_2
 from peakonsym.equations.symbols import N, z
 from peakonsym.inverse.liouville import solve_in_turn
-from peakonsym.inverse.moments import Moments
+from peakonsym.inverse.moments import MomentSource
 from peakonsym.inverse.recovery import Convert, Sites, require
 from peakonsym.inverse.transfer import Transfer
 from peakonsym.inverse.weyl import Functions, Weyl, is_conserved
@@ -39,7 +39,7 @@ class LeftmostSite:
     value: Expr
     solution: tuple[Expr, Expr]
 
-    def at_zero(self, moments: Moments) -> Any:
+    def at_zero(self, moments: MomentSource) -> Any:
         """W(0), from the partial fractions."""
         return moments.number(self.weyl.constant) - self.weyl.stated.sign * moments.moment(0, -1)
 

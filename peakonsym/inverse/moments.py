@@ -22,7 +22,7 @@ from peakonsym.equations.symbols import z
 from peakonsym.equations.train import Train
 
 
-class Moments(Protocol):
+class MomentSource(Protocol):
     def number(self, expression: Expr) -> Any:
         """A polynomial in the parameters other than eigenvalues and residues."""
 
@@ -122,7 +122,9 @@ class MomentSymbols:
         return self.ring(generators[key])
 
 
-def as_determinant(total: SubsetSum, moments: Sequence[Callable[[int], Any]], data: Moments) -> Any:
+def as_determinant(
+    total: SubsetSum, moments: Sequence[Callable[[int], Any]], data: MomentSource
+) -> Any:
     """The sum's determinant or Pfaffian, in these moments of each kind and the data's bimoments."""
     measures: Any = tuple(
         _KnownByMoments(measure.size, moments[kind], partial(data.bimoment, kind))

@@ -20,7 +20,7 @@ require = Stage.APPROXIMATION.require
 
 
 @dataclass(frozen=True)
-class Problem:
+class LevelProblem:
     """A stated problem at one level. `sites` are those in its partial product, from the right."""
 
     stated: Approximation
@@ -46,7 +46,7 @@ class Problem:
         ]
 
 
-def pose_problems(transfer: Transfer, functions: Functions) -> tuple[Problem, ...]:
+def pose_problems(transfer: Transfer, functions: Functions) -> tuple[LevelProblem, ...]:
     """Every level of every problem, each proved to be solved by the product's entries."""
     problems = tuple(_levels(transfer))
     for problem in problems:
@@ -57,7 +57,7 @@ def pose_problems(transfer: Transfer, functions: Functions) -> tuple[Problem, ..
     return problems
 
 
-def _levels(transfer: Transfer) -> Iterator[Problem]:
+def _levels(transfer: Transfer) -> Iterator[LevelProblem]:
     for stated in transfer.train.equation.spectral.approximations:
         first, last, step = (int(S(end).subs(N, transfer.train.n)) for end in stated.levels)
         factors = transfer.factors(stated.twin)
@@ -66,10 +66,12 @@ def _levels(transfer: Transfer) -> Iterator[Problem]:
             require(
                 count <= len(factors), f"{stated.title} needs {count} of {len(factors)} factors"
             )
-            yield Problem(stated, level, tuple(f.site for f in factors[:count] if f.site))
+            yield LevelProblem(stated, level, tuple(f.site for f in factors[:count] if f.site))
 
 
-def _check_shapes(transfer: Transfer, problem: Problem, polynomials: dict[Symbol, Any]) -> None:
+def _check_shapes(
+    transfer: Transfer, problem: LevelProblem, polynomials: dict[Symbol, Any]
+) -> None:
     for unknown, polynomial in zip(problem.unknowns, polynomials.values(), strict=True):
         coefficients = transfer.ring.coefficients(polynomial, z) or [0]
         name, degree = f"in {problem}, {unknown.name}", len(coefficients) - 1
@@ -78,7 +80,7 @@ def _check_shapes(transfer: Transfer, problem: Problem, polynomials: dict[Symbol
 
 
 def _check_orders(
-    transfer: Transfer, functions: Functions, problem: Problem, polynomials: dict[Symbol, Any]
+    transfer: Transfer, functions: Functions, problem: LevelProblem, polynomials: dict[Symbol, Any]
 ) -> None:
     for form, stated in problem.stated.orders:
         numerator, denominator = as_quotient(transfer, functions, form, polynomials)
@@ -91,7 +93,7 @@ def _check_orders(
 
 
 def _check_vanishing(
-    transfer: Transfer, functions: Functions, problem: Problem, polynomials: dict[Symbol, Any]
+    transfer: Transfer, functions: Functions, problem: LevelProblem, polynomials: dict[Symbol, Any]
 ) -> None:
     ring = transfer.ring
     for form, point in problem.stated.vanishing:
@@ -135,7 +137,7 @@ class OrderTerm:
     reflected: bool = False
 
 
-def terms(problem: Problem, form: Expr) -> Iterator[OrderTerm]:
+def terms(problem: LevelProblem, form: Expr) -> Iterator[OrderTerm]:
     for entry in problem.stated.entries:
         if (factor := form.diff(entry.symbol)) == 0:
             continue

@@ -13,20 +13,23 @@ from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.algebra.exact.rational import Field
 from peakonsym.equations.spectral import Entry, Y
 from peakonsym.equations.symbols import N, k, m, r, z
-from peakonsym.inverse.problems import Problem, amplitude
+from peakonsym.inverse.problems import LevelProblem, amplitude
 from peakonsym.inverse.stages import Stage
 from peakonsym.inverse.transfer import Transfer
 
 require = Stage.SOLUTION.require
 
 Convert = Callable[[Expr], Any]  # takes numbers and parameters to a field
-Coefficients = Callable[[Problem, Entry, int], Any]  # of a power of λ, in that field
+Coefficients = Callable[[LevelProblem, Entry, int], Any]  # of a power of λ, in that field
 Strings = dict[int, dict[Symbol, Any]]  # by site, counted from 1 at the left
 Sites = dict[int, tuple[Any, Any]]  # X and M, likewise
 
 
 def read_strings(
-    transfer: Transfer, problems: Sequence[Problem], coefficients: Coefficients, convert: Convert
+    transfer: Transfer,
+    problems: Sequence[LevelProblem],
+    coefficients: Coefficients,
+    convert: Convert,
 ) -> Strings:
     """The place and masses on the string of each site that the Weyl functions determine."""
     train, spectral = transfer.train, transfer.train.equation.spectral
@@ -54,11 +57,11 @@ def read_strings(
         raise Stage.SOLUTION.failure("a formula for a site's string data divides by 0") from None
 
 
-def check_readings(transfer: Transfer, problems: Sequence[Problem]) -> None:
+def check_readings(transfer: Transfer, problems: Sequence[LevelProblem]) -> None:
     """Prove the readings: on the transfer product's entries, they return the sites' own data."""
     ring, field = transfer.ring, Field(transfer.ring.generators)
 
-    def own(problem: Problem, entry: Entry, power: int) -> Any:
+    def own(problem: LevelProblem, entry: Entry, power: int) -> Any:
         parts = dict(enumerate(ring.coefficients(problem.entry(transfer, entry), z)))
         return ring.in_field(parts.get(power, ring.zero), field)
 

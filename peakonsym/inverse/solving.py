@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym.algebra.exact.rational import Field, RationalFunction
-from peakonsym.approximation.pade import Cramer, System
+from peakonsym.approximation.pade import Cramer, PadeSystem
 from peakonsym.equations.spectral import Entry, Y
 from peakonsym.equations.train import Site, Train
 from peakonsym.inverse.leftmost import LeftmostSite
@@ -21,7 +21,7 @@ from peakonsym.inverse.named_sums import (
     relabelled,
     without_full_labels,
 )
-from peakonsym.inverse.problems import Problem, known_point
+from peakonsym.inverse.problems import LevelProblem, known_point
 from peakonsym.inverse.recovery import Sites, read_strings, to_sites
 from peakonsym.inverse.systems import LinearSystem, build_system, present
 from peakonsym.inverse.transfer import Transfer
@@ -36,8 +36,8 @@ class FreeSystem:
     `shown` is the same system as it is printed. The two determinants differ by the factor `sign`.
     """
 
-    problem: Problem
-    built: System
+    problem: LevelProblem
+    built: PadeSystem
     shown: LinearSystem
     sign: int
 
@@ -58,7 +58,7 @@ class Solved:
 
 
 def free_systems(
-    transfer: Transfer, functions: Functions, problems: Sequence[Problem]
+    transfer: Transfer, functions: Functions, problems: Sequence[LevelProblem]
 ) -> tuple[MomentSymbols, list[FreeSystem]]:
     points = {
         known_point(transfer, point, site): None
@@ -98,7 +98,7 @@ def solve(
         finished(f"the system of {each.problem}")
 
     @cache
-    def coefficient(problem: Problem, entry: Entry, power: int) -> RationalFunction:
+    def coefficient(problem: LevelProblem, entry: Entry, power: int) -> RationalFunction:
         cramer, determinant = solved[problem]
         return sums.from_ring(cramer.numerator(entry.symbol.name, power)) / determinant
 

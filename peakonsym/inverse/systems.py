@@ -10,8 +10,8 @@ from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.approximation import pade
 from peakonsym.equations.spectral import ReducedSystem, alpha, beta, bimoment
 from peakonsym.equations.symbols import i, j, r, z
-from peakonsym.inverse.moments import Moments
-from peakonsym.inverse.problems import OrderTerm, Problem, known_point, require, terms
+from peakonsym.inverse.moments import MomentSource
+from peakonsym.inverse.problems import LevelProblem, OrderTerm, known_point, require, terms
 from peakonsym.inverse.transfer import Transfer
 from peakonsym.inverse.weyl import Functions, Weyl
 
@@ -37,11 +37,11 @@ def coefficient_symbol(polynomial: str, level: Expr | int, power: Expr | int) ->
 
 
 def build_system(
-    transfer: Transfer, functions: Functions, problem: Problem, moments: Moments
-) -> pade.System:
+    transfer: Transfer, functions: Functions, problem: LevelProblem, moments: MomentSource
+) -> pade.PadeSystem:
     """The square system that is equivalent to the problem's conditions."""
-    conditions: list[pade.Order | pade.Interpolation] = [
-        pade.Order(
+    conditions: list[pade.OrderCondition | pade.Interpolation] = [
+        pade.OrderCondition(
             {term.polynomial: _series(term, functions, moments) for term in terms(problem, form)},
             problem.integer(order),
         )
@@ -62,7 +62,9 @@ def build_system(
     return system
 
 
-def _series(term: OrderTerm, functions: Functions, moments: Moments) -> pade.Series | pade.Monomial:
+def _series(
+    term: OrderTerm, functions: Functions, moments: MomentSource
+) -> pade.Series | pade.Monomial:
     if term.function is None:
         return pade.Monomial(term.sign, term.power)
     weyl = functions[term.function]
@@ -75,7 +77,7 @@ def _series(term: OrderTerm, functions: Functions, moments: Moments) -> pade.Ser
     return pade.Series(term.power - (weyl.constant == 0), coefficient)
 
 
-def _moment(weyl: Weyl, n: int, moments: Moments) -> Any:
+def _moment(weyl: Weyl, n: int, moments: MomentSource) -> Any:
     """Σ λ^n times the residue at λ, over all the function's poles."""
     sign, shift = map(int, weyl.factor.as_coeff_exponent(z))
     total = moments.moment(weyl.kind, n + shift)
@@ -87,7 +89,7 @@ def _moment(weyl: Weyl, n: int, moments: Moments) -> Any:
     return sign * total + moments.number(weyl.stated.pole_at_zero * int(n == 0))
 
 
-def _value(term: OrderTerm, functions: Functions, moments: Moments, point: Expr) -> Any:
+def _value(term: OrderTerm, functions: Functions, moments: MomentSource, point: Expr) -> Any:
     weyl = functions[term.function] if term.function else None
     plain = not weyl or not (weyl.kind or weyl.partner or weyl.stated.pole_at_zero)
     require(plain and not (term.power or term.reflected), "cannot interpolate such a form")
@@ -97,7 +99,11 @@ def _value(term: OrderTerm, functions: Functions, moments: Moments, point: Expr)
 
 
 def present(
-    transfer: Transfer, functions: Functions, problem: Problem, moments: Moments, built: pade.System
+    transfer: Transfer,
+    functions: Functions,
+    problem: LevelProblem,
+    moments: MomentSource,
+    built: pade.PadeSystem,
 ) -> tuple[LinearSystem, int]:
     """The system as SymPy matrices, and the sign by which its determinant differs."""
     symbols = [coefficient_symbol(name, problem.level, power) for name, power in built.unknowns]
@@ -115,7 +121,7 @@ def point_symbol(site: int | str) -> Symbol:
     return Symbol(f"z_{site}")
 
 
-def _interpolation(problem: Problem) -> tuple[ImmutableMatrix, ImmutableMatrix]:
+def _interpolation(problem: LevelProblem) -> tuple[ImmutableMatrix, ImmutableMatrix]:
     """The same construction as in `build_system`, with the points and values left as symbols."""
     require(not problem.stated.orders, f"{problem} does not say how its system is written")
     conditions = [
@@ -135,7 +141,7 @@ def _interpolation(problem: Problem) -> tuple[ImmutableMatrix, ImmutableMatrix]:
 
 
 def _written(
-    transfer: Transfer, problem: Problem, stated: ReducedSystem, built: pade.System
+    transfer: Transfer, problem: LevelProblem, stated: ReducedSystem, built: pade.PadeSystem
 ) -> tuple[ImmutableMatrix, ImmutableMatrix]:
     def at(expression: Expr, row: int, power: int = 0) -> Expr:
         return expression.xreplace({i: S(row), j: S(power), r: S(problem.level)})
@@ -148,9 +154,9 @@ def _written(
 def _compare(
     transfer: Transfer,
     functions: Functions,
-    problem: Problem,
-    moments: Moments,
-    built: pade.System,
+    problem: LevelProblem,
+    moments: MomentSource,
+    built: pade.PadeSystem,
     written: ImmutableMatrix,
 ) -> int:
     """Prove that each printed row equals a derived row up to sign; return the signs' product."""

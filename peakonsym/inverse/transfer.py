@@ -20,7 +20,7 @@ Matrix = list[list[Any]]  # of polynomials
 
 
 @dataclass(frozen=True)
-class Factor:
+class TransferFactor:
     """One transfer matrix. `site` counts from 1 at the left, and is None for a gap."""
 
     name: str
@@ -57,7 +57,7 @@ class Transfer:
         spectral = self.train.equation.spectral
         return dict(zip(spectral.sites, "TS" if spectral.gap is None else "GH", strict=False))
 
-    def factors(self, twin: bool = False) -> list[Factor]:
+    def factors(self, twin: bool = False) -> list[TransferFactor]:
         """The factors as they are written, so with the rightmost site first."""
         spectral, components = self.train.equation.spectral, self.train.equation.components
         roles = dict(zip(components, components[::-1] if twin else components, strict=True))
@@ -66,9 +66,11 @@ class Transfer:
             if site:
                 role = roles[self.train.layout[site - 1]]
                 matrix = spectral.sites[role].xreplace(self.masses(site))
-                factors.append(Factor(f"{self.letters[role]}_{site}", matrix, site))
+                factors.append(TransferFactor(f"{self.letters[role]}_{site}", matrix, site))
             if spectral.gap is not None:
-                factors.append(Factor(f"L_{site}", spectral.gap.xreplace({l: self.lengths[site]})))
+                factors.append(
+                    TransferFactor(f"L_{site}", spectral.gap.xreplace({l: self.lengths[site]}))
+                )
         return factors[::-1]
 
     @cached_property

@@ -20,7 +20,7 @@ from peakonsym.equations.symbols import z
 from peakonsym.equations.train import Train
 from peakonsym.inverse.leftmost import LeftmostSite
 from peakonsym.inverse.moments import ExactMoments
-from peakonsym.inverse.problems import Problem
+from peakonsym.inverse.problems import LevelProblem
 from peakonsym.inverse.recovery import read_strings, require, to_sites
 from peakonsym.inverse.stages import Stage
 from peakonsym.inverse.systems import build_system
@@ -39,7 +39,7 @@ def prime_values(train: Train, start: int = 1) -> Values:
 def check_witness(
     transfer: Transfer,
     functions: Functions,
-    problems: Sequence[Problem],
+    problems: Sequence[LevelProblem],
     leftmost: LeftmostSite | None,
     values: Values,
 ) -> None:
@@ -49,7 +49,7 @@ def check_witness(
     for problem, cramer in solved.items():
         require(cramer.determinant, f"the system of {problem} is singular at {describe(values)}")
 
-    def coefficient(problem: Problem, entry: Entry, power: int) -> Fraction:
+    def coefficient(problem: LevelProblem, entry: Entry, power: int) -> Fraction:
         cramer = solved[problem]
         return Fraction(cramer.numerator(entry.symbol.name, power)) / cramer.determinant
 

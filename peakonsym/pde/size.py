@@ -16,7 +16,7 @@ MAX_DIGITS = 40  # of one number
 _TERMS_OF_A_SLOPE = 6  # a generous allowance for the terms in the derivative of one term
 
 
-class Size(NamedTuple):
+class FractionSize(NamedTuple):
     """Estimates for an expression written as one fraction."""
 
     terms: int = 1
@@ -34,7 +34,7 @@ def exponent_of(power: syntax.Power) -> int:
     return sign * int(node.value)
 
 
-def check_size(node: Node, outer_power: int = 1) -> Size:
+def check_size(node: Node, outer_power: int = 1) -> FractionSize:
     """Raise `ReadError` at the first part of the tree that is past a limit."""
     size = _size(node, outer_power)
     for value, limit, what in (
@@ -47,7 +47,7 @@ def check_size(node: Node, outer_power: int = 1) -> Size:
     return size
 
 
-def _size(node: Node, outer_power: int) -> Size:
+def _size(node: Node, outer_power: int) -> FractionSize:
     if isinstance(node, syntax.Power):
         return _size_of_power(node, outer_power)
     parts = [check_size(child, outer_power) for child in syntax.children(node)]
@@ -57,12 +57,12 @@ def _size(node: Node, outer_power: int) -> Size:
         case syntax.Number(value):
             if max(value.numerator, value.denominator) >= 10**MAX_DIGITS:
                 raise ReadError(f"this number is past the limit of {MAX_DIGITS} digits", node.place)
-            return Size()
+            return FractionSize()
         case syntax.Add():
             terms = sum(part.terms * below // part.terms_below for part in parts)
-            return Size(terms, below, max(degrees), order)
+            return FractionSize(terms, below, max(degrees), order)
         case syntax.Multiply():
-            return Size(math.prod(part.terms for part in parts), below, sum(degrees), order)
+            return FractionSize(math.prod(part.terms for part in parts), below, sum(degrees), order)
         case syntax.Negative():
             return parts[0]
         case syntax.Reciprocal():
@@ -71,11 +71,11 @@ def _size(node: Node, outer_power: int) -> Size:
             count = min(len(variables), MAX_ORDER + 1)
             linear = min(count, 2)  # u_xx is u − m
             growth = min(2 * degrees[0], _TERMS_OF_A_SLOPE) ** count if degrees[0] > 1 else linear
-            return Size(parts[0].terms * growth, below, degrees[0], order + count)
-    return Size(degree=1)
+            return FractionSize(parts[0].terms * growth, below, degrees[0], order + count)
+    return FractionSize(degree=1)
 
 
-def _size_of_power(node: syntax.Power, outer_power: int) -> Size:
+def _size_of_power(node: syntax.Power, outer_power: int) -> FractionSize:
     exponent = exponent_of(node)
     count = abs(exponent)
     if outer_power * count > MAX_DEGREE:
@@ -84,4 +84,4 @@ def _size_of_power(node: syntax.Power, outer_power: int) -> Size:
     above, below = (math.comb(terms + count - 1, count) for terms in base[:2])
     if exponent < 0:
         above, below = below, above
-    return Size(above, below, base.degree * count, base.order)
+    return FractionSize(above, below, base.degree * count, base.order)

@@ -44,14 +44,16 @@ def decide(
     system: System = NO_SYSTEM,
     sampled: bool = False,
     seed: int | None = None,
+    proves: bool = True,
 ) -> Verdict:
     """Decide left = right, left < right or left <= right, wherever the assumptions hold.
 
     The sides may be unevaluated trees in the train's sums and parameters, and in the symbols and
     sums of an author's system. Assumptions that contradict each other raise InputError.
 
-    With `sampled`, a rational identity is only tested in a finite field. A claim that is defined
-    nowhere, such as one with a denominator that is identically zero, raises InputError.
+    With `sampled`, a rational identity is only tested in a finite field. Without `proves`, no proof
+    is attempted for any other claim either. A claim that is defined nowhere, such as one with a
+    denominator that is identically zero, raises InputError.
 
     >>> from peakonsym.equations.symbols import t
     >>> from sympy import cosh, exp, sinh
@@ -69,7 +71,7 @@ def decide(
     )
     if sampled and (verdict := sample(statement, blank, seed)) is not None:
         return verdict
-    return judge(statement, blank)
+    return judge(statement, blank, proves=proves)
 
 
 def decide_solves(

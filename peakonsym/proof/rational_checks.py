@@ -111,21 +111,3 @@ def conclude(proof: Callable[[], str | None], proved: Verdict) -> Verdict:
         )
     except UndecidedError as error:
         return replace(proved, verdict="undecided", rests_on=(), reason=str(error))
-
-
-def prove_equal(
-    name: str, pairs: Iterable[tuple[Expr, Expr]], equation: str | None = None, n: int | None = None
-) -> Verdict:
-    """The verdict on identities that are rational in their symbols and in each exp(x_k/2)."""
-
-    def proof() -> None:
-        if not (identities := list(pairs)):
-            raise UndecidedError("there is no identity to check")
-        for sides in identities:
-            left, right = (without_exponentials(sympy.S.One * side) for side in sides)
-            require_equal(left, right, "the identity")
-
-    claim = Verdict(
-        name=name, equation=equation, n=n, verdict="proved", rests_on=("exact expansion",)
-    )
-    return conclude(proof, claim)

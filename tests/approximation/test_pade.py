@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from peakonsym.approximation.pade import (
     Cramer,
     Interpolation,
+    LinearSystem,
     Monomial,
-    Order,
+    OrderCondition,
     Series,
-    System,
     Unknown,
     linear_system,
 )
@@ -37,7 +37,7 @@ def stieltjes(moment):
 def test_pade_denominators_of_the_uniform_measure_are_legendre_polynomials(n):
     f = stieltjes(lambda k: Fraction(1 + (-1) ** k, k + 1))
     polynomials = [Unknown("Q", n, at_zero=1), Unknown("P", n - 1)]
-    Q, _ = solve(polynomials, [Order({"Q": f, "P": Monomial(-1, 0)}, -n - 1)])
+    Q, _ = solve(polynomials, [OrderCondition({"Q": f, "P": Monomial(-1, 0)}, -n - 1)])
     legendre = sympy.Poly(sympy.legendre(n, z) / sympy.legendre(n, 0), z)
     assert legendre.all_coeffs()[::-1] == Q
 
@@ -45,7 +45,7 @@ def test_pade_denominators_of_the_uniform_measure_are_legendre_polynomials(n):
 def test_the_pade_approximant_of_exp_agrees_with_mpmath():
     f = Series(0, lambda power: Fraction(1, math.factorial(-power)))  # exp(1/λ)
     polynomials = [Unknown("Q", 3, at_zero=1), Unknown("P", 3)]
-    Q, P = solve(polynomials, [Order({"Q": f, "P": Monomial(-1, 0)}, -4)])
+    Q, P = solve(polynomials, [OrderCondition({"Q": f, "P": Monomial(-1, 0)}, -4)])
     p, q = mpmath.pade([1 / mpmath.factorial(k) for k in range(7)], 3, 3)
     assert [float(c / Q[-1]) for c in (P + Q)[::-1]] == pytest.approx([*map(float, q + p)])
 
@@ -53,7 +53,10 @@ def test_the_pade_approximant_of_exp_agrees_with_mpmath():
 def test_a_normalised_numerator_fixes_the_scale_of_the_denominator():
     f = stieltjes(lambda k: 1 + 2**k)  # 1/(λ − 1) + 1/(λ − 2)
     polynomials = [Unknown("Q", 2), Unknown("P", 1, at_zero=-3)]
-    assert solve(polynomials, [Order({"Q": f, "P": Monomial(-1, 0)}, -3)]) == [[2, -3, 1], [-3, 2]]
+    assert solve(polynomials, [OrderCondition({"Q": f, "P": Monomial(-1, 0)}, -3)]) == [
+        [2, -3, 1],
+        [-3, 2],
+    ]
 
 
 def test_hermite_pade_gives_a_polynomial_orthogonal_to_two_measures():
@@ -61,7 +64,10 @@ def test_hermite_pade_gives_a_polynomial_orthogonal_to_two_measures():
     second = stieltjes(math.factorial)  # exp(−z) dz on (0, ∞)
     polynomials = [Unknown("Q", 4, at_zero=1), Unknown("P", 3), Unknown("R", 3)]
     minus = Monomial(-1, 0)
-    conditions = [Order({"Q": first, "P": minus}, -3), Order({"Q": second, "R": minus}, -3)]
+    conditions = [
+        OrderCondition({"Q": first, "P": minus}, -3),
+        OrderCondition({"Q": second, "R": minus}, -3),
+    ]
     Q, _, _ = solve(polynomials, conditions)
     for shift in (0, 1):
         assert sum(q / (j + shift + 1) for j, q in enumerate(Q)) == 0
@@ -87,13 +93,13 @@ def test_cramer_agrees_with_gaussian_elimination(numbers):
     matrix, right = sympy.Matrix(4, 4, numbers[:16]), sympy.Matrix(numbers[16:])
     assume(matrix.det() != 0)
     unknowns = tuple(("Q", j) for j in range(4))
-    cramer = Cramer(System(unknowns, tuple(map(tuple, matrix.tolist())), tuple(right), {}))
+    cramer = Cramer(LinearSystem(unknowns, tuple(map(tuple, matrix.tolist())), tuple(right), {}))
     assert cramer.determinant == matrix.det()
     found = [cramer.numerator(*key) / cramer.determinant for key in unknowns]
     assert found == list(matrix.LUsolve(right))
 
 
 def test_too_few_conditions_are_refused():
-    condition = Order({"Q": stieltjes(math.factorial), "P": Monomial(-1, 0)}, -2)
+    condition = OrderCondition({"Q": stieltjes(math.factorial), "P": Monomial(-1, 0)}, -2)
     with pytest.raises(ValueError, match="1 equations for 2 unknowns"):
         Cramer(linear_system([Unknown("Q", 2, at_zero=1), Unknown("P", 1)], [condition]))

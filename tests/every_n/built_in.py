@@ -11,7 +11,7 @@ from peakonsym.equations.instantiate import Instantiator
 from peakonsym.equations.lemmas import NODES, amplitude, position
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import N, t
-from peakonsym.proof.every_n.claims import Claim
+from peakonsym.proof.every_n.claims import GeneralClaim
 from peakonsym.proof.every_n.identities import decide_claim
 from peakonsym.proof.every_n.sum_system import system_of
 from peakonsym.proof.every_n.trees import inline
@@ -28,7 +28,7 @@ def _system(name, constants):
 def claim_under(name, left, right, ranges):
     spans = tuple((index, *map(sympy.Add, ends)) for index, ends in ranges.items())
     constants = frozenset((left.free_symbols | right.free_symbols) - {N, t, *ranges})
-    return Claim(_system(name, constants), left, "=", right, spans)
+    return GeneralClaim(_system(name, constants), left, "=", right, spans)
 
 
 def every_n(name, left, right, ranges):

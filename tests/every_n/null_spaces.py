@@ -23,7 +23,7 @@ from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, dt
-from peakonsym.proof.every_n.claims import Claim
+from peakonsym.proof.every_n.claims import GeneralClaim
 from peakonsym.proof.every_n.sum_system import SumSystem
 
 f, INDICES = Function("f"), symbols("k l", integer=True)
@@ -140,7 +140,7 @@ def _sum_at(kernel, point, order=0):
 def _claim(kernel, terms, error=S.Zero):
     left = Add(*(Rational(c) * Mul(*(_sum_at(kernel, *a) for a in one)) for one, c in terms))
     ranges = tuple((index, S.Zero, N) for index in INDICES[: kernel.kinds])
-    return Claim(system(kernel), left, "=", error, ranges)
+    return GeneralClaim(system(kernel), left, "=", error, ranges)
 
 
 def true_claim(found):

@@ -7,7 +7,7 @@ from sympy import Abs, Function, Lambda, Rational, S, Sum, Symbol, exp, log, sig
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, dt, t
-from peakonsym.proof.every_n.claims import Claim
+from peakonsym.proof.every_n.claims import GeneralClaim
 from peakonsym.proof.every_n.sum_system import Flow, SumSystem
 
 i, j, k = symbols("i j k", integer=True)
@@ -41,18 +41,20 @@ HAMILTONIAN = over_sites(over_sites(p(i) * p(j) * peak(i, j)), i)
 def ch_in_moments():
     own = system(Kernel.HANKEL, Flow(), CH)
     return [
-        Claim(own, dt(q(k)), "=", over_sites(p(j) * peak(k, j)), SITES),
-        Claim(own, dt(p(k)), "=", p(k) * over_sites(p(j) * sign(q(k) - q(j)) * peak(k, j)), SITES),
-        Claim(own, q(k), "<", q(k + 1), GAPS),
-        Claim(own, over_sites(p(k), k), "=", over_sites(1 / z(i), i)),
+        GeneralClaim(own, dt(q(k)), "=", over_sites(p(j) * peak(k, j)), SITES),
+        GeneralClaim(
+            own, dt(p(k)), "=", p(k) * over_sites(p(j) * sign(q(k) - q(j)) * peak(k, j)), SITES
+        ),
+        GeneralClaim(own, q(k), "<", q(k + 1), GAPS),
+        GeneralClaim(own, over_sites(p(k), k), "=", over_sites(1 / z(i), i)),
     ]
 
 
 def ch_hamiltonian():
     own = system(Kernel.HANKEL, Flow(), CH)
     return [
-        Claim(own, HAMILTONIAN, "=", over_sites(z(i) ** -2, i)),
-        Claim(own, dt(HAMILTONIAN) + over_sites(p(j)), "=", over_sites(1 / z(i), i)),
+        GeneralClaim(own, HAMILTONIAN, "=", over_sites(z(i) ** -2, i)),
+        GeneralClaim(own, dt(HAMILTONIAN) + over_sites(p(j)), "=", over_sites(1 / z(i), i)),
     ]
 
 
@@ -65,9 +67,9 @@ def nonisospectral_ch():
     velocity = s * (L(k) + p(k) + R(k)) + 2 * r * (R(k) - Sum(p(j), (j, k + 1, N)))
     growth = s * p(k) * (L(k) - R(k)) - r * p(k) * (p(k) + 2 * R(k))
     return [
-        Claim(own, dt(q(k)), "=", velocity, SITES),
-        Claim(own, dt(p(k)), "=", growth, SITES),
-        Claim(own, dt(dt(q(k))), "=", dt(velocity), SITES),
+        GeneralClaim(own, dt(q(k)), "=", velocity, SITES),
+        GeneralClaim(own, dt(p(k)), "=", growth, SITES),
+        GeneralClaim(own, dt(dt(q(k))), "=", dt(velocity), SITES),
     ]
 
 
@@ -76,10 +78,10 @@ def toda():
     force = exp(q(k + 1) - q(k)) - exp(q(k) - q(k - 1))
     energy = over_sites(dt(q(k)) ** 2, k) + 2 * Sum(exp(q(k + 1) - q(k)), (k, 1, N - 1))
     return [
-        Claim(own, dt(dt(q(k))), "=", force, ((k, S(2), N - 1),)),
-        Claim(own, over_sites(dt(q(k)), k), "=", over_sites(z(i), i)),
-        Claim(own, Sum(q(j), (j, 1, k)), "=", log(f(k, 0)), SITES),
-        Claim(own, energy, "=", over_sites(z(i) ** 2, i)),
+        GeneralClaim(own, dt(dt(q(k))), "=", force, ((k, S(2), N - 1),)),
+        GeneralClaim(own, over_sites(dt(q(k)), k), "=", over_sites(z(i), i)),
+        GeneralClaim(own, Sum(q(j), (j, 1, k)), "=", log(f(k, 0)), SITES),
+        GeneralClaim(own, energy, "=", over_sites(z(i) ** 2, i)),
     ]
 
 
@@ -98,8 +100,12 @@ def two_component_mch():
         return Sum(n(j) * exp(-y(j)), (j, first, N))
 
     return [
-        Claim(own, dt(q(k)), "=", 2 * (m(k) * exp(q(k)) + 2 * left(k - 1)) * right(k), SITES),
-        Claim(own, dt(y(k)), "=", 2 * left(k) * (n(k) * exp(-y(k)) + 2 * right(k + 1)), SITES),
+        GeneralClaim(
+            own, dt(q(k)), "=", 2 * (m(k) * exp(q(k)) + 2 * left(k - 1)) * right(k), SITES
+        ),
+        GeneralClaim(
+            own, dt(y(k)), "=", 2 * left(k) * (n(k) * exp(-y(k)) + 2 * right(k + 1)), SITES
+        ),
     ]
 
 
@@ -117,9 +123,9 @@ def dp_from_the_right():
     ranges, span = ((k, S.Zero, N - 1),), (j, 0, N - 1)
     slope = Sum(p(j) * sign(q(k) - q(j)) * peak(k, j), span)
     return [
-        Claim(own, dt(q(k)), "=", Sum(p(j) * peak(k, j), span), ranges),
-        Claim(own, dt(p(k)), "=", 2 * p(k) * slope, ranges),
-        Claim(own, Sum(p(j), span), "=", h * over_sites(1 / z(i), i)),
+        GeneralClaim(own, dt(q(k)), "=", Sum(p(j) * peak(k, j), span), ranges),
+        GeneralClaim(own, dt(p(k)), "=", 2 * p(k) * slope, ranges),
+        GeneralClaim(own, Sum(p(j), span), "=", h * over_sites(1 / z(i), i)),
     ]
 
 
@@ -135,8 +141,8 @@ def scaled_and_damped():
     own = replace(own, definitions={**own.definitions, g: scaled})
     slope = over_sites(p(j) * sign(q(k) - q(j)) * peak(k, j))
     return [
-        Claim(own, dt(q(k)), "=", over_sites(p(j) * peak(k, j)), SITES),
-        Claim(own, dt(p(k)), "=", p(k) * (slope - h), SITES),
+        GeneralClaim(own, dt(q(k)), "=", over_sites(p(j) * peak(k, j)), SITES),
+        GeneralClaim(own, dt(p(k)), "=", p(k) * (slope - h), SITES),
     ]
 
 
@@ -146,10 +152,10 @@ def constants_and_indices():
     own = system(Kernel.HANKEL, Flow(), CH, **more)
     halves = Sum(m(j) - r * n(j), (j, 1, k)) + Sum(m(j) - r * n(j), (j, k + 1, N))
     return [
-        Claim(own, halves, "=", over_sites(m(j) - r * n(j)), SITES),
-        Claim(own, Sum(r + p(j), (j, 1, k)), "=", k * r + Sum(p(j), (j, 1, k)), SITES),
-        Claim(own, Sum(p(j) ** 3, (j, 1, k)), "=", Sum(p(j - 1) ** 3, (j, 2, k + 1)), SITES),
-        Claim(own, over_sites(sign(k - j)), "=", 2 * k - 1 - N, SITES),
+        GeneralClaim(own, halves, "=", over_sites(m(j) - r * n(j)), SITES),
+        GeneralClaim(own, Sum(r + p(j), (j, 1, k)), "=", k * r + Sum(p(j), (j, 1, k)), SITES),
+        GeneralClaim(own, Sum(p(j) ** 3, (j, 1, k)), "=", Sum(p(j - 1) ** 3, (j, 2, k + 1)), SITES),
+        GeneralClaim(own, over_sites(sign(k - j)), "=", 2 * k - 1 - N, SITES),
     ]
 
 
@@ -161,8 +167,8 @@ def geng_xue_pairs():
     other = replace(own, flow=Flow(Rational(1, 2), inverted=True))
     rate = dt(log(f(j, j, 0, 0) / f(j - 1, j - 1, 0, 0)))
     return [
-        Claim(own, Sum(share, (j, 1, k)), "=", f(1, 0, -1, 0) - tail, GAPS),
-        Claim(other, Sum(rate, (j, 1, k)), "=", dt(f(k, k, 0, 0)) / f(k, k, 0, 0), GAPS),
+        GeneralClaim(own, Sum(share, (j, 1, k)), "=", f(1, 0, -1, 0) - tail, GAPS),
+        GeneralClaim(other, Sum(rate, (j, 1, k)), "=", dt(f(k, k, 0, 0)) / f(k, k, 0, 0), GAPS),
     ]
 
 

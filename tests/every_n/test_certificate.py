@@ -10,7 +10,7 @@ from peakonsym._errors import UndecidedError
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.lemmas import amplitude, position
 from peakonsym.equations.symbols import N, dt
-from peakonsym.proof.every_n.claims import Claim, proof_of_claim
+from peakonsym.proof.every_n.claims import GeneralClaim, proof_of_claim
 from peakonsym.proof.every_n.maxima import certificate, replay_command
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, comment
 from peakonsym.proof.every_n.maxima.script import claim_section, script
@@ -126,31 +126,51 @@ def test_maxima_follows_flows_derivatives_and_found_tails(folder, claims):
 def test_maxima_follows_each_rule_for_signs(folder):
     below_one, novikov = assuming((h, "<", 1)), system_of(EQUATIONS["novikov"])
     claims = [
-        Claim(HANKEL, q(j), "<", q(k), PAIRS),
-        Claim(HANKEL, S.Zero, "<", dt(q(k)), SITES),
-        Claim(HANKEL, S.One, "<=", cosh(q(k)), SITES),
-        Claim(HANKEL, S.Zero, "<", (-1) ** k * (-2) ** k * f(k, 0), ((k, floor(N / 2), N),)),
-        Claim(below_one, h * f(k, 1) ** 2, "<", f(k, 0) * f(k, 2), SITES),
-        Claim(below_one, log(h), "<", 1 - sqrt(h)),
-        Claim(novikov, exp(position(k)), "<", exp(position(k + 1)), GAPS),
-        Claim(novikov, S.Zero, "<", amplitude(k), SITES),
+        GeneralClaim(HANKEL, q(j), "<", q(k), PAIRS),
+        GeneralClaim(HANKEL, S.Zero, "<", dt(q(k)), SITES),
+        GeneralClaim(HANKEL, S.One, "<=", cosh(q(k)), SITES),
+        GeneralClaim(HANKEL, S.Zero, "<", (-1) ** k * (-2) ** k * f(k, 0), ((k, floor(N / 2), N),)),
+        GeneralClaim(below_one, h * f(k, 1) ** 2, "<", f(k, 0) * f(k, 2), SITES),
+        GeneralClaim(below_one, log(h), "<", 1 - sqrt(h)),
+        GeneralClaim(novikov, exp(position(k)), "<", exp(position(k + 1)), GAPS),
+        GeneralClaim(novikov, S.Zero, "<", amplitude(k), SITES),
     ]
     assert verified(of_claims(*claims), folder).count("claim") == len(claims)
 
 
 GAP = f(k, 0) * f(k, 2) - f(k, 1) ** 2
 SHARES = Sum(f(j, 1) ** 2 / (f(j, 2) * f(j - 1, 2)), (j, 1, k))
-TOTAL = Claim(HANKEL, SHARES, "=", f(1, 0) - f(k + 1, 0) / f(k, 2), SITES)
+TOTAL = GeneralClaim(HANKEL, SHARES, "=", f(1, 0) - f(k + 1, 0) / f(k, 2), SITES)
 
 
 @pytest.mark.parametrize(
     ("claim", "old", "new", "place"),
     [
-        (Claim(HANKEL, S.Zero, "<=", GAP, SITES), '"<="', '"<"', "inequality"),
-        (Claim(HANKEL, q(j), "<", q(k), PAIRS), "(k), 1, 0, 1)", "(k), 1, 0, -1)", "order of q"),
-        (Claim(HANKEL, q(j), "<", q(k), PAIRS), "[j, 1, k - 1]", "[j, 1, k]", "inequality|varies"),
-        (Claim(assuming((h, "<", 1)), h, "<", S(2)), '(h, "<", 1)', '(h, "<", 3)', "inequality"),
-        (Claim(HANKEL, S.Zero, "<", h * f(k, 0), SITES), '"positive"', '"real"', "inequality"),
+        (GeneralClaim(HANKEL, S.Zero, "<=", GAP, SITES), '"<="', '"<"', "inequality"),
+        (
+            GeneralClaim(HANKEL, q(j), "<", q(k), PAIRS),
+            "(k), 1, 0, 1)",
+            "(k), 1, 0, -1)",
+            "order of q",
+        ),
+        (
+            GeneralClaim(HANKEL, q(j), "<", q(k), PAIRS),
+            "[j, 1, k - 1]",
+            "[j, 1, k]",
+            "inequality|varies",
+        ),
+        (
+            GeneralClaim(assuming((h, "<", 1)), h, "<", S(2)),
+            '(h, "<", 1)',
+            '(h, "<", 3)',
+            "inequality",
+        ),
+        (
+            GeneralClaim(HANKEL, S.Zero, "<", h * f(k, 0), SITES),
+            '"positive"',
+            '"real"',
+            "inequality",
+        ),
         (TOTAL, "claim(sum_of(f(j, 1)^2", "claim(sum_of(f(j, 1)*f(j, 2)", "differ"),
         (TOTAL, "j, 1, k),", "j, 2, k),", "differ"),
         (TOTAL, "-f(j + 1, 0)/f(j, 2)", "n2 - f(j + 1, 0)/f(j, 2)", "variable of the regions"),

@@ -29,7 +29,7 @@ from peakonsym.equations import EQUATIONS
 from peakonsym.equations.lemmas import amplitude, position
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, dt
-from peakonsym.proof.every_n.claims import Claim, proof_of_claim
+from peakonsym.proof.every_n.claims import GeneralClaim, proof_of_claim
 from peakonsym.proof.every_n.inequalities import Ordered
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.sum_system import Flow, SumSystem, system_of
@@ -57,7 +57,7 @@ CAUCHY = SumSystem(sums={f: SumFamily(Kernel.CAUCHY)}, poles=(N, N))
 
 def is_proved(system, left, relation, right, ranges=()):
     try:
-        proof_of_claim(Claim(system, S(left), relation, S(right), ranges))
+        proof_of_claim(GeneralClaim(system, S(left), relation, S(right), ranges))
     except Unproved:
         return False
     return True
@@ -169,7 +169,7 @@ def test_constants_have_only_the_signs_that_are_assumed(assumptions, gap, strict
 
 
 def test_distant_sites_are_compared_through_their_neighbours():
-    proof = proof_of_claim(Claim(HANKEL, q(j), "<", q(k), PAIRS))
+    proof = proof_of_claim(GeneralClaim(HANKEL, q(j), "<", q(k), PAIRS))
     orders = [one.order for case in proof.cases for one in case.signs if isinstance(one, Ordered)]
     assert orders and all(order.proof is not None and order.direction == 1 for order in orders)
     assert not is_proved(HANKEL, q(k), "<", q(j), PAIRS)

@@ -10,7 +10,7 @@ from peakonsym.claims.claim_file import read_claims
 from peakonsym.claims.deciding import decide_claim
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
-from peakonsym.inverse.collisions import Collision
+from peakonsym.inverse.collisions import CollisionSeries
 
 FOLDER = Path(__file__).parents[2] / "derivations"
 
@@ -59,7 +59,7 @@ def test_a_series_agrees_with_the_symmetric_collision():
     """With λ = (−1, 1) and equal residues, m_2 = coth τ and exp(x_2 − x_1) = cosh² τ."""
     train = make_train("ch", 2)
     data = dict(zip(train.symbols, (-1, 1, 1, 1), strict=True))
-    instant, (left, right) = Collision(train, delta(1, 1)), train.sites
+    instant, (left, right) = CollisionSeries(train, delta(1, 1)), train.sites
     third = sympy.Rational(1, 3)
     assert [c.subs(data) for c in instant.series(right.amplitude, -1, 3)] == [1, 0, third]
     gap = instant.series(right.position / left.position, 0, 5)

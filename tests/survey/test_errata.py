@@ -11,7 +11,7 @@ from peakonsym.claims.deciding import decide_claim
 from peakonsym.dynamics.long_time.asymptotics import asymptotics
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
-from peakonsym.inverse.collisions import Collision
+from peakonsym.inverse.collisions import CollisionSeries
 from peakonsym.inverse.transfer import multiply_out
 from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_pde
@@ -197,7 +197,7 @@ def test_the_third_polynomial_has_no_degree_at_r_equal_one():
 def collision():
     """The terms of m_1 and m_2 in 1/τ and 1 as they collide, and the third peakon's slope there."""
     train = make_train("ch", 3)
-    instant = Collision(train, delta(2, 1))
+    instant = CollisionSeries(train, delta(2, 1))
     first, second, third = train.sites
     slope = instant.value(third.amplitude * first.position / third.position)
     return train, *(instant.series(site.amplitude, -1, 2) for site in (first, second)), slope
@@ -223,7 +223,7 @@ def test_the_listed_collision_has_two_constants():
     train = make_train("ch", 3)
     data = dict(zip(train.symbols, map(sympy.Integer, (-1, 1, 2, 3, 1, 1)), strict=True))
     assert train.written_out(delta(1, 1)).xreplace(data) == 0
-    instant = Collision(train, delta(1, 1))
+    instant = CollisionSeries(train, delta(1, 1))
     found = [instant.series(site.amplitude, -1, 2)[1].xreplace(data) for site in train.sites[1:]]
     assert found == [Rational(-51, 160), Rational(-3, 20)]
 

@@ -21,7 +21,7 @@ from peakonsym.algebra.any_ring.antidiagonals import Antidiagonals
 from peakonsym.algebra.any_ring.determinants import determinant
 from peakonsym.algebra.exact.rational import Field, RationalFunction
 from peakonsym.algebra.sums.measures import Measure
-from peakonsym.algebra.sums.moments import Flow
+from peakonsym.algebra.sums.moments import FlowCoefficients
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 
 moment, diagonal = sympy.Function("moment"), sympy.Function("diagonal")  # (kind, n) and (n)
@@ -57,7 +57,7 @@ class FreeBimoments:
         measures: Any = tuple(_Kind(self, kind, max(total.sizes)) for kind in kinds)
         return self._field.one * replace(total, measures=measures).from_moments()
 
-    def rate(self, generator: sympy.Expr, flows: Sequence[Flow]) -> RationalFunction:
+    def rate(self, generator: sympy.Expr, flows: Sequence[FlowCoefficients]) -> RationalFunction:
         field = self._field
         if generator.func == moment:
             kind, n = map(int, generator.args)

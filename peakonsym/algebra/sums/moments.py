@@ -29,7 +29,7 @@ beta, skew = sympy.Function("beta"), sympy.Function("skew")
 
 
 @dataclass(frozen=True)
-class Flow:
+class FlowCoefficients:
     """The coefficients g_k of a weight's relative rate of change, and d_k of a node's."""
 
     growth: Mapping[int, RationalFunction]
@@ -89,7 +89,7 @@ class FreeMoments:
         doubled = min(total.sizes) if total.kernel is Kernel.CAUCHY else 0
         return self._image(measure, formal.from_moments()) / 2**doubled
 
-    def rate(self, generator: sympy.Expr, flows: Sequence[Flow]) -> RationalFunction:
+    def rate(self, generator: sympy.Expr, flows: Sequence[FlowCoefficients]) -> RationalFunction:
         n, (flow,), terms = int(generator.args[0]), flows, []
         if generator.func == beta:
             terms += [g * self.value(beta(n + k)) for k, g in flow.growth.items()]

@@ -15,9 +15,9 @@ from peakonsym.claims import arithmetic
 from peakonsym.claims.every_n.binding import GeneralBinder
 from peakonsym.claims.every_n.guards import at_time, reached
 from peakonsym.claims.every_n.hypotheses import Hypotheses
-from peakonsym.claims.every_n.statements import Comparison, Goal, assumptions_of, goals_of
+from peakonsym.claims.every_n.statements import Comparison, GeneralCase, assumptions_of, goals_of
 from peakonsym.claims.every_n.translation import Reading, readings
-from peakonsym.claims.every_n.trials import LARGEST_FIRST, Trials
+from peakonsym.claims.every_n.trials import Trials
 from peakonsym.claims.every_n.witness import find_witness, names_in
 from peakonsym.claims.instance import together
 from peakonsym.claims.recognition import MEMBER
@@ -36,7 +36,7 @@ from peakonsym.proof.verdict import Verdict
 def decide_for_all(claim: Claim, sampled: bool) -> tuple[Verdict | None, frozenset[int] | None]:
     """The verdict, or None if nothing is claimed at any N, and the definitions that were used."""
     trials = Trials(claim, _smallest(claim))
-    if (refuted := trials.first_failure(LARGEST_FIRST)) is not None:
+    if (refuted := trials.first_failure()) is not None:
         return refuted, trials.used
     binder = GeneralBinder(claim)
     try:
@@ -91,7 +91,7 @@ def _smallest(claim: Claim) -> int:
     return 1 if name is None else EQUATIONS[name].smallest_n
 
 
-def _goals(binder: GeneralBinder) -> Iterator[tuple[Goal, Hypotheses, Mapping[Any, Expr]]]:
+def _goals(binder: GeneralBinder) -> Iterator[tuple[GeneralCase, Hypotheses, Mapping[Any, Expr]]]:
     claim, smallest = binder.claim, _smallest(binder.claim)
     if claim.solves is not None:
         raise NeedsNumberError("it is a claim of `solves`; write the ODEs out instead")
@@ -129,7 +129,9 @@ def _declared(binder: GeneralBinder, hypotheses: Hypotheses) -> Iterator[Compari
             yield Comparison(S.Zero, "<", member, whole.over(MEMBER, low, high), f"{name} > 0")
 
 
-def _decide(binder: GeneralBinder, trials: Trials, goal: Goal, hypotheses: Hypotheses) -> Verdict:
+def _decide(
+    binder: GeneralBinder, trials: Trials, goal: GeneralCase, hypotheses: Hypotheses
+) -> Verdict:
     """The first reading's verdict stands, unless a later one is decided."""
     where, verdicts = goal.comparison.text, []
     name = "the claim" + (f" with {where}" if where else "")

@@ -23,7 +23,7 @@ from peakonsym.proof.every_n.trees import plain
 NODE = sympy.Dummy("node", positive=True)  # the value of a general node
 
 
-class Monomial(NamedTuple):
+class MemberProduct(NamedTuple):
     """constant × NODE^power × rest. Only the last two factors depend on the member."""
 
     constant: Expr
@@ -69,7 +69,7 @@ class Letters:
     def varies(self, value: Expr) -> bool:
         return not self.members.isdisjoint(value.free_symbols)
 
-    def monomial(self, value: Expr) -> Monomial:
+    def monomial(self, value: Expr) -> MemberProduct:
         """Split a product. The argument of its exponentials is split term by term."""
         constants: list[Expr] = []
         others: list[Expr] = []
@@ -84,7 +84,7 @@ class Letters:
         terms = sympy.Add.make_args(sympy.expand(argument))
         moving = sympy.Add(*filter(self.varies, terms))
         constant = sympy.Mul(*constants) * sympy.exp(sympy.Add(*terms) - moving)
-        return Monomial(constant, sympy.expand(power), sympy.Mul(*others) * sympy.exp(moving))
+        return MemberProduct(constant, sympy.expand(power), sympy.Mul(*others) * sympy.exp(moving))
 
     def peeled(self, node: Expr) -> tuple[Expr, Expr]:
         """The innermost part of a node that it determines, and that part as a function of NODE."""

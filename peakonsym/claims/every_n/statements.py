@@ -31,7 +31,7 @@ class Comparison:
 
 
 @dataclass(frozen=True)
-class Goal:
+class GeneralCase:
     """One scalar case of the claim, and the claim's own side conditions there.
 
     `indices` gives the symbol or the number that each of the claim's indices stands for.
@@ -42,7 +42,7 @@ class Goal:
     provided: tuple[Comparison, ...]
 
 
-def goals_of(binder: GeneralBinder, smallest_n: int) -> Iterator[Goal]:
+def goals_of(binder: GeneralBinder, smallest_n: int) -> Iterator[GeneralCase]:
     """An index with a fixed range takes each of its values in turn. An empty case is left out."""
     statement = binder.claim.statement
     for values, whole in _extents(binder, statement.ranges, {}, Extent(smallest_n)):
@@ -59,7 +59,7 @@ def goals_of(binder: GeneralBinder, smallest_n: int) -> Iterator[Goal]:
         where = ", ".join(f"{index} = {at}" for index, at in values.items() if at.is_Integer)
         conditions = tuple(each for links in provided for each in links)
         for comparison in _bound(binder, statement, values, extent, where):
-            yield Goal(comparison, values, conditions)
+            yield GeneralCase(comparison, values, conditions)
 
 
 def assumptions_of(binder: GeneralBinder, smallest_n: int) -> Iterator[Comparison]:

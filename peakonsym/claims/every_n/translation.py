@@ -23,7 +23,7 @@ from peakonsym.claims.recognition import MEMBER
 from peakonsym.claims.unknowns import family_of
 from peakonsym.equations.lemmas import NODES, amplitude, position
 from peakonsym.equations.symbols import N, dt, t
-from peakonsym.proof.every_n.claims import Claim
+from peakonsym.proof.every_n.claims import GeneralClaim
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.sum_system import Flow, SumSystem, system_of
 from peakonsym.proof.every_n.trees import Series, parts_of, plain, rebuilt, series, substitute
@@ -54,7 +54,7 @@ class Reading:
     the node and the weight of each of the author's kinds of node, with MEMBER counted from 1.
     """
 
-    claim: Claim
+    claim: GeneralClaim
     names: Mapping[Any, Any]
     measures: tuple[tuple[Expr, Expr], ...]
     rests_on: tuple[str, ...]
@@ -122,7 +122,7 @@ class _Translator:
             assumptions=assumptions,
             smallest_n=smallest,
         )
-        claim = Claim(_shared(system), left, relation, right, goal.extent.ranges)
+        claim = GeneralClaim(_shared(system), left, relation, right, goal.extent.ranges)
         constants = self._constants[True] | self._constants[False]
         names = {own: head for (head, _), own in self._names.items() if own in constants}
         measures = () if self._binder.equation else tuple(map(self._measure, kinds))

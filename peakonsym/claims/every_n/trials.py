@@ -15,7 +15,7 @@ from peakonsym.equations.symbols import N
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.workers.child import finished
 
-LARGEST_FIRST = 3  # the largest N that is tried before the argument for every N
+_LARGEST_FIRST = 3  # the largest N that is tried before the argument for every N
 _SMALL_SIZES = 4  # how many N are decided one by one, if there is no proof for every N
 _LARGEST_SMALL = 6  # the largest N among them
 _LARGEST_SEARCHED = 8  # up to this N, a claim without a proof is searched for a counterexample
@@ -44,9 +44,10 @@ class Trials:
             self._sampled[n] = instance.decide(sampled=True)
         return self._sampled[n]
 
-    def first_failure(self, last: int) -> Verdict | None:
-        verdicts = map(self._at, range(self._smallest_n, last + 1))
-        return next((verdict for verdict in verdicts if verdict.verdict == "refuted"), None)
+    def first_failure(self) -> Verdict | None:
+        """A refutation by trying points at the first few N. This also cross-examines a proof."""
+        found = (each.refutation() for n, each in self._small.items() if n <= _LARGEST_FIRST)
+        return next((verdict for verdict in found if verdict is not None), None)
 
     def smallest_failure(self) -> Verdict:
         """The refutation at the smallest N, among the trials so far."""

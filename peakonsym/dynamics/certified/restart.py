@@ -28,7 +28,7 @@ from peakonsym.algebra.numeric.balls import (
 )
 from peakonsym.algebra.numeric.roots import RootFinder
 from peakonsym.algebra.sums.subsets import SubsetSum
-from peakonsym.dynamics.certified.snapshot import Formulas, Parameters, Snapshot, solve_for
+from peakonsym.dynamics.certified.snapshot import InitialValues, Snapshot, TrainFormulas, solve_for
 from peakonsym.dynamics.certified.trajectory import Trajectory
 from peakonsym.dynamics.spectrum.transfer import weyl_quotients
 from peakonsym.equations.selection import make_train
@@ -126,7 +126,7 @@ class Restart:
             pairs = zip(self._points, counts, strict=True)
             levels = tuple(len(self._loud) - count for p, count in pairs if p not in self._loud)
             train = make_train(old.train.equation, len(self._loud))
-            self.formulas = Formulas(train, levels, old.scale)
+            self.formulas = TrainFormulas(train, levels, old.scale)
 
     @property
     def leaves_a_wave(self) -> bool:
@@ -151,7 +151,7 @@ class Restart:
                 amplitudes.append(evaluate(old.amplitudes[point.peakon or 0]))
         return amplitudes
 
-    def __call__(self) -> Parameters:
+    def __call__(self) -> InitialValues:
         time, train = self.time(), self.formulas.train
         origin, variable = self._exponential(self._loud[-1]).mid(), real_polynomial([0, 1])
         sites = [
@@ -168,7 +168,7 @@ class Restart:
             residue = origin * top(root) / bottom.derivative()(root)
             values |= {node: root, weight: residue * (-self.formulas.pace * time / root).exp()}
         values |= self._thetas(Snapshot(self.formulas, values, time))
-        return Parameters(values, {node: node for node in measure.nodes})
+        return InitialValues(values, {node: node for node in measure.nodes})
 
     def _collision(self) -> tuple[Ball, Evaluator]:
         """The time, and the value of any formula there."""

@@ -18,7 +18,7 @@ from peakonsym.equations.train import Train
 
 
 @dataclass(frozen=True)
-class Parameters:
+class InitialValues:
     """The values of a train's symbols at t = 0, at one precision.
 
     `speeds` gives the eigenvalues' symbols equal keys where Re 1/λ is known to be equal.
@@ -28,7 +28,7 @@ class Parameters:
     speeds: Mapping[Symbol, Hashable] = field(default_factory=dict)
 
 
-class Formulas:
+class TrainFormulas:
     """What a train and its ghostpeakons state, in subset sums and symbols alone.
 
     `levels` has the number of the train's sites to the right of each ghost. `scale` is the length
@@ -89,7 +89,7 @@ class Snapshot:
     """
 
     def __init__(
-        self, formulas: Formulas, values: Mapping[Symbol, Ball], time: Fraction | Ball
+        self, formulas: TrainFormulas, values: Mapping[Symbol, Ball], time: Fraction | Ball
     ) -> None:
         self.formulas, self.values = formulas, values
         elapsed = formulas.pace * (ball(time) if isinstance(time, Fraction) else time)

@@ -20,7 +20,7 @@ from peakonsym.algebra.numeric.balls import (
     sign,
 )
 from peakonsym.dynamics.certified.precision import Ladder
-from peakonsym.dynamics.certified.snapshot import Formulas, Parameters, Snapshot
+from peakonsym.dynamics.certified.snapshot import InitialValues, Snapshot, TrainFormulas
 from peakonsym.dynamics.course import Points
 from peakonsym.dynamics.inputs.numbers import exact_text
 from peakonsym.equations.odes import LEFT, RIGHT, tails
@@ -30,13 +30,13 @@ from peakonsym.equations.symbols import theta
 _INSTANT_BITS = 2**15
 
 
-class Source(Protocol):
+class ParameterSource(Protocol):
     """Where a trajectory's parameters come from. Call it for them at the current precision."""
 
-    formulas: Formulas
+    formulas: TrainFormulas
     is_ordered: bool  # whether the sites are known to be in order at t = 0
 
-    def __call__(self) -> Parameters: ...
+    def __call__(self) -> InitialValues: ...
 
 
 class Trajectory:
@@ -45,13 +45,13 @@ class Trajectory:
     The other methods work at the current precision, and raise Imprecise if it is too low.
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ParameterSource) -> None:
         self._source, self.formulas, self.train = source, source.formulas, source.formulas.train
-        self._parameters: dict[int, Parameters | None] = {}
+        self._parameters: dict[int, InitialValues | None] = {}
         self.is_ordered, self._ladder = source.is_ordered, Ladder()
         self._characteristic = cache(self.formulas.characteristic)
 
-    def parameters(self) -> Parameters:
+    def parameters(self) -> InitialValues:
         if (bits := current_precision()) not in self._parameters:
             try:
                 self._parameters[bits] = self._source()

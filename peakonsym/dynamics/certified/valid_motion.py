@@ -11,7 +11,7 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.numeric.balls import Ball, is_complex, require
 from peakonsym.dynamics.certified.collisions import CollisionSearch
 from peakonsym.dynamics.certified.precision import Ladder
-from peakonsym.dynamics.certified.trajectory import Source, Trajectory
+from peakonsym.dynamics.certified.trajectory import ParameterSource, Trajectory
 from peakonsym.dynamics.course import CONSERVATIVE, Collision, Course, Points, Problem, Sites
 from peakonsym.dynamics.long_time.limits import Limits, find_limits
 
@@ -19,7 +19,9 @@ from peakonsym.dynamics.long_time.limits import Limits, find_limits
 class ClosedCourse(Course):
     """The motion that one set of spectral data gives."""
 
-    def __init__(self, problem: Problem, source: Source, start: Fraction, digits: int) -> None:
+    def __init__(
+        self, problem: Problem, source: ParameterSource, start: Fraction, digits: int
+    ) -> None:
         self.trajectory, self.train = Trajectory(source), source.formulas.train
         layout = self.train.layout + self.train.layout[0] * len(source.formulas.ghosts)
         super().__init__(problem, layout, start, digits)

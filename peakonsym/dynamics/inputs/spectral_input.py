@@ -13,7 +13,7 @@ from peakonsym._errors import InputError, UndecidedError
 from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.algebra.numeric.balls import ball, complex_ball
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.dynamics.certified.snapshot import Formulas, Parameters
+from peakonsym.dynamics.certified.snapshot import InitialValues, TrainFormulas
 from peakonsym.dynamics.inputs.initial import MAX_SITES
 from peakonsym.dynamics.inputs.numbers import Gaussian, read_complex, read_list
 from peakonsym.equations.record import Equation
@@ -49,7 +49,7 @@ class GivenSpectrum:
             limit=MAX_SITES,
         )
         self._exact = _assign(train, lists)
-        self.formulas = Formulas(train, (), scale)
+        self.formulas = TrainFormulas(train, (), scale)
         _check_real(train, self._exact)
         _check_regular(self.formulas, self._exact)
 
@@ -59,13 +59,15 @@ class GivenSpectrum:
         nodes = [self._exact[node] for node in self.formulas.train.measures[0].nodes]
         return not any(node.imag for node in nodes) and not sum(1 / node.real for node in nodes)
 
-    def __call__(self) -> Parameters:
+    def __call__(self) -> InitialValues:
         measures, exact = self.formulas.train.measures, self._exact
         values = {symbol: ball(value.real) for symbol, value in exact.items()}
         if any(value.imag for value in exact.values()):
             values = {s: complex_ball(values[s], ball(value.imag)) for s, value in exact.items()}
         nodes = {node: exact[node] for measure in measures for node in measure.nodes}
-        return Parameters(values, {s: v.real / (v.real**2 + v.imag**2) for s, v in nodes.items()})
+        return InitialValues(
+            values, {s: v.real / (v.real**2 + v.imag**2) for s, v in nodes.items()}
+        )
 
 
 def _size(equation: Equation, lists: Mapping[str, list[Gaussian]], antiresonant: int) -> int:
@@ -119,7 +121,7 @@ def _check_real(train: Train, exact: Mapping[Symbol, Gaussian]) -> None:
             raise InputError(f"{symbol} must not be 0")
 
 
-def _check_regular(formulas: Formulas, exact: Mapping[Symbol, Gaussian]) -> None:
+def _check_regular(formulas: TrainFormulas, exact: Mapping[Symbol, Gaussian]) -> None:
     """Name any degeneracy that the train was not chosen for."""
     train, kinds = formulas.train, []
     for measure, (name, _, residues) in zip(train.measures, KINDS, strict=False):

@@ -9,7 +9,7 @@ import numpy as np
 import sympy
 from sympy import Expr
 
-from peakonsym.dynamics.integrated.chart import Chart, Event, Step, Vector, zero_of
+from peakonsym.dynamics.integrated.chart import Chart, Event, IntegratorStep, Vector, zero_of
 from peakonsym.equations.symbols import m, u, u_x, v, v_x
 
 _TINY = 1e-250  # Amplitudes keep their relative accuracy down to this size.
@@ -65,7 +65,7 @@ class Amplitudes(Chart):
         candidates = self._candidates(state)
         return [candidates[at] for at in self._conserved]
 
-    def watch(self, step: Step) -> Event | None:
+    def watch(self, step: IntegratorStep) -> Event | None:
         closed = np.flatnonzero(self.gaps(step.state) < 0)
         if self._is_continuous or not closed.size:
             return self._blow_up(step)
@@ -99,7 +99,7 @@ class Amplitudes(Chart):
         nudged = self._candidates(state + 1e-30j * self.rates(state))
         return [at for at, t in enumerate(nudged) if abs(t.imag.sum()) <= 1e-13 * abs(t.imag).sum()]
 
-    def _blow_up(self, step: Step) -> Event | None:
+    def _blow_up(self, step: IntegratorStep) -> Event | None:
         """An amplitude that grows like a power of 1/(t_c − t) has an m/m' that falls linearly to 0.
 
         So t_c is found by extrapolation, and a second one from earlier steps shows the error. The

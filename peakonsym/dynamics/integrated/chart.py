@@ -22,7 +22,7 @@ _ENDLESS = 1e6  # On the line, a last gap this long acts as an infinite one.
 
 
 @dataclass(frozen=True)
-class Step:
+class IntegratorStep:
     """One step of the integrator. The times are counted from the start, in its direction."""
 
     start: float
@@ -99,7 +99,7 @@ class Chart(ABC):
         """The terms of each constant of motion that is known."""
 
     @abstractmethod
-    def watch(self, step: Step) -> Event | None:
+    def watch(self, step: IntegratorStep) -> Event | None:
         """The collision that the step has passed, or that it has all but reached."""
 
     def sensitivity(self, amplitudes: Vector) -> Vector:
@@ -172,7 +172,7 @@ class Chart(ABC):
         return int(self.carriers[left]) + 1, int(self.carriers[right]) + 1
 
 
-def zero_of(function: Callable[[Vector], float], step: Step) -> float:
+def zero_of(function: Callable[[Vector], float], step: IntegratorStep) -> float:
     """The time within a step at which a function of the state, which ends positive, reaches 0."""
     from scipy.optimize import brentq
 

@@ -15,7 +15,7 @@ from itertools import pairwise
 import numpy as np
 
 from peakonsym.dynamics.course import CONSERVATIVE, Problem
-from peakonsym.dynamics.integrated.chart import Chart, Event, Step, Vector, zero_of
+from peakonsym.dynamics.integrated.chart import Chart, Event, IntegratorStep, Vector, zero_of
 
 SHOCK = "they go on as one shockpeakon"
 _LAST_STRETCH = 1e-7  # The last gap this short before a shock is crossed in a straight line.
@@ -113,7 +113,7 @@ class Energies(_Heights):
         gaps, heights, _ = self._split(state)
         return [np.concatenate([heights, heights[self.next]]) * np.tile(np.tanh(gaps / 2), 2)]
 
-    def watch(self, step: Step) -> Event | None:
+    def watch(self, step: IntegratorStep) -> Event | None:
         """A collision is a minimum of a gap at which the gap is 0."""
         found = []
         before = step.path(step.start) if self._watching else step.state
@@ -200,7 +200,7 @@ class Shocks(_Heights):
         """The ODEs divide by the gaps, so no step may cross a collision."""
         return 0.7 * float(self._times_left(state, rate).min())
 
-    def watch(self, step: Step) -> Event | None:
+    def watch(self, step: IntegratorStep) -> Event | None:
         left = self._times_left(step.state, step.rate)
         stretch = max(_LAST_STRETCH / np.abs(step.state[self.head :]).max(), 1e-13 * step.stop)
         if not left.min() < stretch:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from peakonsym.dynamics.integrated.chart import Chart, Event, Step, Vector
+from peakonsym.dynamics.integrated.chart import Chart, Event, IntegratorStep, Vector
 
 MAX_STEPS = 200_000
 MAX_NUMBERS = 5_000_000  # the steps times the unknowns, which bounds the memory
@@ -82,7 +82,7 @@ class Run:
             self.failure = "the steps become too short"
         if self.failure:
             return
-        step = Step(solver.t_old, solver.t, solver.y, solver.f, solver.dense_output())
+        step = IntegratorStep(solver.t_old, solver.t, solver.y, solver.f, solver.dense_output())
         event = chart.watch(step)
         self._extend(min(step.stop, event.time if event else np.inf), step.path)
         if event:

@@ -18,7 +18,7 @@ from peakonsym.algebra.numeric.balls import (
     real_polynomial,
 )
 from peakonsym.algebra.numeric.roots import RootFinder
-from peakonsym.dynamics.certified.snapshot import Formulas, Parameters, Snapshot, solve_for
+from peakonsym.dynamics.certified.snapshot import InitialValues, Snapshot, TrainFormulas, solve_for
 from peakonsym.dynamics.inputs.initial import InitialData, exponential
 from peakonsym.dynamics.spectrum.degeneracy import find_degeneracy
 from peakonsym.dynamics.spectrum.transfer import weyl_quotients
@@ -47,10 +47,10 @@ class ForwardMap:
             multiplicities=orders or None,
             antiresonant=self._degeneracy.opposite // 2,
         )
-        self.formulas = Formulas(train, tuple(level for _, level in data.ghosts), data.scale)
+        self.formulas = TrainFormulas(train, tuple(level for _, level in data.ghosts), data.scale)
         self._finders: dict[tuple[int, int], RootFinder] = {}
 
-    def __call__(self) -> Parameters:
+    def __call__(self) -> InitialValues:
         data, train = self._data, self.formulas.train
         sites = [(exponential(x), ball(m)) for x, m in zip(data.x, data.m, strict=True)]
         variable = real_polynomial([0, 1])
@@ -82,7 +82,7 @@ class ForwardMap:
         powers |= dict.fromkeys(train.measures[0].mirrors, 2)
         for symbol in values.keys() - fixed:
             values[symbol] *= scale ** powers.get(symbol, 1)
-        return Parameters(values, speeds)
+        return InitialValues(values, speeds)
 
     def _poles(self, kind: int, top: Any, bottom: Any) -> list[_Pole]:
         """The poles of top / bottom, by falling multiplicity and then by rising real part."""

@@ -17,7 +17,7 @@ from peakonsym.algebra.exact.rational import RationalFunction, by_powers
 from peakonsym.equations.symbols import dt, t
 from peakonsym.proof.every_n.generators import Adjoined, Constant, variable_constant
 from peakonsym.proof.every_n.inequalities import SignFact, sign_of
-from peakonsym.proof.every_n.lemma_reduction import Goals, Step, eliminate
+from peakonsym.proof.every_n.lemma_reduction import Goals, Substitution, eliminate
 from peakonsym.proof.every_n.node_sums import node_series
 from peakonsym.proof.every_n.region_evaluator import Bindings, RegionEvaluator
 from peakonsym.proof.every_n.regions import Split, Unproved
@@ -57,7 +57,7 @@ class ClaimReader(RegionEvaluator):
         """A reader of the same system that has met no sum yet."""
         return ClaimReader(self.system, counts)
 
-    def prove(self, goals: Goals) -> tuple[Step, ...]:
+    def prove(self, goals: Goals) -> tuple[Substitution, ...]:
         """The uses of lemmas that make the two sides of each goal equal."""
         return eliminate(self, goals)
 

@@ -19,7 +19,7 @@ _MAX_SPREAD = 40  # between the arguments of two sums
 Counts = tuple[int, ...]  # one number for each kind of node
 
 
-class Factor(NamedTuple):
+class RelativeSum(NamedTuple):
     """A sum's arguments, less those of the identity's `base`."""
 
     sizes: Counts
@@ -35,7 +35,7 @@ class BilinearTerm:
     """
 
     coefficient: RationalFunction
-    pair: tuple[Factor, Factor]
+    pair: tuple[RelativeSum, RelativeSum]
     hirota: tuple[int, int]
 
     @property
@@ -46,7 +46,7 @@ class BilinearTerm:
 
 
 @dataclass(frozen=True)
-class Decision:
+class SmallCases:
     """Which cases had to be expanded, and the smallest of them that fail, by their node counts."""
 
     small_cases: tuple[Counts, ...]
@@ -73,7 +73,7 @@ class Balanced:
         """The two sizes of each term add up to twice those of `base`, plus this."""
         return self.terms[0].balance[0]
 
-    def decide(self) -> Decision:
+    def decide(self) -> SmallCases:
         cases = sorted(self._small_cases(), key=sum)
         failures: list[Counts] = []
         for case in cases:
@@ -83,7 +83,7 @@ class Balanced:
                 raise Unproved(f"the induction leaves a case of {sum(case)} nodes, too many")
             if self.coefficient(case):
                 failures.append(case)
-        return Decision(tuple(cases), tuple(failures))
+        return SmallCases(tuple(cases), tuple(failures))
 
     def shows(self, nodes: Counts) -> bool:
         """Whether a failing case makes the identity fail in the region.
@@ -116,7 +116,7 @@ class Balanced:
             if not any(case[kind] >= 2 and self._slack(case, kind) > 0 for kind in kinds):
                 yield case
 
-    def _sizes(self, factor: Factor, nodes: Counts) -> Counts:
+    def _sizes(self, factor: RelativeSum, nodes: Counts) -> Counts:
         parts = zip(factor.sizes, nodes, self.offsets, strict=True)
         return tuple(size + (total - offset) // 2 for size, total, offset in parts)
 
@@ -135,7 +135,7 @@ class Balanced:
                     degree += nodes[-1 - kind] - sizes[-1 - kind]
                 yield label - term.hirota[0] - 2 * term.hirota[1], label + degree
 
-    def _weight(self, factor: Factor, node: RationalFunction) -> RationalFunction:
+    def _weight(self, factor: RelativeSum, node: RationalFunction) -> RationalFunction:
         """A node's weight in this sum, divided by its weight at the identity's highest level."""
         weight, divisor = self.reader.field.one, self.reader.frame.families[self.base.name].divisor
         if divisor is not None:
@@ -145,7 +145,7 @@ class Balanced:
                 weight *= self.reader(divisor.expr, scope)
         return weight
 
-    def _weight_degree(self, factor: Factor) -> int:
+    def _weight_degree(self, factor: RelativeSum) -> int:
         frame, node = self.reader.frame, Constant("<node>")
         powers = self._weight(factor, frame.element(node)).powers.items()
         degrees = [n * frame.degrees(place).get(frame.place(node), 0) for place, n in powers]
@@ -168,7 +168,7 @@ class Balanced:
             """The growth rate of the subset's term along a flow, less that of its complement's."""
             return field.sum((1 if key in subset else -1) / nodes[key] ** power for key in nodes)
 
-        def share(factor: Factor, subset: Sequence[Any]) -> RationalFunction:
+        def share(factor: RelativeSum, subset: Sequence[Any]) -> RationalFunction:
             parts = [kernels[pair] for pair in combinations(subset, 2)]
             parts += [nodes[key] ** factor.labels[key[0]] for key in subset]
             parts += [self._weight(factor, nodes[key]) for key in subset]
@@ -232,14 +232,14 @@ def _products(frame: Generators, polynomial: Any) -> dict[tuple[Total, Total], R
     return products
 
 
-def _relative(frame: Generators, total: Total, base: Total) -> Factor | None:
+def _relative(frame: Generators, total: Total, base: Total) -> RelativeSum | None:
     if total.name != base.name:
         return None
     gaps = [one.minus(two) for one, two in zip(total.arguments, base.arguments, strict=True)]
     if any(gap.slopes or not -_MAX_SPREAD <= gap.constant <= _MAX_SPREAD for gap in gaps):
         return None
     numbers, kinds = tuple(int(gap.constant) for gap in gaps), len(frame.sizes(base))
-    return Factor(numbers[:kinds], numbers[kinds : 2 * kinds], sum(numbers[2 * kinds :]))
+    return RelativeSum(numbers[:kinds], numbers[kinds : 2 * kinds], sum(numbers[2 * kinds :]))
 
 
 def count_nodes(case: Counts) -> str:

@@ -8,8 +8,8 @@ from sympy import Symbol
 
 from peakonsym.equations.symbols import N
 from peakonsym.proof.every_n.analytic import ClaimReader
-from peakonsym.proof.every_n.bilinear import Balanced, Counts, Decision, balanced_parts
-from peakonsym.proof.every_n.claims import Claim
+from peakonsym.proof.every_n.bilinear import Balanced, Counts, SmallCases, balanced_parts
+from peakonsym.proof.every_n.claims import GeneralClaim
 from peakonsym.proof.every_n.index_ranges import is_within, region_of
 from peakonsym.proof.every_n.regions import Region, Unproved, cover
 
@@ -28,7 +28,7 @@ class BilinearOutcome:
     first_failure: dict[Symbol, int] | None
 
 
-def decide_as_bilinear(claim: Claim) -> BilinearOutcome | None:
+def decide_as_bilinear(claim: GeneralClaim) -> BilinearOutcome | None:
     """None if the claim is not a bilinear equality whose small cases are within reach."""
     if claim.relation != "=":
         return None
@@ -47,7 +47,7 @@ def decide_as_bilinear(claim: Claim) -> BilinearOutcome | None:
 
 
 def _failing(
-    claim: Claim, small: set[Counts], decided: dict[Any, Decision], region: Region
+    claim: GeneralClaim, small: set[Counts], decided: dict[Any, SmallCases], region: Region
 ) -> Region | None:
     """The region if some balanced part fails throughout it, and None if the claim holds there."""
     if not is_within(claim.ranges, region):
@@ -66,7 +66,7 @@ def _failing(
     return region if fails else None
 
 
-def _decision(part: Balanced, decided: dict[Any, Decision]) -> Decision:
+def _decision(part: Balanced, decided: dict[Any, SmallCases]) -> SmallCases:
     """Terms with no constants in them mean the same in every region, and are decided once."""
     if any(
         term.coefficient.powers or term.pair[0].level != term.pair[1].level for term in part.terms

@@ -12,7 +12,7 @@ from peakonsym.equations.symbols import N, k
 from peakonsym.proof.every_n.analytic import ClaimReader
 from peakonsym.proof.every_n.generators import Generators
 from peakonsym.proof.every_n.inequalities import SignFact, sign_of, steps_in
-from peakonsym.proof.every_n.lemma_reduction import Step
+from peakonsym.proof.every_n.lemma_reduction import Substitution
 from peakonsym.proof.every_n.lemmas import Lemma, with_premises
 from peakonsym.proof.every_n.obligations import Family, Obligation
 from peakonsym.proof.every_n.regions import Region, Split, Unproved, cover
@@ -32,7 +32,7 @@ class Case:
     region: Region
     frame: Generators | None
     obligation: Obligation
-    steps: tuple[Step, ...]
+    steps: tuple[Substitution, ...]
     signs: tuple[SignFact, ...] = ()
     splits: tuple[Split, ...] = ()
 
@@ -44,7 +44,7 @@ def lemmas_in(cases: Iterable[Case]) -> list[Lemma]:
 
 
 @dataclass(frozen=True)
-class Proof:
+class SolutionProof:
     equation: Equation
     cases: tuple[Case, ...]
 
@@ -75,7 +75,7 @@ def with_tails(equation: Equation) -> Equation:
     return replace(equation, closed_form=replace(form, tails=(-left, right)))
 
 
-def prove(equation: Equation, families: Callable[[Equation], Iterable[Family]]) -> Proof:
+def prove(equation: Equation, families: Callable[[Equation], Iterable[Family]]) -> SolutionProof:
     """Raises `Unproved` at the first obligation that is left open."""
     if equation.closed_form.power not in (1, 2):
         raise Unproved("the tails are rational only in the coordinates exp(x) and exp(2x)")
@@ -84,7 +84,7 @@ def prove(equation: Equation, families: Callable[[Equation], Iterable[Family]]) 
         parts = cover(family.region, partial(_discharge, system_of(equation), family))
         cases += (replace(case, splits=splits) for case, splits in parts)
         finished(family.title)
-    return Proof(equation, tuple(cases))
+    return SolutionProof(equation, tuple(cases))
 
 
 def _discharge(system: SumSystem, family: Family, region: Region) -> Case:

@@ -11,7 +11,7 @@ from peakonsym.proof.every_n.analytic import ClaimReader
 from peakonsym.proof.every_n.cases import Case
 from peakonsym.proof.every_n.index_ranges import Ranges, is_within, region_of
 from peakonsym.proof.every_n.inequalities import Ordered, sign_of
-from peakonsym.proof.every_n.lemma_reduction import Step
+from peakonsym.proof.every_n.lemma_reduction import Substitution
 from peakonsym.proof.every_n.obligations import Obligation
 from peakonsym.proof.every_n.regions import Region, Unproved, cover
 from peakonsym.proof.every_n.site_sums import SiteSums, Telescoped
@@ -22,7 +22,7 @@ EMPTY = "empty"  # the title of a case in which some index lies past the end of 
 
 
 @dataclass(frozen=True)
-class Claim:
+class GeneralClaim:
     """left = right, left < right or left <= right, for every N and all indices in the ranges.
 
     The sides may contain the system's sums, definitions and constants; `dt` and `t`; indices used
@@ -45,7 +45,7 @@ class ClaimProof:
     The `cases` partition the indices. In each of them the relation holds between those two.
     """
 
-    claim: Claim
+    claim: GeneralClaim
     tails: tuple[Telescoped, ...]
     cuts: dict[Expr, tuple[Expr, ...]]
     left: Expr
@@ -70,14 +70,14 @@ class ClaimProof:
 
 
 @lru_cache(maxsize=128)
-def proof_of_claim(claim: Claim) -> ClaimProof:
+def proof_of_claim(claim: GeneralClaim) -> ClaimProof:
     """Raises `Unproved`, with the step that is missing, if no proof is found."""
     system = claim.system
     system.require_covered()
     region = region_of(system, claim.ranges)
 
     def prove_step(left: Expr, right: Expr, ranges: Ranges) -> ClaimProof:
-        return proof_of_claim(Claim(system, left, "=", right, ranges))
+        return proof_of_claim(GeneralClaim(system, left, "=", right, ranges))
 
     sums = SiteSums(system, prove_step)
     left, right = sums.removed((claim.left, claim.right), claim.ranges)
@@ -86,14 +86,14 @@ def proof_of_claim(claim: Claim) -> ClaimProof:
     return ClaimProof(claim, tuple(sums.tails), sums.cuts, left, right, cases)
 
 
-def _case(claim: Claim, region: Region) -> Case:
+def _case(claim: GeneralClaim, region: Region) -> Case:
     counts = claim.system.counts(region[N])
     obligation = Obligation(counts, {}, {})
     if not is_within(claim.ranges, region):
         return Case(EMPTY, region, None, obligation, ())
     reader = ClaimReader(claim.system, counts)
     left, right = reader(claim.left, region), reader(claim.right, region)
-    steps: tuple[Step, ...] = ()
+    steps: tuple[Substitution, ...] = ()
     if claim.relation == "=":
         parts = enumerate(reader.rational_parts(left - right))
         names = {f"part {at + 1} of the claim" if at else "the claim": part for at, part in parts}

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from peakonsym.proof.every_n import inequalities
 from peakonsym.proof.every_n.bilinear import count_nodes
-from peakonsym.proof.every_n.cases import Case, Proof, lemmas_in
+from peakonsym.proof.every_n.cases import Case, SolutionProof, lemmas_in
 from peakonsym.proof.every_n.claims import EMPTY, ClaimProof
 from peakonsym.proof.every_n.lemmas import Lemma
 from peakonsym.proof.every_n.regions import describe
@@ -22,7 +22,7 @@ SITE_SUMS = "Theorem 8: a sum whose terms are the steps of a tail is the change 
 _REGIONS = "where ν1, ν2, ... run independently over 0, 1, 2, ...:"
 
 
-def rests_on(proof: Proof) -> tuple[str, ...]:
+def rests_on(proof: SolutionProof) -> tuple[str, ...]:
     return _rests_on(proof.cases)
 
 
@@ -38,7 +38,7 @@ def _rests_on(cases: Sequence[Case]) -> tuple[str, ...]:
     return *map(str, lemmas_in(cases)), BILINEAR, NONZERO, ELIMINATION, ENDS, *signs
 
 
-def explain(proof: Proof) -> Iterator[str]:
+def explain(proof: SolutionProof) -> Iterator[str]:
     yield from _explain_lemmas(proof.system, proof.lemmas)
     if tails := proof.equation.closed_form.tails:
         yield "Tails, with k sites to the right:"

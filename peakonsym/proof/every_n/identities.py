@@ -14,7 +14,7 @@ from peakonsym.equations.symbols import N
 from peakonsym.proof.every_n import explanation
 from peakonsym.proof.every_n.bilinear import count_nodes
 from peakonsym.proof.every_n.bilinear_claims import decide_as_bilinear
-from peakonsym.proof.every_n.claims import Claim, ClaimProof, proof_of_claim
+from peakonsym.proof.every_n.claims import ClaimProof, GeneralClaim, proof_of_claim
 from peakonsym.proof.every_n.index_ranges import Ranges
 from peakonsym.proof.every_n.inequalities import Ordered
 from peakonsym.proof.every_n.regions import Unproved
@@ -28,7 +28,7 @@ _MAX_TRIALS = 300
 Trial = Callable[[Mapping[Symbol, int]], Verdict]
 
 
-def decide_claim(claim: Claim, *, name: str, trial: Trial | None = None) -> Verdict:
+def decide_claim(claim: GeneralClaim, *, name: str, trial: Trial | None = None) -> Verdict:
     """The verdict on a claim for every N. It is never "refuted" unless a `trial` is given.
 
     The verdict's conditions name an assumed order if one was used. Other assumptions are left for
@@ -81,7 +81,7 @@ def _proved(blank: Verdict, proof: ClaimProof) -> Verdict:
     )
 
 
-def _points_to_try(claim: Claim, obstacle: Unproved) -> Iterator[dict[Symbol, int]]:
+def _points_to_try(claim: GeneralClaim, obstacle: Unproved) -> Iterator[dict[Symbol, int]]:
     """All cases with a small N, and with the first N of the region in which the proof stopped."""
     smallest = claim.system.smallest_n
     first = int(obstacle.region[N].constant) if obstacle.region else smallest + 1

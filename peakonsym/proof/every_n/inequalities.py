@@ -27,7 +27,7 @@ from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, at_most
 
 if TYPE_CHECKING:
     from peakonsym.proof.every_n.analytic import ClaimReader
-    from peakonsym.proof.every_n.lemma_reduction import Step
+    from peakonsym.proof.every_n.lemma_reduction import Substitution
 
 _MAX_TERMS = 400  # of a factor whose sign is sought
 _MAX_ASSUMPTIONS = 3  # that are added up for one factor
@@ -88,7 +88,7 @@ def sign_of(reader: "ClaimReader", value: RationalFunction, *, strict: bool = Tr
     raise Unproved(search.obstacle)
 
 
-def steps_in(facts: Iterable[SignFact]) -> Iterator["Step"]:
+def steps_in(facts: Iterable[SignFact]) -> Iterator["Substitution"]:
     """The uses of lemmas on which these facts rest."""
     for fact in facts:
         if isinstance(fact, Rewriting):

@@ -17,7 +17,7 @@ from typing import Literal, NamedTuple
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.proof.every_n.generators import Generators, Total
 from peakonsym.proof.every_n.kernel_lemmas import Point, shifted
-from peakonsym.proof.every_n.lemmas import Atom, Instance, Lemma, lemmas_of, relation_of
+from peakonsym.proof.every_n.lemmas import Atom, Lemma, LemmaInstance, lemmas_of, relation_of
 from peakonsym.proof.every_n.regions import Form
 
 # Where the centre is put: at an end of the range of sizes if one is in reach, or amid the sums.
@@ -32,7 +32,7 @@ Rank = tuple[int, int, int, int, Point]
 class Rule(NamedTuple):
     """The instance says that lead × pivot + rest = 0, where neither part contains the pivot."""
 
-    instance: Instance
+    instance: LemmaInstance
     lead: dict[Product, int]
     rest: dict[Product, int]
     atoms: tuple[Atom, ...]  # all those in the two parts
@@ -213,7 +213,7 @@ class SumLattice:
             others = sorted(one for one in factors if isinstance(one, Atom) and one != pivot)
             halves[degree][tuple(others), base[-1] if weighted else None] += number
         rest, lead = ({key: number for key, number in half.items() if number} for half in halves)
-        instance = Instance(use.lemma, self.family, self.forms(base), use.order, use.second)
+        instance = LemmaInstance(use.lemma, self.family, self.forms(base), use.order, use.second)
         inside = {atom for atoms, _ in (*lead, *rest) for atom in atoms}
         rule, limit = Rule(instance, lead, rest, tuple(sorted(inside))), self.rank(pivot)
         if self._is_nonzero(lead) and all(self.rank(atom) < limit for atom in rule.atoms):

@@ -25,7 +25,7 @@ from peakonsym.proof.every_n.lattice import (
     SumLattice,
     slopes_of,
 )
-from peakonsym.proof.every_n.lemmas import Atom, Instance
+from peakonsym.proof.every_n.lemmas import Atom, LemmaInstance
 from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.signs import settle_sizes
@@ -39,10 +39,10 @@ Powers = Mapping[int, int]
 
 
 @dataclass(frozen=True)
-class Step:
+class Substitution:
     """The instance of a lemma is solved for the pivot. No later step contains that pivot."""
 
-    instance: Instance
+    instance: LemmaInstance
     pivot: Total
 
 
@@ -97,7 +97,7 @@ class Reduction:
             self.rules[lattice, atom] = new[atom]
         return lattice, first
 
-    def _add_weight(self, lattice: SumLattice, level: int, instance: Instance) -> None:
+    def _add_weight(self, lattice: SumLattice, level: int, instance: LemmaInstance) -> None:
         reader = self._reader
         weight = reader.system.level_weight(reader.frame.families[lattice.family])
         assert weight is not None
@@ -158,12 +158,12 @@ class Reduction:
 
         return self.evaluator(map(field.factor, range(len(self.free))), field.one, add)
 
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> tuple[Substitution, ...]:
         """The steps from the highest pivot down. Their lemmas are proved here."""
         for rule in self.rules.values():
             _ = rule.instance.lemma.small_cases
         return tuple(
-            Step(rule.instance, lattice.total(atom))
+            Substitution(rule.instance, lattice.total(atom))
             for (lattice, atom), rule in reversed(self.rules.items())
         )
 
@@ -187,7 +187,7 @@ def _cleared(left: RationalFunction, right: RationalFunction) -> list[tuple[int,
     ]
 
 
-def eliminate(reader: RegionEvaluator, goals: Goals) -> tuple[Step, ...]:
+def eliminate(reader: RegionEvaluator, goals: Goals) -> tuple[Substitution, ...]:
     """The steps that make the two sides of each goal equal. Otherwise split, or give up."""
     open_goals = {name: _cleared(*sides) for name, sides in goals.items() if sides[0] != sides[1]}
     if not open_goals:

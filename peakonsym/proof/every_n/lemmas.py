@@ -15,7 +15,13 @@ from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations import symbols
 from peakonsym.equations.lemmas import bracket
 from peakonsym.equations.record import SumFamily
-from peakonsym.proof.every_n.bilinear import Balanced, BilinearTerm, Counts, Factor, count_nodes
+from peakonsym.proof.every_n.bilinear import (
+    Balanced,
+    BilinearTerm,
+    Counts,
+    RelativeSum,
+    count_nodes,
+)
 from peakonsym.proof.every_n.generators import Total
 from peakonsym.proof.every_n.kernel_lemmas import (
     BRACKET,
@@ -127,7 +133,7 @@ class Lemma:
 
 
 @dataclass(frozen=True)
-class Instance:
+class LemmaInstance:
     """A lemma for one family of sums, at the base `values`, and differentiated as an `Atom` is."""
 
     lemma: Lemma
@@ -217,8 +223,8 @@ def _as_balanced(lemma: Lemma) -> Balanced:
     base = Total("f", tuple(map(variable, range(len(lemma.indices)))))
     scope = {WEIGHT: reader(weight(symbols.j), {symbols.j: base.arguments[-1]})}
 
-    def factor(point: Point) -> Factor:
-        return Factor(point[:kinds], point[kinds : 2 * kinds], sum(point[2 * kinds :]))
+    def factor(point: Point) -> RelativeSum:
+        return RelativeSum(point[:kinds], point[kinds : 2 * kinds], sum(point[2 * kinds :]))
 
     terms = (
         BilinearTerm(reader(coefficient, scope), (factor(f), factor(g)), hirota)

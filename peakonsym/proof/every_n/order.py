@@ -55,13 +55,16 @@ def order_between(reader: "ClaimReader", sequence: Any, low: Form, high: Form) -
 
 @lru_cache(maxsize=64)
 def _prove(system: Any, sequence: Any, first: int, past: int) -> Order | None:
-    from peakonsym.proof.every_n.claims import Claim, proof_of_claim  # a claim may need an order
+    from peakonsym.proof.every_n.claims import (
+        GeneralClaim,
+        proof_of_claim,
+    )  # a claim may need an order
 
     ranges = ((_INDEX, sympy.Integer(first), N + past - 1),)
     for direction in (1, -1):
         left, right = (sequence(_INDEX), sequence(_INDEX + 1))[::direction]
         try:
-            proof = proof_of_claim(Claim(system, left, "<", right, ranges))
+            proof = proof_of_claim(GeneralClaim(system, left, "<", right, ranges))
         except Unproved:
             continue
         return Order(sequence, first, past, direction, proof)

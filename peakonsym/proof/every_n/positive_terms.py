@@ -23,7 +23,7 @@ from peakonsym.algebra.exact.relations import PRIME, dependencies, positive_comb
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.proof.every_n.bimoments import prove_pfaffian_products
 from peakonsym.proof.every_n.generators import Generators, Total
-from peakonsym.proof.every_n.lemma_reduction import Step, eliminate
+from peakonsym.proof.every_n.lemma_reduction import Substitution, eliminate
 from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import ZERO, Form
 from peakonsym.proof.every_n.samples import Sample
@@ -72,7 +72,7 @@ class Rewriting:
 
     polynomial: Polynomial
     terms: Polynomial
-    steps: tuple[Step, ...]
+    steps: tuple[Substitution, ...]
 
 
 def product_of(atoms: Iterable[Atom], divisors: Iterable[Atom] = ()) -> Product:

@@ -7,7 +7,7 @@ from itertools import chain
 
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n import explanation, inequalities, obligations
-from peakonsym.proof.every_n.cases import Case, Proof, lemmas_in, prove
+from peakonsym.proof.every_n.cases import Case, SolutionProof, lemmas_in, prove
 from peakonsym.proof.every_n.ordered_sites import Layouts, order_of
 from peakonsym.proof.every_n.regions import Unproved, describe
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
@@ -56,7 +56,11 @@ def with_order(verdict: Verdict, equation: Equation, layouts: Layouts) -> Verdic
         return verdict
     constants = (_CONSTANTS,) if equation.closed_form.constants(equation.components).listed else ()
     others = (one for one in verdict.conditions if one not in ODE_CONDITIONS)
-    rests_on = (*verdict.rests_on, *explanation.rests_on(Proof(equation, cases)), explanation.SIGNS)
+    rests_on = (
+        *verdict.rests_on,
+        *explanation.rests_on(SolutionProof(equation, cases)),
+        explanation.SIGNS,
+    )
     return replace(
         verdict,
         reason=_ORDERED,
@@ -82,7 +86,7 @@ def _explain_order(cases: Sequence[Case], verdict: Verdict) -> Iterator[str]:
 
 
 @lru_cache(maxsize=16)
-def proof_of(equation: Equation, families: Families) -> Proof:
+def proof_of(equation: Equation, families: Families) -> SolutionProof:
     return prove(equation, families)
 
 
@@ -95,7 +99,7 @@ def _conclude(
         return Verdict(
             name=name, equation=equation.name, n="all", verdict="undecided", reason=str(obstacle)
         )
-    proof = Proof(parts[0].equation, tuple(chain(*(part.cases for part in parts))))
+    proof = SolutionProof(parts[0].equation, tuple(chain(*(part.cases for part in parts))))
     return Verdict(
         name=name,
         equation=equation.name,

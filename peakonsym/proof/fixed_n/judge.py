@@ -26,14 +26,26 @@ _UNSATISFIED = "found no values that satisfy the assumptions, so a proof might s
 _DISTINCT = "the eigenvalues are distinct"
 
 
-def judge(statement: Statement, blank: Verdict) -> Verdict:
-    """Fill in an undecided verdict. Its conditions are kept only if the statement is proved."""
+def judge(statement: Statement, blank: Verdict, *, proves: bool = True) -> Verdict:
+    """Fill in an undecided verdict. Its conditions are kept only if the statement is proved.
+
+    Without `proves`, the statement is only tried at some points, which can refute it.
+    """
     try:
-        return _judge(statement, blank)
+        return _judge(statement, blank) if proves else _try_points(statement, blank)
     except OutsideError as error:
         return replace(blank, reason=str(error), conditions=())
     except RecursionError:
         return replace(blank, reason="the expression is nested too deeply", conditions=())
+
+
+def _try_points(statement: Statement, blank: Verdict) -> Verdict:
+    finding = search(statement, QUICK)
+    if finding.is_defined and not finding.counterexample and statement.scope.has_signs:
+        finding = search(statement, CROSS_EXAMINATION, finding.witness)
+    if finding.counterexample is None:
+        raise OutsideError("no counterexample was found")
+    return _refuted(replace(blank, conditions=()), finding.counterexample, None)
 
 
 def _judge(statement: Statement, blank: Verdict) -> Verdict:

@@ -15,7 +15,7 @@ from peakonsym.algebra.exact.elementary import ElementaryField
 from peakonsym.algebra.exact.rational import Field, FieldDerivation, RationalFunction
 from peakonsym.algebra.sums.bimoments import FreeBimoments
 from peakonsym.algebra.sums.measures import Measure
-from peakonsym.algebra.sums.moments import Flow, FreeMoments, obeys_the_rules
+from peakonsym.algebra.sums.moments import FlowCoefficients, FreeMoments, obeys_the_rules
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.symbols import dt
 from peakonsym.equations.train import Train
@@ -204,13 +204,15 @@ class Moments(Parameters):
                 return False
         return True
 
-    def _find_flows(self, direction: Direction) -> list[Flow]:
+    def _find_flows(self, direction: Direction) -> list[FlowCoefficients]:
         if not self._is_own:
             train = _train(self._scope)
             if direction in train.symbols:
                 raise OutsideError("the moments have no derivative by one parameter")
             rate = self._field.number(train.equation.closed_form.rate)
-            return [Flow({-1: rate} if direction == dt else {}, {})] * len(self._measures)
+            return [FlowCoefficients({-1: rate} if direction == dt else {}, {})] * len(
+                self._measures
+            )
         derive, flows = self._field.derivation(direction), []
         for measure in self._measures:
             exact = measure.map(self._convert)
@@ -220,7 +222,7 @@ class Moments(Parameters):
             )
             if drift and self._moments.kernel is not Kernel.HANKEL:
                 raise OutsideError("with this kernel, the moments of moving nodes are not closed")
-            flows.append(Flow(growth, drift))
+            flows.append(FlowCoefficients(growth, drift))
         return flows
 
     def _obeys_the_rules(self) -> bool:

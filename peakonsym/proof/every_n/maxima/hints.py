@@ -8,7 +8,7 @@ from peakonsym.proof.every_n.cases import Case, lemmas_in
 from peakonsym.proof.every_n.generators import Constant, Generators, Total, variable_constant
 from peakonsym.proof.every_n.inequalities import Assumed, Combination, Ordered, SignFact
 from peakonsym.proof.every_n.kernel_lemmas import WEIGHT
-from peakonsym.proof.every_n.lemma_reduction import Step
+from peakonsym.proof.every_n.lemma_reduction import Substitution
 from peakonsym.proof.every_n.lemmas import Lemma
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, forms
 from peakonsym.proof.every_n.positive_terms import Atom, Bimoment, Polynomial, Rewriting
@@ -75,7 +75,7 @@ class _CaseWriter:
         if len(self._frame.families) > 1 and self._frame.met:
             yield f"main_family: {self._name(next(iter(self._frame.met)).name)}$"
 
-    def step(self, step: Step) -> str:
+    def step(self, step: Substitution) -> str:
         instance = step.instance
         return (
             f"{self._name(instance.family)}, {instance.lemma.number}, {forms(instance.values)}, "

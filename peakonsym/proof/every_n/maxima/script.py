@@ -17,7 +17,7 @@ from peakonsym.equations.odes import local_rates
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n import obligations
 from peakonsym.proof.every_n.cases import Case
-from peakonsym.proof.every_n.claims import Claim, ClaimProof
+from peakonsym.proof.every_n.claims import ClaimProof, GeneralClaim
 from peakonsym.proof.every_n.index_ranges import region_of
 from peakonsym.proof.every_n.inequalities import Ordered
 from peakonsym.proof.every_n.maxima.hints import case_hints, lemma_checks
@@ -160,7 +160,7 @@ def _with_premises(
     yield from case_hints(proof.cases, text)
 
 
-def _ranges(claim: Claim, text: TreePrinter) -> str:
+def _ranges(claim: GeneralClaim, text: TreePrinter) -> str:
     region, ranges = region_of(claim.system, claim.ranges), []
     for name, low, high in claim.ranges:
         is_linear = low.is_polynomial() or sum(map(bool, region[name].slopes)) > 1
