@@ -241,7 +241,7 @@ class ScopeReader:
         return replace(case, domain=domain)
 
     def _is_proviso(self, condition: Relation, own: set[str]) -> bool:
-        """Whether a definition's condition, such as t > 0, is for each claim that uses it to assume."""
+        """Whether a definition's condition, such as t > 0, is assumed by each claim using it."""
         found = set(map(key_of, syntax.free_names(condition)))
         is_real = any(key == ("t", 0) or key in self._scope.symbols or key[1] for key in found)
         return is_real and found.isdisjoint((letter, 0) for letter in own - {"t"})
@@ -399,12 +399,13 @@ class ScopeReader:
                 self._broken[case.key] for case in claim.definitions if case.key in self._broken
             ]
         except ReadError as error:
-            key = key_of(error.name) if isinstance(error, UnknownNameError) else None
-            if is_own and key not in self._broken and not self._obstacle:
-                raise
-            lines = [self._broken.get(key or ("", 0), error.place.line)]
-            if key not in self._broken and not self._obstacle:
+            unknown = error.name if isinstance(error, UnknownNameError) else None
+            broken = self._broken.get(key_of(unknown)) if unknown else None
+            if broken is None and not self._obstacle:
+                if is_own:
+                    raise
                 self._manuscript.refuse(self._with_advice(error))
+            lines = [broken or error.place.line]
         if lines and not self._obstacle:
             obstacle = f"it needs line {lines[0]}, which cannot be read"
         if obstacle:

@@ -6,6 +6,7 @@ matrices only if what they are put on is a matrix.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from peakonsym.claims import syntax
 from peakonsym.claims.latex import trees
@@ -98,6 +99,10 @@ class Dependence:
                     )
                 back = syntax.Negative(syntax.multiply([second, first]), place=node.place)
                 return trees.bounded(syntax.add([syntax.multiply([first, second]), back]))
+            case Call(Name("entry", ()), (inside, *indices)) if not self._is_matrix(inside):
+                if isinstance(inside, Name):
+                    raise self._scope.unknown(replace(inside, indices=tuple(indices)))
+                raise ReadError("only a matrix has entries, and this is none", node.place)
             case Call(Name("[]_"), (body, Name() as variable, value)):
                 return self._evaluated(body, variable, value)
             case Call(Name("dx", ()), (inside,)) if self._is_positive(X):

@@ -141,7 +141,7 @@ def _is_whole(row: Sequence[Node]) -> bool:
 
 
 def _with_dots(row: Sequence[Node]) -> list[Node]:
-    """An empty cell beside the dots belongs to them. Any other would be a 0, and ends the search."""
+    """An empty cell beside the dots belongs to them. Any other is a 0, and ends the search."""
     cells = [DOTS if cell == BLANK else cell for cell in row]
     _require(sum(pair[0] != DOTS == pair[1] for pair in pairwise(cells)) <= 1)
     return cells

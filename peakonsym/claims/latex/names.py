@@ -227,7 +227,8 @@ class Names:
             return ()
         counts = {count - labels for count in self.counts.get(name, ())} - {0}
         counts -= set() if labels else self._counts_with_labels(name)
-        if not counts and self.knows((name, 0)) and name in self.matrices:
+        is_entry = name in self.matrices or (not defining and _fits(item.lower, 2))
+        if not counts and self.knows((name, 0)) and is_entry:
             counts = {2}
         if not counts and (defining or not self._is_built_in(name)):
             counts = {_natural_count(item.lower)}

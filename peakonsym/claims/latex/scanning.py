@@ -68,6 +68,8 @@ class Scanner:
                     yield token
                 elif token.text == "end document":
                     self.source.end_document()
+                elif token.text == "end subequations" and not self.in_scope:
+                    self._label = ""
                 elif found := self._inside(token) if self.in_scope else self._outside(token):
                     yield found
             except RunawayError as error:
