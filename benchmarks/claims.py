@@ -15,6 +15,20 @@ SECTION = r"""
   S &= \la_1^2 a_1 + \la_2^2 a_2 .
 \end{align}
 """
+OWN_SECTION = r"""
+%% peakonsym: none N=2 k=1..N
+%% peakonsym: with functions: q[1..N], p[1..N]
+%% peakonsym: assume
+%s
+\[ \dv{q_k}{t} = p_k, \quad \dot p_k = \sum_{j \ne k} \sgn(q_k - q_j), \quad q_1 < \dots < q_N \]
+\[ L = \begin{pmatrix} p_1 & \dots & p_N \\ \vdots & & \vdots \\
+   p_1^N & \dots & p_N^N \end{pmatrix} \]
+\[ p_1 + \dots + p_N \pm %d = \text{const}, \quad
+   \det L^T = p_1 \cdots p_N \prod_{i<j} (p_j - p_i) \]
+%% peakonsym: none
+%% peakonsym: with fields: u
+\[ (1 - \partial_x^2) (u^2 + %d)_x = 2 u u_x - (u^2)_{xxx} \]
+"""
 PROSE = "Each peakon keeps its shape, and the sites $x_1 < x_2$ stay in order.\n" * 15
 READ = (
     "import sys; from peakonsym.claims.finding import read_paths; "
@@ -24,6 +38,10 @@ REFUSED = {
     "`9^9^9^9`": ("tower.claims", "equation: none\n9^9^9^9 = 1\n"),
     "50,000 brackets": ("deep.claims", f"equation: none\n{'(' * 50_000}1{')' * 50_000} = 1\n"),
     "50,000 braces": ("deep.tex", f"% peakonsym: none\n\\[{'{' * 50_000}1{'}' * 50_000} = 1\\]"),
+    "28 differential operators in a row": (
+        "operators.tex",
+        "% peakonsym: none\n\\[ 0 = " + "(1 - \\partial_t)" * 28 + "t \\]",
+    ),
     "a macro that calls itself": ("loop.tex", "% peakonsym: none\n\\def\\a{1\\a}\\[ \\a = 1 \\]"),
 }
 BILINEAR = (
@@ -33,9 +51,10 @@ BILINEAR = (
 
 
 def manuscript(size: int) -> str:
-    """A manuscript that is all in scope, with two claims and a definition in each 1.3 KB."""
-    count = size // len(SECTION + PROSE)
-    return r"\newcommand{\la}{\lambda}" + "".join(SECTION % (PROSE, n, n) for n in range(count))
+    """A manuscript that is all in scope, by turns on the CH peakons and on an author's system."""
+    count = size // len(SECTION + OWN_SECTION + 2 * PROSE)
+    sections = (each % (PROSE, n, n) for n in range(count) for each in (SECTION, OWN_SECTION))
+    return r"\newcommand{\la}{\lambda}" + "".join(sections)
 
 
 def rows(folder: Path) -> Iterator[tuple[str, str, str]]:

@@ -64,6 +64,23 @@ TWINS = [
         r"\lambda_i + \lambda_j",
         r"\lambda_i \lambda_j",
     ),
+    (
+        NODES + r"\[ G = \begin{pmatrix} 1 & z \\ 0 & 1 \end{pmatrix}, \quad X = G G \]"
+        r"\[ z X_{11} + X_{12} = @ z \]",
+        "3",
+        "2",
+    ),
+    (
+        NODES + "% peakonsym: with r := 2\n% peakonsym: with q[i] := i\n" r"\[ q_{r+1} = @ \]",
+        "3",
+        "2",
+    ),
+    (
+        NODES + r"\begin{figure} \begin{subfigure}{1cm} \caption{At t = 1} \end{subfigure}"
+        r"\end{figure} \[ z (1 + z) = z @ z^2 \]",
+        "+",
+        "-",
+    ),
     (NODES + r"\[ s_k^n = y_k^n + 1 \] \[ s_1^2 - s_1^0 = y_1^2 - @ \]", "1", "2"),
     (
         NODES + r"\[ c_k = \begin{cases} 1 & k \text{ even} \\ -1 & k \text{ odd} \end{cases} \]"
@@ -81,6 +98,7 @@ TWINS = [
         "-",
         "",
     ),
+    (CH + r"\[ H = \sum_{i,j=1}^N m_i m_j e^{@|x_i-x_j|} \] \[ \dot H = 0 \]", "-", "-2"),
     (CH + "% peakonsym: inline\n" r"Write $S = m_1 @$ for $x$. \[ \dot S = 0 \]", "+ m_2", ""),
     (CH + r"\[ m_k^0 = m_k(0) \] \[ m_1 + m_2 = m_1^0 + @ m_2^0 \]", "", "2"),
     (CH + r"\[ \dot m_1 = m_1 m_2 \sgn(@) e^{x_1-x_2} \]", "x_1 - x_2", "x_2 - x_1"),
@@ -114,6 +132,20 @@ def test_two_peakons_are_proved_as_they_stand(check_latex):
     text = (DATA / "two_peakons.tex").read_text()
     assert [verdict.verdict for verdict in check_latex(text)] == ["proved"] * 6
     assert "refuted" in [each.verdict for each in check_latex(text.replace("p_i \\sum", "-\\sum"))]
+
+
+def test_the_toda_lattice_is_proved_for_every_n_as_it_stands(check_latex):
+    text = (DATA / "toda.tex").read_text()
+    assert [(each.verdict, each.n) for each in check_latex(text)] == [("proved", "all")] * 3
+    twin = text.replace("} - e^{q_k", "} + e^{q_k").replace("+ z_N ,", "+ z_N + 1,")
+    twin = twin.replace("(z_i - z_j)^2", "(z_i + z_j)^2")
+    assert [each.verdict for each in check_latex(twin)] == ["refuted"] * 3
+
+
+def test_the_order_of_the_sites_is_a_condition_where_it_is_needed(check_latex):
+    text = r"\[ \dot x_1 = 2 m_1 m_2 e^{-|x_1-x_2|} = 2 m_1 m_2 e^{x_1-x_2} \]"
+    first, _ = check_latex(f"% peakonsym: mch N=2\n{text}")
+    assert first and "in order" in first.conditions[0]
 
 
 SYMBOLS = "% peakonsym: none symbols=p,q,P,Q,z,w\n"
@@ -169,6 +201,7 @@ def test_inline_formulas_are_read_up_to_the_empty_line():
         (r"0 = P(N)", "with P(z) :=", "symbols"),
         (r"0 = \mathrm{erf}(t + 1)", "with erf(z) :=", "symbols"),
         (r"d t = 0", "derivative", "symbols"),
+        (r"0 = \Delta t", "increment", "symbols"),
         (r"0 = O(t^2)", "order term", "symbols"),
         (r"0 = b + 1", "reals:", "fields"),
     ],

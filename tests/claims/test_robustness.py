@@ -144,6 +144,25 @@ LATEX_SAMPLE = r"""\newcommand{\f}[2][1]{\frac{#1}{#2}} \def\g#1,{#1} \let\h\ln 
 S(z) = \det(\alpha_{i+j})_{i,j=0}^1 \prod_{i=1,\dots,N} \hat y_i
 \text{ and } \hat y_n = 1, 1 \le n \le 2 \]
 """
+SYSTEM_SAMPLE = r"""% peakonsym: none N=2 k=1..N
+% peakonsym: with functions: q[1..N], p[1..N]
+% peakonsym: with reals: z, y[1..N], tstar
+% peakonsym: assume
+\[ \dv{q_k}{t} = p_k, \quad dp_k/dt = p_k \sum_{j \ne k} \sgn(q_k - q_j), \quad q_1 < \dots < q_N \]
+% peakonsym: inline
+Put $s = p_1 + \dots + p_N$.
+
+\[ L = \begin{pmatrix} y_1 & \dots & y_N \\ \vdots & & \vdots \\ y_1^N & \dots & y_N^N \end{pmatrix}
+\] \[ \tr [L, L^T] \pm t_* = \sum_{|I| = k} \prod_{i \in I} y_i, \quad t > 0 \]
+\[ s = z \] \[ \le 1 \]
+\[ \frac{\partial s}{\partial p_k} = \begin{cases} 1 & k \text{ odd} \\ z & \text{else} \end{cases},
+\quad \sum_{1 \le i_1 < \dots < i_k \le N} p_{i_1} \cdots p_{i_k} = \text{const} \]
+% peakonsym: skip
+\[ \int u \]
+% peakonsym: none
+% peakonsym: with fields: u
+\[ \fl (1 - \partial_x^2) u_t = (u u_{xx})_x + \frac{{\rm d}}{{\rm d}t} \rme^{u} \]
+"""
 
 
 def mutants(sample, count):
@@ -174,8 +193,8 @@ def read_and_bind(read, text):
 @pytest.mark.parametrize("count", [150, pytest.param(2500, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("read", "sample"),
-    [(read_claims, PLAIN_SAMPLE), (read_latex, LATEX_SAMPLE)],
-    ids=["plain", "tex"],
+    [(read_claims, PLAIN_SAMPLE), (read_latex, LATEX_SAMPLE), (read_latex, SYSTEM_SAMPLE)],
+    ids=["plain", "tex", "own system"],
 )
 def test_fuzzing_finds_only_messages(read, sample, count):
     assert read_and_bind(read, sample), str(read(sample).errors)
@@ -206,6 +225,14 @@ HOSTILE_LATEX = {
     "functions": "\\[ p = " + "\\ln" * 5000 + " p \\]",
     "roots": "\\[ p = " + "\\sqrt" * 5000 + " p \\]",
     "dots": "\\[ p = t" + "'" * 5000 + " \\]",
+    "ellipses": "\\[ 0 = " + "1 + \\dots + p + " * 60 + "p \\]",
+    "cases": "\\[ p = \\begin{cases}" + "1 & t > 0 \\\\" * 30 + "\\end{cases} \\]",
+    "alternatives": "\\[ p = p \\text{ if } t < 1" + "\\text{ or } 1 < t < 2" * 200 + "\\]",
+    "matrix": "\\[ p = \\begin{vmatrix}"
+    + ("1 & " * 20 + "\\dots \\\\") * 20
+    + "\\end{vmatrix} \\]",
+    "operators": "\\[ p = " + "(1 - \\partial_t)" * 28 + "t \\]",
+    "subscript": "\\[ p = (t)_{" + "t" * 5000 + "} \\]",
     "self": "\\def\\a{\\a}\\[ \\a = 1 \\]",
     "doubling": "\\def\\a#1{\\a{#1#1}}\\[ \\a p = 1 \\]",
     "self as argument": "\\def\\a#1{#1#1}\\[ \\a\\a = 1 \\]",
@@ -237,6 +264,14 @@ def test_input_just_inside_the_limits_is_decided(check_claims, check_latex):
     fractions = "\\frac{1}{" * 58 + "p" + "}" * 58
     verdicts = check_latex(f"{LATEX}\\[ {nested} = p + {depth}, {fractions} = p \\]")
     assert [*map(bool, verdicts)] == [True] * 2
+
+
+@pytest.mark.parametrize("opening", ["p(1 + ", "p^{p(1 + p)}(1 + ", "h(p + "])
+def test_nested_brackets_after_a_letter_are_read_once(opening):
+    """If each were read twice, this would never end."""
+    scope = f"{LATEX}% peakonsym: with reals: y[1..2]\n\\[ h(y_1, y_2) = y_1, h = h \\]"
+    manuscript = read_latex(f"{scope}\\[ 0 = {opening * 50} p {')' * 50} \\]")
+    assert len(manuscript.claims) + len(manuscript.errors) == 2
 
 
 def test_a_file_past_the_limit_is_refused(tmp_path):

@@ -24,6 +24,7 @@ _NO_CONSTANTS = {
     "O": "an order term cannot be checked",
     "o": "an order term cannot be checked",
     "delta": "a distribution cannot be checked, and Kronecker's delta needs a definition",
+    "Delta": "an increment or a Laplacian cannot be checked, and a determinant needs a definition",
     "I": "the identity matrix is defined by `% peakonsym: with I := identity(N)`",
 }
 

@@ -9,7 +9,7 @@ from peakonsym.claims import syntax
 from peakonsym.claims.latex import ellipses, trees
 from peakonsym.claims.latex.derivatives import T, differentiated, is_operator
 from peakonsym.claims.latex.grouping import is_time
-from peakonsym.claims.latex.layout import Item, Items, Step, run_of
+from peakonsym.claims.latex.layout import Item, Items, Step, letters_in, run_of
 from peakonsym.claims.latex.names import ListFunction, Names, is_number
 from peakonsym.claims.latex.times import could_be_time, moves
 from peakonsym.claims.latex.trees import either
@@ -124,7 +124,11 @@ def _repeats_arguments(reader: "Reader", name: Name, bracket: Item) -> bool:
         is_space = all(item.is_bare for chain in bracket.parts[0] for item in run_of((chain,)))
         declared = names.scope.symbols.get(key)
         return is_space and (declared.kind == "fields" if declared else key[0] in names.timed)
-    return key in names.written_with and reader.entries(bracket.parts[0]) == names.written_with[key]
+    if key not in names.written_with:
+        return False
+    inside = [term.items for chain in bracket.parts[0] for term in chain.sums[0]]
+    is_plain = not any("(" in letters_in(items) for items in inside)
+    return is_plain and reader.entries(bracket.parts[0]) == names.written_with[key]
 
 
 def _time(reader: "Reader", name: Name, bracket: Item, is_derivative: bool) -> Node | None:
@@ -136,7 +140,7 @@ def _time(reader: "Reader", name: Name, bracket: Item, is_derivative: bool) -> N
             return None  # a vector, as in (p, q)^T
         entries = reader.entries(bracket.parts[0])
         raise _no_function(Call(name, entries), names, bracket)
-    inside = reader.expression(bracket.parts[0])
+    inside = reader.preview(bracket.parts[0])
     timed = names.depends_on_time(key) and name != T
     in_space = timed and names.scope.setting.has_fields
     value, product = Call(name, (inside,), place=name.place), multiply([name, inside])

@@ -71,7 +71,7 @@ class ConditionReader:
 
     def is_index(self, letter: str) -> bool:
         """Whether a letter has no value, so that only a range can give it one."""
-        is_known = self._names.knows((letter, 0)) or letter in self._defined
+        is_known = self._names.knows((letter, 0)) or letter in self._defined or letter == "pi"
         return not is_known and not (letter == "x" and "x" not in self._names.indices)
 
     def is_about_indices(self, formula: Formula, is_first: bool) -> bool:
@@ -195,8 +195,9 @@ class ConditionReader:
             raise ReadError(message, place)
         if not signs:
             return Proviso()
-        if signs == "∈" and (item := lone_item(text[-1].sums[1])) and item.text.endswith("bb"):
-            return self._in_numbers(text, item.text[:-2])
+        item = lone_item(text[-1].sums[-1])
+        if signs == "∈" and item and item.is_bare and item.text[1:] in ("bb", "bf"):
+            return self._in_numbers(text, item.text[0])
         if signs == "=" and len(text) > 1 and is_dots(text[-1]):  # n = 0, 1, ...
             (span,) = read_ranges((*text, text[-2]), None, self._reader.sum, place)[:1]
             return Proviso(

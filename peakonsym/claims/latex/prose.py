@@ -8,8 +8,8 @@ from peakonsym.claims.places import ReadError, shorten
 
 _PROSE = re.compile(
     r"(?i)(document|abstract|subequations|itemize|enumerate|description|center|flush.*|quot.*"
-    r"|minipage|proof|theorem|lemma|corollary|proposition|definition|example|remark|figure|table"
-    r"|tabular.?|thebibliography|frame|widetext|appendix|multicols)\*?"
+    r"|minipage|proof|theorem|lemma|corollary|proposition|definition|example|remark|exercise"
+    r"|(sub|wrap|sideways)?(figure|table)|tabular.?|thebibliography|frame|widetext|appendix|multicols)\*?"
 )
 _PICTURES = ("tikzpicture", "tikzcd", "pspicture", "picture")
 # The arguments of these commands are names, options or inline mathematics.

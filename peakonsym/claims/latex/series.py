@@ -10,7 +10,9 @@ from peakonsym.claims.latex.layout import Chain, Item, Items, Step, Sum, letters
 from peakonsym.claims.latex.ranges import exclude, read_ranges
 from peakonsym.claims.latex.trees import either
 from peakonsym.claims.places import ReadError, ambiguous
-from peakonsym.claims.syntax import Indexed, Name, Node, Range, Span, multiply
+from peakonsym.claims.printing import show
+from peakonsym.claims.records import key_of
+from peakonsym.claims.syntax import Call, Indexed, Name, Node, Range, Span, multiply
 
 if TYPE_CHECKING:
     from peakonsym.claims.latex.to_syntax import Reader
@@ -27,6 +29,8 @@ def read_series(reader: "Reader", items: Items, at: int) -> Step:
         body = reader.product(rest)
     if tuples:
         body = subsets.over_members(body, *tuples)
+    elif head.lower and not head.upper and _has_no_limits(head.lower):
+        _check_finite(reader, head, spans, body)
     whole = Indexed(head.text, body, tuple(spans), place=head.place)
     if head.text == "sum" or not isinstance(body, syntax.Multiply) or len(rest) == 1:
         return whole, len(items)
@@ -44,6 +48,29 @@ def read_series(reader: "Reader", items: Items, at: int) -> Step:
     if any(varies) and isinstance(following, Indexed):
         return short, len(items)
     raise either(whole, short, head.place)
+
+
+def _check_finite(reader: "Reader", head: Item, spans: Sequence[Span], body: Node) -> None:
+    """A sum with no upper limit ends at N, unless it looks like an infinite series.
+
+    It does if its index is used but numbers nothing, as in z^n. With only a number for its lower
+    limit, as in n ≥ 0, the index must number a family that has an end.
+    """
+    scope, limits = reader.names.scope, [s for chain in head.lower or () for s in chain.sums]
+    starts_at_number = any(item and item.kind == "NUMBER" for item in map(lone_item, limits))
+    members = [part for part in syntax.walk(body) if isinstance(part, Name) and part.indices]
+    if starts_at_number:
+        finite = {*scope.symbols, *scope.builtins} - {("alpha", 1)}
+        members = [member for member in members if key_of(member) in finite]
+    entries = (p for p in syntax.walk(body) if isinstance(p, Call) and p.function == Name("entry"))
+    numbered = trees.letters(*members, *(at for entry in entries for at in entry.arguments[1:]))
+    for span in spans:
+        if not isinstance(span, Range) or span.high != reader.last_index:
+            continue
+        is_unused = not starts_at_number and not syntax.mentions(body, span.index)
+        if span.index not in numbered and not is_unused:
+            readings = f"{span.index} up to {show(span.high)}", f"{span.index} with no end"
+            raise ambiguous(*readings, "Write the upper limit.", head.place)
 
 
 def _is_index(name: Name, spans: Sequence[Span]) -> bool:

@@ -49,8 +49,9 @@ def _try(found: Found) -> tuple[bool, str]:
         trial.refuse(error)
     unknown = scope.unknown_names()
     if trial.errors:
-        cause = trial.errors[0].name.replace(": it can mean", "").partition(";")[0]
-        return False, f"cannot be read: {shorten(cause, 100)}"
+        cause = trial.errors[0].name.partition(";")[0]
+        readings = " ".join(trial.errors[0].details[:3]) if cause.endswith("can mean") else ""
+        return False, f"cannot be read: {shorten(' '.join((cause + ' ' + readings).split()), 100)}"
     assert scope.usage is not None
     return _comments(unknown, scope.usage)
 
@@ -68,7 +69,8 @@ def _comments(unknown: list[Key], usage: Usage) -> tuple[bool, str]:
         if kind in kinds
     ]
     if applied := [*kinds.get("definition", ()), *kinds.get("factor", ())]:
-        needs.append(f"a meaning for {', '.join(key[0] for key in applied)}, before a bracket")
+        letters = ", ".join(dict.fromkeys(key[0] for key in applied))
+        needs.append(f"a meaning for {letters}, before a bracket")
     if "reals" in kinds:
         letters = ", ".join(map(declaration, kinds["reals"]))
         needs.append(f"{letters} defined, or under `functions:` or, if constant, `reals:`")

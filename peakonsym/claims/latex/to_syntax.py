@@ -50,6 +50,7 @@ class Reader:
         self.bracketed: set[Key] = set()  # the unknown names that a round bracket has followed
         self._bare: set[Key] = set()  # the functions that this formula writes with no arguments
         self._on_sums: dict[Key, Item] = {}  # and those that it writes before a bracketed sum
+        self._previews: dict[int, tuple[Text, Node]] = {}  # by the id of the text
 
     def sides(self, sums: Sequence[Sum], ranged: Iterable[str], defines: bool) -> list[Node]:
         """The sides of one formula. `ranged` has the letters that get their values beside it."""
@@ -93,7 +94,18 @@ class Reader:
         finally:
             self.beside_dots = outer
 
+    def preview(self, text: Text) -> Node:
+        """An expression that is about to be read again, which then takes no time.
+
+        Otherwise each bracket of a(1 + a(1 + ...)) would double the work.
+        """
+        self._previews.pop(id(text), None)
+        self._previews[id(text)] = text, (node := self.expression(text))
+        return node
+
     def expression(self, text: Text) -> Node:
+        if id(text) in self._previews:
+            return self._previews.pop(id(text))[1]
         if len(text) > 1 or text[0].relations:
             place = text[0].relations[0].place if text[0].relations else text[1].place
             raise ReadError("syntax error: one expression is expected here", place)
