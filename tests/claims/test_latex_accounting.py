@@ -1,6 +1,8 @@
 """Every display is accounted for: in the summary, in the JSON report and under GitHub Actions."""
 
 import json
+import re
+from pathlib import Path
 
 from peakonsym.claims.finding import read_paths
 from peakonsym.claims.latex.manuscript import read_latex
@@ -61,6 +63,14 @@ def test_github_gets_one_annotation_for_a_claim_and_the_whole_table(cli, tmp_pat
     assert sizes in commands[0] and sizes in summary and counts in summary
     rows = [line.split(" | ")[0] for line in summary.splitlines() if line.startswith("| paper")]
     assert rows == [f"| paper.tex:{line}" for line in (1, 5, 6, 7, 8, 8, 9, 11, 12, 14, 15)]
+
+
+def test_the_manuals_example_gives_the_summary_that_it_shows(cli, tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "manuscripts.md").read_text("utf-8")
+    example, summary = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)[:2]
+    (tmp_path / "paper.tex").write_text(example)
+    result = cli("check", "paper.tex")
+    assert result.returncode == 0 and summary in result.stdout
 
 
 def test_a_claim_that_needs_an_unreadable_definition_is_listed(check_latex):

@@ -186,6 +186,12 @@ def test_an_inequality_is_assumed_only_from_its_display_on(check_latex):
     assert (before.verdict, after.verdict, after.conditions) == ("refuted", "proved", ("z > 0",))
 
 
+def test_a_factor_of_an_assumed_derivative_must_not_vanish(check_latex):
+    text = NODES + "% peakonsym: with functions: q[1..N]\n% peakonsym: assume\n"
+    (verdict,) = check_latex(text + r"\[ 2 y_k \dot q_k = 0 \] \[ \dot q_1 = 0 \]")
+    assert verdict and verdict.conditions == ("y[k] != 0 for k = 1..N",)
+
+
 def test_inline_formulas_are_read_up_to_the_empty_line():
     text = SYMBOLS + "$p = 1$\n% peakonsym: inline\n$p = 2$ and\n\\(p = 3\\)\n\n$p = 4$"
     assert [claim.name for claim in read_latex(text).claims] == ["p = 2", "p = 3"]

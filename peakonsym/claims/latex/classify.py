@@ -314,8 +314,11 @@ class ScopeReader:
         """Put the first link of a hypothesis in force if it is an ODE. A later link is a claim."""
         if pair.signs != ("=",) or link.pair.place != link.statement.chain.relations[0].place:
             return False
-        name, ode = as_ode(pair, self._scope)
+        name, ode, divisors = as_ode(pair, self._scope)
         self._define(self._case(ode, link.statement, name), link.statement)
+        for divisor in divisors:
+            nonzero = replace(pair, sides=(divisor, trees.ZERO), signs=("!=",))
+            self._assume(replace(link, pair=self._with_ranges(nonzero, link.statement)))
         return True
 
     def _with_ranges(self, pair: Relation, statement: Statement) -> Relation:

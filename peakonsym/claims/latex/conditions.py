@@ -167,6 +167,9 @@ class ConditionReader:
     def alternatives(self, formulas: Sequence[Formula], integers: set[str]) -> list[Proviso]:
         """Conditions that "or" separates, made so that no two overlap."""
         groups: list[Proviso] = []
+        if formulas[0].word == "or":
+            message = 'cannot check a choice between claims; "or" can only join conditions'
+            raise ReadError(message, formulas[0].lexemes[0].place)
         for formula in formulas:
             proviso = self.read(formula, integers)
             groups += [proviso if formula.word == "or" or not groups else groups.pop() & proviso]

@@ -15,10 +15,11 @@ from peakonsym.claims.syntax import Call, Name, Negative, Node, Relation
 _Jet = tuple[int, int, Name]  # how often a name is differentiated in t, and in x
 
 
-def as_ode(equation: Relation, scope: Namespace) -> tuple[Name, Relation]:
-    """The unknown function, and the equation with only its derivative on the left.
+def as_ode(equation: Relation, scope: Namespace) -> tuple[Name, Relation, list[Node]]:
+    """The unknown function, the equation with only its derivative on the left, and the divisors.
 
-    The derivative stands alone on the left already, or is a factor of exactly one term.
+    The derivative stands alone on the left already, or is a factor of exactly one term. The
+    divisors are that term's other factors, apart from numbers. Where one is 0, no ODE follows.
     """
     left, right = equation.sides
     terms = [*_terms(left, True), *_terms(right, False)]
@@ -35,7 +36,7 @@ def as_ode(equation: Relation, scope: Namespace) -> tuple[Name, Relation]:
     _require_unknown(name, scope)
     head = differentiated(name, [X] * in_x + [T] * in_t, name.place)
     if alone == jet:
-        return name, replace(equation, sides=(head, right))
+        return name, replace(equation, sides=(head, right)), []
     for at, (is_positive, term) in enumerate(terms):
         factors = list(term.factors if isinstance(term, syntax.Multiply) else [term])
         others = [factor for factor in factors if _jet(factor) != jet]
@@ -44,7 +45,8 @@ def as_ode(equation: Relation, scope: Namespace) -> tuple[Name, Relation]:
             moved = [Negative(each) if sign == is_positive else each for sign, each in rest]
             value = syntax.add(moved or [trees.ZERO])
             value = syntax.divide(value, syntax.multiply(others)) if others else value
-            return name, replace(equation, sides=(head, value))
+            divisors = [factor for factor in others if any(syntax.free_names(factor))]
+            return name, replace(equation, sides=(head, value)), divisors
     raise ReadError(f"cannot solve this equation for {show(head)}", equation.place)
 
 
