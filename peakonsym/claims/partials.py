@@ -54,6 +54,10 @@ class Partials:
         if variable == t or (variable == x and unknowns.has_space):
             total = syntax.call("dt" if variable == t else "dx", operand, place=by.place)
             return binder.value(total, values)
+        built_in = builtin_names(binder.claim.setting)
+        if isinstance(by, Name) and by.indices and variable.is_Symbol and key_of(by) in built_in:
+            message = "this is ambiguous: a residue could be held fixed at time t or at time 0"
+            raise ReadError(f"{message}; declare the variable under `equation: none`", by.place)
         is_derivative = variable.func in (dt, dx)
         if not is_derivative and not (variable.is_Symbol and isinstance(by, Name)):
             raise ReadError("a partial derivative is taken by a declared name", by.place)

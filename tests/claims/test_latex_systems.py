@@ -154,6 +154,7 @@ MISREADINGS = [
     (SYMBOLS + r"\[ p q = \text{const} \]", "functions:"),
     (SYMBOLS + r"\[ P(z) Q(w) - P(w) Q(z) = 0 \]", "ambiguous"),
     (SYMBOLS + r"\[ P(z+1) Q(w+1) - P(w+1) Q(z+1) = 0 \]", "ambiguous"),
+    (CH + r"\[ \frac{\partial}{\partial \lambda_1} (a_1(0) e^{t/\lambda_1}) = 0 \]", "ambiguous"),
     (CH + r"\[ m_1^0 = m_2^0 \]", "ambiguous"),
     (
         "% peakonsym: ch N=2 symbols=\\sgn\n" r"\[ \sgn(x_1 - x_2) + \sgn(x_2) = \sgn(x_1) \]",
