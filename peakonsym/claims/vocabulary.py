@@ -166,8 +166,8 @@ def _string_datum(equation: Equation, name: str) -> Expr:
 def _at_any_site(equation: Equation, name: str, at: Sequence[Expr]) -> Expr:
     if name in ("x", "m"):
         return (lemmas.position if name == "x" else lemmas.amplitude)(at[0])
-    if (constant := equation.closed_form.end_constants.get((name, *at))) is not None:
-        return constant
+    if len(at) == 1 and (name, at[0]) in equation.closed_form.end_constants:
+        return equation.closed_form.end_constants[name, at[0]]
     raise NeedsNumberError(f"it contains {name}, and not only the sums, x and m")
 
 

@@ -36,6 +36,22 @@ class Named(sympy.Function):
     is_real = True
 
 
+def derived_name(name: str, variable: str) -> str:
+    """The name of a derivative, in which an apostrophe precedes the variables.
+
+    >>> derived_name(derived_name("f", "t"), "x")
+    "f'xt"
+    """
+    stem, by = split_name(name)
+    return f"{stem}'{''.join(sorted(by + variable, reverse=True))}"
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """The author's name, and the variables by which it is differentiated."""
+    stem, _, by = name.partition("'")
+    return stem, by
+
+
 class At(sympy.Function):
     """At(a_1, 0) is a_1(0)."""
 
@@ -79,8 +95,8 @@ def factor_key(base: Expr) -> Key:
         indices = tuple((_value(index), str(index)) for index in at)
         if rank == Rank.SUM:  # larger sizes first, as for the survey's sums
             return (Rank.SUM, 0, name.name, -_size(base), indices)
-        place = () if rank in (Rank.RESIDUE, Rank.EIGENVALUE) else (0,)
-        return (Rank(int(rank)), *place, name.name, indices)
+        first = () if rank in (Rank.RESIDUE, Rank.EIGENVALUE) else (0,)
+        return (Rank(int(rank)), *first, name.name, indices)
     if base.is_Symbol or isinstance(base, Indexed | At) or _name(base)[0] in _NOT_SUMS:
         stem, indices = _name(base)
         if stem in _RESIDUES and indices:

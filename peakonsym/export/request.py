@@ -141,7 +141,7 @@ class Export(Form):
     def command(self) -> str:
         """The command that writes the same file."""
         words = [find_equation(self.equation).name]
-        given = {"--alpha": self.alpha}
+        given: dict[str, object] = {"--alpha": self.alpha}
         if self.has_data:
             table = self.data and self.data.as_posix()
             given |= {"--x": self.x, "--m": self.m, "--data": table, "--layout": self.layout}

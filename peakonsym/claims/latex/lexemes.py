@@ -232,7 +232,9 @@ class _Lexer:
             self._emit("QUAD", text, token)
         elif self._is_prose(token, text):
             self._prose(token, contents)
-        elif re.fullmatch(r"[A-Za-z]+", text):
+        elif re.fullmatch(r"[A-Za-z]+", text) or (
+            token.text == "\\mathrm" and re.fullmatch(r"[A-Za-z][A-Za-z0-9]+", text)
+        ):
             is_operator = token.text == "\\operatorname" and text not in ("d", "e", "T")
             self._emit("NAMED" if is_operator else "WORD", text, token)
         elif text[:1] in "de" and not text[1:2].isalpha() and text:  # as in {\rm d x_1}

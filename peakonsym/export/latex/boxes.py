@@ -1,10 +1,13 @@
 """Typeset formulas as trees that know where they may be broken."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from peakonsym.export.latex.widths import width
+
+_FINAL_WORD = re.compile(r"\\mathrm\{\w+\}([_^](\w|\{[^{}]*\}))*$")
 
 
 @dataclass(frozen=True)
@@ -179,10 +182,11 @@ def _runs(boxes: Sequence[Box], room: float) -> Iterator[tuple[Box, ...]]:
 
 
 def _space(left: str, right: str) -> str:
-    """A thin space follows a fraction or a function, and goes before an exponential."""
+    """A thin space follows a function, goes before an exponential, and sets a word apart."""
     if right[0].isdigit():
         return r" \cdot "
-    return r" \, " if right.startswith("e^") or left.endswith(("(0)", "(t)")) else " "
+    is_apart = right.startswith(("e^", r"\mathrm")) or left.endswith(("(0)", "(t)"))
+    return r" \, " if is_apart or _FINAL_WORD.search(left[-80:]) else " "
 
 
 def break_lines(box: Box, room: float) -> list[str]:

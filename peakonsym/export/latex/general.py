@@ -153,9 +153,13 @@ class GeneralFormulas:
 
     def _interlacing(self, part: Expr) -> Expr:
         """The rightmost site, those in between and the leftmost. Only the ends have a constant."""
+        inside = k < N
         return Piecewise(
             (self._at_an_end(part, sympy.S.One), sympy.Eq(k, 1)),
-            (self._with_constants(part, {k < N: sympy.true, N > k: sympy.true}), k < N),
+            (
+                self._with_constants(part, dict.fromkeys((inside, inside.reversed), sympy.true)),
+                inside,
+            ),
             (self._at_an_end(part, N), True),
         )
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from string import ascii_letters
 
 from peakonsym._errors import InputError
@@ -82,8 +82,9 @@ def _read_stem(text: object) -> str:
 class Notation:
     """The letter for each stem. An index moves to a spare letter if the author takes its own.
 
-    `symbols` are the stems that the author may rename, and `indices` those that move aside. With
-    `keeps_e`, the letter e is one of the author's names, and the exponential is written exp.
+    `symbols` are the stems that the author may rename, and `indices` those that move aside. `own` has
+    the names of a claim file. If e is among them, the exponential is written exp. A name such as c1
+    is `numbered`, and is written c_1, unless c is a name too.
     """
 
     def __init__(
@@ -91,9 +92,15 @@ class Notation:
         renames: Sequence[tuple[str, str]] = (),
         symbols: Sequence[str] = (),
         indices: Sequence[str] = (),
-        keeps_e: bool = False,
+        own: Collection[str] = (),
     ) -> None:
-        self.keeps_e = keeps_e
+        self.keeps_e = "e" in own
+        matches = filter(None, (re.fullmatch("([A-Za-z]+)([0-9]+)", name) for name in own))
+        self.numbered = {
+            match[0]: match[2]
+            for match in matches
+            if match[1] not in (*own, *_FIXED) and (len(match[1]) == 1 or match[1] in GREEK)
+        }
         self.renames = tuple(renames)
         self._stems = dict(renames)
         self._used: set[str] = set()

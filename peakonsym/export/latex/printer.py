@@ -30,6 +30,7 @@ from peakonsym.export.order import (
     is_sum,
     ordered_terms,
     residues,
+    split_name,
 )
 
 _OPERATORS = {
@@ -161,6 +162,8 @@ class Printer:
         )
         if simple or (isinstance(base, AppliedUndef) and not is_sum(base)):
             return Box(self(base) + upper)
+        if isinstance(base, sympy.Abs):
+            return Box(self(base) + upper)
         return boxes.bracket(self.box(base), after=upper)
 
     def _factor(self, expression: Expr) -> Box:
@@ -176,7 +179,7 @@ class Printer:
                 scripts(self.notation(arguments[0].name), ",".join(map(self.index, arguments[1:])))
             )
         if isinstance(expression, Named):
-            return Box(scripts(letter(arguments[0].name), ",".join(map(self.index, arguments[2:]))))
+            return Box(self._own(arguments[0].name, [*map(self.index, arguments[2:])]))
         if isinstance(expression, Operator):
             return self._operator(*arguments)
         if isinstance(expression, At):
@@ -211,6 +214,16 @@ class Printer:
                 return Box(self.notation.applied(name, [*map(self.index, arguments)]))
             return Box(f"{self.notation.symbol(name)}({', '.join(map(self, arguments))})")
         return Box(sympy.latex(expression))
+
+    def _own(self, name: str, indices: Sequence[str]) -> str:
+        """An author's name. A derivative is shown by dots, or by its variables after the indices."""
+        stem, by = split_name(name)
+        base, number = letter(stem), self.notation.numbered.get(stem)
+        if number and not indices:
+            base, indices = letter(stem.removesuffix(number)), [number]
+        if accent := {"t": r"\dot", "tt": r"\ddot"}.get(by):
+            base, by = f"{accent}{{{base}}}", ""
+        return scripts(base, ",".join([*indices, *[by] * bool(by)]))
 
     def _operator(self, head: Symbol, body: Expr, tail: Symbol) -> Box:
         if tail.name:

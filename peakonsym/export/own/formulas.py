@@ -18,8 +18,9 @@ from peakonsym.claims.printing import show
 from peakonsym.claims.records import Claim, key_of
 from peakonsym.claims.summing import SumBinder
 from peakonsym.claims.syntax import Interval, Name, Node, Relation
-from peakonsym.equations.symbols import dt, dx, t
-from peakonsym.export.order import Named, Rank
+from peakonsym.equations.symbols import t, x
+from peakonsym.export.order import Named, Rank, derived_name
+from peakonsym.export.own.derivatives import VARIABLES, Derivatives
 from peakonsym.export.own.request import Source
 from peakonsym.export.terms import MAX_N_EXPANDED, terms_of
 from peakonsym.proof.verdict import Location
@@ -78,9 +79,10 @@ class OwnFormulas:
     members      for each exported name, the left side at each value of its indices
     shapes       how many values each index of that name takes
     definitions  the right side of every left side, and of every name that those use
+    odes         the ODEs of the unknown functions in them, if those were asked for
     """
 
-    def __init__(self, source: Source, factored: bool) -> None:
+    def __init__(self, source: Source, factored: bool, with_odes: bool = False) -> None:
         self.source, self.train = source, source.scope.setting.train(source.n)
         for name in source.names:
             if any(case.arguments for case in source.scope.definitions.get(key_of(name), ())):
@@ -89,10 +91,15 @@ class OwnFormulas:
         statement = Relation((syntax.add(firsts), syntax.number("0")))
         self.claim = source.scope.claim(statement, Location("", 0))
         self.binder = _NamingBinder(self.claim, source.n, factored)
+        self._derivatives = Derivatives(self.binder.unknowns, self.binder.bodies, self.binder.uses)
         self.shapes: dict[str, tuple[int, ...]] = {}
         self._bodies: dict[Expr, Expr] = {}
         members = {name.name: [*self._bind(name)] for name in source.names}
+        odes = self.binder.unknowns.odes() if with_odes else {}
+        for part in sorted(_atoms(sympy.Tuple(*odes.values())), key=sympy.default_sort_key):
+            self._note_sum(part)
         self._converted: dict[Expr, Expr] = {}
+        self.odes = {self.convert(a): self.convert(b) for a, b in odes.items()}
         self.members = {name: [*map(self.convert, atoms)] for name, atoms in members.items()}
         self.definitions = {self.convert(a): self.convert(b) for a, b in self._bodies.items()}
         self._require_real_values()
@@ -112,10 +119,14 @@ class OwnFormulas:
         symbols = rights.xreplace(hidden).free_symbols - set(hidden.values())
         return (symbols | hidden.keys()) - self.definitions.keys()
 
-    def moves(self, left: Expr) -> bool:
-        flow = self.train.flow if self.train else ()
-        functions = map(self.convert, self.binder.unknowns.of_kind("functions"))
-        return not self.leaves([left]).isdisjoint({self.convert(t), *flow, *functions})
+    def variables(self, left: Expr) -> tuple[Expr, ...]:
+        """What a left side is a function of: x and t, or t. Where x is a mere real, none is shown."""
+        unknowns, leaves = self.binder.unknowns, self.leaves([left])
+        spatial = [x, *unknowns.of_kind("fields")] if unknowns.has_space else []
+        if not leaves.isdisjoint(map(self.convert, spatial)):
+            return (x, t) if self.source.scope.setting.has_fields else ()
+        moving = (t, *unknowns.of_kind("functions"), *(self.train.flow if self.train else ()))
+        return () if leaves.isdisjoint(map(self.convert, moving)) else (t,)
 
     def rank(self, name: str, count: int) -> Rank:
         """Where a name with so many indices stands in a product, by the part that it plays.
@@ -123,8 +134,13 @@ class OwnFormulas:
         A family whose members are subtracted from one another is placed like the eigenvalues, and
         the other families then like the residues.
         """
+        if (name, count) in (("t", 0), ("x", 0)) and (
+            name,
+            count,
+        ) not in self.source.scope.definitions:
+            return Rank.MASS
         if (name, count) not in self.source.scope.symbols:
-            return Rank.MASS if (name, count) == ("t", 0) else Rank.SUM
+            return Rank.SUM
         if not count or not self._nodes:
             return Rank.CONSTANT
         return Rank.EIGENVALUE if name in self._nodes else Rank.RESIDUE
@@ -137,9 +153,12 @@ class OwnFormulas:
 
     def _convert(self, value: Expr) -> Expr:
         use = self.binder.uses.get(value) or self.binder.unknowns.names.get(value)
-        if use or value == t:
-            name, indices = use[:2] if use else ("t", ())
+        if use or value in (t, x):
+            name, indices = use[:2] if use else (value.name, ())
             return Named(Symbol(name), self.rank(name, len(indices)), *indices)
+        if value.func in VARIABLES:
+            name, *rest = self.convert(value.args[0]).args
+            return Named(Symbol(derived_name(name.name, VARIABLES[value.func])), *rest)
         if not value.args or isinstance(value, AppliedUndef):
             return value
         parts = map(self.convert, value.args)
@@ -169,19 +188,24 @@ class OwnFormulas:
         """Record a definition after all those that it uses."""
         if atom in self._bodies:
             return
-        body = self.binder.unknowns.carried_out(body)
+        if atom in self._derivatives.origins:
+            self._note_sum(self._derivatives.origins[atom])
+        body = self._derivatives.carried_out(body)
         for part in sorted(_atoms(body), key=sympy.default_sort_key):
-            if part.func in (dt, dx) or part in self.binder.unknowns.snapshots:
+            if part.func in VARIABLES or part in self.binder.unknowns.snapshots:
                 raise InputError(f"no formula gives {part}, which {self.binder.uses[atom]} needs")
-            if isinstance(part, AppliedUndef):
-                own = self.binder.bodies.get(part)
-                self._note(part, self._built_in_sum(part) if own is None else own)
+            self._note_sum(part)
         if _size(body, {}) > MAX_OPERATIONS or len(self._bodies) >= MAX_FORMULAS:
             raise InputError(
                 f"written out, the formulas are past the limit of {MAX_FORMULAS:,} names with "
                 f"{MAX_OPERATIONS:,} operations each"
             )
         self._bodies[atom] = body
+
+    def _note_sum(self, part: Expr) -> None:
+        if isinstance(part, AppliedUndef) and part.func not in VARIABLES:
+            own = self.binder.bodies.get(part)
+            self._note(part, self._built_in_sum(part) if own is None else own)
 
     def _built_in_sum(self, atom: Expr) -> Expr:
         assert self.train is not None

@@ -77,7 +77,7 @@ class _Reader:
 
     def _is_own(self, name: str, count: int) -> bool:
         scope = self._formulas.source.scope
-        return (name, count) in {*scope.definitions, *scope.symbols, ("t", 0)}
+        return (name, count) in {*scope.definitions, *scope.symbols, ("t", 0), ("x", 0)}
 
     def _ranges(self, operator: str, spans: Sequence[syntax.Span]) -> tuple[str, str]:
         """What stands before and after the body."""

@@ -25,8 +25,8 @@ def header(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> Iterat
         outcome = "proved" if all(verdicts) else "sampled, which is not a proof"
         yield 0, f"Verdict: {outcome}. These are the claims of the file:"
         for verdict in verdicts:
-            elsewhere = "" if verdict.n in (None, source.n) else f" (only at N = {verdict.n})"
-            yield 1, verdict.name + elsewhere
+            reach = " (for every N)" if verdict.n == "all" else f" (only at N = {verdict.n})"
+            yield 1, verdict.name + reach * (verdict.n not in (None, source.n))
         if unused := [show(name) for name in source.names if not _is_used(name, formulas, checked)]:
             yield 0, f"Not checked, since no claim{size} uses all of it: {', '.join(unused)}."
     declared = sorted(source.scope.setting.symbols, key=lambda each: each.place)

@@ -9,14 +9,13 @@ from peakonsym._errors import InputError
 from peakonsym.claims.binding import Use
 from peakonsym.claims.printing import show
 from peakonsym.claims.syntax import Name
-from peakonsym.equations.symbols import t
 from peakonsym.export.latex import statements
 from peakonsym.export.latex.displays import ROOM, Row, display, in_lines_of
 from peakonsym.export.latex.document import fill_template
 from peakonsym.export.latex.notation import Notation
 from peakonsym.export.latex.printer import Printer
 from peakonsym.export.latex.scopes import scope_words
-from peakonsym.export.order import At, Named
+from peakonsym.export.order import At, Named, split_name
 from peakonsym.export.own.formulas import OwnFormulas
 from peakonsym.export.own.general import general_form
 from peakonsym.export.own.header import header
@@ -28,10 +27,11 @@ Ranges = dict[str, tuple[int, int]]
 
 def own_latex(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> str:
     options, source = export.options, formulas.source
-    keeps_e = any(name == "e" for name, _ in (*source.scope.symbols, *source.scope.definitions))
-    printer = Printer(Notation(keeps_e=keeps_e))
+    known = (*source.scope.symbols, *source.scope.definitions, *source.scope.builtins)
+    printer = Printer(Notation(own={name for name, _ in known}))
     exported = [left for members in formulas.members.values() for left in members]
     others = [left for left in formulas.definitions if left not in exported]
+    others = [left for left in others if options.expand or not _is_derivative(left)]
     general, ranges = ({}, {}) if options.expand else _general_forms(formulas, others, printer)
 
     def row(left: Expr, right: Expr) -> Row:
@@ -40,10 +40,12 @@ def own_latex(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> str
     def shown(part: str, rows: Sequence[Row], end: str) -> str:
         grids, label = in_lines_of(rows, 2), options.label(export.name, part)
         room = ROOM[options.columns]
-        return display(rows, room, grids=grids * (len(rows) == 2), label=label, end=end).tex
+        return display(
+            rows, room, grids=grids * (len(rows) == 2 or part == "odes"), label=label, end=end
+        ).tex
 
     solution = [
-        row(At(left, t) if formulas.moves(left) else left, formulas.definitions[left])
+        row(At(left, *at) if (at := formulas.variables(left)) else left, formulas.definitions[left])
         for left in exported
     ]
     written = sorted((left for left in others if _key(left) not in general), key=_place)
@@ -52,6 +54,7 @@ def own_latex(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> str
     flow = formulas.train.flow if formulas.train else {}
     moving = formulas.train and not formulas.leaves(exported).isdisjoint(flow)
     time = statements.residue_rows(printer, formulas.train) if formulas.train and moving else []
+    odes = [row(left, formulas.odes[left]) for left in sorted(formulas.odes, key=_place)]
     return fill_template(
         "own.tex.jinja",
         options=options,
@@ -69,6 +72,8 @@ def own_latex(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> str
             for index, (low, high) in sorted(ranges.items())
         ],
         has_subsets=any(r"\binom" in each.right for each in sums),
+        has_derivatives=any(map(_is_derivative, formulas.definitions)),
+        odes=odes and shown("odes", odes, "."),
         time=time and shown("time", time, "."),
     )
 
@@ -87,7 +92,7 @@ def _general_forms(
             low, high = ranges.get(index, (value, value))
             ranges[index] = min(low, value), max(high, value)
     # A general form must have a value throughout the ranges, and use no name that is left out.
-    stated = {*map(_key, formulas.definitions), *formulas.source.scope.symbols, ("t", 0)}
+    stated = {*map(_key, formulas.definitions), *formulas.source.scope.symbols, ("t", 0), ("x", 0)}
     is_closed = all({*map(_key, right.atoms(Named))} <= stated for _, right in forms.values())
     try:
         for (name, _), case in cases.items():
@@ -101,6 +106,10 @@ def _general_forms(
 
 def _key(left: Expr) -> tuple[str, int]:
     return (left.args[0].name, len(left.args) - 2) if isinstance(left, Named) else ("", 0)
+
+
+def _is_derivative(left: Expr) -> bool:
+    return bool(split_name(_key(left)[0])[1])
 
 
 def _place(left: Expr) -> tuple[object, ...]:

@@ -11,7 +11,7 @@ from sympy import Expr, S, Symbol
 from peakonsym.claims.settings import KINDS
 from peakonsym.equations.symbols import x
 from peakonsym.export.listing import variable
-from peakonsym.export.order import Named
+from peakonsym.export.order import Named, split_name
 from peakonsym.export.own.formulas import OwnFormulas
 from peakonsym.export.own.header import header
 from peakonsym.export.own.request import Checked, OwnExport
@@ -93,7 +93,9 @@ def _function(
         if not leaves.isdisjoint(sympy.flatten([each.members]))
     }
     has_one = any(right.has(_ONE) for _, right in steps)
-    arguments = ["x"] * (x in leaves) + ["t"]
+    arguments = ["x"] * (formulas.binder.unknowns.has_space and formulas.convert(x) in leaves) + [
+        "t"
+    ]
     return {
         "name": identifier(name),
         "arguments": arguments,
@@ -138,9 +140,9 @@ def _variable(left: Expr) -> str:
     if not isinstance(left, Named):
         return left.name if left.is_Symbol else variable(left)
     name, _, *indices = left.args
-    if not indices:
-        return identifier(name.name)
-    return "_".join([name.name, *(str(index).replace("-", "m") for index in indices)])
+    stem, by = split_name(name.name)
+    parts = [*(str(index).replace("-", "m") for index in indices), *[by] * bool(by)]
+    return "_".join([stem, *parts]) if parts else identifier(stem)
 
 
 def _exactly(value: Expr) -> Expr:
