@@ -4,6 +4,8 @@ import sys
 from dataclasses import dataclass, replace
 
 from peakonsym._errors import InputError
+from peakonsym.algebra.sums.subsets import Kernel
+from peakonsym.claims import syntax
 from peakonsym.claims.instance import Instance, together
 from peakonsym.claims.places import ReadError
 from peakonsym.claims.records import Claim, error_verdict
@@ -58,7 +60,7 @@ def _at_one_n(claim: Claim, n: Size, sampled: bool) -> Decision:
     instances, verdicts = [], []
     for setting in claim.setting.each_layout(n):
         instances.append(instance := Instance(replace(claim, setting=setting), n))
-        if not (verdict := instance.decide(sampled)) and setting.chosen:
+        if not (verdict := _decide_instance(claim, instance, n, sampled)) and setting.chosen:
             verdict = replace(verdict, reason=f"in the layout {setting.chosen}\n{verdict.reason}")
         if setting.chosen and (train := setting.train(n)):
             own = {f"{low} < {high}" for low, high in train.constraints}
@@ -67,6 +69,43 @@ def _at_one_n(claim: Claim, n: Size, sampled: bool) -> Decision:
         verdicts += [verdict] * bool(instance.goals)
     used = frozenset[int]().union(*(instance.used for instance in instances))
     return Decision(verdict_on(claim, n, together(verdicts)), used, empty=not verdicts)
+
+
+def _decide_instance(claim: Claim, instance: Instance, n: Size, sampled: bool) -> Verdict:
+    """A claim may follow from its proof for every N.
+
+    That proof is tried first where expanding an author's sums would take longer, and otherwise
+    last.
+    """
+    setting = claim.setting
+    is_special = setting.layout or setting.multiplicities or setting.antiresonant
+    if sampled or is_special or not isinstance(n, int) or not instance.goals:
+        return instance.decide(sampled)
+    if setting.equation or not _is_long_to_expand(claim, instance, n):
+        verdict = instance.decide(sampled=False)
+        return (verdict.verdict == "undecided" and _from_every_n(claim)) or verdict
+    return _from_every_n(claim) or instance.decide(sampled=False)
+
+
+def _is_long_to_expand(claim: Claim, instance: Instance, n: int) -> bool:
+    """From N = 4 for any sum over subsets or determinant, and from 3 if it divides by y + z."""
+    if n < 4:
+        totals = instance.system.sums.values()
+        return n == 3 and any(total.kernel is not Kernel.HANKEL for total in totals)
+    trees = [claim.statement, *(claim.definitions[at].body for at in instance.used)]
+    return any(
+        isinstance(node, syntax.Subsets)
+        or (isinstance(node, syntax.Indexed) and node.operator in ("det", "pf"))
+        for tree in trees
+        for node in syntax.walk(tree)
+    )
+
+
+def _from_every_n(claim: Claim) -> Verdict | None:
+    from peakonsym.claims.every_n.deciding import proof_for_all
+
+    verdict = proof_for_all(claim)
+    return verdict and replace(verdict, rests_on=("the proof for every N", *verdict.rests_on))
 
 
 def _for_every_n(claim: Claim, sampled: bool) -> Decision:

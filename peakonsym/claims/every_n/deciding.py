@@ -52,6 +52,20 @@ def decide_for_all(claim: Claim, sampled: bool) -> tuple[Verdict | None, frozens
     return verdict, None if trials.used is None else trials.used | needed
 
 
+def proof_for_all(claim: Claim) -> Verdict | None:
+    """The verdict "proved" for every N, or None. The first few N cross-examine it."""
+    binder, verdicts = GeneralBinder(claim), []
+    with suppress(NeedsNumberError, Unproved, InputError):
+        if Trials(claim, _smallest(claim)).first_failure() is not None:
+            return None
+        for goal, given, _ in _goals(binder):
+            if not (verdict := _decide(binder, None, goal, given)):
+                return None
+            verdicts.append(verdict)
+        return together(verdicts) if verdicts else None
+    return None
+
+
 @dataclass(frozen=True)
 class Origin:
     """How the prover's claim comes from the author's, so that a second checker can compare them.
@@ -130,15 +144,16 @@ def _declared(binder: GeneralBinder, hypotheses: Hypotheses) -> Iterator[Compari
 
 
 def _decide(
-    binder: GeneralBinder, trials: Trials, goal: GeneralCase, hypotheses: Hypotheses
+    binder: GeneralBinder, trials: Trials | None, goal: GeneralCase, hypotheses: Hypotheses
 ) -> Verdict:
     """The first reading's verdict stands, unless a later one is decided."""
     where, verdicts = goal.comparison.text, []
     name = "the claim" + (f" with {where}" if where else "")
     for reading in readings(binder, hypotheses, goal.comparison):
-        verdict = identities.decide_claim(reading.claim, name=name, trial=trials.at_point)
+        trial = trials.at_point if trials else None
+        verdict = identities.decide_claim(reading.claim, name=name, trial=trial)
         verdicts.append(verdict)
-        if verdict.verdict == "refuted":
+        if trials and verdict.verdict == "refuted":
             return trials.smallest_failure()
         if verdict.verdict == "proved":
             return _proved(verdict, reading, hypotheses)

@@ -31,30 +31,30 @@ class Trials:
     def __init__(self, claim: Claim, smallest_n: int) -> None:
         self._claim, self._smallest_n = claim, smallest_n
         self._small: dict[int, Instance] = {}
-        self._sampled: dict[int, Verdict] = {}
+        self._refuted: dict[int, Verdict | None] = {}
         for n in range(smallest_n, _LARGEST_SMALL + 1):
             if len(self._small) < _SMALL_SIZES and (instance := Instance(claim, n)).goals:
                 self._small[n] = instance
         needed = [instance.used for instance in self._small.values()]
         self.used = frozenset[int]().union(*needed) if needed else None
 
-    def _at(self, n: int) -> Verdict:
-        if n not in self._sampled:
-            instance = self._small.get(n) or Instance(self._claim, n)
-            self._sampled[n] = instance.decide(sampled=True)
-        return self._sampled[n]
+    def _at(self, n: int) -> Verdict | None:
+        if n not in self._refuted:
+            self._refuted[n] = (self._small.get(n) or Instance(self._claim, n)).refutation()
+        return self._refuted[n]
 
-    def first_failure(self) -> Verdict | None:
+    def first_failure(self, last: int = _LARGEST_FIRST) -> Verdict | None:
         """A refutation by trying points at the first few N. This also cross-examines a proof."""
-        found = (each.refutation() for n, each in self._small.items() if n <= _LARGEST_FIRST)
+        found = map(self._at, range(self._smallest_n, last + 1))
         return next((verdict for verdict in found if verdict is not None), None)
 
     def smallest_failure(self) -> Verdict:
         """The refutation at the smallest N, among the trials so far."""
-        return self._sampled[min(n for n, at in self._sampled.items() if at.verdict == "refuted")]
+        failures = {n: verdict for n, verdict in self._refuted.items() if verdict is not None}
+        return failures[min(failures)]
 
-    def at_point(self, point: Mapping[Symbol, int]) -> Verdict:
-        """A trial at the point's N. If that is large, only the point's own indices are tried."""
+    def at_point(self, point: Mapping[Symbol, int]) -> Verdict | None:
+        """A refutation at the point's N. If that is large, only its own indices are tried."""
         if (n := point[N]) <= _LARGEST_SEARCHED:
             return self._at(n)
         statement, values = self._claim.statement, {s.name: at for s, at in point.items()}
@@ -64,8 +64,10 @@ class Trials:
             if span.index in values
         ]
         statement = replace(statement, conditions=(*fixed, *statement.conditions))
-        verdict = Instance(replace(self._claim, statement=statement), n).decide(sampled=True)
-        return self._sampled.setdefault(n, verdict) if verdict.verdict == "refuted" else verdict
+        verdict = Instance(replace(self._claim, statement=statement), n).refutation()
+        if verdict is not None:
+            self._refuted[n] = verdict
+        return verdict
 
     def raise_error_at(self, n: int) -> None:
         """Raise the error that an index out of range causes at this N, if that is within reach."""
@@ -79,19 +81,15 @@ class Trials:
     def instead_of(self, undecided: Verdict, sampled: bool) -> Verdict:
         """A refutation at the smallest N, or else the verdict with the N where the claim holds."""
         held: dict[str, list[str]] = {}
+        finished(f"no proof for every N, since {undecided.reason}")
         for n, instance in self._small.items():
-            if (trial := self._at(n)).verdict == "sampled" and not sampled:
-                trial = instance.decide(sampled=False)
-            if trial.verdict == "refuted":
+            if (trial := instance.decide(sampled)).verdict == "refuted":
                 return trial
             held.setdefault(trial.verdict, []).append(str(n))
             finished(f"{trial.verdict} at N = {n}")
         with suppress(InputError):  # a limit is reached, or the claim has no value
-            for n in range(max(self._small, default=self._smallest_n), _LARGEST_SEARCHED + 1):
-                if (trial := self._at(n)).verdict == "refuted":
-                    return trial
-                if trial.verdict != "sampled" and n >= min(self._small, default=n + 1):
-                    break  # it cannot be sampled, and a proof at a larger N could take long
+            if (failure := self.first_failure(_LARGEST_SEARCHED)) is not None:
+                return failure
         lines = [f"{outcome} at N = {', '.join(sizes)}" for outcome, sizes in held.items()]
         reason = "\n".join([f"no proof for every N: {undecided.reason}", *lines])
         return replace(undecided, reason=reason)

@@ -24,8 +24,8 @@ MAX_COUNTEREXAMPLE_N = 200  # for a bilinear claim, where the place of the failu
 _MAX_SEARCHED_N, _SMALL_N = 30, 8  # for any other claim
 _MAX_TRIALS = 300
 
-# Given N and the indices, the verdict on that one case. Only a counterexample in it is used.
-Trial = Callable[[Mapping[Symbol, int]], Verdict]
+# Given N and the indices, any verdict on that one case. Only a counterexample in it is used.
+Trial = Callable[[Mapping[Symbol, int]], Verdict | None]
 
 
 def decide_claim(claim: GeneralClaim, *, name: str, trial: Trial | None = None) -> Verdict:
@@ -53,7 +53,7 @@ def decide_claim(claim: GeneralClaim, *, name: str, trial: Trial | None = None) 
     for point in points if trial else ():
         assert trial is not None
         with suppress(InputError):  # the claim has no value there, which refutes nothing
-            if example := (verdict := trial(point)).counterexample:
+            if (verdict := trial(point)) is not None and (example := verdict.counterexample):
                 indices = ", ".join(f"{index} = {point[index]}" for index, _, _ in claim.ranges)
                 example = replace(example, claim=f"the case {indices}" if indices else name)
                 return replace(verdict, name=name, n="all", counterexample=example)

@@ -24,6 +24,7 @@ from peakonsym.proof.verdict import Counterexample, Verdict
 _NOWHERE = "found no parameter values at which the claim is defined"
 _UNSATISFIED = "found no values that satisfy the assumptions, so a proof might say nothing"
 _DISTINCT = "the eigenvalues are distinct"
+_MOST_SYMBOLS = 14  # with more, a trial leaves out the slow points of very different sizes
 
 
 def judge(statement: Statement, blank: Verdict, *, proves: bool = True) -> Verdict:
@@ -41,7 +42,8 @@ def judge(statement: Statement, blank: Verdict, *, proves: bool = True) -> Verdi
 
 def _try_points(statement: Statement, blank: Verdict) -> Verdict:
     finding = search(statement, QUICK)
-    if finding.is_defined and not finding.counterexample and statement.scope.has_signs:
+    is_small = len(statement.scope.symbols) <= _MOST_SYMBOLS
+    if finding.is_defined and not finding.counterexample and statement.scope.has_signs and is_small:
         finding = search(statement, CROSS_EXAMINATION, finding.witness)
     if finding.counterexample is None:
         raise OutsideError("no counterexample was found")
