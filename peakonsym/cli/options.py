@@ -10,9 +10,8 @@ from peakonsym._sizes import read_count
 if TYPE_CHECKING:
     from peakonsym.equations.train import Train
 
-EquationName = Annotated[
-    str, typer.Argument(metavar="EQUATION", help="ch, dp, novikov, gx or mch.")
-]
+NAMES = "ch, dp, novikov, gx or mch"  # for the help only, which must not wait for SymPy
+EquationName = Annotated[str, typer.Argument(metavar="EQUATION", help=f"{NAMES}.")]
 Layout = Annotated[
     str | None, typer.Option(metavar="WORD", help="For gx: each site's component, such as uuvuv.")
 ]

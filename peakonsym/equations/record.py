@@ -60,6 +60,21 @@ class SiteConstraint:
     growing: Expr = S.Zero
 
 
+@dataclass(frozen=True)
+class Spelling:
+    """How a name with indices is typeset: as the letter `stem`, with some of its arguments below.
+
+    In `upper`, a number is the place of an argument too, and a word stands for itself. The argument
+    at `square` follows in square brackets. `accent` is the name of a LaTeX command.
+    """
+
+    stem: str
+    lower: tuple[int, ...]
+    upper: tuple[int | str, ...] = ()
+    square: int | None = None
+    accent: str = ""
+
+
 def no_constants(layout: str) -> Constants:
     return Constants()
 
@@ -76,6 +91,7 @@ class ClosedForm:
     named           further sums, which exports print by name
     shorthands      abbreviations, which are always written out
     end_constants   the constants that interlacing sites have at every N, by name and index
+    spellings       how those names are typeset that are not just a letter with subscripts
     tails           (left, right) with u = left exp(−x) + right exp(x) where k sites lie right of x
     characteristic  exp(power ξ) for the curve ξ' = velocity with k sites to its right, in theta
     constraint      what the constants must satisfy for the sites to be in order
@@ -94,6 +110,7 @@ class ClosedForm:
     shorthands: Mapping[FunctionClass, Lambda] = field(default_factory=dict)
     constants: Callable[[str], Constants] = no_constants
     end_constants: Mapping[tuple[str, int], Expr] = field(default_factory=dict)
+    spellings: Mapping[FunctionClass, Spelling] = field(default_factory=dict)
     tails: tuple[Expr, Expr] | None = None
     characteristic: Expr | None = None
     constraint: SiteConstraint | None = None

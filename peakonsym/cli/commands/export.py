@@ -14,9 +14,7 @@ from peakonsym.cli import options as shared
 def command(
     equation: Annotated[
         str,
-        typer.Argument(
-            metavar="EQUATION|FILE", help="ch, dp, novikov, gx or mch; or your own .claims file."
-        ),
+        typer.Argument(metavar="EQUATION|FILE", help=f"{shared.NAMES}; or your own .claims file."),
     ],
     n: Annotated[
         str | None,
@@ -28,7 +26,7 @@ def command(
     ] = None,
     layout: Annotated[
         str | None,
-        typer.Option(metavar="WORD", help="For gx: each site's component, such as uuvuv, or all."),
+        typer.Option(metavar="WORD", help="Which wave each site is in, such as uuvuv, or all."),
     ] = None,
     multiplicities: shared.Multiplicities = None,
     antiresonant: shared.Antiresonant = False,

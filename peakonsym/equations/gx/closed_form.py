@@ -8,7 +8,14 @@ from itertools import count, groupby
 from sympy import Eq, Expr, Function, Integer, Lambda, Piecewise, Sum, floor
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.equations.record import ClosedForm, Constants, SiteConstraint, SumFamily, n_next
+from peakonsym.equations.record import (
+    ClosedForm,
+    Constants,
+    SiteConstraint,
+    Spelling,
+    SumFamily,
+    n_next,
+)
 from peakonsym.equations.symbols import G, J, N, by_parity, i, j, n, p, r, s
 
 # The constants of group p. Its sigma(p, 0) is 0, except in the leftmost group.
@@ -85,6 +92,12 @@ CLOSED_FORM = ClosedForm(
     shorthands=SHORTHANDS,
     constants=constants,
     end_constants={("sigma", 1): free_sigma(N, 0), ("tau", 1): tau(1, 1)},
+    spellings={
+        level: Spelling("J", (0,), (1, 2)),
+        own: Spelling("J", (1,), ("own", 0)),
+        other: Spelling("J", (1,), ("other", 0)),
+        free_sigma: Spelling("sigma", (0, 1)),
+    },
     constraint=CONSTRAINT,
     source="section 5",
     credit="Lundmark and Szmigielski, and Shuaib and Lundmark",

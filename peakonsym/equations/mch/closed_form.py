@@ -3,7 +3,7 @@
 from sympy import Function, Lambda, Product, S, Symbol, floor
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.equations.record import ClosedForm, Constants, SumFamily
+from peakonsym.equations.record import ClosedForm, Constants, Spelling, SumFamily
 from peakonsym.equations.symbols import H, N, by_parity, j, k, n, r, z
 
 F, G = Function("F"), Function("G")
@@ -33,6 +33,7 @@ CLOSED_FORM = ClosedForm(
     },
     shorthands={H_with_c: Lambda((n, r, k), H(n, r, k) + c_k * H(n - 1, r, k))},
     constants=constants,
+    spellings={H_with_c: Spelling("H", (0,), (1,), square=2, accent="widetilde")},
     tails=(
         by_parity(k, even=H_with_c(k / 2 + 1, -1, k), odd=H((k + 1) / 2, -1, k)) / G(k),
         by_parity(k, even=H(k / 2 - 1, 2, k), odd=H_with_c((k - 1) / 2, 2, k)) / F(k),

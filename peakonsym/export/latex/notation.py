@@ -3,9 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
 from string import ascii_letters
 
 from peakonsym._errors import InputError
+from peakonsym.equations import EQUATIONS
+from peakonsym.equations.record import Spelling
 
 GREEK = (
     *("alpha", "beta", "gamma", "delta", "epsilon", "varepsilon", "zeta", "eta", "theta"),
@@ -82,9 +85,9 @@ def _read_stem(text: object) -> str:
 class Notation:
     """The letter for each stem. An index moves to a spare letter if the author takes its own.
 
-    `symbols` are the stems that the author may rename, and `indices` those that move aside. `own` has
-    the names of a claim file. If e is among them, the exponential is written exp. A name such as c1
-    is `numbered`, and is written c_1, unless c is a name too.
+    `symbols` are the stems that the author may rename, and `indices` those that move aside.
+    `own` has the names of a claim file. If e is among them, the exponential is written exp. A name
+    such as c1 is `numbered`, and is written c_1, unless c is a name too.
     """
 
     def __init__(
@@ -159,16 +162,25 @@ class Notation:
                 return scripts(self(name), _joined(i, j), _joined(r, s))
             case "H", [size, label, level]:
                 return f"{scripts(self(name), size, label)}[{level}]"
-            case "H_with_c", [size, label, level]:
-                return scripts(rf"\widetilde{{{self('H')}}}", size, label) + f"[{level}]"
-            case "level", [size, r, s]:
-                return scripts(self("J"), size, _joined(r, s))
-            case "own" | "other", [group, size]:
-                return scripts(self("J"), size, f"{letter(name)},{group}")
-            case "free_sigma", _:
-                return self.applied("sigma", arguments)
+        if (spelling := _spellings().get(name)) is not None:
+            return self._spelt(spelling, arguments)
         return scripts(self.symbol(name), ",".join(arguments))
 
+    def _spelt(self, spelling: Spelling, arguments: Sequence[str]) -> str:
+        base = self(spelling.stem)
+        base = rf"\{spelling.accent}{{{base}}}" if spelling.accent else base
+        upper = [letter(at) if isinstance(at, str) else arguments[at] for at in spelling.upper]
+        square = "" if spelling.square is None else f"[{arguments[spelling.square]}]"
+        lower = ",".join(arguments[at] for at in spelling.lower)
+        return scripts(base, lower, _joined(*upper)) + square
 
-def _joined(first: str, second: str) -> str:
-    return first + second if len(first + second) == 2 else f"{first},{second}"
+
+@cache
+def _spellings() -> dict[str, Spelling]:
+    stated = (equation.closed_form.spellings for equation in EQUATIONS.values())
+    return {function.__name__: each for table in stated for function, each in table.items()}
+
+
+def _joined(*indices: str) -> str:
+    """Indices of one character each need no commas."""
+    return ("" if all(len(index) == 1 for index in indices) else ",").join(indices)

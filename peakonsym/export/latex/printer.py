@@ -216,7 +216,7 @@ class Printer:
         return Box(sympy.latex(expression))
 
     def _own(self, name: str, indices: Sequence[str]) -> str:
-        """An author's name. A derivative is shown by dots, or by its variables after the indices."""
+        """An author's name. A derivative has dots, or its variables after the indices."""
         stem, by = split_name(name)
         base, number = letter(stem), self.notation.numbered.get(stem)
         if number and not indices:
