@@ -81,6 +81,16 @@ TWINS = [
         "+",
         "-",
     ),
+    (NODES + r"\[ S_z = z + 1 \] \[ S_1 = @ \]", "2", "1"),
+    (
+        "% peakonsym: none\n% peakonsym: with fields: u\n% peakonsym: with reals: z\n"
+        "% peakonsym: assume\n"
+        r"\[ u_t + @ u u_x + u_{xxx} = 0 \] \[ U = \begin{pmatrix} 0 & 1 \\ z - u & 0 \end{pmatrix}"
+        r"\] \[ V = \begin{pmatrix} u_x & -4z - 2u \\ u_{xx} - (4z + 2u)(z - u) & -u_x"
+        r"\end{pmatrix} \] \[ U_t - V_x + [U, V] = 0 \]",
+        "6",
+        "5",
+    ),
     (NODES + r"\[ s_k^n = y_k^n + 1 \] \[ s_1^2 - s_1^0 = y_1^2 - @ \]", "1", "2"),
     (
         NODES + r"\[ c_k = \begin{cases} 1 & k \text{ even} \\ -1 & k \text{ odd} \end{cases} \]"

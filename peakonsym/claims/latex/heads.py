@@ -114,7 +114,7 @@ class HeadFinder:
     def _is_free(self, name: Name, statement: Statement) -> bool:
         """Whether a display may define a name. Comments may have given it special cases."""
         key = key_of(name)
-        if any(self._scope.knows((letter, 0)) for letter in variables(name)):
+        if any((letter, 0) in self._scope.definitions for letter in variables(name)):
             return False  # q_r, where r has a value, is one member of a family
         if not name.indices and (name.name in self._names.indices or name.name in statement.ranges):
             return False
