@@ -207,7 +207,7 @@ def test_the_header_says_what_was_checked(form, export):
 
 def test_a_proof_for_every_n_serves_a_large_one(export):
     text = export(TODA.replace("N: 2..4", "N: all"), "q", 7)
-    assert "(for every N)" in text
+    assert "Verdict: proved" in text
     assert r"q_7(t) &= \ln \frac{\tau_{7,0}}{\tau_{6,0}}" in text
 
 

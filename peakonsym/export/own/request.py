@@ -8,7 +8,7 @@ from pathlib import Path
 from peakonsym._errors import InputError, RefutedError, UndecidedError
 from peakonsym.claims.characters import ASCII
 from peakonsym.claims.claim_file import read_claim_file
-from peakonsym.claims.deciding import Decision, decide_claim
+from peakonsym.claims.deciding import decide_claim
 from peakonsym.claims.places import shorten, suggestion
 from peakonsym.claims.plain import parse_declaration
 from peakonsym.claims.records import Claim, Definition, Document, key_of
@@ -113,7 +113,7 @@ def check_source(source: Source) -> Checked:
     """Decide the file's claims, and raise the error for the exit code of one that does not pass."""
     verdicts, used = [], set[Definition]()
     for claim, n in source.checks:
-        decision = _decide(claim, n)
+        decision = decide_claim(claim, n)
         if (outcome := decision.verdict.verdict) not in ("proved", "sampled"):
             errors = {"refuted": RefutedError, "undecided": UndecidedError, "error": InputError}
             raise errors[outcome](f"nothing was exported. {decision.verdict}")
@@ -122,15 +122,6 @@ def check_source(source: Source) -> Checked:
             if n in (source.n, None):
                 used.update(claim.definitions[at] for at in decision.used or ())
     return Checked(tuple(verdicts), frozenset(used))
-
-
-def _decide(claim: Claim, n: Size) -> Decision:
-    """A proof for every N covers this one, and from about N = 5 it is much the quicker."""
-    if n != "all" and "all" in claim.setting.sizes:
-        general = decide_claim(claim, "all")
-        if general.verdict.verdict == "proved":
-            return general
-    return decide_claim(claim, n)
 
 
 def _fixes_n(claim: Claim) -> bool:
