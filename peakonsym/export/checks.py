@@ -8,6 +8,7 @@ from sympy import Expr
 from peakonsym._errors import RefutedError, UndecidedError
 from peakonsym.equations.odes import LEFT, RIGHT, shares, tails
 from peakonsym.equations.record import Equation
+from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import dt, u
 from peakonsym.equations.train import Train
 from peakonsym.equations.validation import validate
@@ -18,6 +19,7 @@ from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.verification import check_train
 
 _SEED = 0  # so that a sampled export is the same on every run
+_LARGEST_TRIAL = 3
 
 
 def require(verdict: Verdict) -> Verdict:
@@ -50,8 +52,11 @@ def checked_in_general(equation: Equation, every_layout: bool, characteristics: 
     _from_the_pde(equation)
     if characteristics:
         _curves_for_every_n(equation)
-    prove = prove_every_layout if every_layout else prove_every_n
-    return require(prove(equation))
+    verdict = (prove_every_layout if every_layout else prove_every_n)(equation)
+    if verdict.verdict == "undecided":  # A wrong formula usually fails at a small N.
+        for n in range(equation.smallest_n, _LARGEST_TRIAL + 1):
+            _sites(make_train(equation, n))
+    return require(verdict)
 
 
 @cache

@@ -162,6 +162,7 @@ def test_an_authors_file_is_not_overwritten(tmp_path):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
+@pytest.mark.slow
 def test_generate_then_check_under_another_hash_seed(tmp_path, cli):
     more = '[[export]]\nequation = "gx"\nlayout = "uuv"\nexpand = true\ncolumns = 2\n'
     (tmp_path / "peakonsym.toml").write_text(SMALL + more)
@@ -195,6 +196,7 @@ def test_code_in_every_language_is_a_choice_of_the_manifest(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_shared_modules_give_what_those_that_stand_alone_do(tmp_path, cli):
     more = '[[export]]\nequation = "novikov"\nmultiplicities = [2]\noutput = "deep/er/novikov.py"\n'
     text = SMALL + 'format = ["python", "c"]\n' + more

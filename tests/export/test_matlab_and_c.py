@@ -183,6 +183,7 @@ def test_degenerate_spectra_are_refused():
         Export(equation="dp", multiplicities=[2], format="c")
 
 
+@pytest.mark.slow
 def test_the_suffix_chooses_the_format_or_earns_a_warning(cli, tmp_path):
     assert "warning" not in cli("export", "ch", "-n", "1", "-o", "ch.m").stderr
     assert (tmp_path / "ch.m").read_text().startswith("function [x, m, u] = ch(t, lam, a, grid)")

@@ -54,7 +54,7 @@ class TrainFormulas:
     @property
     def pace(self) -> Ball:
         """A residue at the eigenvalue λ grows like exp(pace t / λ)."""
-        return self.train.equation.closed_form.rate / ball(self.scale)
+        return ball(self.train.equation.closed_form.rate) / ball(self.scale)
 
     def place(self, position: Ball) -> Ball:
         """The x at which X has this value."""
