@@ -26,7 +26,7 @@ all: .venv/has-run
 test: .venv/has-test
 	$(BIN)/pytest -n auto --maxprocesses 4
 
-test-slow: .venv/has-test
+test-slow: .venv/has-test .venv/has-notebook
 	$(BIN)/pytest -n auto --maxprocesses 4 -m slow
 
 lint: .venv/has-lint

@@ -27,9 +27,8 @@ Credit = tuple[Number, str, int | str | None]  # an equation, a file that proves
 HEAD = """\
 # What is proved of the survey
 
-The survey is Lundmark and Szmigielski, *A view of the peakon world through the lens of
-approximation theory* (2022). Of its {total} numbered equations, {proved} are proved by the files in
-`derivations/`. Search a file for an equation's number to find the claim.
+Of the {total} numbered equations of [the survey](../README.md#the-survey), {proved} are proved
+by the files in `derivations/`. Search a file for an equation's number to find the claim.
 
     peakonsym check derivations                  # the .claims files
     python derivations/collisions.py             # one script

@@ -154,8 +154,10 @@ class Instance:
                 "those values are related; to state that f is constant, write dt(f) = 0"
             )
             verdict = replace(verdict, verdict="undecided", reason=reason, counterexample=None)
-        if where and (example := verdict.counterexample):
-            return replace(verdict, counterexample=replace(example, claim=name))
+        if example := verdict.counterexample:
+            n = self._n if isinstance(self._n, int) else example.n
+            example = replace(example, claim=name if where else example.claim, n=n)
+            return replace(verdict, counterexample=example)
         if where and verdict.verdict == "undecided":
             return replace(verdict, reason=f"where {where}: {verdict.reason}")
         if where and verdict.verdict == "proved":

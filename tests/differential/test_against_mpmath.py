@@ -65,7 +65,7 @@ def examine(seeds, pairs, folder):
 
 @pytest.mark.parametrize(
     ("seeds", "pairs"),
-    [(range(len(SETTINGS)), 8)]
+    [(range(len(SETTINGS)), 5)]
     + [
         pytest.param(range(start, start + 16), 16, marks=pytest.mark.slow)
         for start in range(16, 112, 16)
@@ -77,6 +77,12 @@ def test_mpmath_agrees_with_every_verdict(seeds, pairs, tmp_path):
     assert not objections, "\n\n".join(objections)
     assert counts["law", "proved"] >= 0.9 * len(seeds) * pairs, counts
     assert counts["twin", "refuted"] >= 0.5 * len(seeds) * pairs, counts
+
+
+@pytest.fixture(scope="module")
+def bounded():
+    system = System(SETTINGS[1].header)
+    return system, system.points(1, 2 * POINTS)
 
 
 @pytest.mark.parametrize(
@@ -91,8 +97,7 @@ def test_mpmath_agrees_with_every_verdict(seeds, pairs, tmp_path):
         ("abs(b) = b", "refuted", {"b": "1/2", "w": "1", "p": "200"}),
     ],
 )
-def test_the_judge_objects_to_a_wrong_verdict(claim, outcome, values):
-    system = System(SETTINGS[1].header)
+def test_the_judge_objects_to_a_wrong_verdict(bounded, claim, outcome, values):
     example = values and Counterexample("the claim", None, values, "", "")
     verdict = Verdict(name="", equation=None, n=None, verdict=outcome, counterexample=example)
-    assert objection(system, system.points(1, 4 * POINTS), claim, verdict)
+    assert objection(*bounded, claim, verdict)

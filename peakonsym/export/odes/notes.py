@@ -11,10 +11,10 @@ from peakonsym.pde.odes import STRENGTHS, PeakonODEs
 from peakonsym.proof.rational_checks import factored
 
 _REGULARIZATIONS = {
-    "lax": "At a site, f and g take the average of their one-sided values (Lax regularization).",
-    "weak": "At a site, f and g take their mean over the jump of the slope (weak regularization).",
+    "lax": "At a site, {} take the average of their one-sided values (Lax regularization).",
+    "weak": "At a site, {} take their mean over the jump of the slope (weak regularization).",
 }
-_POINTWISE = "The PDE gives {}_t itself, so its f and g must take their mean over the slope's jump."
+_POINTWISE = "The PDE gives {}_t itself, so its {} must take their mean over the slope's jump."
 
 
 def plain(expression: Expr) -> str:
@@ -44,16 +44,17 @@ def notes(odes: PeakonODEs) -> list[str]:
             for name in odes.forms
         )
         lines.append(f"The length scale is {plain(scale)} > 0, so {' and '.join(momenta)}.")
+    factor, speed, coupling = _letters(odes)
     for name, form in odes.forms.items():
         density, other = MOMENTA[name], "mn".replace(MOMENTA[name], "")
         f, g, h = (
             plain(odes.pde.literal(factored(part.xreplace(slopes))))
             for part in (form.f / odes.pde.scale, form.g, form.h / odes.pde.scale)
         )
-        term, value = (f" + h*{other}", f", h = {h}") if form.h != 0 else ("", "")
+        term, value = (f" + {coupling}*{other}", f", {coupling} = {h}") if form.h != 0 else ("", "")
         lines.append(
-            f"The PDE amounts to {density}_t + f*{density}{term} + (g*{density})_x = 0, "
-            f"with f = {f}{value} and g = {g}."
+            f"The PDE amounts to {density}_t + {factor}*{density}{term} + ({speed}*{density})_x "
+            f"= 0, with {factor} = {f}{value} and {speed} = {g}."
         )
         if (divisor := odes.pde.literal(form.divisor)).free_symbols:
             lines.append(f"It was divided by {plain(divisor)}, which must not be 0.")
@@ -66,8 +67,11 @@ def notes(odes: PeakonODEs) -> list[str]:
             sites += f", and over their copies at every multiple of the period {plain(odes.period)}"
         lines.append(f"The wave {name} is the sum of {weight}*{peak} over {sites}.")
     if not odes.shocks:
+        both = f"{factor} and {speed}"
         lines += dict.fromkeys(
-            _POINTWISE.format(name) if form.pointwise else _REGULARIZATIONS[odes.regularization]
+            _POINTWISE.format(name, both)
+            if form.pointwise
+            else _REGULARIZATIONS[odes.regularization].format(both)
             for name, form in odes.forms.items()
         )
     if odes.parameters:
@@ -80,6 +84,13 @@ def notes(odes: PeakonODEs) -> list[str]:
             "Szmigielski (2022)."
         )
     return [line.replace("–", "-") for line in lines]
+
+
+def _letters(odes: PeakonODEs) -> list[str]:
+    """Names for the three coefficients: f, g and h, unless a parameter is called so."""
+    taken = set(map(str, odes.parameters))
+    choices = (["f", "g", "h"], ["F", "G", "H"], ["<f>", "<g>", "<h>"])
+    return next(names for names in choices if taken.isdisjoint(names))
 
 
 class _SitePrinter(sympy.StrPrinter):
