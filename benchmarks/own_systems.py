@@ -5,7 +5,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.harness import peakonsym, print_table
+from benchmarks.harness import peakonsym, print_table, python
+from benchmarks.proofs import BASELINE
 
 FOLDER = Path(__file__).resolve().parents[1] / "derivations" / "own_systems"
 
@@ -18,17 +19,19 @@ def jobs() -> Iterator[tuple[Path, str, str]]:
     yield FOLDER / "toda.claims", "6", "10 units, 2 GB"
 
 
-def rows() -> Iterator[tuple[str, ...]]:
+def rows(unit: float) -> Iterator[tuple[str, ...]]:
     with tempfile.TemporaryDirectory() as folder:
         for path, n, target in jobs():
             text = re.sub(r"(?m)^N: .*$", f"N: {n}", path.read_text(encoding="utf-8"))
             (copy := Path(folder, path.name)).write_text(text, encoding="utf-8")
             run = peakonsym("check", str(copy))  # any verdict but `proved` is an error here
-            yield path.stem, n, target, f"{run.seconds:.1f} s", f"{run.megabytes:.0f} MB"
+            yield path.stem, n, target, f"{run.seconds / unit:.2f}", f"{run.megabytes:.0f} MB"
 
 
 def main() -> None:
-    print_table("An author's own systems", ("file", "N", "target", "time", "memory"), rows())
+    unit = float(python("-c", BASELINE).output)
+    title = f"An author's own systems, in units of {unit:.2f} s"
+    print_table(title, ("file", "N", "target", "time", "memory"), rows(unit))
 
 
 if __name__ == "__main__":
