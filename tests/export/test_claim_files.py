@@ -94,7 +94,7 @@ CASES = {
     "hostile": (HOSTILE, "None, import[1..2]", None),
     "built-in": (BUILT_IN, "gap, m", None),
 }
-SLOW_CASES = {
+MORE_CASES = {
     name: ((SAMPLES / f"{name}.claims").read_text("utf-8"), names, 3)
     for name, names in {
         "ch_in_moments": "q, p",
@@ -107,8 +107,8 @@ SLOW_CASES = {
 @pytest.mark.parametrize(
     "case",
     [
-        *(pytest.param(case, id=name) for name, case in CASES.items()),
-        *(pytest.param(case, id=name, marks=pytest.mark.slow) for name, case in SLOW_CASES.items()),
+        pytest.param(case, id=name, marks=[pytest.mark.slow] * (name not in ("toda", "hostile")))
+        for name, case in (CASES | MORE_CASES).items()
     ],
 )
 def test_the_latex_reads_back_and_fits_its_page(case, export, typeset):

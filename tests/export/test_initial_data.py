@@ -117,6 +117,7 @@ def test_what_cannot_be_right_is_refused(form, choices, cause):
         exported("ch", form, **choices)
 
 
+@pytest.mark.slow
 def test_a_table_with_an_awkward_name(cli, tmp_path):
     (tmp_path / 'a "%*.csv').write_text("x,m\n800,1\n803,0.7\n")
     assert cli("export", "ch", "--data", 'a "%*.csv', "-o", "far.py").returncode == 0

@@ -253,6 +253,7 @@ def test_export_writes_a_file_or_standard_output(cli, tmp_path):
     assert result.stdout.endswith("\\end{document}\n")
 
 
+@pytest.mark.slow
 def test_a_failed_export_leaves_the_old_file(cli, tmp_path):
     (tmp_path / "old.tex").write_text("old")
     assert cli("export", "ch", "-n", "3", "-o", "old.tex", "--timeout", "0.01").returncode == 3

@@ -86,6 +86,7 @@ def reading(claim):
     return show(claim.statement), [definition.text for definition in claim.definitions]
 
 
+@pytest.mark.slow
 def test_check_accepts_a_whole_file_with_its_own_names(tmp_path):
     """Unlike `read_back`, this also finds a definition that no claim uses."""
     paths = [tmp_path / "mch.tex", tmp_path / "gx.tex"]
@@ -113,7 +114,7 @@ REACH = {
 @pytest.mark.parametrize(
     ("name", "fancy"),
     [
-        pytest.param(name, fancy, marks=[pytest.mark.slow] * (fancy or name not in ("ch", "gx")))
+        pytest.param(name, fancy, marks=[pytest.mark.slow] * (fancy or name != "ch"))
         for name in REACH
         for fancy in (False, True)
     ],
