@@ -15,6 +15,7 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.any_ring.determinants import determinant, pfaffian
 from peakonsym.claims import limits
 from peakonsym.equations.symbols import dt, dx
+from peakonsym.proof import rounding
 
 _ANALYTIC = {
     "exp": sympy.exp,
@@ -30,7 +31,7 @@ _FURTHER = {
 }
 _NAMES = {function: name for name, function in (_ANALYTIC | _FURTHER).items()}
 _RECIPROCALS = {"coth": "tanh", "sech": "cosh", "csch": "sinh"}
-ROUNDING = {"floor": sympy.floor, "ceil": sympy.ceiling}
+ROUNDING = {"floor": rounding.floor, "ceil": rounding.ceiling}
 _ON_INTEGERS: dict[str, Callable[..., int]] = {
     "factorial": math.factorial,
     "binomial": lambda n, k: math.comb(n, k) if k >= 0 else 0,

@@ -14,6 +14,7 @@ from peakonsym.proof.verdict import Verdict
 
 _CONSTRAINTS = "the constants meet the constraints of each layout"
 _RECURSION = 12_000  # frames, enough for definitions nested to their limit
+_LARGEST_TRIED = 8  # the largest N at which points are tried before a proof for every N is used
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,8 @@ def _decide_instance(claim: Claim, instance: Instance, n: Size, sampled: bool) -
     if setting.equation or not _is_long_to_expand(claim, instance, n):
         verdict = instance.decide(sampled=False)
         return (verdict.verdict == "undecided" and _from_every_n(claim)) or verdict
+    if n <= _LARGEST_TRIED and (refuted := instance.refutation()) is not None:
+        return refuted
     return _from_every_n(claim) or instance.decide(sampled=False)
 
 

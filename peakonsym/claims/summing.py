@@ -18,6 +18,7 @@ from peakonsym.claims.recognition import MEMBER, GeneralMeasure, Recognised, rec
 from peakonsym.claims.records import Claim
 from peakonsym.claims.settings import Size
 from peakonsym.claims.unknowns import family_of
+from peakonsym.equations.symbols import dt, dx
 
 _ATOM = sympy.Function("subset_sum")
 
@@ -77,6 +78,11 @@ class SumBinder(Binder):
                 weights = tuple((self._at(general.weight, member, node),) for member in members)
             except InputError:
                 return None  # the error is met again, at its own place, when the sum is written out
+            parts = arithmetic.parts([*nodes, *(weight for (weight,) in weights)])
+            if any(part.func in (dt, dx) for part in parts):
+                return (
+                    None  # written out, the sum has its derivatives where equations apply to them
+                )
             if len(set(nodes)) == len(nodes) and not any(each.is_number for each in nodes):
                 self._measures[general] = Measure(nodes, weights)
         return self._measures[general]

@@ -61,6 +61,11 @@ TWINS = [
     (FIELDS, "dx(dt(x*u)) = dt(u(x, t)) + x*dt(dx(u))", "dx(u*v) = dx(u)*dx(v)"),
     (FIELDS + "dt(u) := u*dx(u); ", "dt(u^2) = dx(2*u^3/3)", "dt(dx(u)) = u*dx(dx(u))"),
     (FIELDS + "dx(dx(u)) := v*u; ", "dt(dx(dx(u))) = dt(u*v)", "dx(dx(dx(u))) = v*dx(u)"),
+    (
+        FIELDS + "N: 2; symbols: z[1..N]; dt(u) := u; " + TAU.replace("*t)", "*dt(u))"),
+        "T[1] = exp(z[1]*u) + exp(z[2]*u)",
+        "T[1] = exp(z[1]*v) + exp(z[2]*v)",
+    ),
     (NONE + "reals: x; w(x) := x^2; V(x) := dx(w(x)); ", "V(3) + V(x) = 6 + 2*x", "V(3) = 0"),
     (CH, "dt(m[k]) = -partial(H, x[k]) for k = 1..N", "dt(x[1]) = partial(H, m[2])"),
     (CH, "dt(H) = sign(x[1] - x[1])", "at(dt(H), 0) = 1"),
@@ -168,3 +173,19 @@ def test_check_never_passes_on_nothing(tmp_path):
     for arguments in ({}, {"paths": []}, {"paths": "a\nb"}, {"paths": "a.claims", "text": ""}):
         with pytest.raises(ps.InputError):
             ps.check(**arguments)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dt(q) := ROOT; h >= 3 if dt(q) > -1",
+        "S := sum(prod(ROOT*z[i], i in I), I in subsets(1..N, 1)); h >= 3 if S > -1",
+        "h + 0*ROOT >= 3",
+        "dt(q) := ROOT; abs(h - 3) + 0*dt(q) = h - 3",
+    ],
+)
+def test_an_isolated_point_at_which_a_root_is_real_is_not_overlooked(check_claims, text):
+    """Each claim fails at h = √2, and nowhere else."""
+    text = text.replace("ROOT", "sqrt((h^2 - 2)^2*(h - 3))")
+    (verdict,) = check_claims(lines(f"{NONE}N: 2; symbols: h, z[1..N]; functions: q; {text}"))
+    assert verdict.verdict == "undecided"

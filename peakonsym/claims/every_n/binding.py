@@ -56,6 +56,9 @@ class GeneralBinder(CaseBinder):
         self.sums: dict[FunctionClass, OwnSum] = {}
         self._functions: dict[Key, FunctionClass | None] = {}
         self._terms = TermBinder(claim)
+        # A declared name may occur only inside a recognised sum, and its kind must still be known.
+        inner, outer = self._terms.unknowns, self.unknowns
+        inner.met, inner.names = outer.met, outer.names
 
     def index_named(self, name: str, values: Values) -> Symbol:
         """A new index, which differs from every symbol that the enclosing formula may contain."""

@@ -22,6 +22,7 @@ from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.symbols import G, N
 from peakonsym.equations.train import KINDS
+from peakonsym.proof import rounding
 
 _RELATIONS = {
     "=": sympy.Eq,
@@ -158,8 +159,8 @@ class CaseBinder(FormalBinder):
                 values[name] = index
             else:
                 solution = matching.solve(self, pattern, name, index, values)
-                conditions.append(sympy.Eq(sympy.Mod(*sympy.fraction(solution.together())), 0))
-                values[name] = sympy.floor(solution)
+                conditions.append(sympy.Eq(rounding.Mod(*sympy.fraction(solution.together())), 0))
+                values[name] = rounding.floor(solution)
         conditions += [self.contains(span, values[span.index], values) for span in case.ranges]
         if (condition := sympy.And(*conditions)) == S.false:
             return condition, values
@@ -196,7 +197,7 @@ class CaseBinder(FormalBinder):
         if name in ("min", "max"):
             return (sympy.Min if name == "min" else sympy.Max)(first, second)
         if name == "mod" and second.is_Integer and second > 0:
-            return sympy.Mod(first, second)
+            return rounding.Mod(first, second)
         if (name, second) == ("binomial", 2):
             pairs = first * (first - 1) / 2
             return self.provided(first >= 0, pairs, "a binomial coefficient is undefined")

@@ -24,6 +24,7 @@ from peakonsym.claims.every_n.statements import Comparison
 from peakonsym.claims.recognition import MEMBER
 from peakonsym.claims.unknowns import family_member, family_of
 from peakonsym.equations import symbols
+from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.trees import Series, plain, substitute
 from peakonsym.proof.identity import decide
 from peakonsym.proof.system import Inequality, System
@@ -80,11 +81,14 @@ class Hypotheses:
                 self.usable.append(plainer)
 
     def kind_of(self, atom: Expr) -> str:
-        """ "symbols", "reals" or "functions", for a declared name or a member of a family."""
+        """One of "symbols", "reals" and "functions", for a declared name or a family's member."""
         unknowns = self._binder.unknowns
         if (name := family_of(atom)) is None:
-            return unknowns.met.get(atom, "symbols" if atom.is_positive else "reals")
-        kinds = {each.kind for each in unknowns.declared.get((name, len(atom.args)), ())}
+            kinds = {unknowns.met.get(atom, "symbols" if atom.is_positive else "reals")}
+        else:
+            kinds = {each.kind for each in unknowns.declared.get((name, len(atom.args)), ())}
+        if "functions" in kinds and len(kinds) > 1:
+            raise Unproved(f"only some members of {name} are functions of t")
         return "symbols" if kinds <= {"symbols"} else min(kinds)
 
     def is_positive(self, atom: Expr) -> bool:

@@ -49,7 +49,9 @@ class Kind:
 
     @property
     def count(self) -> Expr:
-        return plain(self.high - self.low + 1)
+        """The number of nodes, which is 0 at any N where the range is reversed."""
+        length = plain(self.high - self.low + 1)
+        return length if length.subs(N, 1) >= 0 else sympy.Max(length, 0)
 
     def in_node(self, value: Expr) -> Expr:
         return value.subs(self.core, self.solved)
@@ -59,7 +61,7 @@ class Kind:
 
     def renumberings(self, low: Expr, high: Expr) -> Iterator[Expr]:
         """The index from `low` to `high` as a function of MEMBER, if there are as many values."""
-        if plain(high - low + 1) == self.count:
+        if plain(high - low) == plain(self.high - self.low):
             yield from (plain(MEMBER + low - self.low), plain(high + self.low - MEMBER))
 
 

@@ -25,6 +25,7 @@ from peakonsym.claims.unknowns import family_member
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
+from peakonsym.proof import rounding
 from peakonsym.proof.every_n.trees import series
 
 WITH_NODE_AT_ZERO = "alpha"  # the name of the weights of the measure whose moments are alpha[n]
@@ -70,7 +71,7 @@ class TermBinder(CaseBinder):
         return index
 
     def is_even(self, size: Expr) -> bool:
-        self._needed.append((sympy.Eq(sympy.Mod(size, 2), 0), "a Pfaffian has an odd size"))
+        self._needed.append((sympy.Eq(rounding.Mod(size, 2), 0), "a Pfaffian has an odd size"))
         return True
 
     def _typical(self, value: Condition) -> Condition:

@@ -107,8 +107,7 @@ class _Translator:
         if kinds and not self.sums.families:
             self.sums.family(Kernel.HANKEL if len(kinds) == 1 else Kernel.CAUCHY)
         smallest = int(goal.extent.parts()[0][N].constant)
-        counts = (kind.count for kind in kinds)
-        poles = tuple(n if n.subs(N, smallest) >= 0 else sympy.Max(n, 0) for n in counts)
+        poles = tuple(kind.count for kind in kinds)
         system = replace(
             base,
             sums=self.sums.families,

@@ -15,7 +15,7 @@ from peakonsym.equations.symbols import N
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.workers.child import finished
 
-_LARGEST_FIRST = 3  # the largest N that is tried before the argument for every N
+_FIRST_SIZES = 3  # how many N with a case of the claim are tried before the argument for every N
 _SMALL_SIZES = 4  # how many N are decided one by one, if there is no proof for every N
 _LARGEST_SMALL = 6  # the largest N among them
 _LARGEST_SEARCHED = 8  # up to this N, a claim without a proof is searched for a counterexample
@@ -43,8 +43,9 @@ class Trials:
             self._refuted[n] = (self._small.get(n) or Instance(self._claim, n)).refutation()
         return self._refuted[n]
 
-    def first_failure(self, last: int = _LARGEST_FIRST) -> Verdict | None:
+    def first_failure(self, last: int | None = None) -> Verdict | None:
         """A refutation by trying points at the first few N. This also cross-examines a proof."""
+        last = last or min(self._small, default=self._smallest_n) + _FIRST_SIZES - 1
         found = map(self._at, range(self._smallest_n, last + 1))
         return next((verdict for verdict in found if verdict is not None), None)
 

@@ -99,15 +99,30 @@ def _holds(assumption: Comparison, choice: Choice) -> bool:
     def value(node: Expr) -> Expr:
         if family_of(node):
             return formulas[node.func].xreplace({MEMBER: value(node.args[0])})
-        return node.func(*map(value, node.args)) if node.args else formulas.get(node, node)
+        if not node.args:
+            return formulas.get(node, node)
+        arguments = [*map(value, node.args)]
+        needed.extend(_domain(node, arguments[0]))
+        return node.func(*arguments)
 
-    gap = value(assumption.right) - value(assumption.left)
+    needed: list[tuple[Expr, str]] = []
+    needed.append((value(assumption.right) - value(assumption.left), assumption.relation))
     parts = assumption.extent.parts()
     return all(
-        _is_evident(gap.xreplace(_indices(part, at_corner)), assumption.relation)
+        _is_evident(gap.xreplace(_indices(part, at_corner)), relation)
+        for gap, relation in needed
         for at_corner in (True, False)
         for part in parts
     )
+
+
+def _domain(node: Expr, first: Expr) -> list[tuple[Expr, str]]:
+    """What its first argument must satisfy, compared with 0, for the node to have a real value."""
+    if node.func is sympy.log or (node.is_Pow and not node.exp.is_Integer):
+        return [(first, "<")]
+    if node.func in (sympy.acosh, sympy.atanh):
+        return [(first - 1 if node.func is sympy.acosh else 1 - first**2, "<")]
+    return [(first, "!=")] if node.is_Pow and node.exp < 1 else []
 
 
 def _indices(region: Region, at_corner: bool) -> dict[Symbol, Expr]:

@@ -9,6 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from peakonsym.equations.symbols import N
+from peakonsym.proof import rounding
 from peakonsym.proof.every_n.region_evaluator import integer
 from peakonsym.proof.every_n.regions import Form, Region, Split, Unproved, at_most, cover, variable
 from peakonsym.proof.every_n.sum_system import SumSystem
@@ -119,4 +120,4 @@ class Coordinates:
     def congruences(self) -> sympy.Basic:
         """The condition on the indices under which the region's variables are integers."""
         fractions = (sympy.fraction(sympy.together(value)) for value in self._values.values())
-        return sympy.And(*(sympy.Eq(sympy.Mod(top, bottom), 0) for top, bottom in fractions))
+        return sympy.And(*(sympy.Eq(rounding.Mod(top, bottom), 0) for top, bottom in fractions))

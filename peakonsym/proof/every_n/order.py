@@ -44,6 +44,8 @@ def order_between(reader: "ClaimReader", sequence: Any, low: Form, high: Form) -
     if N not in reader.counts or not always(high.minus(Form(high.constant)), reader.counts[N]):
         return None
     first, past = int(low.constant), int(high.minus(reader.counts[N]).constant)
+    if not always(Form(first), low):
+        return None
     if str(sequence) in reader.system.ordered and first >= 1 and past <= 0:
         return Order(sequence, 1, 0, 1, None)
     if high.minus(low) == Form(1):

@@ -18,6 +18,7 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from peakonsym.equations.symbols import N, dt
+from peakonsym.proof import rounding
 from peakonsym.proof.every_n.index_ranges import Ranges, needed_ranges, throughout
 from peakonsym.proof.every_n.region_evaluator import integer
 from peakonsym.proof.every_n.regions import Region, Split, Unproved
@@ -317,4 +318,4 @@ def _turning_points(term: Expr, bound: Symbol) -> Iterator[Expr]:
         for gap in (one - other for one, other in product(moving, fixed)):
             slope = gap.coeff(bound)
             if slope.is_Rational and slope and not (rest := gap - slope * bound).has(bound):
-                yield sympy.floor(sympy.expand(-rest / slope))
+                yield rounding.floor(sympy.expand(-rest / slope))

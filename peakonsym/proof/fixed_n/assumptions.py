@@ -84,7 +84,8 @@ class Assumptions:
         function that jumps. With `conditional`, the verdict excludes the jumps by a condition.
         """
         given = self.system.assumptions
-        sides = nodes_of(side for one in given for side in (one.left, one.right))
+        behind = _Dependencies(self.system, self.derivatives)
+        sides = behind.of(side for one in given for side in (one.left, one.right))
         is_open = all(one.relation == "<" for one in given) and not any(
             part.func in (sympy.sign, sympy.acosh) or (part.is_Pow and not part.exp.is_Integer)
             for part in sides

@@ -12,6 +12,7 @@ from sympy.printing.str import StrPrinter
 from peakonsym._errors import UndecidedError
 from peakonsym.equations import odes, symbols
 from peakonsym.equations.record import n_next
+from peakonsym.proof import rounding
 from peakonsym.proof.every_n.regions import Form
 from peakonsym.proof.every_n.sum_system import D2, D
 from peakonsym.proof.every_n.trees import parts_of
@@ -33,6 +34,8 @@ _FUNCTIONS = {
     sympy.tanh: "tanh",
     sympy.floor: "down",
     sympy.Mod: "modulo",
+    rounding.floor: "down",
+    rounding.Mod: "modulo",
     sympy.Min: "least",
     sympy.Max: "greatest",
     sympy.And: "all_of",
