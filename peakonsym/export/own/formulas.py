@@ -120,7 +120,7 @@ class OwnFormulas:
         return (symbols | hidden.keys()) - self.definitions.keys()
 
     def variables(self, left: Expr) -> tuple[Expr, ...]:
-        """The arguments to show on a left side. `check` reads (x, t) only where there are fields."""
+        """The arguments to show on a left side. `check` reads (x, t) only if there are fields."""
         unknowns, leaves = self.binder.unknowns, self.leaves([left])
         spatial = [x, *unknowns.of_kind("fields")] if unknowns.has_space else []
         if not leaves.isdisjoint(map(self.convert, spatial)):
