@@ -9,7 +9,8 @@ The [1/1] Padé approximant at infinity of f = 2/λ + 3/λ² + ..., with Q(0) = 
 >>> from fractions import Fraction
 >>> f = Series(-1, lambda power: 1 - power)
 >>> system = linear_system(
-...     [Unknown("Q", 1, at_zero=1), Unknown("P", 0)], [Order({"Q": f, "P": Monomial(-1, 0)}, -2)]
+...     [Unknown("Q", 1, at_zero=1), Unknown("P", 0)],
+...     [OrderCondition({"Q": f, "P": Monomial(-1, 0)}, -2)]
 ... )
 >>> solved = Cramer(system)
 >>> Fraction(solved.numerator("Q", 1), solved.determinant)
