@@ -47,7 +47,9 @@ def examine(seeds, pairs, folder):
     files = {folder / f"{seed}.claims": random_file(seed, pairs) for seed in seeds}
     for path, (header, laws, twins) in files.items():
         path.write_text("\n".join([header, *laws, *twins, ""]))
-    verdicts = {(v.location.file, v.location.line): v for v in ps.check(list(files))}
+    # Each link of a chain has its own verdict, and the line counts as proved only if all do.
+    links = sorted(ps.check(list(files)), key=lambda v: (not v, v.verdict == "refuted"))
+    verdicts = {(v.location.file, v.location.line): v for v in links}
     objections, counts = [], Counter()
     for seed, (path, (header, laws, twins)) in zip(seeds, files.items(), strict=True):
         system = System(header)
