@@ -256,6 +256,8 @@ class Binder(Indexer):
             if not (indices[0].is_Integer and 1 <= indices[0] <= len(members)):
                 raise InputError(f"{name} has {len(members)} members, and none at {indices[0]}")
             return S(members[indices[0] - 1])
+        if len(indices) == 1 and not isinstance(values.get(name, S.Zero), Expr | Table):
+            raise NeedsNumberError(f"it takes one member of the subset {name}")
         return self.lookup(Use(name, indices, arguments), node)
 
     def lookup(self, use: Use, node: Node) -> Value:
@@ -321,16 +323,16 @@ class Binder(Indexer):
         arguments = dict(zip(case.arguments, given, strict=True))
         time, held = arguments.pop("t", None), {}
         for name, argument in arguments.items() if time is not None else ():
-            if (
-                isinstance(argument, Expr)
-                and argument != symbols.x
-                and not arithmetic.is_index(argument)
-            ):
+            is_space = self.unknowns.has_space and argument == symbols.x
+            if isinstance(argument, Expr) and not is_space and not arithmetic.is_index(argument):
                 held[name] = sympy.Dummy(real=True)
         result = self.value(case.body, {**values, **arguments, **held})
         if time is not None:
             result = self._at_time(result, matrices.scalar(time))
         if held:
+            parts = arithmetic.parts(matrices.entries(result))
+            if self.symbolic and any(part.func in (symbols.dt, symbols.dx) for part in parts):
+                raise NeedsNumberError("it has a derivative with an argument held fixed")
             result = matrices.each(self.unknowns.carried_out, result)
             result = matrices.substituted(result, {held[name]: arguments[name] for name in held})
         if arguments.get("x", symbols.x) != symbols.x:

@@ -48,7 +48,10 @@ class Indexer(ABC):
             is_whole = all(symbol.is_integer for symbol in value.free_symbols)
             if not is_whole or value.has(sympy.Pow, AppliedUndef):
                 raise NeedsNumberError("an index is not linear")
-            return sympy.expand(value.doit())
+            value = sympy.expand(value.doit())
+            if any(part.is_irrational for part in value.atoms(sympy.NumberSymbol, sympy.Function)):
+                raise ReadError("an index must be an integer", node.place)
+            return value
         if not value.is_Integer:
             found = f", not {value}" if value.is_Rational and value.q < 10**9 > abs(value.p) else ""
             raise ReadError(f"an index must be an integer{found}", node.place)

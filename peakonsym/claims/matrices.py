@@ -38,6 +38,8 @@ def table(height: int, width: int, entry: Callable[[int, int], Expr]) -> Table:
     """The matrix with these entries. Rows and columns are counted from 0."""
     if max(height, width) > limits.MATRIX:
         raise InputError(f"this matrix is past the limit of {limits.MATRIX} rows or columns")
+    if height <= 0 < width or width <= 0 < height:
+        raise InputError(f"this matrix has {'no rows' if height <= 0 else 'no columns'}")
     return Table(tuple(tuple(entry(i, j) for j in range(width)) for i in range(height)))
 
 

@@ -37,7 +37,8 @@ class Partials:
             raise NeedsNumberError("it contains a partial derivative")
         if isinstance(by, Name) and self._is_site_variable(key_of(by)):
             return self._by_site_variable(operand, by, values)
-        if isinstance(by, Name) and not by.indices and values.get(by.name, x) != x:
+        is_space = by == Name("x") and values.get("x") == x and self._binder.unknowns.has_space
+        if isinstance(by, Name) and not by.indices and by.name in values and not is_space:
             free, argument = sympy.Dummy(real=True), self._binder.scalar(by, values)
             value = self._binder.value(operand, {**values, by.name: free})
             if by.name == "x" and self._depends_on_space(value):

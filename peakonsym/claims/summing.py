@@ -61,6 +61,8 @@ class SumBinder(Binder):
         total = SubsetSum(found.kernel, tuple(filter(None, measures)), sizes, labels)
         if total.is_empty and not found.is_table:
             return None
+        if sum(sizes) == 1 and not all(_has_a_value(z) for m in total.measures for z in m.nodes):
+            return None  # no pair occurs, so the sum may have a value where a node has none
         if total not in self._atoms:
             self._atoms[total] = atom = _ATOM(len(self._atoms) + 1)
             self.sums[atom] = total
@@ -110,3 +112,12 @@ class SumBinder(Binder):
         formal = replace(total, measures=tuple(m.map(arithmetic.Formal) for m in total.measures))
         terms = (arithmetic.multiply(map(arithmetic.tree_of, row)) for row in formal.factors())
         return arithmetic.add(terms)
+
+
+def _has_a_value(node: Expr) -> bool:
+    """Whether it is a polynomial in symbols, and in powers of positive ones."""
+    if node.is_Pow:
+        is_whole = node.exp.is_Integer and node.exp > 0
+        is_positive = node.base.is_Symbol and node.base.is_positive and node.exp.is_Rational
+        return _has_a_value(node.base) if is_whole else bool(is_positive)
+    return bool(node.is_Atom or node.is_Add or node.is_Mul) and all(map(_has_a_value, node.args))

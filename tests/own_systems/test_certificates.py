@@ -20,6 +20,7 @@ slow = pytest.mark.slow
         pytest.param(SAMPLES / "two_component_mch.claims", marks=slow),
         pytest.param(DATA / "damped_ch.claims", marks=slow),
         pytest.param(DATA / "dp_subsets.claims", marks=slow),
+        pytest.param(DATA / "flaschka.claims", marks=slow),
     ],
     ids=lambda path: path.stem,
 )

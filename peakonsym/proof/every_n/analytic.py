@@ -173,6 +173,8 @@ class ClaimReader(RegionEvaluator):
     def _any_power(self, base: RationalFunction, exponent: RationalFunction) -> RationalFunction:
         """Only a positive base, or a negative number to an integer power, has any such power."""
         if not exponent.powers:
+            if not base and exponent.constant > 0:
+                return base
             is_whole = exponent.constant.denominator == 1
             return self._power(base if is_whole else self._positive(base), exponent.constant)
         sign = self._sign(base)
