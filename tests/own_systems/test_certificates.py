@@ -1,5 +1,6 @@
 """`check --certificate`: Maxima replays an author's proofs, and rejects tampered ones."""
 
+import re
 from pathlib import Path
 
 import pytest
@@ -8,6 +9,7 @@ from tests.every_n.replay import failure, run_command, tampered, verified
 
 SAMPLES = Path(__file__).parents[2] / "derivations" / "own_systems"
 DATA = Path(__file__).parent / "data"
+MARK = "/* THE STATEMENTS */"
 slow = pytest.mark.slow
 
 
@@ -18,9 +20,7 @@ slow = pytest.mark.slow
         pytest.param(SAMPLES / "ch_in_moments.claims", marks=slow),
         pytest.param(SAMPLES / "nonisospectral_ch.claims", marks=slow),
         pytest.param(SAMPLES / "two_component_mch.claims", marks=slow),
-        pytest.param(DATA / "damped_ch.claims", marks=slow),
-        pytest.param(DATA / "dp_subsets.claims", marks=slow),
-        pytest.param(DATA / "flaschka.claims", marks=slow),
+        *(pytest.param(path, marks=slow) for path in sorted(DATA.glob("*.claims"))),
     ],
     ids=lambda path: path.stem,
 )
@@ -31,7 +31,8 @@ def test_maxima_replays_a_sample_and_not_its_tampered_copy(path, cli, tmp_path, 
     replayed = run_command(result.stderr.split("Replay it with: ")[1], tmp_path)
     assert replayed.returncode == 0, replayed.stdout
     shown = replayed.stdout.split("CERTIFICATE VERIFIED:")[1]
-    assert shown.count(path.name) == result.stdout.count(": proved:")
+    lines = re.findall(r"\.claims:(\d+): proved:", result.stdout)
+    assert set(re.findall(r"\.claims:(\d+)", shown)) == set(lines)
     script = (tmp_path / "my proof.mac").read_text(encoding="ascii")
     assert failure(tampered(script, "\nclaim(", "\nclaim(1 + "), tmp_path)
 
@@ -43,6 +44,10 @@ def test_maxima_notices_a_restatement_that_is_not_the_authors_text(cli, tmp_path
     script = (tmp_path / "proof.mac").read_text(encoding="ascii")
     assert "compared with its source" in verified(script, tmp_path)
     assert failure(tampered(script, "exp((my_z", "exp(2*(my_z"), tmp_path)
+    passed_over = re.sub(
+        r"(?s)\nstart_case.*?check_goals", "\npass_over_empty_case", script.split(MARK)[1], count=1
+    )
+    assert "not empty" in failure(MARK.join([script.split(MARK)[0], passed_over]), tmp_path)
 
 
 def test_no_certificate_is_written_without_proofs_for_every_n(cli, tmp_path):

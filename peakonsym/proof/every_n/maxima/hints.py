@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from peakonsym._errors import UndecidedError
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.proof.every_n.cases import Case, lemmas_in
+from peakonsym.proof.every_n.claims import EMPTY
 from peakonsym.proof.every_n.generators import Constant, Generators, Total, variable_constant
 from peakonsym.proof.every_n.inequalities import Assumed, Combination, Ordered, SignFact
 from peakonsym.proof.every_n.kernel_lemmas import WEIGHT
@@ -53,6 +54,9 @@ def case_hints(
         region = ", ".join(
             f"{text(name)} = {forms([at])[1:-1]}" for name, at in case.region.items()
         )
+        if case.title == EMPTY:
+            yield f"pass_over_empty_case()$  /* {region} */\n"
+            continue
         yield f"start_case()$  /* {case.title}: {region} */"
         if case.frame is not None:
             writer = _CaseWriter(case.frame, text)
