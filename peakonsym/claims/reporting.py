@@ -92,10 +92,11 @@ def display_summary(report: Report) -> str:
 def summary(report: Report) -> str:
     """The count of verdicts, of which a claim has one for each N."""
     counts = Counter(verdict.verdict for verdict in report.verdicts)
-    errors, definitions = counts.pop("error", 0), len(report.definitions)
+    errors, given = counts.pop("error", 0), Counter(kind for _, kind, _ in _given(report))
     parts = [f"{count} {outcome}" for outcome, count in sorted(counts.items())]
     parts += [f"{errors} error{'s' * (errors > 1)}"] if errors else []
-    parts += [f"{definitions} definition{'s' * (definitions > 1)} not checked"] * bool(definitions)
+    trusted = [f"{given[kind]} {_WORDS[kind][given[kind] > 1]}" for kind in sorted(given)]
+    parts += [f"{' and '.join(trusted)} not checked"] if trusted else []
     return ", ".join(parts)
 
 
