@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
-from itertools import count, islice
+from itertools import count
 from typing import Any, TypeVar
 
 from peakonsym.claims import limits, syntax
@@ -72,10 +72,23 @@ def fresh_index(*nodes: Node, avoid: Iterable[str] = ()) -> str:
 
 def bounded(node: Node) -> Node:
     """Refuse a tree that has grown too large, as one may where a notation repeats a part of it."""
-    if next(islice(syntax.walk(node), limits.FORMULA_LENGTH, None), None) is not None:
+    if _size(node) > limits.FORMULA_LENGTH:
         message = f"written out, this is past the limit of {limits.FORMULA_LENGTH:,} operations"
         raise ReadError(message, node.place)
     return node
+
+
+def _size(tree: Node) -> int:
+    """The number of nodes, in a time that does not grow with the repetitions of a shared part."""
+    sizes: dict[int, int] = {}  # by the id of the node
+    pending = [tree]
+    while pending:
+        parts = syntax.children(pending[-1])
+        if unknown := [part for part in parts if id(part) not in sizes]:
+            pending += unknown
+        else:
+            sizes[id(pending.pop())] = 1 + sum(sizes[id(part)] for part in parts)
+    return sizes[id(tree)]
 
 
 @dataclass(frozen=True)
