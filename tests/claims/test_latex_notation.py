@@ -7,7 +7,7 @@ from peakonsym.claims.plain import parse_relation
 from peakonsym.claims.printing import show
 
 SCOPE = r"""% peakonsym: none N=3 k=1..N n=1..3 symbols=t_0,t_*,t_c
-% peakonsym: with reals: z, w, y[0..N], c[0..N], binf
+% peakonsym: with reals: z, w, y[1..N], c[0..N], binf
 % peakonsym: with functions: q[1..N], p[1..N], s
 % peakonsym: with H := sum(p[j]^2 + exp(q[j]), j = 1..N)
 % peakonsym: with L := [[s, z], [w, 1]]

@@ -139,7 +139,7 @@ solves(x, m)
 LATEX_SAMPLE = r"""\newcommand{\f}[2][1]{\frac{#1}{#2}} \def\g#1,{#1} \let\h\ln \newif\ifa
 % peakonsym: ch N=1..2 k=1..N symbols=p,c_1 rename=a:r
 \begin{align} \dot x_k(0) &= \h 2 \f{r_1(t)} \\ &\quad - \sum_{1 \le i < j \le N} E_{ij} \label{a},
-& E_{ij} &= \left| \g p, \right|^{(1+1)} {c_1 \over \sqrt[3]{e^t}} \end{align} \ifa x \else \fi
+& E_{ij} &= \left| \g p, \right|^{(1+1)/2} {c_1 \over \sqrt[3]{e^t}} \end{align} \ifa x \else \fi
 \[ \frac{d}{dt} \delta_k^0 = \begin{vmatrix} 1 & |p| \\ m_1' & k! \end{vmatrix} = S(p), \quad
 S(z) = \det(\alpha_{i+j})_{i,j=0}^1 \prod_{i=1,\dots,N} \hat y_i
 \text{ and } \hat y_n = 1, 1 \le n \le 2 \]
@@ -153,7 +153,7 @@ SYSTEM_SAMPLE = r"""% peakonsym: none N=2 k=1..N
 Put $s = p_1 + \dots + p_N$.
 
 \[ L = \begin{pmatrix} y_1 & \dots & y_N \\ \vdots & & \vdots \\ y_1^N & \dots & y_N^N \end{pmatrix}
-\] \[ \tr [L, L^T] \pm t_* = \sum_{|I| = k} \prod_{i \in I} y_i, \quad t > 0 \]
+\] \[ \tr [L, L^T] \pm t_* \le \sum_{|I| = k} \prod_{i \in I} y_i, \quad t > 0 \]
 \[ s = z \] \[ \le 1 \]
 \[ \frac{\partial s}{\partial p_k} = \begin{cases} 1 & k \text{ odd} \\ z & \text{else} \end{cases},
 \quad \sum_{1 \le i_1 < \dots < i_k \le N} p_{i_1} \cdots p_{i_k} = \text{const} \]

@@ -5,6 +5,7 @@ field, and one that is applied to something is offered only a definition. Nothin
 operator or a differential is offered as a constant.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from peakonsym.claims import syntax
@@ -32,17 +33,20 @@ _NO_CONSTANTS = {
 def applied_letters(formulas: Iterable[Sequence[Lexeme]]) -> set[str]:
     """The letters that some formulas write as they would write functions.
 
-    That is so if a bracket with one letter follows, or if every use has a bracket after it and the
-    letter is a usual name for a function.
+    That is so if a bracket with one letter follows, or if every use has a bracket after it and
+    either the letter is a usual name for a function or two brackets are shifts, such as (n + 1).
     """
     found: set[str] = set()
     brackets: dict[str, list[bool]] = {}
+    shifts: Counter[str] = Counter()
     for lexemes in formulas:
         for at, lexeme in enumerate(lexemes):
             if lexeme.kind in ("NAME", "WORD"):
                 after = lexemes[(end := _after_scripts(lexemes, at + 1)) : end + 3]
                 opens = [each[:2] for each in after[:1]] == [("OPEN", "(")]
                 brackets.setdefault(lexeme.text, []).append(opens)
+                inside = [each.kind for each in lexemes[end + 1 : end + 5]]
+                shifts[lexeme.text] += opens and inside == ["NAME", "SIGN", "NUMBER", "CLOSE"]
                 is_lone = [each.kind for each in after] == ["OPEN", "NAME", "CLOSE"]
                 if opens and is_lone and after[1].text != "t":
                     found.add(lexeme.text)
@@ -50,6 +54,7 @@ def applied_letters(formulas: Iterable[Sequence[Lexeme]]) -> set[str]:
                     found.add(lexeme.text)
     for letter, uses in brackets.items():
         is_usual = letter in _OFTEN_FUNCTIONS or (len(letter) == 1 and letter.isupper())
+        is_usual |= shifts[letter] > 1
         if all(uses) and (letter in _ALWAYS_FUNCTIONS or (is_usual and len(uses) > 1)):
             found.add(letter)
     return found
@@ -69,14 +74,18 @@ class Usage:
     def __init__(self, reader: Reader, formulas: Iterable[Node]) -> None:
         self._names, self._bracketed = reader.names, reader.bracketed
         self.kinds: dict[Key, str] = {}
+        self._matrices: set[Key] = set()
         for node in (part for formula in formulas for part in syntax.walk(formula)):
+            self._matrices.update(_as_matrices(node))
             for key, kind in _uses(node):
                 if self.kinds.get(key) != "fields":
                     self.kinds[key] = kind
 
     def kind(self, key: Key) -> str:
-        """ "fields", "functions", "index", "definition" or "reals"; or "" if nothing is safe."""
+        """ "fields", "functions", "index", "definition", "matrix", "reals"; "" if none is safe."""
         name, kind = key[0], self.kinds.get(key, "")
+        if key in self._matrices or name.endswith(("bf", "vec")):
+            return "matrix"
         if name in self._names.operators or (name in _NO_CONSTANTS and (name, 1) != key):
             return kind if kind in ("fields", "functions") and name not in "dDOo" else ""
         if not kind and (name in self._names.applied or key in self._bracketed):
@@ -89,8 +98,14 @@ class Usage:
         as_function = f"`% peakonsym: with {shown}{'[k]' * bool(key[1])}(z) := ...`"
         if not name.name.isalnum():
             entry = declaration((name.name.replace("_", ""), key[1]))
+        if key == ("T", 0) and kind == "matrix":
+            return "as a superscript it is a transpose, which only a defined matrix has"
+        if kind == "matrix":
+            entries = f"`% peakonsym: with {shown} := [[..., ...], [..., ...]]`"
+            return f"a matrix or a vector is defined by its entries, as in {entries}"
+        caveat = ". A matrix or an operator must be defined" * (shown.isupper() and not key[1])
         if kind in ("fields", "functions"):
-            return f"it varies, so add `% peakonsym: with {kind}: {entry}`"
+            return f"it varies, so add `% peakonsym: with {kind}: {entry}`{caveat}"
         if kind == "index":
             return f"if it is an index, give it a range in the scope comment, such as {shown}=1..N"
         if kind in ("definition", ""):
@@ -101,11 +116,19 @@ class Usage:
         )
         if kind == "factor":
             return f"if it is a function, define it: {as_function}; a factor goes under `reals:`"
-        return f"define it, or {constant}"
+        return f"define it, or {constant}{caveat}"
 
 
 def declaration(key: Key) -> str:
     return shorten(key[0]) + (f"[{', '.join(['1..N'] * key[1])}]" if key[1] else "")
+
+
+def _as_matrices(node: Node) -> Iterator[Key]:
+    """The capitals that are transposed, or stand in a determinant, a trace or a commutator."""
+    match node:
+        case syntax.Power(_, Name("T", ())) | Call(Name("det" | "trace" | "transpose" | "[,]")):
+            names = syntax.free_names(node)
+            yield from (key_of(name) for name in names if name.name.isupper() and not name.indices)
 
 
 def _uses(node: Node) -> Iterator[tuple[Key, str]]:

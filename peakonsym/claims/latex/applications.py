@@ -32,7 +32,8 @@ def read_name(reader: "Reader", items: Items, at: int) -> Step:
     following = None if following and is_operator(following) else following
     if name == Name("e") and (item.kind == "WORD" or not names.knows(("e", 0))):
         exponent = reader.expression(scripts.upper) if scripts.upper else trees.ONE
-        power = call("exp", exponent, place=name.place)
+        power: Node = call("exp", exponent, place=name.place)
+        power = differentiated(power, [Name(letter, place=name.place) for letter in by], name.place)
         return reader.scripted(power, replace(scripts, upper=None)), at
     _check_letter(item, name, names, acts=at < len(items) and items[at].kind != "TIMES")
     _check_superscript(reader, name, scripts)
@@ -43,6 +44,9 @@ def read_name(reader: "Reader", items: Items, at: int) -> Step:
     if key in names.functions or key in names.of_lists:
         value = _value(reader, name, scripts, variables, following)
         node = reader.scripted(value, replace(scripts, dots=0))
+        is_inverse = node == Power(value, syntax.Negative(trees.ONE))
+        if is_inverse and following and name.name not in names.matrices:
+            raise ambiguous(show(node), f"the inverse of {name.name}", "Use \\frac.", name.place)
         return (reader.scripted(node, following), at + 1) if following else (node, at)
     node = differentiated(name, variables, name.place)
     if following and _repeats_arguments(reader, name, following):
@@ -86,6 +90,8 @@ def _check_letter(item: Item, name: Name, names: Names, acts: bool) -> None:
     if item.text == "partial" or ((item.kind, item.text) == ("WORD", "d") and not item.lower):
         sign = "\\partial" if item.text == "partial" else "an upright d"
         raise ReadError(f"{sign} can be read only in a derivative, such as dx/dt", item.place)
+    if (item.kind, item.text) == ("WORD", "i") and not item.lower:
+        raise ReadError("cannot check a complex number, which an upright i is", item.place)
     if item.kind == "WORD" and item.text == "const":
         raise ReadError("const can be read only as a whole side of an equality", item.place)
     if item.kind == "NAMED" or (item.kind == "WORD" and len(item.text) > 1 and acts):

@@ -90,10 +90,14 @@ class _Matcher:
         self.opened: list[Lexeme] = []
         self._last = Lexeme("STOP", "", NOWHERE)
         self._bar_before_operand = False  # the last bar closed, but could have opened
+        self._gap: list[str] = []  # the breaks since the last lexeme
+        self._has_rows = False  # a block of rows has begun inside the open brackets
 
     def read(self, lexeme: Lexeme) -> None:
         kind = lexeme.kind
         if kind in _NOTES or kind in BREAKS or kind == "BLOCK":
+            self._gap += [kind] * (kind in BREAKS)
+            self._has_rows |= kind == "BLOCK" and bool(self.opened)
             in_matrix = bool(self.opened) and self.opened[-1].kind == "BEGIN"
             if in_matrix and kind in ("NEWLINE", "TAB"):
                 self._fill_cell(lexeme)
@@ -110,6 +114,7 @@ class _Matcher:
         elif kind in ("RELATION", "COMMA", "STOP"):
             self._bar_before_operand = False
         self.output.append(resolved := self._bar(lexeme) if kind == "BAR" else lexeme)
+        self._check_gap(resolved)
         if resolved.kind in OPENERS:
             self.opened.append(resolved)
             if len(self.opened) > limits.NESTING:
@@ -117,6 +122,23 @@ class _Matcher:
         elif resolved.kind in CLOSERS:
             self._close(resolved)
         self._last = lexeme if kind == "BAR" and resolved.kind == "CLOSE" else resolved
+
+    def _check_gap(self, following: Lexeme) -> None:
+        """Breaks inside brackets are dropped, unless they may part the entries of a vector."""
+        gap, self._gap, last = self._gap, [], self._last
+        self._has_rows &= bool(self.opened)
+        is_broken, sign = "NEWLINE" in gap, following.text
+        if is_broken and last[:2] == following[:2] and last.kind == "SIGN" and sign != "+":
+            readings = f"... {sign} ...", f"... {sign} ({sign}...)"
+            raise ambiguous(*readings, "Write the sign once.", following.place)
+        if not gap or not self.opened or self.opened[-1].text == "cases":
+            return
+        starts = following.kind in OPERAND_STARTS
+        starts |= sign == "-" and not is_broken and self.opened[-1].kind == "OPEN"
+        if starts and last.kind in (*OPERAND_ENDS, "BAR") and (self._has_rows or not is_broken):
+            readings = "one expression across the space", "two entries of a vector"
+            advice = "Write \\cdot for a product, or use pmatrix."
+            raise ambiguous(*readings, advice, following.place)
 
     def _fill_cell(self, ending: Lexeme) -> None:
         """An empty cell of a matrix gets dots with no text."""

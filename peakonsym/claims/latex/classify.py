@@ -1,6 +1,7 @@
 """Turn the displays of one scope into definitions, hypotheses and claims."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
@@ -19,10 +20,11 @@ from peakonsym.claims.latex.mentions import Mention, Mentions
 from peakonsym.claims.latex.names import Names
 from peakonsym.claims.latex.splitting import Formula
 from peakonsym.claims.latex.statements import Statement, StatementReader, continued, plainly_defined
+from peakonsym.claims.latex.times import moves
 from peakonsym.claims.latex.to_syntax import Reader
 from peakonsym.claims.latex.variants import relation_places
 from peakonsym.claims.name_checks import RESERVED, UnknownNameError
-from peakonsym.claims.places import ReadError, shorten
+from peakonsym.claims.places import ReadError, ambiguous, shorten
 from peakonsym.claims.printing import show
 from peakonsym.claims.records import Definition, Key, key_of
 from peakonsym.claims.syntax import Call, Name, Node, Range, Relation, call
@@ -39,6 +41,12 @@ class _Link:
     pair: Relation
     statement: Statement
     location: Location
+
+    @property
+    def is_given(self) -> bool:
+        """Even in a hypothesis, what follows "hence" is a claim."""
+        statement = self.statement
+        return statement.display.role == "hypothesis" and not statement.formula.is_conclusion
 
 
 class ScopeReader:
@@ -122,7 +130,8 @@ class ScopeReader:
 
     def _read_all(self) -> tuple[list[_Case], list[_Link]]:
         self._names = Names(self._scope, self.directive.renames)
-        self._names.indices = {span.index for span in self.directive.ranges}
+        self._names.ranges = {span.index: span for span in self.directive.ranges}
+        self._names.indices = set(self._names.ranges)
         self._reader = Reader(self._names)
         statements = self._statements()
         HeadFinder(self._reader).find(statements)
@@ -138,12 +147,14 @@ class ScopeReader:
         )
         defined = set().union(*map(plainly_defined, every)) - self._names.indices
         defined = {letter for letter in defined if not self._scope.knows((letter, 0))}
-        conditions = ConditionReader(self._reader, defined)
-        reader = StatementReader(conditions, self._names.indices, self._reporting)
+        self._conditions = ConditionReader(self._reader, defined)
+        reader = StatementReader(self._conditions, self._names.indices, self._reporting)
         found: list[Statement] = []
         last: Statement | None = None
         loose: list[Formula] = []  # a display with no sign, which the next one continues
         for at, (display, formulas) in enumerate(self._displays):
+            if last and last.display.is_inline and not display.is_inline:
+                last = None  # the display might as well continue an earlier display
             before = loose or ([last.formula] if last else [])
             if is_sequel := bool(before) and _continues(formulas):
                 formulas = continued(formulas, before)
@@ -248,9 +259,7 @@ class ScopeReader:
 
     def _bears_on(self, condition: Relation, letters: set[str]) -> bool:
         """A condition on k does not limit a formula beside it that has no k."""
-        found = {name.name for name in syntax.free_names(condition) if not name.indices} - {"mod"}
-        found -= {span.index for span in condition.ranges}
-        indices = {each for each in found if not self._names.knows((each, 0))}
+        indices = self._conditions.indices_of(condition)
         return not indices or bool(indices & letters)
 
     def _links(self, statement: Statement, sides: Sequence[Node]) -> list[_Link]:
@@ -258,20 +267,30 @@ class ScopeReader:
         for at, pair in ellipses.links_of(relation(statement.chain, sides)):
             sign = statement.chain.relations[at]
             pair = replace(pair, place=sign.place)
+            if at and pair.sides[0] == _CONSTANT and pair.signs == ("=",):  # A = const = B
+                pair = replace(pair, sides=(sides[at - 1], pair.sides[1]))
             if at or not statement.defines:
                 links += [
-                    _Link(each, statement, statement.location(at)) for each in self._constant(pair)
+                    _Link(each, statement, statement.location(at))
+                    for each in self._constant(pair, statement.ranges)
                 ]
         return links
 
-    def _constant(self, pair: Relation) -> list[Relation]:
+    def _constant(self, pair: Relation, ranged: Iterable[str]) -> list[Relation]:
         """f = const says that the derivatives of f vanish."""
         if _CONSTANT not in pair.sides:
             return [pair]
         if pair.signs != ("=",) or len(others := set(pair.sides) - {_CONSTANT}) != 1:
             raise ReadError("const can be read only as one side of an equality", pair.place)
         (side,) = others
-        derivatives = ("dt", "dx") if self._scope.setting.has_fields else ("dt",)
+        setting = self._scope.setting
+        is_known = all(self._names.knows(key_of(n)) for n in syntax.free_names(side) if n.indices)
+        has_index = any(syntax.mentions(side, each) for each in (*self._names.indices, *ranged))
+        if is_known and has_index and not setting.equation and not moves(side, self._names):
+            readings = "constant in time, although nothing in it varies", "the same at each index"
+            advice = "A name that varies must be given under `functions:`."
+            raise ambiguous(*readings, advice, pair.place)
+        derivatives = ("dt", "dx") if setting.has_fields else ("dt",)
         return [
             replace(pair, sides=(call(d, side, place=pair.place), trees.ZERO)) for d in derivatives
         ]
@@ -299,7 +318,7 @@ class ScopeReader:
                 own = tuple(each for each in link.statement.conditions if not each.ranges)
                 pair = replace(link.pair, conditions=own)
                 pair = trees.with_children(pair, dependence.completed)
-                if link.statement.display.role == "hypothesis" and self._is_ode(pair, link):
+                if link.is_given and self._is_ode(pair, link):
                     continue
                 ready.append(replace(link, pair=self._with_ranges(pair, link.statement)))
         self._state_links(ready)
@@ -329,7 +348,9 @@ class ScopeReader:
         )
         kept = tuple(each for each in pair.conditions if self._bears_on(each, letters))
         pair = replace(pair, conditions=kept)
-        known = {span.index: span for span in self.directive.ranges} | statement.ranges
+        widening = () if statement.is_variant else kept
+        known = {span.index: _widened(span, widening) for span in self.directive.ranges}
+        known |= statement.ranges
         outer = syntax.Indexed("sum", replace(pair, ranges=()), pair.ranges)
         needed: list[Range] = []
         for span in reversed(known.values()):
@@ -347,7 +368,7 @@ class ScopeReader:
                 continue
             seen.add((id(display), link.pair))
             with self._reporting(display, [link.location.label]):
-                if display.role == "hypothesis" and link.pair.signs != ("=",):
+                if link.is_given and link.pair.signs != ("=",):
                     self._assume(link)
                 else:
                     with self._assuming_chains(link):
@@ -420,6 +441,22 @@ class ScopeReader:
         else:
             self._manuscript.claims.append(claim)
             display.claims.append(claim)
+
+
+def _widened(span: Range, conditions: Sequence[Relation]) -> Range:
+    """A formula for k ≥ 0 is claimed at 0, even if the scope's range starts at 1."""
+    starts = []
+    for link in (link for each in conditions for link in each.links()):
+        (sign,) = link.signs
+        low, index = link.sides[:: 1 if "<" in sign else -1]
+        form = trees.Linear.of(low) if sign not in ("=", "!=") else None
+        if index == Name(span.index) and form is not None and form.is_constant:
+            starts.append(
+                math.ceil(form.constant) if "=" in sign else math.floor(form.constant) + 1
+            )
+    if starts and isinstance(span.low, syntax.Number) and max(starts) < span.low.value:
+        return replace(span, low=trees.shifted(trees.ZERO, max(starts)))
+    return span
 
 
 def _continues(formulas: Sequence[Formula]) -> bool:

@@ -111,13 +111,15 @@ DECORATIONS = {
     **{"\\widehat": "hat", "\\widetilde": "tilde", "\\overline": "bar"},
     **dict.fromkeys(_commands("boldsymbol bm"), "bf"),
 }
+WIDE_DECORATIONS = _commands("overline widehat widetilde")
 FONT_SWITCHES = {"\\rm": "\\mathrm", "\\cal": "\\mathcal", "\\bf": "\\mathbf"}
 UPRIGHT = _commands("mathrm operatorname mathit")
 TEXT = _commands("text textrm textup textnormal textit mbox hbox")
 # The lexeme of each word that may stand between formulas.
 PROSE_WORDS = {
-    **_each(["and", "where", "with", "all", "each", "every", "any", "while", "so"], "STOP"),
-    **_each(["hence", "thus", "or", "for"], "STOP"),
+    **_each(["and", "where", "with", "all", "each", "every", "any", "while"], "STOP"),
+    **_each(["or", "for"], "STOP"),
+    **_each(["so", "hence", "thus"], "STOP", "so"),
     **_each(["if", "when", "whenever", "provided"], "STOP", "if"),
     **_each(["even", "odd"], "CASE"),
     **_each(["otherwise", "else"], "CASE", "otherwise"),

@@ -1,15 +1,17 @@
 """Read what stands beside a formula: a range, a condition on indices, or a side condition."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from peakonsym.claims import syntax
+from peakonsym.claims.arithmetic import FUNCTIONS, YIELDING
 from peakonsym.claims.latex import ellipses, trees
 from peakonsym.claims.latex.commands import SIGNS
 from peakonsym.claims.latex.layout import Chain, Text, lone_item, parse_layout
 from peakonsym.claims.latex.names import INTEGERS
-from peakonsym.claims.latex.ranges import is_dots, read_ranges
+from peakonsym.claims.latex.ranges import index_letter, is_dots, read_ranges, rises_from
 from peakonsym.claims.latex.splitting import Formula
 from peakonsym.claims.latex.to_syntax import Reader
 from peakonsym.claims.places import Place, ReadError, ambiguous
@@ -102,8 +104,27 @@ class ConditionReader:
             return fixes and not is_first and all(value)
         if set(signs) == {"="} and len(text) == 1:
             return False
+        if signs in ("<", "≤", ">", "≥") and not formula.word and self._is_estimate(formula):
+            return False
         is_set_apart = bool(formula.word) or not is_first
         return any(map(self.is_index, lone)) or (is_plain and bool(letters) and is_set_apart)
+
+    def _is_estimate(self, formula: Formula) -> bool:
+        """Whether an inequality with an index says more than a bound would, as k ≤ k^2 does."""
+        lexemes, scope = formula.lexemes, self._names.scope
+        letters = Counter(lexeme.text for lexeme in lexemes if lexeme.kind == "NAME")
+        quantities = {key[0] for key in (*scope.symbols, *scope.builtins)} - {"N", "K"}
+        return (
+            any(count > 1 for count in letters.values())
+            or any(each in quantities and not self._is_integer(each) for each in letters)
+            or any(each.kind in ("OPERATOR", "BANG") or each.text == "binomial" for each in lexemes)
+        )
+
+    def indices_of(self, condition: Relation) -> set[str]:
+        """The letters of a condition that only a range can give a value."""
+        found = {name.name for name in syntax.free_names(condition) if not name.indices}
+        found -= {*FUNCTIONS, *YIELDING, "pi", *(span.index for span in condition.ranges)}
+        return {each for each in found if not self._names.knows((each, 0))}
 
     def _is_integer(self, letter: str) -> bool:
         return self.is_index(letter) and letter in (*INTEGERS, *self._names.indices)
@@ -174,6 +195,11 @@ class ConditionReader:
             proviso = self.read(formula, integers)
             groups += [proviso if formula.word == "or" or not groups else groups.pop() & proviso]
         place = formulas[0].lexemes[0].place
+        for group in groups:
+            counts = Counter(span.index for span in set(group.ranges))
+            if twice := [index for index, count in counts.items() if count > 1]:
+                readings = f"the values of {min(twice)} in both ranges", "those in either"
+                raise ambiguous(*readings, 'Write "or" between the ranges.', place)
         return [
             way for at, group in enumerate(groups) for way in excluding([group], groups[:at], place)
         ]
@@ -202,13 +228,19 @@ class ConditionReader:
         if signs == "∈" and item and item.is_bare and item.text[1:] in ("bb", "bf"):
             return self._in_numbers(text, item.text[0])
         if signs == "=" and len(text) > 1 and is_dots(text[-1]):  # n = 0, 1, ...
-            (span,) = read_ranges((*text, text[-2]), None, self._reader.sum, place)[:1]
-            return Proviso(
-                (), (Relation((span.low, Name(span.index)), signs=("<=",), place=place),)
-            )
+            return self._without_end(text)
         if ranges := self._ranges(text, signs, integers):
             return Proviso(tuple(ranges))
         return Proviso((), tuple(link for chain in spread(text) for link in self._links(chain)))
+
+    def _without_end(self, text: Text) -> Proviso:
+        """The scope's range supplies the upper end."""
+        at = next(at for at, chain in enumerate(text) if chain.relations)
+        read, place = self._reader.sum, text[0].place
+        if (low := rises_from(text[at:], read)) is None:
+            raise ReadError("a list with no end must rise by 1, as in n = 0, 1, \\dots", place)
+        indices = (Name(index_letter(chain.sums[0], read)) for chain in text[: at + 1])
+        return Proviso((), tuple(Relation((low, k), signs=("<=",), place=place) for k in indices))
 
     def _in_numbers(self, text: Text, numbers: str) -> Proviso:
         """x ∈ ℝ and k ∈ ℤ add nothing, as long as the scope lets the letter be so."""

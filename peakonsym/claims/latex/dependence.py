@@ -73,13 +73,32 @@ class Dependence:
         self._varying: dict[Key, set[Key]] = {}
         constants = (key for key, each in self._scope.symbols.items() if not each.moves)
         self._with_constants = _spread(constants, self._users)
+        self._fixed = {  # the arguments on which a function also depends through other names
+            (case.key, at): Name(letter)
+            for case in definitions
+            for at, letter in enumerate(case.arguments)
+            if letter != "t" and not self._varying_with(Name(letter)).isdisjoint(_free_keys(case))
+        }
 
     def completed(self, node: Node, arguments: Sequence[str] = ()) -> Node:
         """The tree with its matrix notation resolved. `arguments` are those of a definition."""
         for part in syntax.walk(node):
             if isinstance(part, Call) and part.function.name in ("dt", "dx", "partial"):
                 self._check_derivative(part, arguments)
+            elif isinstance(part, Call):
+                self._check_arguments(part)
         return trees.rewritten(node, self._resolved)
+
+    def _check_arguments(self, value: Call) -> None:
+        """After S = z^2 and R(z) = S + 1, the 2 of R(2) would not reach the z in S."""
+        for at, given in enumerate(value.arguments):
+            if (letter := self._fixed.get((key_of(value.function), at), given)) != given:
+                message = (
+                    f"cannot put a value for {show(letter)} in {value.function.name}, whose "
+                    f"definition has a name that depends on {show(letter)}; give that name "
+                    "its argument"
+                )
+                raise ReadError(message, value.place)
 
     def _is_matrix(self, node: Node) -> bool:
         return not self._matrices.isdisjoint(_shaping(node))

@@ -10,7 +10,8 @@ from peakonsym.claims.latex.grouping import ungrouped
 from peakonsym.claims.latex.layout import Item, Items, as_text, run_of
 from peakonsym.claims.latex.lexemes import Lexeme
 from peakonsym.claims.latex.names import Names
-from peakonsym.claims.latex.times import moves
+from peakonsym.claims.latex.series import loose_end
+from peakonsym.claims.latex.times import moves, varies
 from peakonsym.claims.latex.trees import either
 from peakonsym.claims.places import Place, ReadError, ambiguous
 from peakonsym.claims.printing import show
@@ -110,7 +111,10 @@ def _variables(reader: "Reader", operator: Item) -> list[Node]:
         letters = ungrouped(letters, False)
         if operator.dots or not letters or not all(part.is_name for part in letters):
             raise ReadError("cannot read this derivative", operator.place)
-        return [reader.product([part]) for part in letters] * _order(operator)
+        order = _order(operator)  # with several variables it only counts them, as in ∂²_{xt}
+        if len(letters) > 1 and order not in (1, len(letters)):
+            raise ReadError("cannot read this derivative: its orders differ", operator.place)
+        return [reader.product([part]) for part in letters] * (order if len(letters) == 1 else 1)
     top, bottom = _halves(operator)
     mark, variables = bottom[0], []
     if mark.kind == "NAME" and reader.names.knows(("d", 0)):
@@ -146,6 +150,9 @@ def _operand(reader: "Reader", items: Items, act: Callable[[Node], Node]) -> Nod
     if isinstance(operand, syntax.Multiply) and len(items) > 2:
         first, *rest = operand.factors
         raise either(act(operand), multiply([act(first), *rest]), items[0].place)
+    parts = loose_end(operand) if items[1].kind == "OPERATOR" else None
+    if parts and varies(parts[1], reader.names):
+        raise either(act(operand), multiply([act(parts[0]), parts[1]]), items[0].place)
     return operand
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 from peakonsym.claims import syntax
 from peakonsym.claims.latex import trees
 from peakonsym.claims.latex.patterns import DOTS, Pattern, find_pattern, unclear
-from peakonsym.claims.places import ReadError
+from peakonsym.claims.places import ReadError, ambiguous
+from peakonsym.claims.printing import show
 from peakonsym.claims.syntax import Indexed, Name, Negative, Node, Relation
 
 _LONGEST_BLOCK = 4  # terms, in a pattern that alternates
@@ -31,9 +32,21 @@ def _patterns(terms: Sequence[Node]) -> list[Pattern]:
     return found
 
 
+def _check_last(pattern: Pattern, terms: Sequence[Node], unbracketed: type[Node]) -> None:
+    """In 1 + ... + n - 1 and 1 ⋯ 2n, what follows the last term may be a part of it."""
+    last, *following = terms[pattern.stop - 1 : pattern.stop + 1]
+    if len(pattern.block) > 1 or not isinstance(last, unbracketed):
+        return
+    runs_on = following and all(trees.Linear.of(each) is not None for each in (last, *following))
+    if runs_on and not any(isinstance(each, syntax.Add) for each in (last, *following)):
+        readings = f"a last term {show(last)}", f"one that includes {show(following[0])}"
+        raise ambiguous(*readings, "Add brackets.", last.place)
+
+
 def product_of(factors: Sequence[Node]) -> Node:
     result = list(factors)
     for pattern in reversed(_patterns(factors)):
+        _check_last(pattern, factors, syntax.Number)
         body, place = syntax.multiply(pattern.block), factors[pattern.start].place
         result[pattern.start : pattern.stop] = [Indexed("prod", body, (pattern.span,), place=place)]
     return syntax.multiply(result)
@@ -45,6 +58,7 @@ def sum_of(terms: Sequence[Node]) -> Node:
     unsigned = [term.operand if isinstance(term, Negative) else term for term in terms]
     result = list(terms)
     for pattern, at in reversed(list(zip(_patterns(unsigned), _gaps(unsigned), strict=True))):
+        _check_last(pattern, unsigned, Node)
         start, stop, span = pattern.start, pattern.stop, pattern.span
         if signs[at] and not signs[start] and at - start > 1 and len(pattern.block) == 1:
             start, span = start + 1, replace(span, low=trees.shifted(span.low, 1))

@@ -4,12 +4,15 @@ from typing import TYPE_CHECKING
 
 from peakonsym.claims import syntax
 from peakonsym.claims.latex import grids, trees
+from peakonsym.claims.latex.commands import FUNCTION_WORDS
 from peakonsym.claims.latex.layout import Item, Items, Step
 from peakonsym.claims.latex.ranges import read_ranges
+from peakonsym.claims.latex.series import loose_end
+from peakonsym.claims.latex.times import varies
 from peakonsym.claims.latex.trees import either
 from peakonsym.claims.places import ReadError, ambiguous
 from peakonsym.claims.printing import show
-from peakonsym.claims.syntax import Node, Power, call, multiply
+from peakonsym.claims.syntax import Call, Node, Power, call, multiply
 
 if TYPE_CHECKING:
     from peakonsym.claims.latex.to_syntax import Reader
@@ -18,6 +21,8 @@ _OF_SQUARES = ("det", "pf")
 _JOINTS = ("FUNCTION", "TIMES", "DOTS")  # a sign or dots before the next function end the argument
 _OF_LISTS = ("diag", "min", "max")
 _OF_ONE_FACTOR = ("sign", "det", "pf", "adj")  # no custom lets these take a whole product
+_OF_ANGLES = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
+_NO_PLAIN_FACTORS = {"dt", "dx", "partial", *FUNCTION_WORDS.values()}
 
 
 def read_function(reader: "Reader", items: Items, at: int) -> Step:
@@ -81,11 +86,34 @@ def _bracketed(reader: "Reader", head: Item, bracket: Item, following: Items) ->
         within = _applied(head, reader.scripted(inside, bracket))
         raise either(within, reader.scripted(node, bracket), bracket.place)
     runs_on = following and following[0].kind not in ("FUNCTION", "OPERATOR", "TIMES", "SLASH")
-    if runs_on and (bracket.text == "|" or (head.text == "ln" and following[0].is_bracket("([{"))):
+    if runs_on and (bracket.text == "|" or _could_run_on(reader, head, inside, following[0])):
         rest = reader.product(following)
         within = _applied(head, multiply([inside, rest]))
         raise either(within, multiply([node, rest]), following[0].place)
     return node
+
+
+def _could_run_on(reader: "Reader", head: Item, inside: Node, following: Item) -> bool:
+    """As ln(p)(q) could, and sin(n + 1)θ, where the bracket may be a multiple of the angle."""
+    if head.text == "ln":
+        return following.is_bracket("([{")
+    is_angle = (following.is_name and following.text != "e") or following.text == "frac"
+    is_multiple = isinstance(inside, syntax.Add) and not varies(inside, reader.names)
+    return head.text in _OF_ANGLES and is_multiple and is_angle and not following.spaced
+
+
+def _could_end_early(reader: "Reader", head: Item, items: Items, product: syntax.Multiply) -> bool:
+    """Whether the later factors look like factors of the function's value, as in cos u u_x."""
+    if head.text in _OF_ONE_FACTOR or any(item.kind == "TIMES" or item.spaced for item in items):
+        return True
+    parts = (part for factor in product.factors[1:] for part in syntax.walk(factor))
+    called = {part.function.name for part in parts if isinstance(part, Call)} & _NO_PLAIN_FACTORS
+    if head.text not in _OF_ANGLES:
+        return bool(called - {"exp", "abs"})
+    moving = [varies(factor, reader.names) for factor in product.factors]
+    is_named = any(syntax.free_names(product.factors[0]))
+    is_sum = isinstance(product.factors[-1], syntax.Add) and not moving[-1]
+    return bool(called - {"abs"}) or any(moving[:-1]) or (is_named and is_sum)
 
 
 def _unbracketed(reader: "Reader", items: Items, at: int) -> Step:
@@ -102,11 +130,13 @@ def _unbracketed(reader: "Reader", items: Items, at: int) -> Step:
     ):
         end -= 1
     argument = reader.product(items[at + 1 : end] or items[at + 1 :])
-    if head.text in _OF_ONE_FACTOR and isinstance(argument, syntax.Multiply) and end > at + 2:
-        first, *others = argument.factors
-        raise either(
-            _applied(head, argument), multiply([_applied(head, first), *others]), head.place
-        )
+    parts = loose_end(argument) if items[at + 1].kind == "OPERATOR" else None
+    if isinstance(argument, syntax.Multiply) and end > at + 2:
+        ends_early = _could_end_early(reader, head, items[at + 2 : end], argument)
+        parts = (argument.factors[0], multiply(argument.factors[1:])) if ends_early else parts
+    if parts:
+        short = multiply([_applied(head, parts[0]), parts[1]])
+        raise either(_applied(head, argument), short, head.place)
     kinds = [item.kind for item in items[end : end + 2]]
     if kinds[:1] in (["OPERATOR"], ["SLASH"]) and kinds != ["SLASH", "FUNCTION"]:
         rest = reader.rest(items[end:])

@@ -40,7 +40,9 @@ def matrix_of(grid: Grid, operator: str, place: Place) -> Node:
         except (ReadError, _NoPatternError):
             continue
         height, width = (height or width, width or height) if operator else (height, width)
-        if height is not None and width is not None:
+        if height is None or width is None:
+            continue
+        if {i.name, j.name}.isdisjoint({*height.slopes, *width.slopes}):
             spans = (
                 Range(at.name, ONE, n.tree(), place=place) for at, n in ((i, height), (j, width))
             )

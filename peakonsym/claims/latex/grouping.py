@@ -52,7 +52,8 @@ def _merged(inner: Item, outer: Item) -> Item | None:
         inner.upper and (outer.upper or outer.dots or outer.factorial)
     ):
         return None
-    if inner.factorial:
+    letters = {part.text for part in run_of(outer.lower)}
+    if inner.factorial or (inner.upper and letters and letters <= {"x", "t"}):  # as in {u^2}_x
         return None
     lower, upper = inner.lower or outer.lower, inner.upper or outer.upper
     dots, primed = inner.dots + outer.dots, inner.primed or outer.primed

@@ -32,6 +32,7 @@ class Item:
     primed: bool = False
     factorial: bool = False
     tree: Node | None = None
+    spaced: bool = False
 
     @property
     def is_bare(self) -> bool:
@@ -168,7 +169,7 @@ class _Builder(Transformer[Token, Any]):
         return mark.value, _contents(group) if group else None
 
     def item(self, core: Item | Token, *scripts: tuple[Lexeme, Text | None]) -> Item:
-        item = core if isinstance(core, Item) else Item(*core.value)
+        item = core if isinstance(core, Item) else _item(core)
         for mark, text in scripts:
             taken = {"_": item.lower, "^": item.upper, "'": item.upper, "!": item.upper}[mark.text]
             if taken or item.factorial:
@@ -183,7 +184,7 @@ class _Builder(Transformer[Token, Any]):
         return item
 
     def bracket(self, opener: Token, text: Text, closer: Token) -> Item:
-        return replace(Item(*opener.value), parts=(text,))
+        return replace(_item(opener), parts=(text,))
 
     def over(self, opener: Token, top: Text, over: Token, bottom: Text, closer: Token) -> Item:
         name = "frac" if over.value.text == "\\over" else "binomial"
@@ -191,14 +192,19 @@ class _Builder(Transformer[Token, Any]):
         return self.bracket(opener, as_text([fraction]), closer)
 
     def command(self, name: Token, *groups: Item) -> Item:
-        return replace(Item(*name.value), parts=tuple(map(_contents, groups)))
+        return replace(_item(name), parts=tuple(map(_contents, groups)))
 
     def grid(self, begin: Token, *parts: Any) -> Item:
         rows = tuple(row for row in parts if not isinstance(row, Token))
-        return replace(Item(*begin.value), rows=rows)
+        return replace(_item(begin), rows=rows)
 
     def row(self, *parts: Any) -> tuple[Sum, ...]:
         return parts[::2]
+
+
+def _item(token: Token) -> Item:
+    kind, text, place, spaced = token.value
+    return Item(kind, text, place, spaced=spaced)
 
 
 def _contents(group: Item) -> Text:

@@ -15,14 +15,20 @@ _LENGTH = re.compile(r"[-+ ]*([0-9.]+ *[a-z]{2}|[0-9.]*\\[a-z]+)")
 _SKIP = re.compile(r"([-+]?(?:[0-9]{1,9}\.?[0-9]*|\.[0-9]+)) *([a-z]{2})")
 _JUSTIFICATION = re.compile(r"\(?(by|using)[ \\][^$=]*")  # as in \text{by \eqref{lemma}}
 _BETWEEN_FORMULAS = ("LABEL", "TAG", "NEWLINE", "QUAD", "STOP", "COMMA", "TAB")
+_RELATIONS = {text for text, (kind, _) in commands.SIMPLE.items() if kind == "RELATION"}
+_UNSEEN = {"{", "}", "$", "\\substack", *commands.IGNORED, *commands.TRANSPARENT, *commands.TEXT}
 
 
 class Lexeme(NamedTuple):
-    """`kind` is a terminal of the grammar, or a mark that `splitting` removes."""
+    """`kind` is a terminal of the grammar, or a mark that `splitting` removes.
+
+    `spaced` says that a visible space, such as a thin one, stands before it.
+    """
 
     kind: str
     text: str
     place: Place
+    spaced: bool = False
 
 
 def lexemes(tokens: Iterable[Token]) -> list[Lexeme]:
@@ -46,7 +52,7 @@ class _Lexer:
             self._read_one(token, stream)
 
     def _emit(self, kind: str, text: str, token: Token) -> None:
-        self.output.append(Lexeme(kind, text, token.place))
+        self.output.append(Lexeme(kind, text, token.place, self._width > 0))
         self._width = 0.0
 
     def _space(self, width: float, token: Token) -> None:
@@ -154,9 +160,7 @@ class _Lexer:
         self._emit("RBRACE", "}", first)
 
     def _script(self, token: Token, stream: Stream) -> None:
-        if token.text == "_" and self.output and self.output[-1].text == "|":
-            message = "cannot read a bar with a subscript; write a value at t = 0 as f(0)"
-            raise ReadError(message, token.place)
+        is_on_bar = token.text == "_" and self.output and self.output[-1].text == "|"
         outer, self._in_script = self._in_script, True
         self._emit("SCRIPT", token.text, token)
         start = len(self.output)
@@ -166,6 +170,12 @@ class _Lexer:
             self._argument(token, stream)
         self._in_script = outer
         inside = self.output[start + 1 : -1]
+        has_limits = {"COMMA", "RELATION"} <= {each.kind for each in inside}  # of a determinant
+        if is_on_bar and not has_limits:
+            message = "cannot read a bar with a subscript; write a value at t = 0 as f(0)"
+            raise ReadError(message, token.place)
+        if [each.text for each in (*inside[1:3], *inside[-1:])] == ["(", "≠", ")"]:  # j(≠ i)
+            self.output[start + 1 : -1] = [inside[0], *inside[2:-1]]
         if [lexeme.kind for lexeme in inside] == ["FUNCTION"]:  # as in t_{\max}
             self.output[start + 1] = inside[0]._replace(kind="WORD")
         if token.text == "^" and {lexeme.kind for lexeme in inside} == {"PRIME"}:
@@ -211,12 +221,24 @@ class _Lexer:
     def _decorated(self, token: Token, stream: Stream) -> None:
         start = len(self.output)
         self._argument(token, stream)
-        _, *inside, _ = self.output[start:]
-        kinds = [lexeme.kind for lexeme in inside]
+        opener, *inside, _ = self.output[start:]
+        kinds, texts = [each.kind for each in inside], [each.text for each in inside]
+        follows_equals = [each.text for each in self.output[start - 1 : start]] == ["="]
+        if token.text == "\\overline" and follows_equals and kinds.count("COMMA") == 1:
+            at = kinds.index("COMMA")  # k = 1, N under a line is k = 1, ..., N
+            dots = Lexeme("DOTS", "...", token.place)
+            self.output[start:] = [*inside[: at + 1], dots, *inside[at:]]
+            return
+        if texts == ["0"] and commands.DECORATIONS[token.text] in ("bf", "vec"):
+            self.output[start:] = inside
+            return
+        if "^" in texts[1:2] and token.text in commands.WIDE_DECORATIONS:
+            readings = f"{token.text} of a power", f"a power of {token.text} {texts[0]}"
+            raise ambiguous(*readings, "Put the mark on the letter alone.", token.place)
         if kinds[:2] not in (["NAME"], ["NAME", "SCRIPT"]) or kinds[1:].count("SCRIPT") > 1:
             raise ReadError(f"{token.text} can only be read on one letter", token.place)
         name = inside[0].text + commands.DECORATIONS[token.text]
-        self.output[start:] = [Lexeme("NAME", name, token.place), *inside[1:]]
+        self.output[start:] = [Lexeme("NAME", name, token.place, opener.spaced), *inside[1:]]
 
     def _word(self, token: Token, contents: Sequence[Token]) -> None:
         """Upright letters are a function, a differential, words between formulas, or a name."""
@@ -324,18 +346,25 @@ class _Lexer:
 
     def _stacked(self, token: Token, stream: Stream) -> None:
         """A note on an equals sign is a reason. On anything else it may change the meaning."""
-        _, base = stream.argument(token), stream.argument(token)
+        note, base = stream.argument(token), stream.argument(token)
+        if any(part.text in _RELATIONS for part in note):
+            readings = "an equality under the condition in the note", "one that always holds"
+            raise ambiguous(*readings, "Put a condition beside the formula.", token.place)
         if commands.SIMPLE.get(spelling(base)) != ("RELATION", "="):
             raise ReadError(f"{token.text} can only be read on an equals sign", token.place)
         self.read(base)
 
     def _braced_part(self, token: Token, stream: Stream) -> None:
-        """With a note that starts with =, the part is also the left side of an equality."""
+        """With a note that starts with a sign such as =, the part is also a left side."""
         start = len(self.output)
         self._group(token, stream.argument(token))
         if stream.accept("_" if token.text == "\\underbrace" else "^"):
             note = stream.argument(token)
-            if spelling(part for part in note if part.text not in commands.IGNORED)[:1] == "=":
+            relates = [part.text in _RELATIONS for part in note if part.text not in _UNSEEN]
+            if any(relates) and not relates[0]:
+                message = f"a note on {token.text} can state a relation only as in _{{= 0}}"
+                raise ReadError(message, token.place)
+            if any(relates):
                 end = len(self.output)
                 self.read(note)
                 self.asides += [Lexeme("STOP", "", token.place), *self.output[start:]]

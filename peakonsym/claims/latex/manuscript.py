@@ -37,7 +37,12 @@ def read_latex(text: str, path: Path = Path("manuscript.tex")) -> Manuscript:
 def formulas_of(found: Found) -> list[Formula]:
     if found.error:
         raise found.error
-    return split_display(found.environment, match_brackets(lexemes(found.tokens)), found.label)
+    formulas = split_display(found.environment, match_brackets(lexemes(found.tokens)), found.label)
+    for first in (formula.lexemes[0] for formula in formulas):
+        if first[:2] == ("SIGN", "+"):
+            message = "this continues a sum that has ended; only a relation sign can do that"
+            raise ReadError(message, first.place)
+    return formulas
 
 
 class _ManuscriptReader:

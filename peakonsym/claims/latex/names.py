@@ -9,11 +9,12 @@ from peakonsym.claims.latex.layout import Item, Text, as_text, run_of
 from peakonsym.claims.places import ReadError, ambiguous
 from peakonsym.claims.records import Key
 from peakonsym.claims.scope import Namespace
-from peakonsym.claims.syntax import Node, Relation, walk
+from peakonsym.claims.syntax import Node, Range, Relation, walk
 
 INTEGERS = ("i", "j", "k", "n")  # letters that are taken for integers wherever they have a range
 _OWN_LABEL = "^"  # ends the name of an author's S^{(n)}, which is unrelated to S_n
 _FREED = "′"  # ends a built-in name that `rename` has left to the author
+_INDEX_ADVICE = "Put commas between indices, or \\cdot in a product."
 
 
 class Form(NamedTuple):
@@ -66,6 +67,7 @@ class Names:
         }
         self.timed: set[str] = set()  # the defined names that depend on time
         self.indices: set[str] = set()  # the letters that the scope comment gives a range
+        self.ranges: dict[str, Range] = {}  # and those ranges
         self.functions: dict[Key, tuple[str, ...]] = {}  # each with the names of its arguments
         self.of_lists: dict[Key, ListFunction] = {}
         self.written_with: dict[Key, tuple[Node, ...]] = {}  # as H(q_1, ..., q_N) is
@@ -309,6 +311,11 @@ def _fits(script: Text, count: int) -> bool:
 
 def _split(script: Text, counts: set[int], owner: Item) -> Sequence[Text]:
     """Indices are separated by commas, or are one character each."""
+    if len(script) == 1 and len(terms := script[0].sums[0]) > 1:
+        for term in (term for term in terms if _natural_count(as_text(term.items)) > 1):
+            written = "".join(item.text for item in term.items)
+            readings = f"one index with the product {written}", f"two that meet at {written}"
+            raise ambiguous(*readings, _INDEX_ADVICE, owner.place)
     if len(script) > 1 or len(characters := _characters(script)) < 2:
         return [(chain,) for chain in script]
     apart = len(characters) in counts
@@ -316,7 +323,5 @@ def _split(script: Text, counts: set[int], owner: Item) -> Sequence[Text]:
         texts = [character.text for character in characters]
         whole = ("" if is_number(script) else "*").join(texts)
         readings = f"{owner.text}[{whole}]", f"{owner.text}[{', '.join(texts)}]"
-        raise ambiguous(
-            *readings, "Put commas between indices, or \\cdot in a product.", owner.place
-        )
+        raise ambiguous(*readings, _INDEX_ADVICE, owner.place)
     return [as_text([character]) for character in characters] if apart else [script]

@@ -136,6 +136,9 @@ def _steps(places: Sequence[Values], gap: int, place: Place) -> tuple[list[Fract
     ]
     if any(len(steps) > 1 or 0 in steps for steps in seen):
         raise unclear(place, "the terms shown do not change by a fixed step")
+    if not seen[0] and all(map(_could_rise, places)):
+        readings = "steps down to the last term", "steps up to it"
+        raise ambiguous(*readings, "Show the second term before the ellipsis.", place)
     last = totals[0] * (1 / min(seen[0])) if seen[0] else _shortest(totals, place)
     if not last.terms or any(value.denominator != 1 for _, value in last.terms):
         raise unclear(place, "its steps do not lead to the last term")
@@ -149,6 +152,13 @@ def _steps(places: Sequence[Values], gap: int, place: Place) -> tuple[list[Fract
     return steps, last
 
 
+def _could_rise(values: Values) -> bool:
+    """k, ..., 1 can only fall, but k, ..., 3 rises for a small k."""
+    slopes = (values[-1] - values[0]).slopes
+    falls = bool(slopes) and max(slopes.values()) < 0
+    return falls and "N" not in slopes and values[-1].constant > 1
+
+
 def _shortest(totals: Sequence[Linear], place: Place) -> Linear:
     """The number of steps, from the change of each place between the first term and the last."""
     total = min(totals, key=lambda form: sum(abs(value) for _, value in form.terms))
@@ -160,6 +170,7 @@ def _shortest(totals: Sequence[Linear], place: Place) -> Linear:
         raise ambiguous("steps of 1", f"steps of {common}", advice, place)
     slopes = total.slopes
     up_to_n = len(slopes) == 2 and "N" in slopes and sum(slopes.values()) == 0
+    up_to_n &= any(letter.islower() for letter in slopes)  # an index, and no second size
     signs = {slopes["N"] > 0} if up_to_n else {value > 0 for value in slopes.values()}
     if len(signs) > 1:
         change = show(total.tree())

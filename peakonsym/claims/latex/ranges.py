@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import pairwise
 
 from peakonsym.claims import syntax
 from peakonsym.claims.latex.layout import Chain, Sum, Text, run_of
-from peakonsym.claims.latex.trees import ONE
-from peakonsym.claims.places import Place, ReadError
+from peakonsym.claims.latex.trees import ONE, Linear
+from peakonsym.claims.places import Place, ReadError, ambiguous
+from peakonsym.claims.printing import show
 from peakonsym.claims.syntax import Name, Node, Range
 
 Read = Callable[[Sum], Node]
@@ -70,41 +70,84 @@ def _counted(chains: Sequence[Chain], high: Node | None, read: Read) -> list[Ran
         return []
     at = signs.index("=")
     low, rest = read(chains[at].sums[1]), chains[at + 1 :]
-    if high is None and len(rest) in (2, 3) and is_dots(rest[-2]):
-        high = read(rest[-1].sums[0])
-        step = 0 if len(rest) == 2 else _step(low, read(rest[0].sums[0]))
-        if step not in (0, 1, -1):
+    if high is None and rest:
+        values = [low, *(None if is_dots(chain) else read(chain.sums[0]) for chain in rest)]
+        if (ends := ends_of(values)) is None:
             return []
-        if step == -1 or (step == 0 and _descends(low, high)):
-            low, high = high, low
-    elif high is None and rest and not any(map(is_dots, rest)):
-        values = [low, *(read(chain.sums[0]) for chain in rest)]
-        if any(_step(*pair) != 1 for pair in pairwise(values)):
-            return []
-        high = values[-1]
+        low, high = ends
     elif high is None or rest:
         return []
+    elif _counts_down(low, high):
+        readings = "an empty range", f"one that runs from {show(low)} down to {show(high)}"
+        raise ambiguous(*readings, "Write the smaller limit below.", chains[at].place)
     indices = [chain.sums[0] for chain in chains[: at + 1]]
     return [Range(index_letter(index, read), low, high, place=index[0].place) for index in indices]
 
 
-def _step(first: Node, second: Node) -> Fraction | None:
-    """The difference between two neighbours in a list, if it is plainly a number other than 0."""
-    match first, second:
-        case syntax.Number(low), syntax.Number(high):
-            return high - low or None
-        case _, syntax.Add((base, syntax.Number(step))) if base == first:
-            return step or None
-        case _, syntax.Add((base, syntax.Negative(syntax.Number(step)))) if base == first:
-            return -step or None
-    return None
+def ends_of(values: Sequence[Node | None]) -> tuple[Node, Node] | None:
+    """The least and the greatest in a list of consecutive integers, where None is an ellipsis."""
+    first, last = values[0], values[-1]
+    if first is None or last is None or values.count(None) > 1:
+        return None
+    steps = _steps(values)
+    if not steps and len(values) > 1:
+        steps = {-1 if _descends(first, last) else 1}
+    if steps == {-1} and None in values:
+        return last, first
+    return (first, last) if steps <= {1} else None
+
+
+def rises_from(chains: Sequence[Chain], read: Read) -> Node | None:
+    """The first value of `n = 0, 1, ...`, unless the values shown do not rise by 1."""
+    if any(map(is_dots, chains[:-1])):
+        return None
+    values = [read(chain.sums[-1]) for chain in chains[:-1]]
+    return values[0] if _steps(values) <= {1} else None
+
+
+def _steps(values: Sequence[Node | None]) -> set[int]:
+    """The differences between neighbours. Any that is not plainly 1 or -1 counts as 0."""
+    found = set()
+    for first, second in pairwise(values):
+        if first is not None and second is not None:
+            change = _change(first, second)
+            found.add(next((step for step in (1, -1) if change == Linear() + step), 0))
+    return found
+
+
+def _change(first: Node, last: Node) -> Linear | None:
+    start, end = Linear.of(first), Linear.of(last)
+    return None if start is None or end is None else end - start
 
 
 def _descends(first: Node, last: Node) -> bool:
-    """As `N, ..., 1` and `3, ..., 1` do."""
-    if isinstance(first, syntax.Number) and isinstance(last, syntax.Number):
-        return first.value > last.value
-    return isinstance(last, syntax.Number) and syntax.mentions(first, "N")
+    """As `N, ..., 1`, `k, ..., 0` and `3, ..., 1` do. `k, ..., 3` might go either way."""
+    if isinstance(last, syntax.Number) and syntax.mentions(first, "N"):
+        return True
+    change, end = _change(first, last), Linear.of(last)
+    if change is None or end is None:
+        return False
+    if change.is_constant:
+        return change.constant < 0
+    falls = max(change.slopes.values()) < 0
+    if falls and end.constant < 2:
+        return True
+    if falls or change.slopes.get("N", 0) < 0:
+        up, down = (f"from {show(first)} {way} to {show(last)}" for way in ("up", "down"))
+        raise ambiguous(up, down, "Show the second value before the ellipsis.", first.place)
+    return False
+
+
+def _counts_down(low: Node, high: Node) -> bool:
+    """Whether the limits of a sum or a product are such as N and 1, which no rising range has."""
+    start, end = Linear.of(low), Linear.of(high)
+    if start is None or end is None:
+        return False
+    if start.is_constant and end.is_constant:
+        return start.constant > end.constant and start.constant > 1
+    if start.slopes == {"N": 1} and start.constant <= 0 and "N" not in end.slopes:
+        return all(letter.islower() and slope == 1 for letter, slope in end.slopes.items())
+    return end.is_constant and end.constant < 2 and min(start.slopes.values()) > 0
 
 
 def _between(chain: Chain, read: Read) -> list[Range]:

@@ -8,7 +8,7 @@ from peakonsym.claims import syntax
 from peakonsym.claims.latex import subsets, trees
 from peakonsym.claims.latex.layout import Chain, Item, Items, Step, Sum, letters_in, lone_item
 from peakonsym.claims.latex.ranges import exclude, read_ranges
-from peakonsym.claims.latex.trees import either
+from peakonsym.claims.latex.trees import Linear, either
 from peakonsym.claims.places import ReadError, ambiguous
 from peakonsym.claims.printing import show
 from peakonsym.claims.records import key_of
@@ -31,6 +31,8 @@ def read_series(reader: "Reader", items: Items, at: int) -> Step:
         body = subsets.over_members(body, *tuples)
     elif head.lower and not head.upper and _has_no_limits(head.lower):
         _check_finite(reader, head, spans, body)
+        _check_extent(reader, head, spans, body)
+    _check_pools(reader, head, spans, body)
     whole = Indexed(head.text, body, tuple(spans), place=head.place)
     if head.text == "sum" or not isinstance(body, syntax.Multiply) or len(rest) == 1:
         return whole, len(items)
@@ -71,6 +73,75 @@ def _check_finite(reader: "Reader", head: Item, spans: Sequence[Span], body: Nod
         if span.index not in numbered and not is_unused:
             readings = f"{span.index} up to {show(span.high)}", f"{span.index} with no end"
             raise ambiguous(*readings, "Write the upper limit.", head.place)
+
+
+def _check_extent(reader: "Reader", head: Item, spans: Sequence[Span], body: Node) -> None:
+    """A sum with no limits must not leave out members that the comments give, such as a c_0.
+
+    A range for its index in the scope comment goes before the declarations.
+    """
+    names, top = reader.names, reader.last_index
+    limits = [lone_item(total) for chain in head.lower or () for total in chain.sums]
+    has_low = any(item and item.kind == "NUMBER" for item in limits)
+    for span in (span for span in spans if isinstance(span, Range)):
+        declared = _extents(reader, body, {span.index})
+        for given in [names.ranges[span.index]] if span.index in names.ranges else declared:
+            below = span.low == trees.ONE and not has_low and _exceeds(trees.ONE, given.low)
+            above = span.high == top == Name("N") and _exceeds(given.high, top)
+            if below or above:
+                wider = f"{span.index} = {show(given.low)}..{show(given.high)}"
+                advice = f"Write the limits, or put {span.index}=1..N in the scope comment."
+                raise ambiguous(f"{span.index} = 1..N", wider, advice, head.place)
+
+
+def _check_pools(reader: "Reader", head: Item, spans: Sequence[Span], body: Node) -> None:
+    """Nor must subsets, where the limits do not say from which set they are taken."""
+    everything = syntax.Interval(trees.ONE, Name("N"))
+    sets = {s.index for s in spans if isinstance(s, syntax.Subsets) and s.pool == everything}
+    if not sets or "N" in letters_in([head]):
+        return
+    inner = (part for part in syntax.walk(body) if isinstance(part, syntax.Members))
+    for given in _extents(reader, body, sets.union(*(each.indices for each in inner))):
+        if _exceeds(trees.ONE, given.low) or _exceeds(given.high, everything.high):
+            wider = f"subsets of {show(given.low)}..{show(given.high)}"
+            raise ambiguous("subsets of 1..N", wider, "Write the set.", head.place)
+
+
+def _extents(reader: "Reader", body: Node, indices: set[str]) -> list[syntax.Interval]:
+    """The declared ranges of the subscripts in which one of the indices stands alone."""
+    return [
+        extent
+        for member in syntax.walk(body)
+        if isinstance(member, Name) and member.indices
+        for declared in reader.names.scope.setting.symbols
+        if declared.key == key_of(member)
+        for index, extent in zip(member.indices, declared.extents, strict=True)
+        if isinstance(index, Name) and index.name in indices
+    ]
+
+
+def _exceeds(first: Node, second: Node) -> bool:
+    """Whether an index is plainly greater than another, for a large N."""
+    one, other = Linear.of(first), Linear.of(second)
+    if one is None or other is None:
+        return False
+    return ((one - other).slopes.get("N", 0), (one - other).constant) > (0, 0)
+
+
+def loose_end(node: Node) -> tuple[Node, Node] | None:
+    """A sum without its last factor, and that factor, if it does not have the sum's index.
+
+    That matters only where something acts on the sum, as a slash or a derivative does.
+    """
+    if isinstance(node, syntax.Multiply) and isinstance(node.factors[0], Indexed):
+        return node.factors[0], multiply(node.factors[1:])
+    if not isinstance(node, Indexed) or not isinstance(node.body, syntax.Multiply):
+        return None
+    *first, last = node.body.factors
+    indices = {index for span in node.ranges for index in span.indices}
+    if indices & {name.name for name in syntax.free_names(last) if _is_index(name, node.ranges)}:
+        return None
+    return replace(node, body=multiply(first)), last
 
 
 def _is_index(name: Name, spans: Sequence[Span]) -> bool:
@@ -126,26 +197,40 @@ def _up_to(reader: "Reader", chains: Sequence[Chain], top: Node, in_body: set[st
     """Letters with no limits run from 1. One that has a value outside the sum keeps that value."""
     place = chains[0].place
     written = list(dict.fromkeys(filter(None, (_letter(s) for c in chains for s in c.sums))))
-    links = [link for chain in chains for link in _ascending(chain)]
+    if any(chain.signs.count("≠") > 1 for chain in chains):
+        readings = "indices that all differ", "indices that differ from their neighbours"
+        raise ambiguous(*readings, "Write each condition.", place)
+    links = [link for chain in _shared(chains) for link in _ascending(chain)]
     if not links:
         summed = written if all(map(_letter, (chain.sums[0] for chain in chains))) else []
     else:
         summed = _summed(reader, chains, written, in_body)
-        links += [
-            replace(links[0], sums=(links[0].sums[0], chain.sums[0]))
-            for chain in chains[1:]
-            if not chain.relations
-            and links[0].signs == "≠"
-            and _letter(chain.sums[0]) not in summed
-        ]
-    if not summed or (not chains[0].relations and links and len(links) != len(summed) - 1):
+        lone = (chain.sums[0] for chain in chains if not chain.relations)
+        others = [total for total in lone if _letter(total) not in summed]  # the n of j ≠ k, n
+        if others and (len(links) > 1 or links[0].signs != "≠" or not chains[0].relations):
+            summed = []
+        links += [replace(links[0], sums=(links[0].sums[0], total)) for total in others]
+    if not summed:
         raise ReadError("cannot read these limits; write them as _{i=1}^{N}", place)
     if any(chain.signs[:1] in (">", "≥") for chain in chains):
         summed.reverse()
     ranges = [Range(index, trees.ONE, top, place=place) for index in summed]
     for link in links:
-        (exclude if link.signs == "≠" else _narrow)(ranges, link, reader.sum)
+        if link.signs == "≠":
+            exclude(ranges, link, reader.sum)
+        else:
+            _narrow(ranges, link, reader.sum, top)
     return ranges
+
+
+def _shared(chains: Sequence[Chain]) -> list[Chain]:
+    """In i, j < k the bound is on both letters. In i, j ≠ i it is on the second."""
+    at = next((at for at, chain in enumerate(chains) if chain.relations), 0)
+    bounded, leading = chains[at], [chain.sums[0] for chain in chains[:at]]
+    bounds = letters_in([item for total in bounded.sums[1:] for t in total for item in t.items])
+    if not bounds.isdisjoint(map(_letter, leading)):
+        return list(chains)
+    return [*(replace(bounded, sums=(each, *bounded.sums[1:])) for each in leading), *chains[at:]]
 
 
 def _summed(
@@ -182,7 +267,7 @@ def _ascending(chain: Chain) -> list[Chain]:
     return links
 
 
-def _narrow(ranges: list[Range], link: Chain, read: Callable[[Sum], Node]) -> None:
+def _narrow(ranges: list[Range], link: Chain, read: Callable[[Sum], Node], top: Node) -> None:
     """An inequality moves an end of the innermost index that is one of its sides."""
     low, high = map(read, link.sums)
     gap = int(link.signs == "<")
@@ -190,7 +275,7 @@ def _narrow(ranges: list[Range], link: Chain, read: Callable[[Sum], Node]) -> No
         if Name(span.index) == high and span.low == trees.ONE:
             ranges[at] = replace(span, low=trees.shifted(low, gap))
             return
-        if Name(span.index) == low and span.high == ranges[0].high:
+        if Name(span.index) == low and span.high == top:
             ranges[at] = replace(span, high=trees.shifted(high, -gap))
             return
         if Name(span.index) in (low, high):

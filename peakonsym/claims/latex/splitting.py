@@ -24,6 +24,7 @@ class _Piece:
     line: int  # also counts the rows of inner blocks
     one_formula: bool  # it is in a multline, where a line break never starts a formula
     lexemes: list[Lexeme] = field(default_factory=list)
+    column: int = 0  # the number of alignment tabs before it on its line
 
     @property
     def kind(self) -> str:
@@ -35,13 +36,14 @@ class Formula:
     """`labels` has the label that goes with each relation sign.
 
     `word` is the "for", "if" or "or" that introduces the formula, and `lines` has the first and the
-    last printed line that it stands on.
+    last printed line that it stands on. A conclusion follows a word such as "hence".
     """
 
     lexemes: list[Lexeme]
     labels: list[str]
     word: str = ""
     lines: tuple[int, int] = (0, 0)
+    is_conclusion: bool = False
 
 
 def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> list[Formula]:
@@ -51,13 +53,30 @@ def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> li
         rows = [part.row for part in parts if part.kind == "RELATION"]
         nearby = [labels[part.row] for part in parts if part.row in labels]
         own = [labels.get(row, [*nearby, label][0]) for row in rows]
-        return Formula(_joined(parts), own, word, (parts[0].line, parts[-1].line))
+        lines = parts[0].line, parts[-1].line
+        return Formula(_joined(parts), own, "" if word == "so" else word, lines, word == "so")
 
-    return [
-        formula(parts, "" if at else word)
+    found = [
+        (parts, "" if at else word)
         for word, sentence in _sentences(pieces)
         for at, parts in enumerate(_formulas(sentence))
     ]
+    _check_columns([parts for parts, _ in found])
+    return [formula(parts, word) for parts, word in found]
+
+
+def _check_columns(formulas: Sequence[Sequence[_Piece]]) -> None:
+    """A sign that starts its cell continues the sign above it, which must be in its formula."""
+    above: dict[int, tuple[int, int]] = {}  # in each column, the last sign's formula and line
+    for number, parts in enumerate(formulas):
+        for sign in (part for part in parts if part.kind == "RELATION" and "TAB" in part.gap):
+            owner, line = above.get(sign.column, (number, 0))
+            starts_cell = "NEWLINE" in sign.gap or sign.gap.count("TAB") > 1
+            if starts_cell and owner != number and parts[0].line <= line:
+                readings = "the formula above it, continued", "the formula before it, continued"
+                advice = "Give each continued formula rows of its own."
+                raise ambiguous(*readings, advice, sign.lexemes[0].place)
+            above[sign.column] = number, sign.line
 
 
 def _without_brackets_on_ranges(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
@@ -81,6 +100,7 @@ def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], 
     pieces: list[_Piece] = []
     labels: dict[int, str] = {}
     blocks, gap, row, line, depth, alone = [environment], ["NEWLINE"], 0, 0, 0, False
+    column = 0
     for lexeme in lexemes:
         kind = lexeme.kind
         if kind == "LABEL" or (kind == "TAG" and row not in labels):
@@ -89,8 +109,10 @@ def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], 
             if lexeme.text not in "{}":
                 blocks = blocks[:-1] if blocks[1:][-1:] == [lexeme.text] else [*blocks, lexeme.text]
                 gap.append("NEWLINE")
+                column = 0
         elif kind in BREAKS and depth == 0:
             gap.append(kind)
+            column = 0 if kind == "NEWLINE" else column + (kind == "TAB")
             row += kind == "NEWLINE" and len(blocks) == 1 and environment in _ROWS_ARE_LABELLED
         elif kind != "TAG":
             separates = depth == 0 and kind in ("RELATION", "COMMA", "STOP")
@@ -100,7 +122,7 @@ def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], 
                     pieces.append(_Piece([], row, line, False, stop))
                 line += "NEWLINE" in gap
                 one_formula = blocks[-1] in ("multline", "multlined", "dmath")
-                pieces.append(_Piece(gap, row, line, one_formula))
+                pieces.append(_Piece(gap, row, line, one_formula, column=column))
             pieces[-1].lexemes.append(lexeme)
             gap, alone = [], separates
             depth += (kind in OPENERS) - (kind in CLOSERS)
@@ -114,7 +136,7 @@ def _ends_a_formula(pieces: Sequence[_Piece]) -> bool:
 def _sentences(pieces: Sequence[_Piece]) -> Iterator[tuple[str, list[_Piece]]]:
     """Split at punctuation, except before a relation sign and inside `i, j = 1, ..., N`.
 
-    Each sentence comes with the word that introduces it, if that is "for", "if" or "or".
+    Each sentence comes with the word that introduces it, if that is "for", "if", "or" or "so".
     """
     kinds = [piece.kind for piece in pieces]
     listed = {at for at, kind in enumerate(kinds) if kind == "COMMA" and _in_list(pieces, at)}
@@ -124,7 +146,7 @@ def _sentences(pieces: Sequence[_Piece]) -> Iterator[tuple[str, list[_Piece]]]:
         if piece.kind not in ("COMMA", "STOP") or (piece.kind == "COMMA" and at in listed):
             sentence.append(piece)
             continue
-        introduces = piece.lexemes[0].text in ("for", "if", "or")
+        introduces = piece.lexemes[0].text in ("for", "if", "or", "so")
         if sentence and (introduces or kinds[at + 1 : at + 2] != ["RELATION"]):
             yield word, sentence
             word, sentence = "", []
@@ -146,6 +168,8 @@ def _in_list(pieces: Sequence[_Piece], comma: int) -> bool:
         return True
     if kind(1) == "NUMBER" and kind(2) in ("COMMA", "STOP"):
         return True
+    if (kind(-3), kind(-2), kind(1), kind(2)) == ("DOTS", "COMMA", "NAME", "STOP"):
+        return not pieces[comma + 1].gap  # as in 1, ..., N - 1, N
     bounded = kind(-2) == "RELATION" and pieces[comma - 2].lexemes[0].text in "<≤"
     opens = kind(-2) in ("COMMA", "STOP") or (bounded and kind(-4) in ("COMMA", "STOP"))
     return is_letter(-1) and is_letter(1) and opens and not (bounded and pieces[comma + 1].gap)
@@ -209,8 +233,6 @@ def _joined(pieces: Sequence[_Piece]) -> list[Lexeme]:
     lexemes = list(pieces[0].lexemes)
     for piece in pieces[1:]:
         last, first, broken = lexemes[-1], piece.lexemes[0], "NEWLINE" in piece.gap
-        if broken and last[:2] == first[:2] == ("SIGN", "-"):
-            raise ambiguous("... - ...", "... - (-...)", "Write the sign once.", first.place)
         if piece.gap and not broken and last.kind in OPERAND_ENDS and first.kind in OPERAND_STARTS:
             advice = "Write \\cdot for a product, or a comma between formulas."
             raise ambiguous(

@@ -71,6 +71,8 @@ def _comments(unknown: list[Key], usage: Usage) -> tuple[bool, str]:
     if applied := [*kinds.get("definition", ()), *kinds.get("factor", ())]:
         letters = ", ".join(dict.fromkeys(key[0] for key in applied))
         needs.append(f"a meaning for {letters}, before a bracket")
+    if matrices := [key[0] for key in kinds.get("matrix", ()) if key != ("T", 0)]:
+        needs.append(f"{', '.join(matrices)} defined by entries")
     if "reals" in kinds:
         letters = ", ".join(map(declaration, kinds["reals"]))
         needs.append(f"{letters} defined, or under `functions:` or, if constant, `reals:`")

@@ -60,8 +60,10 @@ class StatementReader:
     def read(self, formulas: Sequence[Formula], display: Display) -> list[Statement]:
         """A displayed range goes with the statements before it, or else with those after it.
 
-        It reaches past its own statements only if the scope has no range for its index. A condition
-        goes with the statements before it on its line, or with all of them if it has its own line.
+        It reaches past its own statements only if the scope has no range for its index. If it has
+        one, an earlier line takes neither a single value, nor a range after a condition of its own.
+        A condition goes with the statements before it on its line, or with all of them if it has
+        its own line.
         """
         done: list[Statement] = []
         latest: dict[str, Range] = {}
@@ -76,17 +78,26 @@ class StatementReader:
             with self._reporting(display, (beside or stated)[0].labels):
                 ways = self._conditions.alternatives(beside, integers) if beside else [Proviso()]
                 _check_use(ways, beside, uses, bool(stated))
+                self._check_bearing(ways, uses)
             if ways is None:
                 continue
             line = beside[0].lines[0] if beside else 0
             near = [each for each in own if each.formula.lines[1] == line] or own
+            last = beside[-1].lines[0] if beside else 0
+            has_neighbour = any(each.formula.lines[1] == last for each in own)
             for span in ways[0].ranges if len(ways) == 1 else ():
                 if not stated or span.index not in self._scoped:
                     latest[span.index] = span
                 for statement in (*done, *own):
                     # "if k = 1" is another case than an earlier "if k > 1", and not its range.
                     is_case = any(mentions(each, span.index) for each in statement.conditions)
-                    if not (is_case and span.low == span.high):
+                    is_apart = has_neighbour and statement.formula.lines[1] != last
+                    marks = [
+                        is_case,
+                        span.low == span.high,
+                        is_apart and span.index in self._scoped,
+                    ]
+                    if sum(marks) < 2:
                         statement.ranges.setdefault(span.index, span)
             chosen = set(map(id, near))
             for each in own:
@@ -94,6 +105,15 @@ class StatementReader:
         for statement in done:
             statement.ranges = latest | statement.ranges
         return done
+
+    def _check_bearing(self, ways: Sequence[Proviso], uses: Counter[str]) -> None:
+        """A condition on indices that no other formula has would be dropped without a word."""
+        for condition in (each for way in ways for each in way.conditions):
+            indices = self._conditions.indices_of(condition)
+            if indices and all(uses[index] < 2 for index in indices):
+                message = f"this is read as a condition on {min(indices)}, which no formula beside"
+                advice = "a claim needs its letters declared, or a display of its own"
+                raise ReadError(f"{message} it has; {advice}", condition.place)
 
     def _grouped(
         self, formulas: Sequence[Formula], display: Display
@@ -117,7 +137,7 @@ class StatementReader:
         self, formula: Formula, stated: set[str], display: Display, has_own: bool
     ) -> bool:
         """`has_own` says that a word such as "for" comes next."""
-        if any(
+        if formula.is_conclusion or any(
             lexeme.kind == "BEGIN" or lexeme.text in "±∓"
             for lexeme in formula.lexemes
             if lexeme.text

@@ -8,7 +8,7 @@ from peakonsym.claims import syntax
 from peakonsym.claims.latex import ellipses, trees
 from peakonsym.claims.latex.layout import Chain, Item, Items, Sum, letters_in, lone_item
 from peakonsym.claims.latex.patterns import DOTS
-from peakonsym.claims.latex.ranges import index_letter
+from peakonsym.claims.latex.ranges import ends_of, index_letter
 from peakonsym.claims.latex.trees import Linear
 from peakonsym.claims.places import ReadError
 from peakonsym.claims.syntax import Interval, Members, Name, Node, Range, Span, Subset, Subsets
@@ -89,15 +89,9 @@ def _pool(reader: "Reader", total: Sum) -> Interval | Subset:
         entries = reader.entries(item.parts[0])
         if item.text == "[" and len(entries) <= 2 and DOTS not in entries:
             return Interval(*(trees.ONE, *entries)[-2:], place=place)  # type: ignore[arg-type]
-        is_range = len(entries) == 3 or (len(entries) == 4 and _follows(*entries[:2]))
-        if is_range and entries[-2] == DOTS:
-            return Interval(entries[0], entries[-1], place=place)
+        if DOTS in entries and (ends := ends_of([None if e == DOTS else e for e in entries])):
+            return Interval(*ends, place=place)
     raise ReadError("cannot read this set; write [n] or \\{1, \\dots, n\\}", place)
-
-
-def _follows(first: Node, second: Node) -> bool:
-    form = Linear.of(first)
-    return form is not None and form + 1 == Linear.of(second)
 
 
 def _restrict(spans: dict[str, Span], sides: Sequence[Node], chain: Chain) -> None:

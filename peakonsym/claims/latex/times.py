@@ -13,6 +13,11 @@ def moves(node: Node, names: Names, by_t: bool = True) -> bool:
     return any(map(names.depends_on_time, keys))
 
 
+def varies(node: Node, names: Names) -> bool:
+    """Whether a tree depends on time or on x."""
+    return moves(node, names) or syntax.mentions(node, "x")
+
+
 def could_be_time(node: Node, names: Names) -> bool:
     """A lone symbol, arithmetic on numbers, or a sum with a multiple of t for a term."""
     others = [name for name in syntax.free_names(node) if name != Name("t")]

@@ -19,7 +19,7 @@ from peakonsym.claims.latex.layout import Chain, Item, Items, Step, Sum, Text, l
 from peakonsym.claims.latex.lexemes import too_deep
 from peakonsym.claims.latex.names import Names, is_number, pair_of_indices
 from peakonsym.claims.latex.patterns import DOTS, unclear
-from peakonsym.claims.latex.series import last_indices, read_series
+from peakonsym.claims.latex.series import last_indices, loose_end, read_series
 from peakonsym.claims.latex.times import moves
 from peakonsym.claims.latex.trees import either
 from peakonsym.claims.places import ReadError, ambiguous
@@ -179,12 +179,15 @@ class Reader:
             sign = items[at] if factors and items[at].kind in _SIGNS else None
             if sign and (at + 1 == len(items) or not sign.is_bare):
                 raise ReadError(f"syntax error: this {sign.text} lacks a factor", sign.place)
+            is_series = items[at + bool(sign)].kind == "OPERATOR"
             factor, at = self._factor(items, at + bool(sign))
             if at < len(items) and is_time(items[at]) and not isinstance(factor, syntax.Number):
                 factor, at = self._evaluated(factor, items[at]), at + 1
             if sign and sign.kind == "SLASH":
                 if at < len(items):
-                    raise self._long_denominator(factors, factor, items[at:], sign)
+                    raise self._long_denominator(factors, factor, self.rest(items[at:]), sign)
+                if is_series and (parts := loose_end(factor)):
+                    raise self._long_denominator(factors, *parts, sign)
                 factor = syntax.Reciprocal(factor, place=factor.place)
             factors.append(factor)
         return ellipses.product_of(factors)
@@ -205,10 +208,7 @@ class Reader:
         rest = self.product(items[1:])
         return syntax.Reciprocal(rest) if items[0].kind == "SLASH" else rest
 
-    def _long_denominator(
-        self, top: list[Node], first: Node, more: Items, slash: Item
-    ) -> ReadError:
-        rest = self.rest(more)
+    def _long_denominator(self, top: list[Node], first: Node, rest: Node, slash: Item) -> ReadError:
         long = syntax.divide(multiply(top), multiply([first, rest]))
         short = multiply([*top, syntax.Reciprocal(first), rest])
         return either(long, short, slash.place, "Add brackets, or use \\frac.")
@@ -227,13 +227,31 @@ class Reader:
             if item.text != "..." or not item.is_bare or (at and items[at - 1].kind == "SLASH"):
                 raise unclear(item.place)
             return replace(DOTS, place=item.place), at + 1
+        if item.is_bracket("|") and len(item.lower or ()) > 1:
+            return read_table(self, "det", replace(item, text="("), item), at + 1
         if item.is_bracket("([") and item.lower and any(chain.relations for chain in item.lower):
             if len(item.lower) == 1 and item.lower[0].signs == "=" and not item.upper:
                 return self._substitution(item, item.lower[0]), at + 1
             return read_table(self, "matrix", item, item), at + 1
         if item.kind == "NUMBER" and item.is_bare and at + 1 < len(items):
             self._check_after_number(item, items[at + 1])
-        return self.scripted(self.core(item), item), at + 1
+        node = self.core(item)
+        if item.is_bracket("[{") and not item.lower:
+            self._check_square(item, node)
+        return self.scripted(node, item), at + 1
+
+    def _check_square(self, bracket: Item, node: Node) -> None:
+        """Square or curly brackets that group nothing mean something, as in [z^k] and [n/2]."""
+        inside = run_of(bracket.parts[0])
+        if len(inside) == 1 and (inside[0].is_name or inside[0].kind == "NUMBER"):
+            if not bracket.upper or inside[0].is_bare:
+                other = "a label, a coefficient or a jump"
+                raise ambiguous(show(node), other, "Leave out the brackets.", bracket.place)
+        elif not bracket.upper and any(i.kind == "SLASH" or i.text == "frac" for i in inside):
+            names = list(syntax.free_names(node))
+            if all(name == Name("N") or not self.names.knows(key_of(name)) for name in names):
+                other, advice = "its integer or fractional part", "Use round brackets, or \\lfloor."
+                raise ambiguous(show(node), other, advice, bracket.place)
 
     def _substitution(self, bracket: Item, given: Chain) -> Node:
         """[f]_{z = 1}. It is carried out once it is known which names depend on z."""
@@ -283,6 +301,9 @@ class Reader:
             case "OPEN", shape if shape in _ENCLOSING:
                 return call(_ENCLOSING[shape], *parts, place=place)
             case "UNARY", dots:
+                if isinstance(parts[0], Power) and run_of(item.parts[0])[0].is_name:
+                    readings = "the derivative of the power", "the power of the derivative"
+                    raise ambiguous(*readings, "Put the dot on the letter alone.", place)
                 return differentiated(parts[0], [T] * dots.count("d"), place)
         return parts[0]
 
@@ -326,6 +347,13 @@ class Reader:
         match run_of(item.upper):
             case (Item("WORD", "T" | "t") | Item("NAME", "Tsf") as mark,) if mark.is_bare:
                 node = call("transpose", node, place=item.place)
+            case (Item("WORD", "star" | "plus" | "minus" | "inf"),):
+                message = "a mark such as * or + in a superscript can be read only on a name"
+                raise ReadError(message, item.place)
+            case (Item("OPEN", "(" | "[") as label,) if label.is_bare and trees.letters(node):
+                power = show(Power(node, self.core(label)))
+                advice = "Write a power without the brackets."
+                raise ambiguous(power, "a derivative or a label", advice, label.place)
             case _ if item.upper:
                 node = Power(node, self.expression(item.upper), place=item.place)
         return call("factorial", node, place=item.place) if item.factorial else node

@@ -7,7 +7,7 @@ from itertools import pairwise
 from peakonsym.claims.latex.brackets import outermost
 from peakonsym.claims.latex.lexemes import Lexeme
 from peakonsym.claims.latex.splitting import Formula, split_display
-from peakonsym.claims.places import ReadError
+from peakonsym.claims.places import ReadError, ambiguous
 
 _UPPER, _LOWER = {"±": "+", "∓": "-"}, {"±": "-", "∓": "+"}
 _WORDS = {"+": "plus", "-": "minus"}
@@ -69,6 +69,7 @@ def _by_signs(formula: Formula) -> list[Formula]:
     """All the upper signs go together, and all the lower."""
     if not any(lexeme.text in _UPPER for lexeme in formula.lexemes):
         return [formula]
+    _check_choice(formula)
 
     def chosen(lexeme: Lexeme, signs: dict[str, str]) -> Lexeme:
         if (sign := signs.get(lexeme.text)) is None:
@@ -79,6 +80,17 @@ def _by_signs(formula: Formula) -> list[Formula]:
         replace(formula, lexemes=[chosen(lexeme, signs) for lexeme in formula.lexemes])
         for signs in (_UPPER, _LOWER)
     ]
+
+
+def _check_choice(formula: Formula) -> None:
+    """A = ±B cannot hold with both signs, unless B is 0, so it means that one of them is right."""
+    lexemes = formula.lexemes
+    at, *others = (at for at, lexeme in enumerate(lexemes) if lexeme.text in _UPPER)
+    is_equality = [lexemes[sign].text for sign in relation_places(formula)] == ["="]
+    is_constant = any(lexeme[:2] == ("WORD", "const") for lexeme in lexemes)
+    if is_equality and not is_constant and not others and at in outermost(lexemes):
+        readings = "an equality for each of the signs", "an equality for one of them"
+        raise ambiguous(*readings, "A choice between claims cannot be checked.", lexemes[at].place)
 
 
 def _by_cases(formula: Formula) -> list[Variant]:
