@@ -27,7 +27,7 @@ READINGS = [
     (r"{p + 1 \over q} - \dfrac{1}{\cfrac1p}", "(p + 1)/q - 1/(1/p)"),
     (r"2p/q + \frac{p}{q}p", "2*p/q + (p/q)*p"),
     (r"e^{-t/\lambda_1} \mathrm{e}^p {\rm e}^{(p+q)}", "exp(-t/lambda[1])*exp(p)*exp(p + q)"),
-    (r"\sqrt2 \sqrt[3]{p} \left( p \right)^{1/2}", "sqrt(2)*p^(1/3)*p^(1/2)"),
+    (r"\sqrt2 \sqrt[3]{p} \left[ p \right]^{1/2}", "sqrt(2)*p^(1/3)*p^(1/2)"),
     (r"\dot x_1 \dot{m}_2^2 \ddot{x_1} x_1'(t)", "dt(x[1])*dt(m[2])^2*dt(dt(x[1]))*dt(x[1])"),
     (r"(a_1 + a_2)(0) \frac{a_1}{p}(t)", "at(a[1] + a[2], 0)*at(a[1]/p, t)"),
     (r"p \quad \text{by \eqref{lemma}}", "p"),

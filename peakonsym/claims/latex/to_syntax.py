@@ -244,7 +244,9 @@ class Reader:
         """Square or curly brackets that group nothing mean something, as in [z^k] and [n/2]."""
         inside = run_of(bracket.parts[0])
         if len(inside) == 1 and (inside[0].is_name or inside[0].kind == "NUMBER"):
-            if not bracket.upper or inside[0].is_bare:
+            key = key_of(node) if isinstance(node, Name) else ("", 0)
+            is_constant = key in self.names.scope.symbols and not self.names.depends_on_time(key)
+            if not bracket.upper or (inside[0].is_bare and not is_constant):
                 other = "a label, a coefficient or a jump"
                 raise ambiguous(show(node), other, "Leave out the brackets.", bracket.place)
         elif not bracket.upper and any(i.kind == "SLASH" or i.text == "frac" for i in inside):
