@@ -1,6 +1,6 @@
 """Give a syntax tree its value at one N: an unevaluated SymPy tree in the sums and parameters."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -225,7 +225,7 @@ class Binder(Indexer):
                 if name == "dx" and not self.unknowns.has_space:
                     raise InputError("dx needs the variable x: declare a field, or `reals: x`")
                 self._partials.refuse_inside("a derivative in t or x")
-                value = self.value(first, values)
+                self._partials.refuse_moving(value := self.value(first, values))
                 return matrices.each(lambda entry: arithmetic.apply(name, [entry]), value)
             case "det" | "pf" | "trace" | "transpose":
                 return self._of_matrix(name, self.value(first, values), first)
@@ -321,12 +321,17 @@ class Binder(Indexer):
     def _applied(self, case: Definition, values: Values, given: Sequence[Any]) -> Value:
         """The body at the arguments. If t is among them, the others do not move with it."""
         arguments = dict(zip(case.arguments, given, strict=True))
-        time, held = arguments.pop("t", None), {}
-        for name, argument in arguments.items() if time is not None else ():
-            is_space = self.unknowns.has_space and argument == symbols.x
-            if isinstance(argument, Expr) and not is_space and not arithmetic.is_index(argument):
-                held[name] = sympy.Dummy(real=True)
-        result = self.value(case.body, {**values, **arguments, **held})
+        time, held = arguments.pop("t", None), dict[Expr, Expr]()
+
+        def hold(entry: Expr) -> Expr:
+            if arithmetic.is_index(entry) or (self.unknowns.has_space and entry == symbols.x):
+                return entry
+            held[letter := sympy.Dummy(real=True)] = entry
+            return letter
+
+        result = self.value(
+            case.body, {**values, **(arguments if time is None else _each(hold, arguments))}
+        )
         if time is not None:
             result = self._at_time(result, matrices.scalar(time))
         if held:
@@ -334,18 +339,22 @@ class Binder(Indexer):
             if self.symbolic and any(part.func in (symbols.dt, symbols.dx) for part in parts):
                 raise NeedsNumberError("it has a derivative with an argument held fixed")
             result = matrices.each(self.unknowns.carried_out, result)
-            result = matrices.substituted(result, {held[name]: arguments[name] for name in held})
+            result = matrices.substituted(result, held)
         if arguments.get("x", symbols.x) != symbols.x:
-            self._require_no_field(result)
+            self._require_no_space(case, {**values, **arguments}, result)
         for name, argument in arguments.items():
             if isinstance(argument, Expr) and not syntax.mentions(case.body, name):
                 result = matrices.each(partial(arithmetic.keeping, unused=argument), result)
         return result
 
-    def _require_no_field(self, value: Value) -> None:
-        entries = matrices.entries(value)
-        if (fields := self.unknowns.of_kind("fields")) and fields & arithmetic.parts(entries):
-            raise InputError("a field can be taken only at x and t")
+    def _require_no_space(self, case: Definition, values: Values, result: Value) -> None:
+        """An argument called x takes the place of x in the body, but not inside other names."""
+        is_spatial = self.unknowns.depends_on_space
+        if not any(map(is_spatial, matrices.entries(result))):
+            return
+        fixed = _each(lambda entry: sympy.Dummy(real=True) if is_spatial(entry) else entry, values)
+        if any(map(is_spatial, matrices.entries(self.value(case.body, fixed)))):
+            raise InputError("a field, or a name with x in it, can be taken only at x and t")
 
     def _compare(self, use: Use, chosen: Definition, result: Value) -> None:
         """A more general case that has no value here, such as a recursion at its base, is none."""
@@ -374,6 +383,7 @@ class Binder(Indexer):
         if self.symbolic:
             raise NeedsNumberError("it contains a value at another time")
         self._partials.refuse_inside("a value at another time")
+        self._partials.refuse_moving(value)
         return matrices.each(lambda entry: self.unknowns.at_time(entry, time), value)
 
     @contextmanager
@@ -384,6 +394,14 @@ class Binder(Indexer):
             yield
         finally:
             self._known, self._open = known, opened
+
+
+def _each(change: Callable[[Expr], Expr], values: Values) -> dict[str, Any]:
+    """The values with each scalar, and each entry of a matrix, changed. A subset stays as it is."""
+    return {
+        name: matrices.each(change, value) if isinstance(value, Expr | Table) else value
+        for name, value in values.items()
+    }
 
 
 def _bare(node: Node) -> Name:

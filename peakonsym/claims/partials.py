@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr
 
 from peakonsym._errors import InputError
-from peakonsym.claims import matrices, syntax
+from peakonsym.claims import arithmetic, matrices, syntax
 from peakonsym.claims.indexing import Values
 from peakonsym.claims.matching import written
 from peakonsym.claims.matrices import Table, Value
@@ -31,6 +31,7 @@ class Partials:
     def __init__(self, binder: "Binder") -> None:
         self._binder = binder
         self._sites: dict[tuple[bool, Sequence[Expr]], tuple[Expr, Expr]] | None = None
+        self._moving: dict[Expr, str] = {}  # stand-ins for arguments that depend on t or x
 
     def take(self, operand: Node, by: Node, values: Values) -> Value:
         if self._binder.symbolic:
@@ -40,6 +41,8 @@ class Partials:
         is_space = by == Name("x") and values.get("x") == x and self._binder.unknowns.has_space
         if isinstance(by, Name) and not by.indices and by.name in values and not is_space:
             free, argument = sympy.Dummy(real=True), self._binder.scalar(by, values)
+            if self._binder.unknowns.moves(argument) or argument.has(*self._moving):
+                self._moving[free] = by.name
             value = self._binder.value(operand, {**values, by.name: free})
             if by.name == "x" and self._depends_on_space(value):
                 raise InputError("a field, or a name with x in it, can be taken only at x and t")
@@ -102,6 +105,15 @@ class Partials:
         if not self._is_site_variable((name, len(indices))):
             self.refuse_inside(written(name, indices))
         return self._sites.setdefault((name == "x", indices), (sympy.Dummy(real=True), value))[0]
+
+    def refuse_moving(self, value: Value) -> None:
+        """Refuse to move a value in t or x if it has an argument that a derivative is taken by."""
+        parts = arithmetic.parts(matrices.entries(value)) if self._moving else ()
+        for name in (self._moving[part] for part in parts if part in self._moving):
+            raise InputError(
+                f"the derivative by the argument {name} cannot look inside dt, dx or `at`; "
+                "write the formula for the function itself, or pass its derivative as an argument"
+            )
 
     def refuse_inside(self, what: str) -> None:
         """Refuse what depends on the sites' variables in a way that the formula does not show."""

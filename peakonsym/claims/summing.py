@@ -1,5 +1,6 @@
 """Keep an author's sums as atoms at a given N, so that the prover treats them like δ and U."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -61,12 +62,13 @@ class SumBinder(Binder):
         total = SubsetSum(found.kernel, tuple(filter(None, measures)), sizes, labels)
         if total.is_empty and not found.is_table:
             return None
-        if sum(sizes) == 1 and not all(_has_a_value(z) for m in total.measures for z in m.nodes):
-            return None  # no pair occurs, so the sum may have a value where a node has none
+        factor = self._at(found.factor, 0, node)
+        if not all(map(_has_a_value, _idle_parts(total, factor))):
+            return None  # the sum may have a value where these parts have none
         if total not in self._atoms:
             self._atoms[total] = atom = _ATOM(len(self._atoms) + 1)
             self.sums[atom] = total
-        return arithmetic.multiply([self._at(found.factor, 0, node), self._atoms[total]])
+        return arithmetic.multiply([factor, self._atoms[total]])
 
     def _measure(self, general: GeneralMeasure, node: syntax.Node) -> Measure | None:
         """None if a member does not exist, or if two nodes are the same as they are written."""
@@ -114,10 +116,23 @@ class SumBinder(Binder):
         return arithmetic.add(terms)
 
 
-def _has_a_value(node: Expr) -> bool:
-    """Whether it is a polynomial in symbols, and in powers of positive ones."""
-    if node.is_Pow:
-        is_whole = node.exp.is_Integer and node.exp > 0
-        is_positive = node.base.is_Symbol and node.base.is_positive and node.exp.is_Rational
-        return _has_a_value(node.base) if is_whole else bool(is_positive)
-    return bool(node.is_Atom or node.is_Add or node.is_Mul) and all(map(_has_a_value, node.args))
+def _idle_parts(total: SubsetSum, factor: Expr) -> Iterator[Expr]:
+    """What a small sum's record contains, though the author's formula may not.
+
+    A subset of one node has no pair, and an empty one has no node.
+    """
+    for size, measure in zip(total.sizes, total.measures, strict=True):
+        weights = [weight for (weight,) in measure.weights]
+        if size == 0:
+            yield from weights
+        if size <= 1:
+            yield from (factor, *measure.nodes)
+            yield from (p for p in arithmetic.parts(weights) if p.is_Pow and p.exp == 0)
+
+
+def _has_a_value(value: Expr) -> bool:
+    """Whether its form shows that it has a value for all values of its symbols."""
+    if value.is_Pow and not (value.exp.is_Integer and value.exp > 0):
+        return bool(value.base.is_Atom and value.base.is_positive) and _has_a_value(value.exp)
+    is_total = value.is_Atom or value.is_Add or value.is_Mul or value.is_Pow
+    return bool(is_total or value.func is sympy.exp) and all(map(_has_a_value, value.args))

@@ -148,6 +148,11 @@ class Unknowns:
         spatial = self.of_kind("fields") | {x} if self.has_space else frozenset()
         return bool(spatial) and not spatial.isdisjoint(self._leaves(value))
 
+    def moves(self, value: Expr) -> bool:
+        """Whether a value depends on t or on x."""
+        moving = {t, *self.of_kind("functions"), *(self._train.flow if self._train else ())}
+        return not moving.isdisjoint(self._leaves(value)) or self.depends_on_space(value)
+
     def _leaves(self, value: Expr) -> set[Expr]:
         """The symbols that a value depends on, also through its sums."""
         found = arithmetic.parts([value])
@@ -257,8 +262,7 @@ class Unknowns:
             while Symbol(name, real=True) in self.met:
                 name += "'"
             symbol = self._snapshot_of[key] = Symbol(name, real=True)
-            moving = {t, *self.of_kind("functions"), *(self._train.flow if self._train else ())}
-            self.met[symbol] = "reals" if moving.isdisjoint(leaves) else "functions"
+            self.met[symbol] = "functions" if self.moves(time) else "reals"
             self.snapshots[symbol] = time
         return arithmetic.keeping(self._snapshot_of[key], time)
 

@@ -1,8 +1,8 @@
-"""`floor` and `Mod` for symbolic indices, which SymPy may simplify only for a linear argument.
+"""`floor`, `Mod`, `Min` and `Max` for symbolic indices, without SymPy's doubtful simplifications.
 
-SymPy 1.14 is wrong for some other arguments. It takes Max(2k, 2N)/6 for an integer, and turns
-Mod(2 Mod(k, 3), 3) into 2 Mod(k, 3). Left as they are, such formulas are worked out exactly when
-the indices are split into regions.
+SymPy 1.14 takes Max(2k, 2N)/6 for an integer, and turns Mod(2 Mod(k, 3), 3) into 2 Mod(k, 3). These
+classes simplify only where the arguments are linear. Anything else is worked out exactly when the
+indices are split into regions.
 """
 
 from typing import Any
@@ -38,3 +38,31 @@ class Mod(sympy.Mod):
     def eval(cls, value: Expr, period: Expr) -> Expr | None:
         value = sympy.expand(value)
         return super().eval(value, period) if period.is_Integer and _is_linear(value) else None
+
+
+class _Extreme:
+    """The larger or smaller of two indices. Nothing is concluded about its parity."""
+
+    direction: int
+
+    def __new__(cls, *values: Expr, evaluate: bool = True) -> Any:
+        if (
+            evaluate
+            and len(values) == 2
+            and (gap := sympy.expand(values[0] - values[1])).is_Rational
+        ):
+            return values[0] if cls.direction * gap >= 0 else values[1]
+        return super().__new__(cls, *values, evaluate=False)  # type: ignore[call-arg]
+
+    def _eval_is_even(self) -> None:
+        return None
+
+    _eval_is_odd = _eval_is_even
+
+
+class Min(_Extreme, sympy.Min):
+    direction = -1
+
+
+class Max(_Extreme, sympy.Max):
+    direction = 1

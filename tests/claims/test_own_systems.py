@@ -15,6 +15,11 @@ MATRICES = CONSTANTS + "A := [[p, 1], [0, q]]; B := [[0, b], [1, 0]]; "
 CH = "equation: ch; N: 2; H := sum(m[i]*m[j]*exp(-abs(x[i] - x[j])), i = 1..N, j = 1..N)/2; "
 REPEATED = "equation: dp; multiplicities: 2; "
 TAU = "T[k] := sum(prod(exp(z[i]*t), i in I)*prod((z[i] - z[j])^2, i < j in I), I in subsets(1..N, k)); "  # noqa: E501
+CAUCHY = (
+    "symbols: w[1..N]; S[k,l] := sum(prod(p + 0*z[i], i in I)*prod(sqrt(y[j]), j in J)"
+    "*prod((z[i] - z[j])^2, i < j in I)*prod((w[i] - w[j])^2, i < j in J)"
+    "/prod(z[i] + w[j], i in I, j in J), I in subsets(1..N, k), J in subsets(1..N, l)); "
+)
 
 # What comes before, a claim that holds, and one that does not.
 TWINS = [
@@ -67,6 +72,15 @@ TWINS = [
         "T[1] = exp(z[1]*v) + exp(z[2]*v)",
     ),
     (NONE + "functions: x; dt(x) := 1; G(v, t) := dt(v*t); ", "G(x, t) = x", "G(x, t) = x + t"),
+    (
+        NONE + "F(M, t) := trace(M) + t; A := [[t, 0], [0, t]]; ",
+        "F(A, 5) = 2*t + 5",
+        "F(A, 5) = 15",
+    ),
+    (NONE + "reals: x; U(x, t) := exp(x - t); ", "U(2*x, 0) = exp(2*x)", "U(2*x, 0) = exp(x)"),
+    (CONSTANTS + TAU.replace("z[i] - z[j]", "z[i]^0 - z[j]^0"), "T[2] = 0", "T[1] = 0"),
+    (CONSTANTS + TAU.replace(")^2", ")^2*ln(b)"), "T[1] > 0", "b > 0 if T[1] > 0"),
+    (CONSTANTS + "reals: y[1..N]; " + CAUCHY, "S[1,0] = 3*p", "y[1] >= 0 if S[1,0] > 0"),
     (NONE + "reals: x; G(v) := partial(v*x, v); ", "G(x) = x", "G(x) = 2*x"),
     (
         CONSTANTS + "I[k] := 7; " + TAU.replace("sum(", "sum(I[1]*").replace("*t)", ")"),
@@ -128,6 +142,10 @@ ERRORS = [
     (MOVING + "assume: h > 0; f = f", 1, "undeclared name h"),
     (MOVING + "assume: 0 < f < 0; f = g", 0, "nothing satisfies"),
     (MOVING + "cases(1 if f > 0, 0) = 1", 0, "only indices"),
+    (MOVING + "M(v) := partial(v*dt(v)^2, v); M(f) = 0", 1, "cannot look inside dt"),
+    (MOVING + "M(v) := partial(v*at(v, 0), v); M(f) = 2*f", 1, "cannot look inside dt"),
+    (NONE + "reals: x; w := exp(x - t); U(x, t) := w; U(1, t) = U(2, t)", 0, "only at x and t"),
+    (NONE + "reals: x; w := exp(x); U(x) := x*w; U(2*x) = 2*x*w", 0, "only at x and t"),
     (FIELDS + "u(0, t) = u", 0, "only at x and t"),
     (FIELDS + "w(x) := u; w(0) = u", 0, "only at x and t"),
     (NONE + "reals: x; U := x; w(x) := dx(U); w(1) = 0", 1, "only at x and t"),

@@ -176,6 +176,11 @@ def test_derivatives_have_their_textbook_values(export):
     np.testing.assert_allclose(heat, np.exp(-2 * t) * (np.cos(x) - 40 * np.sin(x)), rtol=1e-14)
 
 
+def test_a_function_called_x_is_a_parameter(export):
+    text = "equation: none\nfunctions: x, p\nH := x^2 + p^3\n"
+    assert run(export(text, "H", form="python", plain=True)).H(0.0, x=3, p=2) == 17
+
+
 def test_names_and_comments_stay_text(export):
     name = 'a """ % */ \\ λ.claims'
     module = run(export(*CASES["hostile"], "python", name=name))

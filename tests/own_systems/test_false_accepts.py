@@ -50,6 +50,16 @@ TWINS = {
         "g > 0 if sqrt(b)^2 < 3",
         "g > 0 if sqrt(b)^2 < 0",
     ),
+    "an index in an exponent": (
+        "reals: b; assume: b^(2*N) < 1; ",
+        "N*b^2 + 3 > 0",
+        "N*b + 3 > 0",
+    ),
+    "a maximum of even numbers": (
+        "",
+        "cases(1 if max(2*N, 6)/6 = 1/3, 0) = 0",
+        "cases(1 if max(2*N, 6)/6 = 4/3, 0) = 0",
+    ),
     "a product over no nodes": (FEWER, "P = T[N-5] if N >= 5", "P = T[N-5] if N >= 4"),
 }
 
@@ -76,7 +86,8 @@ def test_rounding_keeps_the_values_of_nested_formulas():
                 (rounding.Mod(a * f, c), lambda *at: a * f_at(*at) % c),
                 (rounding.floor(a * f / c), lambda *at: a * f_at(*at) // c),
                 (rounding.ceiling(f / c), lambda *at: -(-f_at(*at) // c)),
-                (sympy.Max(2 * f, 2 * g), lambda *at: 2 * max(f_at(*at), g_at(*at))),
+                (rounding.Max(2 * f, 2 * g), lambda *at: 2 * max(f_at(*at), g_at(*at))),
+                (rounding.Min(2 * f, 2 * g), lambda *at: 2 * min(f_at(*at), g_at(*at))),
             ]
         )
 

@@ -195,7 +195,7 @@ class CaseBinder(FormalBinder):
         if not (first.is_integer and second.is_integer):
             raise NeedsNumberError(f"an argument of {name} may not be an integer")
         if name in ("min", "max"):
-            return (sympy.Min if name == "min" else sympy.Max)(first, second)
+            return (rounding.Min if name == "min" else rounding.Max)(first, second)
         if name == "mod" and second.is_Integer and second > 0:
             return rounding.Mod(first, second)
         if (name, second) == ("binomial", 2):

@@ -147,9 +147,14 @@ class Hypotheses:
             return Inequality(low, sign, high, "")  # type: ignore[arg-type]
 
         goal = inequality(left, relation, right)
-        if not extent.parts() or _gap(goal).is_positive:
+        if not extent.parts():
             return True
-        known = [inequality(*each) for each in self._instances(list(letters), extent)]
+        if not _keeps_its_meaning(goal):
+            return False
+        if _gap(goal).is_positive:
+            return True
+        instances = [inequality(*each) for each in self._instances(list(letters), extent)]
+        known = [*filter(_keeps_its_meaning, instances)]
         if any(each.relation == "<" and _gap(each) == _gap(goal) for each in known):
             return True
         with suppress(InputError):
@@ -171,6 +176,15 @@ class Hypotheses:
                 if extent.implies(sympy.And(*needed, *given.extent.conditions).xreplace(values)):
                     left, right = (substitute(side, values) for side in (given.left, given.right))
                     yield left, given.relation, right
+
+
+def _keeps_its_meaning(inequality: Inequality) -> bool:
+    """Whether it says the same with real letters for the indices.
+
+    A power such as b^N does not, because a real exponent would make its base positive.
+    """
+    powers = (p for p in arithmetic.parts([inequality.left, inequality.right]) if p.is_Pow)
+    return all(power.exp.is_Rational or power.base.doit().is_positive for power in powers)
 
 
 def _gap(inequality: Inequality) -> Expr:

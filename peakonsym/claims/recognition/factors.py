@@ -124,6 +124,7 @@ def measure_of(
 ) -> tuple[GeneralMeasure, Expr]:
     """The measure with these factors for its weight, and the label: the power of the node."""
     root, step = node.args if node.is_Pow and node.exp.is_Integer else (node, S.One)
+    require(step != 0)
     power, weights = S.Zero, []
     for base, exponent, _ in factors:
         if (general := in_member(base, member)) == root:

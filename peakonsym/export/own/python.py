@@ -123,7 +123,7 @@ def _parameters(formulas: OwnFormulas) -> dict[str, _Parameter]:
         places = sorted({place for span in spans for place in product(*span)})
         symbols = (binder.unknowns.symbol(name, tuple(map(S, place))) for place in places)
         members = tuple(map(formulas.convert, symbols))
-        if (name, count) == ("x", 0) or not members:
+        if (name in variables and not count) or not members:
             continue
         meaning = KINDS[entries[0].kind] + ", by its value at t" * entries[0].moves
         if count:

@@ -38,6 +38,8 @@ _FUNCTIONS = {
     rounding.Mod: "modulo",
     sympy.Min: "least",
     sympy.Max: "greatest",
+    rounding.Min: "least",
+    rounding.Max: "greatest",
     sympy.And: "all_of",
     sympy.Or: "one_of",
     sympy.Not: "none_of",
