@@ -23,7 +23,9 @@ all: .venv/has-run
 	@echo "All five equations are proved at N = 3. In build/, NAME.txt is the derivation and its"
 	@echo "conditions, NAME.tex the formulas for a paper, and NAME.py the same as NumPy code."
 
+# Many tests start a new interpreter, which is quicker if the package is already compiled.
 test: .venv/has-test
+	$(BIN)/python -m compileall -q peakonsym
 	$(BIN)/pytest -n auto --maxprocesses 4
 
 test-slow: .venv/has-test .venv/has-notebook

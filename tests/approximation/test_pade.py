@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from peakonsym.approximation.pade import (
     Cramer,
     Interpolation,
-    LinearSystem,
     Monomial,
     OrderCondition,
+    PadeSystem,
     Series,
     Unknown,
     linear_system,
@@ -93,7 +93,7 @@ def test_cramer_agrees_with_gaussian_elimination(numbers):
     matrix, right = sympy.Matrix(4, 4, numbers[:16]), sympy.Matrix(numbers[16:])
     assume(matrix.det() != 0)
     unknowns = tuple(("Q", j) for j in range(4))
-    cramer = Cramer(LinearSystem(unknowns, tuple(map(tuple, matrix.tolist())), tuple(right), {}))
+    cramer = Cramer(PadeSystem(unknowns, tuple(map(tuple, matrix.tolist())), tuple(right), {}))
     assert cramer.determinant == matrix.det()
     found = [cramer.numerator(*key) / cramer.determinant for key in unknowns]
     assert found == list(matrix.LUsolve(right))

@@ -39,6 +39,7 @@ def test_a_large_n_follows_from_the_proof_for_every_n(cli):
         assert text in result.stdout
 
 
+@pytest.mark.slow
 def test_a_formula_that_is_right_only_for_small_n_gets_each_ns_own_verdict():
     mutant = ch_with_position_times(1 + delta(3, 0))
     general = ps.verify(mutant, "all")
@@ -116,6 +117,7 @@ def test_users_text_is_escaped_in_reports():
     assert "<b>" not in verdict._repr_html_()
 
 
+@pytest.mark.slow
 def test_the_certificate_option_writes_a_script_that_replays(cli, tmp_path, require_tool):
     require_tool("maxima")
     assert cli("verify", "ch", "--certificate", "ch.mac").returncode == 0

@@ -54,12 +54,14 @@ def test_characteristics_fill_every_gap_and_move_with_the_wave():
     ("suffix", "start"),
     [("pdf", b"%PDF"), ("svg", b"<?xml"), ("png", b"\x89PNG"), ("eps", b"%!PS")],
 )
+@pytest.mark.slow
 def test_a_figure_is_the_same_on_each_run(scene, suffix, start):
     first, second = (render(scene, "amplitudes", suffix, 50) for _ in range(2))
     assert first == second
     assert first.startswith(start)
 
 
+@pytest.mark.slow
 def test_a_shock_ends_the_figure(cli, tmp_path):
     result = cli(
         "plot", "dp", "--x", "-5,5", "--m", "1,-1", "--t", "0:9", "-o", "a.png", "--dpi", 40

@@ -93,6 +93,7 @@ def test_maxima_replays_all_equations_and_layouts_in_one_file(folder):
         ),
     ],
 )
+@pytest.mark.slow
 def test_a_tampered_certificate_fails(folder, name, old, new, place):
     assert re.search(place, failure(tampered(of_equation(name), old, new), folder))
 
@@ -157,7 +158,7 @@ TOTAL = GeneralClaim(HANKEL, SHARES, "=", f(1, 0) - f(k + 1, 0) / f(k, 2), SITES
             GeneralClaim(HANKEL, q(j), "<", q(k), PAIRS),
             "[j, 1, k - 1]",
             "[j, 1, k]",
-            "inequality|varies",
+            "not empty",
         ),
         (
             GeneralClaim(assuming((h, "<", 1)), h, "<", S(2)),

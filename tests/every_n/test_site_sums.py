@@ -158,6 +158,7 @@ def test_a_reversed_range_is_empty():
 
 
 @pytest.mark.parametrize("make", own_systems.SYSTEMS, ids=lambda make: make.__name__)
+@pytest.mark.slow
 def test_own_systems_and_their_twins(make):
     for claim in make():
         assert holds_at(claim, 3)

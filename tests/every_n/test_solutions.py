@@ -62,6 +62,7 @@ def test_characteristics_need_true_tails_and_a_statement():
     assert "no characteristics" in prove_characteristics(MCH).reason
 
 
+@pytest.mark.slow
 def test_every_layout():
     assert prove_every_layout(GX).verdict == "proved"
     assert sample_solution(make_train(GX, layout="vvvuuvuuuuvv"), seed=1).verdict == "sampled"

@@ -210,6 +210,7 @@ def test_the_header_says_what_was_checked(form, export):
     assert "Not checked, since no claim uses all of it: q." in redefined
 
 
+@pytest.mark.slow
 def test_a_proof_for_every_n_serves_a_large_one(export):
     text = export(TODA.replace("N: 2..4", "N: all"), "q", 7)
     assert "Verdict: proved" in text

@@ -87,6 +87,7 @@ def test_only_checked_formulas_are_written():
 @given(st.text(max_size=300))
 @example('"""; raise SystemExit #\\')
 @example("C:\\new\\N{x} {{ 1 }}\n" + "x" * 200 + " ")
+@pytest.mark.slow
 def test_the_command_stays_text(command):
     tree = ast.parse(to_python(train_of("mch 1"), VERDICT, command))
     assert ast.get_docstring(tree, clean=False).endswith(f"run\n\n    {command}\n")

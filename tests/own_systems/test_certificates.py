@@ -50,6 +50,7 @@ def test_maxima_notices_a_restatement_that_is_not_the_authors_text(cli, tmp_path
     assert "not empty" in failure(MARK.join([script.split(MARK)[0], passed_over]), tmp_path)
 
 
+@pytest.mark.slow
 def test_no_certificate_is_written_without_proofs_for_every_n(cli, tmp_path):
     claims = tmp_path / "some.claims"
     for text, code in (("N: all\nm[N] < 0", 1), ("N: 1\nm[N] > 0", 2)):
