@@ -226,6 +226,7 @@ class Binder(Indexer):
                     raise InputError("dx needs the variable x: declare a field, or `reals: x`")
                 self._partials.refuse_inside("a derivative in t or x")
                 self._partials.refuse_moving(value := self.value(first, values))
+                self._partials.refuse_held(value, symbols.t if name == "dt" else symbols.x)
                 return matrices.each(lambda entry: arithmetic.apply(name, [entry]), value)
             case "det" | "pf" | "trace" | "transpose":
                 return self._of_matrix(name, self.value(first, values), first)
@@ -326,7 +327,7 @@ class Binder(Indexer):
         def hold(entry: Expr) -> Expr:
             if arithmetic.is_index(entry) or (self.unknowns.has_space and entry == symbols.x):
                 return entry
-            held[letter := sympy.Dummy(real=True)] = entry
+            held[letter := self._partials.hold(entry)] = entry
             return letter
 
         result = self.value(

@@ -71,6 +71,7 @@ class LineReader:
         self.document, self._scope, self._has_equation = document, scope, has_equation
         self._given: dict[str, Place] = {}  # the settings since the last claim
         self._recent: set[Location] = set()  # the definitions since the last claim or setting
+        self._before_declaration: set[Location] = set()  # these may be given again after it
         self._reached: set[Location] = set()  # the definitions that claims have had checked
         self._stale: set[Key] = set()  # the names that were declared for an earlier equation
 
@@ -125,14 +126,15 @@ class LineReader:
 
     def _set(self, word: str, value: str, place: Place) -> None:
         field, setting = word.casefold(), self._scope.setting
-        self._recent.clear()
         if field in KINDS:
+            self._before_declaration |= self._recent
             self._declare(field, value, place)
             return
         if field == "assume":
             location = Location(place.file, place.line)
             self.assume(parse_relation(value, place), location, " ".join(value.split()))
             return
+        self._recent.clear()
         if field not in READERS:
             hint = suggestion(word, _FIELDS) or f"; the settings are {', '.join(_FIELDS)}"
             raise ReadError(f"unknown setting {shorten(word)}{hint}", place._replace(column=0))
@@ -223,9 +225,11 @@ class LineReader:
     def _define(self, new: Definition) -> None:
         """A case that overlaps one from before the last claim or setting starts the name afresh."""
         cases = [] if new.order else self._scope.definitions.get(new.key, [])
+        if any(_replaces(new, case) for case in cases if case.location in self._before_declaration):
+            self._recent -= self._before_declaration
         recent = [case for case in cases if case.location in self._recent]
         for case in recent:
-            if _same_case(case, new) or len(case.arguments) != len(new.arguments):
+            if _replaces(new, case):
                 message = f"{show(new.head)} is already defined on line {case.location.line}"
                 raise ReadError(message, new.head.place)
         if any(_overlap(case, new) for case in cases if case.location not in self._recent):
@@ -240,6 +244,10 @@ class LineReader:
 
 def _is_derivative(node: Node) -> bool:
     return isinstance(node, Call) and node.function in (Name("dt"), Name("dx"))
+
+
+def _replaces(new: Definition, old: Definition) -> bool:
+    return _same_case(old, new) or len(old.arguments) != len(new.arguments)
 
 
 def _same_case(first: Definition, second: Definition) -> bool:

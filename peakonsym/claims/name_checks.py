@@ -1,6 +1,7 @@
 """The checks on a formula that need no value of N: its names, and its arithmetic on numbers."""
 
 from collections.abc import Iterable, Mapping
+from fractions import Fraction
 
 import sympy
 
@@ -92,6 +93,24 @@ class KnownNames:
             raise ReadError(f"{function.name} is not a function; a product needs its *", node.place)
         else:
             self._check_name(function, count, bound)
+            cases = self.definitions.get(key := key_of(function))
+            is_usual = node.arguments in ((Name("t"),), (syntax.Number(Fraction(0)),))
+            if cases and not cases[0].arguments and not is_usual and not self._may_move(key):
+                message = f"{show(function)} does not depend on t, and takes no argument"
+                raise ReadError(f"{message}; a product needs its *", node.place)
+
+    def _may_move(self, key: Key) -> bool:
+        """Whether a defined name leads to t, or to a name that is a function of t."""
+        found, waiting = {key}, [key]
+        while waiting:
+            for case in self.definitions.get(waiting.pop(), ()):
+                parts = (p.function if isinstance(p, Call) else p for p in syntax.walk(case.body))
+                waiting += (new := {key_of(p) for p in parts if isinstance(p, Name)} - found)
+                found |= new
+        return ("t", 0) in found or any(
+            self.symbols[each].moves if each in self.symbols else self.builtins.get(each, False)
+            for each in found
+        )
 
     def _check_name(self, name: Name, count: int, bound: frozenset[str]) -> None:
         """`count` is the number of arguments in round brackets."""

@@ -32,6 +32,7 @@ class Partials:
         self._binder = binder
         self._sites: dict[tuple[bool, Sequence[Expr]], tuple[Expr, Expr]] | None = None
         self._moving: dict[Expr, str] = {}  # stand-ins for arguments that depend on t or x
+        self._held: dict[Expr, Expr] = {}  # the argument for each symbol that `hold` has made
 
     def take(self, operand: Node, by: Node, values: Values) -> Value:
         if self._binder.symbolic:
@@ -40,35 +41,78 @@ class Partials:
             return self._by_site_variable(operand, by, values)
         is_space = by == Name("x") and values.get("x") == x and self._binder.unknowns.has_space
         if isinstance(by, Name) and not by.indices and by.name in values and not is_space:
-            free, argument = sympy.Dummy(real=True), self._binder.scalar(by, values)
-            if self._binder.unknowns.moves(argument) or argument.has(*self._moving):
-                self._moving[free] = by.name
-            value = self._binder.value(operand, {**values, by.name: free})
-            if by.name == "x" and self._depends_on_space(value):
-                raise InputError("a field, or a name with x in it, can be taken only at x and t")
-            return matrices.substituted(self._slope(value, free), {free: argument})
+            return self._by_argument(operand, by, values)
         return self._by_declared_name(operand, by, values)
+
+    def _by_argument(self, operand: Node, by: Name, values: Values) -> Value:
+        """The argument is a free symbol while the derivative is taken, and is put in afterwards."""
+        binder = self._binder
+        free, argument = sympy.Dummy(real=True), binder.scalar(by, values)
+        if binder.unknowns.moves(argument) or argument.has(*self._moving):
+            self._moving[free] = by.name
+        value = binder.value(operand, {**values, by.name: free})
+        if by.name == "x" and self._depends_on_space(value):
+            raise InputError("a field, or a name with x in it, can be taken only at x and t")
+        inside = self._leaves(value)
+        is_hidden = any(not leaf.is_Dummy and str(leaf) == by.name for leaf in inside)
+        if is_hidden or (free not in inside and inside & binder.unknowns.leaves(argument)):
+            raise InputError(
+                f"this is ambiguous: the formula depends on what {by.name} stands for in another "
+                "way than through the argument; declare it, and leave it out of the arguments"
+            )
+        return matrices.substituted(self._slope(value, free), {free: argument})
+
+    def hold(self, argument: Expr) -> Expr:
+        """A symbol that stands still in place of an argument, while the time beside it moves."""
+        self._held[letter := sympy.Dummy(real=True)] = arithmetic.substitute(
+            argument, self._held.get
+        )
+        return letter
+
+    def refuse_held(self, value: Value, variable: Expr) -> None:
+        """Refuse a derivative that would be 0 only because an argument is held fixed."""
+        unknowns = self._binder.unknowns
+        for letter in self._held.keys() & arithmetic.parts(matrices.entries(value)):
+            argument = self._held[letter]
+            if variable == t:
+                is_lost = value == letter and unknowns.moves(argument)
+            elif variable == x and unknowns.has_space:
+                is_lost = unknowns.depends_on_space(argument)
+            else:
+                is_lost = not unknowns.leaves(variable).isdisjoint(unknowns.leaves(argument))
+            if is_lost:
+                raise InputError(
+                    "beside an argument t, the other arguments are held fixed, so this derivative "
+                    "would not see them change; leave t out of the arguments"
+                )
+
+    def _leaves(self, value: Value) -> set[Expr]:
+        return set().union(*map(self._binder.unknowns.leaves, matrices.entries(value)))
 
     def _by_declared_name(self, operand: Node, by: Node, values: Values) -> Value:
         binder, unknowns = self._binder, self._binder.unknowns
         value, variable = binder.value(operand, values), binder.scalar(by, values)
         functions = unknowns.of_kind("functions")
-        if variable == t and functions and not self._depends_on_space(value):
+        train, inside = binder.train, self._leaves(value)
+        is_mixed = train is not None and t in inside and not inside.isdisjoint(train.flow)
+        if variable == t and (functions or is_mixed) and not self._depends_on_space(value):
             raise ReadError("this is ambiguous; the derivative along the motion is dt(f)", by.place)
         if variable == t or (variable == x and unknowns.has_space):
             total = syntax.call("dt" if variable == t else "dx", operand, place=by.place)
             return binder.value(total, values)
         built_in = builtin_names(binder.claim.setting)
-        if isinstance(by, Name) and by.indices and variable.is_Symbol and key_of(by) in built_in:
+        is_constant = isinstance(by, Name) and not by.indices and key_of(by) in built_in
+        if train is not None and variable in train.symbols and not is_constant:
             message = "this is ambiguous: a residue could be held fixed at time t or at time 0"
             raise ReadError(f"{message}; declare the variable under `equation: none`", by.place)
         is_derivative = variable.func in (dt, dx)
         if not is_derivative and not (variable.is_Symbol and isinstance(by, Name)):
             raise ReadError("a partial derivative is taken by a declared name", by.place)
         is_unknown = value in functions | unknowns.of_kind("fields") and value != variable
-        if is_unknown and isinstance(operand, Name) and key_of(operand) == (str(value), 0):
+        if is_unknown and isinstance(operand, Name) and key_of(operand) in unknowns.declared:
             message = f"{operand.name} is an unknown function; define it, to say what it depends on"
             raise ReadError(message, operand.place)
+        self.refuse_held(value, variable)
         return self._slope(value, variable)
 
     def _depends_on_space(self, value: Value) -> bool:
@@ -84,7 +128,9 @@ class Partials:
     def _by_site_variable(self, operand: Node, by: Name, values: Values) -> Value:
         binder = self._binder
         if self._sites is not None:
-            return self._slope(binder.value(operand, values), binder.scalar(by, values))
+            if not (variable := binder.scalar(by, values)).is_Dummy:
+                raise ReadError("this is no site, so nothing is a function of it", by.place)
+            return self._slope(binder.value(operand, values), variable)
         sites: dict[tuple[bool, Sequence[Expr]], tuple[Expr, Expr]] = {}
         self._sites = sites
         try:

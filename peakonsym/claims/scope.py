@@ -4,7 +4,7 @@ import graphlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from peakonsym.claims import limits
+from peakonsym.claims import arithmetic, limits
 from peakonsym.claims.name_checks import RESERVED, KnownNames, circular
 from peakonsym.claims.places import ReadError, shorten
 from peakonsym.claims.printing import show
@@ -175,6 +175,8 @@ class Namespace(KnownNames):
                 raise second_ode(show(new.head), old, new)
         cases.append(new)
         self._uses.pop(new.key, None)
+        if new.head.name in ("pi", *arithmetic.YIELDING):  # earlier definitions now use this one
+            self._uses.clear()
 
     def assume(self, statement: Relation, location: Location, text: str = "") -> Assumption:
         """Put a chain of inequalities in force. Its names are checked with each later claim."""

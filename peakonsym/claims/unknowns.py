@@ -146,14 +146,14 @@ class Unknowns:
 
     def depends_on_space(self, value: Expr) -> bool:
         spatial = self.of_kind("fields") | {x} if self.has_space else frozenset()
-        return bool(spatial) and not spatial.isdisjoint(self._leaves(value))
+        return bool(spatial) and not spatial.isdisjoint(self.leaves(value))
 
     def moves(self, value: Expr) -> bool:
         """Whether a value depends on t or on x."""
         moving = {t, *self.of_kind("functions"), *(self._train.flow if self._train else ())}
-        return not moving.isdisjoint(self._leaves(value)) or self.depends_on_space(value)
+        return not moving.isdisjoint(self.leaves(value)) or self.depends_on_space(value)
 
-    def _leaves(self, value: Expr) -> set[Expr]:
+    def leaves(self, value: Expr) -> set[Expr]:
         """The symbols that a value depends on, also through its sums."""
         found = arithmetic.parts([value])
         sums = [part for part in found if isinstance(part, AppliedUndef) and part.func not in _BY]
@@ -224,7 +224,7 @@ class Unknowns:
                 raise InputError("this derivative is not free to vary, so it is no variable")
         explicit = self._explicit(value)
         if self.snapshots and any(
-            not self.snapshots.get(leaf, S.Zero).is_number for leaf in self._leaves(explicit)
+            not self.snapshots.get(leaf, S.Zero).is_number for leaf in self.leaves(explicit)
         ):
             raise InputError("a function at a varying time has no partial derivative here")
 
@@ -254,7 +254,7 @@ class Unknowns:
 
     def _snapshot(self, unknown: Expr, time: Expr) -> Expr:
         """An unknown at another time is a new unknown, of which nothing is known."""
-        leaves = self._leaves(time)
+        leaves = self.leaves(time)
         if self.depends_on_space(time) or any(leaf.is_Dummy for leaf in leaves):
             raise InputError("an unknown function cannot be taken at this time")
         if (key := (unknown, arithmetic.in_order(time))) not in self._snapshot_of:

@@ -81,6 +81,9 @@ TWINS = [
     (CONSTANTS + TAU.replace("z[i] - z[j]", "z[i]^0 - z[j]^0"), "T[2] = 0", "T[1] = 0"),
     (CONSTANTS + TAU.replace(")^2", ")^2*ln(b)"), "T[1] > 0", "b > 0 if T[1] > 0"),
     (CONSTANTS + "reals: y[1..N]; " + CAUCHY, "S[1,0] = 3*p", "y[1] >= 0 if S[1,0] > 0"),
+    (NONE + "F[0] := 5; symbols: g; assume: g > 1; F[k] := g*k; ", "F[0] = 5", "F[0] = 0"),
+    (NONE + "A := 5; symbols: g; A := g; ", "A = g", "A = 5"),
+    (MOVING + "P(u, v) := partial(u, f)*partial(v, g); ", "P(f, g) = 1", "P(f, g) = 0"),
     (NONE + "reals: x; G(v) := partial(v*x, v); ", "G(x) = x", "G(x) = 2*x"),
     (
         CONSTANTS + "I[k] := 7; " + TAU.replace("sum(", "sum(I[1]*").replace("*t)", ")"),
@@ -146,6 +149,16 @@ ERRORS = [
     (MOVING + "M(v) := partial(v*at(v, 0), v); M(f) = 2*f", 1, "cannot look inside dt"),
     (NONE + "reals: x; w := exp(x - t); U(x, t) := w; U(1, t) = U(2, t)", 0, "only at x and t"),
     (NONE + "reals: x; w := exp(x); U(x) := x*w; U(2*x) = 2*x*w", 0, "only at x and t"),
+    (MOVING + "P(u, v) := partial(u, v); P(f^2, f) = 0", 1, "leave it out of the arguments"),
+    (MOVING + "H := f^2; F(f) := partial(H + f, f); F(g) = 1", 1, "leave it out of the"),
+    (MOVING + "partial(y[1], y[2]) = 0", 0, "y is an unknown function"),
+    (MOVING + "P(u, t) := partial(u, f); P(f^2, t) = 0", 1, "leave t out"),
+    (MOVING + "R(u, t) := dt(u); R(f, t) = 0", 1, "leave t out"),
+    (FIELDS + "K(w, t) := dx(t*w); K(u, t) = 0", 1, "leave t out"),
+    (CONSTANTS + "A := p^2; B := A; B(q + 1) = B", 0, "does not depend on t"),
+    (CH + "partial(t*m[1], t) = dt(t*m[1])", 0, "along the motion is dt"),
+    (CH + "L := lambda[1]; partial(a[1], L) = 0", 0, "a residue could be held fixed"),
+    (CH + "x[N+1] := x[1] + 1; partial(x[N+1]^2, x[N+1]) = 0", 0, "this is no site"),
     (FIELDS + "u(0, t) = u", 0, "only at x and t"),
     (FIELDS + "w(x) := u; w(0) = u", 0, "only at x and t"),
     (NONE + "reals: x; U := x; w(x) := dx(U); w(1) = 0", 1, "only at x and t"),
@@ -226,3 +239,13 @@ def test_an_isolated_point_at_which_a_root_is_real_is_not_overlooked(check_claim
     text = text.replace("ROOT", "sqrt((h^2 - 2)^2*(h - 3))")
     (verdict,) = check_claims(lines(f"{NONE}N: 2; symbols: h, z[1..N]; functions: q; {text}"))
     assert verdict.verdict == "undecided"
+
+
+def test_a_name_that_hides_a_built_in_one_is_seen_by_earlier_definitions(check_claims):
+    verdicts = check_claims(lines(NONE + "B := pi; B > 3; pi := 1; B > 3; B = pi"))
+    assert [each.verdict for each in verdicts] == ["proved", "refuted", "proved"]
+
+
+def test_the_sites_of_mch_are_in_order_in_a_value_at_another_time_too(check_claims):
+    (verdict,) = check_claims(lines("equation: mch; N: 2; x[1](0) < x[2](0)"))
+    assert verdict.verdict != "refuted"

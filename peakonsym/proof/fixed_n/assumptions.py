@@ -193,7 +193,9 @@ def _order_of_sites(scope: Assumptions) -> list[Inequality]:
     It does not if the weights are divided by factors that depend on the amplitudes, as for mCH.
     """
     train = scope.train
-    if train is None or not scope.atoms or not (scope.signed or scope.relation != "="):
+    if train is None or not (scope.signed or scope.relation != "="):
+        return []
+    if not scope.atoms and scope.written.isdisjoint(train.flow):
         return []
     if not any(family.divisor for family in train.equation.closed_form.sums.values()):
         return []
