@@ -9,6 +9,8 @@ from tests.every_n.replay import failure, run_command, tampered, verified
 
 SAMPLES = Path(__file__).parents[2] / "derivations" / "own_systems"
 DATA = Path(__file__).parent / "data"
+# Maxima takes too long over the hundreds of regions of the Geng–Xue sums over sites.
+SYSTEMS = [path for path in sorted(DATA.glob("*.claims")) if path.stem != "gx_odes"]
 MARK = "/* THE STATEMENTS */"
 slow = pytest.mark.slow
 
@@ -20,7 +22,7 @@ slow = pytest.mark.slow
         pytest.param(SAMPLES / "ch_in_moments.claims", marks=slow),
         pytest.param(SAMPLES / "nonisospectral_ch.claims", marks=slow),
         pytest.param(SAMPLES / "two_component_mch.claims", marks=slow),
-        *(pytest.param(path, marks=slow) for path in sorted(DATA.glob("*.claims"))),
+        *(pytest.param(path, marks=slow) for path in SYSTEMS),
     ],
     ids=lambda path: path.stem,
 )

@@ -38,6 +38,7 @@ def outcomes(text, n="all"):
         pytest.param(DATA / "dp_subsets.claims", "2*p[k]*sum", "p[k]*sum", marks=slow),
         pytest.param(DATA / "five_equations.claims", "lambda[i]^2", "lambda[i]^3", marks=slow),
         pytest.param(DATA / "flaschka.claims", "rho[j]^2", "rho[j]", marks=slow),
+        pytest.param(DATA / "gx_odes.claims", "x[k] < x[k+1]", "x[k] + 1 < x[k+1]", marks=slow),
         pytest.param(DATA / "hunter_saxton.claims", "(-1)^(k*n)", "(-1)^n", marks=slow),
         pytest.param(DATA / "novikov_pfaffians.claims", "U[k]^2", "U[k]", marks=slow),
     ],

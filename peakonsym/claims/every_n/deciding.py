@@ -168,6 +168,6 @@ def _proved(verdict: Verdict, reading: Reading, hypotheses: Hypotheses) -> Verdi
         verdict,
         reason="\n".join(f"the proof does not need the assumption {text}" for text in idle),
         rests_on=(*reading.rests_on, *verdict.rests_on),
-        conditions=tuple(dict.fromkeys([*texts, *verdict.conditions])),
+        conditions=tuple(dict.fromkeys([*texts, *reading.conditions, *verdict.conditions])),
         explanation=(*reading.explanation, *verdict.explanation),
     )

@@ -21,7 +21,9 @@ from peakonsym.claims.every_n.statements import Comparison
 from peakonsym.claims.every_n.wording import recognitions
 from peakonsym.claims.recognition import MEMBER
 from peakonsym.claims.unknowns import family_of
+from peakonsym.equations import symbols
 from peakonsym.equations.lemmas import NODES, amplitude, position
+from peakonsym.equations.record import n_next
 from peakonsym.equations.symbols import N, dt, t
 from peakonsym.proof.every_n.claims import GeneralClaim
 from peakonsym.proof.every_n.regions import Unproved
@@ -59,6 +61,7 @@ class Reading:
     measures: tuple[tuple[Expr, Expr], ...]
     rests_on: tuple[str, ...]
     explanation: tuple[str, ...]
+    conditions: tuple[str, ...]
 
 
 def readings(binder: GeneralBinder, hypotheses: Hypotheses, goal: Comparison) -> Iterator[Reading]:
@@ -104,6 +107,7 @@ class _Translator:
         left = first_of([(left, applies), (S.Zero, S.true)])
         right = first_of([(right, applies), (S.One if relation == "<" else S.Zero, S.true)])
         flow, assumptions, kinds = self._flow(), tuple(self._assumptions()), self._spectrum.kinds
+        constraints = tuple(self._constraints())
         if kinds and not self.sums.families:
             self.sums.family(Kernel.HANKEL if len(kinds) == 1 else Kernel.CAUCHY)
         smallest = int(goal.extent.parts()[0][N].constant)
@@ -118,16 +122,31 @@ class _Translator:
             positive=base.positive | self._constants[True],
             real=frozenset(self._constants[False]),
             ordered=(position.name,) if self._may_assume_order() else (),
-            assumptions=assumptions,
+            assumptions=(*assumptions, *constraints),
             smallest_n=smallest,
         )
         claim = GeneralClaim(_shared(system), left, relation, right, goal.extent.ranges)
         constants = self._constants[True] | self._constants[False]
         names = {own: head for (head, _), own in self._names.items() if own in constants}
         measures = () if self._binder.equation else tuple(map(self._measure, kinds))
-        return Reading(
-            claim, names, measures, *recognitions(self._binder, self._spectrum, self.sums)
-        )
+        rests_on, explanation = recognitions(self._binder, self._spectrum, self.sums)
+        conditions = tuple(each.text for each in constraints)
+        return Reading(claim, names, measures, rests_on, explanation, conditions)
+
+    def _constraints(self) -> Iterator[Inequality]:
+        """What the equation requires of the leftmost site's constants, if signs matter.
+
+        Where sites interlace, no other site has a constraint.
+        """
+        equation = self._binder.equation
+        has_signs = any(part.func in (sympy.Abs, sympy.sign) for part in self._parts)
+        if equation is None or (constraint := equation.closed_form.constraint) is None:
+            return
+        if has_signs or self._goal.relation != "=":
+            site = {symbols.p: N, symbols.i: S.One, symbols.n: S.One, n_next: S.One}
+            low, high = (side.xreplace(site) for side in (constraint.low, constraint.high))
+            low = first_of([(low, constraint.applies.xreplace(site)), (S.Zero, S.true)])
+            yield Inequality(low, "<", high, "the constants meet the stated constraints")
 
     def _measure(self, kind: Kind) -> tuple[Expr, Expr]:
         declared = {own: head for (head, _), own in self._names.items() if head.is_Symbol is True}
