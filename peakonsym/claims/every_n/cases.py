@@ -206,7 +206,8 @@ class CaseBinder(FormalBinder):
     def node_count(self, kind: int) -> Expr:
         """The number of a built-in equation's eigenvalues of one kind."""
         assert self.equation is not None
-        return self.equation.closed_form.poles[kind].xreplace({G: N})
+        count = self.equation.closed_form.poles[kind].xreplace({G: N})
+        return count.replace(sympy.floor, rounding.floor)  # so that it equals the author's
 
     def _given(self, use: Use) -> Expr:
         """A built-in name, guarded if it is that of a site, an eigenvalue or a residue."""

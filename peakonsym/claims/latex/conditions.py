@@ -113,7 +113,8 @@ class ConditionReader:
         """Whether an inequality with an index says more than a bound would, as k ≤ k^2 does."""
         lexemes, scope = formula.lexemes, self._names.scope
         letters = Counter(lexeme.text for lexeme in lexemes if lexeme.kind == "NAME")
-        quantities = {key[0] for key in (*scope.symbols, *scope.builtins)} - {"N", "K"}
+        built_in = {key[0] for key in scope.builtins if key != ("G", 0)}  # G counts the groups
+        quantities = {*(key[0] for key in scope.symbols), *built_in} - {"N", "K"}
         return (
             any(count > 1 for count in letters.values())
             or any(each in quantities and not self._is_integer(each) for each in letters)
