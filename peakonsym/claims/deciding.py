@@ -10,6 +10,7 @@ from peakonsym.claims.instance import Instance, together
 from peakonsym.claims.places import ReadError
 from peakonsym.claims.records import Claim, error_verdict
 from peakonsym.claims.settings import Size
+from peakonsym.proof.fixed_n.judge import FAULT
 from peakonsym.proof.verdict import Verdict
 
 _CONSTRAINTS = "the constants meet the constraints of each layout"
@@ -84,7 +85,8 @@ def _decide_instance(claim: Claim, instance: Instance, n: Size, sampled: bool) -
         return instance.decide(sampled)
     if setting.equation or not _is_long_to_expand(claim, instance, n):
         verdict = instance.decide(sampled=False)
-        return (verdict.verdict == "undecided" and _from_every_n(claim)) or verdict
+        is_open = verdict.verdict == "undecided" and FAULT not in verdict.reason
+        return (is_open and _from_every_n(claim)) or verdict
     if n <= _LARGEST_TRIED and (refuted := instance.refutation()) is not None:
         return refuted
     return _from_every_n(claim) or instance.decide(sampled=False)

@@ -6,9 +6,13 @@ import pytest
 import sympy
 
 from peakonsym.claims.claim_file import read_claims
+from peakonsym.claims.deciding import decide_claim
 from peakonsym.claims.every_n.deciding import proof_for_all
 from peakonsym.claims.every_n.trials import Trials
+from peakonsym.claims.instance import Instance
 from peakonsym.proof import rounding
+from peakonsym.proof.fixed_n.judge import FAULT
+from peakonsym.proof.verdict import Verdict
 
 SPECTRUM = "symbols: z[1..N], c[1..N]; assume: z[i] < z[i+1] for i = 1..N-1; "
 TAU = "T[k] := sum(prod({}, i in I)*prod((z[i] - z[j])^2, i < j in I), I in subsets(1..N, k)); "
@@ -94,3 +98,22 @@ def test_rounding_keeps_the_values_of_nested_formulas():
     for written, value in (formula(2) for _ in range(80)):
         for i, j in ((5, 4), (-7, 2), (2, 11)):
             assert written.doit().xreplace({k: sympy.S(i), n: sympy.S(j)}) == value(i, j), written
+
+
+def decided(text, n):
+    (claim,) = read_claims(text.replace("; ", "\n")).claims
+    return decide_claim(claim, n).verdict
+
+
+def test_a_proof_for_every_n_does_not_overrule_a_cross_examination(monkeypatch):
+    text = "equation: ch; N: 2; x[N-1] < x[N] if N > 1"
+    for reason, outcome in (("no proof was found", "proved"), (FAULT, "undecided")):
+        stuck = Verdict(name="", equation=None, n=2, verdict="undecided", reason=reason)
+        monkeypatch.setattr(Instance, "decide", lambda *_, stuck=stuck, **__: stuck)
+        assert decided(text, 2).verdict == outcome
+
+
+@pytest.mark.parametrize("n", [2, "all"])
+def test_an_added_member_of_a_built_in_family_can_be_undecided(n):
+    claim = "sin(a[0]*t)^2 <= (a[0]*t)^2*exp(sin(t)^4) + cos(exp(t))^6/9"
+    assert decided(f"equation: ch; N: {n}; a[0] := 1/2; {claim}", n).verdict == "undecided"

@@ -38,8 +38,9 @@ def decide_for_all(claim: Claim, sampled: bool) -> tuple[Verdict | None, frozens
     trials = Trials(claim, _smallest(claim))
     if (refuted := trials.first_failure()) is not None:
         return refuted, trials.used
-    binder = GeneralBinder(claim)
+    binder = None
     try:
+        binder = GeneralBinder(claim)
         verdicts = [_decide(binder, trials, goal, given) for goal, given, _ in _goals(binder)]
         verdict = together(verdicts) if verdicts else None
     except (NeedsNumberError, Unproved, InputError) as obstacle:
@@ -48,14 +49,14 @@ def decide_for_all(claim: Claim, sampled: bool) -> tuple[Verdict | None, frozens
         verdict = Verdict(name="", equation=None, n=None, verdict="undecided", reason=str(obstacle))
     if verdict is not None and verdict.verdict == "undecided":
         verdict = trials.instead_of(verdict, sampled)
-    needed = {at for at, case in enumerate(claim.definitions) if case in binder.used}
+    needed = {at for at, case in enumerate(claim.definitions) if binder and case in binder.used}
     return verdict, None if trials.used is None else trials.used | needed
 
 
 def proof_for_all(claim: Claim) -> Verdict | None:
     """The verdict "proved" for every N, or None. The first few N cross-examine it."""
-    binder, verdicts = GeneralBinder(claim), []
     with suppress(NeedsNumberError, Unproved, InputError):
+        binder, verdicts = GeneralBinder(claim), []
         if Trials(claim, _smallest(claim)).first_failure() is not None:
             return None
         for goal, given, _ in _goals(binder):

@@ -21,6 +21,10 @@ from peakonsym.proof.fixed_n.sign_cases import Proof, are_contradictory, prove
 from peakonsym.proof.fixed_n.trees import OutsideError
 from peakonsym.proof.verdict import Counterexample, Verdict
 
+FAULT = (
+    "this is a fault of the program, so please report it: the exact prover found a proof, but "
+    "a numerical cross-examination disagrees"
+)
 _NOWHERE = "found no parameter values at which the claim is defined"
 _UNSATISFIED = "found no values that satisfy the assumptions, so a proof might say nothing"
 _DISTINCT = "the eigenvalues are distinct"
@@ -90,11 +94,7 @@ def _refuted(blank: Verdict, example: Counterexample, proof: Proof | None) -> Ve
     verdict = replace(blank, verdict="refuted", counterexample=example)
     if proof is None or proof.conditions:
         return verdict
-    fault = (
-        "this is a fault of the program, so please report it: the exact prover found a proof, but "
-        "a numerical cross-examination disagrees"
-    )
-    return replace(blank, reason="\n".join([fault, *verdict.details]))
+    return replace(blank, reason="\n".join([FAULT, *verdict.details]))
 
 
 def _equal_sides(statement: Statement, finding: Finding) -> Counterexample | None:
