@@ -1,7 +1,11 @@
+import os
+import tracemalloc
+
 import pytest
 
 from peakonsym import InputError
-from peakonsym._files import read_text, write_files
+from peakonsym._files import check_writable, keeping_inputs, read_text, write_files
+from peakonsym.proof.workers.pool import Job, run_job
 
 TEXT = "x\tm\n–1\t2·5\n"
 
@@ -42,3 +46,85 @@ def test_writing_keeps_links_and_permissions(tmp_path):
     write_files({link: "new"})
     assert (target.read_text(), target.stat().st_mode & 0o777) == ("new", 0o640)
     assert link.is_symlink()
+
+
+@pytest.mark.parametrize("name", ["input", "soft", "hard", "folder/input", "missing/../input"])
+def test_an_input_is_kept_under_every_name(tmp_path, name):
+    (source := tmp_path / "input").write_text("old")
+    (tmp_path / "soft").symlink_to(source)
+    (tmp_path / "folder").symlink_to(tmp_path)
+    os.link(source, tmp_path / "hard")
+    with keeping_inputs():
+        read_text(source, 100)
+        with pytest.raises(InputError, match="an input of this command"):
+            write_files({tmp_path / "other": "new", tmp_path / name: "new"})
+    assert source.read_text() == "old"
+    assert not (tmp_path / "other").exists()
+    with keeping_inputs():  # The next command has not read it.
+        write_files({source: "new"})
+    assert source.read_text() == "new"
+
+
+def test_what_a_worker_reads_is_kept_too(tmp_path):
+    (source := tmp_path / "input").write_text("old")
+    with keeping_inputs():
+        assert run_job(Job("reading", read_text, (source, 100))) == "old"
+        with pytest.raises(InputError, match="an input of this command"):
+            write_files({source: "new"})
+
+
+def test_two_outputs_cannot_be_one_file(tmp_path):
+    (tmp_path / "link").symlink_to(tmp_path / "report")
+    with pytest.raises(InputError, match="two outputs"):
+        check_writable(tmp_path / "report", None, tmp_path / "link")
+
+
+INPUTS = {
+    "d.csv": "x,m\n0,1\n2,0.5\n",
+    "d.svg": "x,m\n0,1\n2,0.5\n",
+    "s.claims": "equation: none\nsymbols: p\nq := p^2\nq = p*p\n",
+    "macros.sty": "\\newcommand{\\one}{1}\n",
+    "part.inc": "\\[ 1 + 1 = 2 \\]\n",
+    "paper.tex": "\\usepackage{macros}\n% peakonsym: none\n\\input{part.inc}\n",
+}
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "solve ch --data d.csv --t 1 -o d.csv",
+        *(
+            pytest.param(command, marks=pytest.mark.slow)
+            for command in (
+                "check s.claims --junit link",
+                "check paper.tex --junit part.inc",
+                "check paper.tex --certificate macros.sty",
+                "plot ch --data d.svg --t 0:1 --kind positions -o d.svg",
+                "export s.claims --names q -o s.claims",
+                "export ch --data d.csv --format c -o d.csv",
+            )
+        ),
+    ],
+)
+def test_no_command_writes_over_its_input(cli, tmp_path, command):
+    for name, text in INPUTS.items():
+        (tmp_path / name).write_text(text)
+    (tmp_path / "link").symlink_to("s.claims")
+    result = cli(*command.split())
+    assert (result.returncode, "an input of this command" in result.stderr) == (2, True)
+    assert {name: (tmp_path / name).read_text() for name in INPUTS} == INPUTS
+
+
+def test_pieces_are_not_held_in_memory_and_a_failure_among_them_keeps_the_old_file(tmp_path):
+    def pieces():
+        yield from (f"{at:1000}" for at in range(5000))
+        raise InputError("no more")
+
+    (old := tmp_path / "old").write_text("old")
+    tracemalloc.start()
+    with pytest.raises(InputError, match="no more"):
+        write_files({old: pieces()})
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1_000_000
+    assert (old.read_text(), [*tmp_path.iterdir()]) == ("old", [old])

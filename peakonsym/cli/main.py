@@ -11,6 +11,7 @@ import typer
 
 from peakonsym import __version__
 from peakonsym._errors import InputError, RefutedError, UndecidedError
+from peakonsym._files import keeping_inputs
 from peakonsym.cli import commands
 from peakonsym.cli.encoding import prepare_streams
 
@@ -38,6 +39,7 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
@@ -47,6 +49,7 @@ def _options(
 
     Exit codes: 0 proved, 1 refuted, 2 bad input, 3 undecided, 70 a fault of the program.
     """
+    context.with_resource(keeping_inputs())
 
 
 def main() -> None:

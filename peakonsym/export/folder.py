@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from peakonsym._errors import InputError
-from peakonsym._files import check_writable, read_text, write_files
+from peakonsym._files import check_not_input, check_writable, read_text, write_files
 
 _MAX_BYTES = 50_000_000
 _IGNORED = {"__pycache__", ".DS_Store"}
@@ -69,6 +69,7 @@ def update(folder: Path, texts: Mapping[str, str]) -> list[tuple[str, Path]]:
         if path.exists() and any(path.samefile(folder / name) for name in texts):
             continue
         if (stamp := _stamp(path)) and stamp[2] == _checksum(stamp.string[stamp.end() :]):
+            check_not_input(path)
             try:
                 path.unlink()
             except OSError as error:
@@ -94,7 +95,7 @@ def _stamp(path: Path) -> re.Match[str] | None:
 
 def _read(path: Path) -> str | None:
     try:
-        return read_text(path, _MAX_BYTES) if path.is_file() else None
+        return read_text(path, _MAX_BYTES, is_input=False) if path.is_file() else None
     except InputError:
         return None
 

@@ -53,10 +53,9 @@ def command(
         if path is not None and path.suffix.casefold() in (".claims", ".tex", ".ltx"):
             example = "a report, such as report.xml" if path is junit else "one such as proof.mac"
             raise InputError(f"{option} would overwrite {path}; name {example}")
-        if path is not None:
-            check_writable(path)
     with progress_display("Checking") as progress:
         documents = read_paths(paths)
+        check_writable(junit, certificate)
         general = [one for each in documents for one in each.claims if "all" in one.setting.sizes]
         has_errors = any(document.errors for document in documents)
         if certificate is not None and (sampled or not (general or has_errors)):
@@ -124,8 +123,14 @@ def _print(report: "Report", *, json: bool, explain: bool) -> None:
 
 def _append(path: str, text: str) -> None:
     """A job summary that cannot be written changes no verdict."""
+    from peakonsym._errors import InputError
+    from peakonsym._files import check_not_input
+
     try:
+        check_not_input(Path(path))
         with open(path, "a", encoding="utf-8", errors="replace") as file:
             file.write(text)
+    except InputError as error:
+        print(f"warning: no job summary: {error}", file=sys.stderr)
     except OSError as error:
         print(f"warning: cannot write the job summary: {error.strerror}", file=sys.stderr)

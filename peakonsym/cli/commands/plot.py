@@ -109,6 +109,7 @@ def command(
         sigma=sigma,
         tau=tau,
     )
+    check_writable(output)  # By now the inputs are known.
     if len(course.layout) > MAX_SITES:
         raise InputError(
             f"{len(course.layout)} sites are past the limit of {MAX_SITES} in a figure"

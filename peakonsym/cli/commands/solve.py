@@ -3,12 +3,14 @@
 import sys
 import time
 from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from peakonsym._errors import InputError, UndecidedError
+from peakonsym._files import check_writable, write_files
 from peakonsym._sizes import read_count
 from peakonsym.cli import motion_options as given
 from peakonsym.cli.options import Antiresonant, Layout, Multiplicities
@@ -69,7 +71,6 @@ def command(
     then says how many digits there are. It also reports collisions. If one ends the solution, the
     rows before it are printed, and the exit code is 3.
     """
-    from peakonsym._files import check_writable
     from peakonsym.dynamics.inputs.numbers import read_range
     from peakonsym.dynamics.motion import check_digits
     from peakonsym.dynamics.output import limit_lines, site_lines, spectrum_lines, wave_lines
@@ -78,8 +79,7 @@ def command(
         raise InputError("--t is missing: give the times, such as --t 0:30:0.5")
     times = None if t is None else read_range(t, "--t", given.note)
     points = None if grid is None else read_range(grid, "--grid", given.note)
-    if output is not None:
-        check_writable(output)
+    check_writable(output)
     course = given.build_course(
         equation,
         x=x,
@@ -136,17 +136,19 @@ def _stream(lines: Iterable[str]) -> None:
 
 def _save(lines: Iterable[str], path: Path) -> None:
     """If the solution ends early, the rows up to there are saved, unless there are none."""
-    from peakonsym._files import write_files
+    endings: list[UndecidedError] = []
 
-    found: list[str] = []
-    ending = None
-    try:
-        for line in lines:
-            found.append(line + "\n")
-    except UndecidedError as error:
-        ending = error
-    if ending is None or len(found) > 1:
-        write_files({path: "".join(found)})
+    def until_the_end() -> Iterator[str]:
+        try:
+            yield from (line + "\n" for line in lines)
+        except UndecidedError as error:
+            endings.append(error)
+
+    check_writable(path)  # By now the inputs are known.
+    rest = until_the_end()
+    first = [*islice(rest, 2)]  # the header, and a row
+    if first[1:] or not endings:
+        write_files({path: chain(first, rest)})
         given.note(f"wrote {path}")
-    if ending is not None:
-        raise ending
+    if endings:
+        raise endings[0]

@@ -6,10 +6,12 @@ import os
 import pickle
 import signal
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from typing import IO, Any, cast
 
 from peakonsym._errors import InputError, RefutedError, UndecidedError
+from peakonsym._files import keeping_inputs
 from peakonsym.proof.workers.launch import quick_imports
 
 _PR_SET_PDEATHSIG = 1
@@ -38,11 +40,21 @@ def serve(parent: int, greeting: bytes, preload: list[str]) -> None:
     while requests.peek(1):
         try:
             function, arguments = pickle.loads(pickle.load(requests))
-            _send("result", function(*arguments))
+            _send("result", _call(function, arguments))
         except (InputError, RefutedError, UndecidedError) as error:
             _send("raise", error)
         except Exception as error:
             _send("failure", f"the worker failed with {type(error).__name__}: {error}"[:500])
+
+
+def _call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+    """Tell the parent which files the call has read, even if it fails."""
+    with keeping_inputs() as inputs:
+        try:
+            return function(*arguments)
+        finally:
+            if inputs:
+                _send("inputs", inputs)
 
 
 def _send(kind: str, payload: Any) -> None:

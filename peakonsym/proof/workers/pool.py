@@ -18,6 +18,7 @@ from numbers import Real
 from typing import Any
 
 from peakonsym._errors import InputError, UndecidedError
+from peakonsym._files import add_inputs
 from peakonsym.proof.workers import launch, memory
 
 MAX_JOBS = 256
@@ -206,7 +207,9 @@ class _Pool:
             return
         if kind == "raise":
             raise payload
-        if kind == "step":
+        if kind == "inputs":
+            add_inputs(payload)
+        elif kind == "step":
             worker.steps.append(payload)
             self._progress(f"{self._jobs[worker.place].name}: {payload}")
         else:
