@@ -1,7 +1,8 @@
 """Describe what a program or a stored file can depend on, as plain data.
 
-`data/surface.json` is the output of this script under the release fe89ef7. It uses nothing but the
-public interface and the command line, so the same script describes every later version.
+`data/surface.json` is the output of this script under the release fe89ef7, and
+`data/6df1156/surface.json` is that under 6df1156. It uses nothing but the public interface and the
+command line, so the same script describes every later version.
 """
 
 import dataclasses
@@ -25,6 +26,7 @@ REPORTS = (
     f"check {DATA.name}/false.claims --json",
     "solve novikov --x 0,1 --m 1,-0.8 --spectrum",
     "solve gx --x 0,1,2 --m 1,2,3 --spectrum",
+    f"check {DATA.name}/6df1156/two_peakons.tex --json",
 )
 TIMES = [-0.01, 0.0, 0.02]
 

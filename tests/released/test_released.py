@@ -1,6 +1,7 @@
-"""What was written against the release fe89ef7 still works: programs, scripts and stored files.
+"""What was written against a release still works: programs, scripts and stored files.
 
-The files in `data/` are as that release wrote or read them. Never regenerate them.
+The files in `data/` are as the release fe89ef7 wrote or read them, and those in `data/6df1156/` are
+as that release did. Never regenerate them.
 """
 
 import json
@@ -11,7 +12,10 @@ import pytest
 
 from tests.released import surface
 
-RELEASED = json.loads((surface.DATA / "surface.json").read_text())
+SECOND = surface.DATA / "6df1156"
+RELEASES = [json.loads((folder / "surface.json").read_text()) for folder in (surface.DATA, SECOND)]
+RELEASED = RELEASES[0]
+VERDICTS = json.loads((SECOND / "verdicts.json").read_text())
 GENERATED = Path(__file__).parents[2] / "generated"
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
@@ -60,22 +64,26 @@ def test_the_comparison_sees_a_changed_signature(later, is_broken):
 
 
 def test_the_python_interface_stays():
-    assert breaks(RELEASED["python"], surface.python_interface()) == []
+    interface = surface.python_interface()
+    assert [breaks(release["python"], interface) for release in RELEASES] == [[], []]
 
 
 def test_the_flags_stay():
-    assert breaks(RELEASED["commands"], surface.commands()) == []
+    assert [breaks(release["commands"], surface.commands()) for release in RELEASES] == [[], []]
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("command", surface.REPORTS)
 def test_the_json_keys_stay(command):
-    assert breaks(RELEASED["reports"][command], surface.report_keys(command)) == []
+    keys = surface.report_keys(command)
+    promised = [each["reports"][command] for each in RELEASES if command in each["reports"]]
+    assert promised
+    assert [breaks(old, keys) for old in promised] == [[]] * len(promised)
 
 
 def test_the_generated_modules_keep_their_functions_and_results():
     modules = surface.modules(GENERATED)
-    for name, old in RELEASED["modules"].items():
+    for name, old in (module for release in RELEASES for module in release["modules"].items()):
         assert breaks(old["functions"], modules[name]["functions"]) == [], name
         if old["values"] is not None:
             assert modules[name]["values"] == pytest.approx(old["values"], 1e-11, 1e-11), name
@@ -109,3 +117,20 @@ def test_the_manifest_writes_the_same_files_and_each_stands_alone(cli, tmp_path)
     shutil.copy(written / "dp_4.py", alone)
     expected = RELEASED["modules"]["dp_4"]["values"]
     assert surface.modules(alone)["dp_4"]["values"] == pytest.approx(expected, rel=1e-11, abs=1e-11)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", VERDICTS)
+def test_the_files_of_the_second_release_keep_their_verdicts(cli, name):
+    results = json.loads(cli("check", "--json", SECOND / name).stdout)["results"]
+    found = [[each["location"]["line"], each["n"], each["verdict"]] for each in results]
+    assert found == VERDICTS[name]
+
+
+@pytest.mark.slow
+def test_the_manifest_of_the_second_release_writes_its_modules(cli, tmp_path):
+    shutil.copy(SECOND / "peakonsym.toml", tmp_path)
+    assert cli("generate").returncode == 0
+    modules = surface.modules(tmp_path / "generated")
+    for name, old in RELEASES[1]["modules"].items():
+        assert breaks(old["functions"], modules[name]["functions"]) == [], name
