@@ -31,7 +31,7 @@ OWN_SECTION = r"""
 """
 PROSE = "Each peakon keeps its shape, and the sites $x_1 < x_2$ stay in order.\n" * 15
 READ = (
-    "import sys; from peakonsym.claims.finding import read_paths; "
+    "import sys; from peakonsym.claims.running.input_files import read_paths; "
     "(document,) = read_paths(sys.argv[1:]); assert document.claims and not document.errors"
 )
 REFUSED = {

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 from pathlib import Path
 
-from peakonsym.claims.checker import check_paths
+from peakonsym.claims.running.checker import check_paths
 from peakonsym.proof.verdict import Verdict
 
 FOLDER = Path(__file__).resolve().parent

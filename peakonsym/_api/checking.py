@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from typing import Any
 
 from peakonsym._errors import InputError
-from peakonsym.claims import limits
-from peakonsym.claims.checker import check_documents
-from peakonsym.claims.claim_file import read_claims
-from peakonsym.claims.finding import read_paths
-from peakonsym.claims.places import ReadError
-from peakonsym.claims.records import Document
-from peakonsym.claims.typesetting import typeset
+from peakonsym.claims.reading.claim_file import read_claims
+from peakonsym.claims.reading.documents import Document
+from peakonsym.claims.running.checker import check_documents
+from peakonsym.claims.running.input_files import read_paths
+from peakonsym.language import limits
+from peakonsym.language.places import ReadError
+from peakonsym.language.typesetting import typeset
 from peakonsym.proof.verdict import Verdict, with_formula
 from peakonsym.proof.workers.pool import Limits
 
@@ -83,7 +83,7 @@ def _read_text(text: object) -> Document:
         raise InputError(f"the text is past the limit of {limits.FILE_BYTES:,} characters")
     lines = re.sub(r"\r\n?", "\n", text.removeprefix("\ufeff"))
     if _IS_LATEX.search(lines):
-        from peakonsym.claims.latex.manuscript import read_latex
+        from peakonsym.claims.latex.document.manuscript import read_latex
 
         document: Document = read_latex(lines)
     else:

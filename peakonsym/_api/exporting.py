@@ -5,9 +5,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from peakonsym._errors import InputError, UndecidedError
-from peakonsym.claims.limits import CLAIM_SECONDS
 from peakonsym.export.own.request import OwnExport, check_source, read_source
 from peakonsym.export.request import Export, checked_general, checked_text
+from peakonsym.language.limits import CLAIM_SECONDS
 from peakonsym.proof.workers.pool import Job, Limits, Progress, Stopped, run_jobs
 
 _LARGEST_DENOMINATOR = 10**17  # an irrational length scale is then right to about 34 digits

@@ -1,1 +1,1 @@
-"""Padé-type problems, continued fractions and (bi)orthogonal polynomials."""
+"""Padé, Hermite–Padé and multi-point Padé problems, over any commutative ring."""

@@ -7,14 +7,15 @@ from fractions import Fraction
 from sympy import Expr, S
 
 from peakonsym._errors import InputError
-from peakonsym.claims import arithmetic, matrices
-from peakonsym.claims.indexing import Values
-from peakonsym.claims.places import ReadError, shorten
-from peakonsym.claims.printing import show
-from peakonsym.claims.records import Claim
-from peakonsym.claims.settings import Size
-from peakonsym.claims.summing import SumBinder
-from peakonsym.claims.syntax import Name, Number, Relation
+from peakonsym.claims.binding import matrices
+from peakonsym.claims.binding.indexing import Values
+from peakonsym.claims.binding.sum_atoms import SumBinder
+from peakonsym.expressions import arithmetic
+from peakonsym.language.places import ReadError, shorten
+from peakonsym.language.printing import show
+from peakonsym.language.records import Claim
+from peakonsym.language.settings import Size
+from peakonsym.language.syntax import Name, Number, Relation
 from peakonsym.proof.identity import decide, decide_solves
 from peakonsym.proof.system import Inequality, System
 from peakonsym.proof.verdict import Verdict

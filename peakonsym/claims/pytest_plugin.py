@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import pytest
 
 if TYPE_CHECKING:
-    from peakonsym.claims.records import Claim
+    from peakonsym.language.records import Claim
     from peakonsym.proof.verdict import Verdict
 
 
@@ -60,7 +60,7 @@ class ClaimFile(pytest.File):
         self._verdicts: dict[ClaimItem, Sequence[Verdict]] = {}
 
     def collect(self) -> Iterator["ClaimItem"]:
-        from peakonsym.claims.finding import read_paths
+        from peakonsym.claims.running.input_files import read_paths
 
         for document in read_paths([self.path]):
             for error in document.errors:
@@ -73,8 +73,8 @@ class ClaimFile(pytest.File):
 
     def verdicts(self, item: "ClaimItem") -> "Sequence[Verdict]":
         """A file's selected claims are decided together, so that they share one worker."""
-        from peakonsym.claims.checker import check_claims
-        from peakonsym.claims.records import Claim
+        from peakonsym.claims.running.checker import check_claims
+        from peakonsym.language.records import Claim
         from peakonsym.proof.workers.pool import Limits
 
         if not isinstance(item.subject, Claim):

@@ -8,12 +8,12 @@ from sympy import Expr, S
 from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
-from peakonsym.claims.records import Key
-from peakonsym.claims.settings import EVERY_LAYOUT, Setting
 from peakonsym.equations import EQUATIONS, lemmas, symbols
 from peakonsym.equations.odes import M, X, in_coordinates
 from peakonsym.equations.record import Equation
 from peakonsym.equations.train import KINDS, Train
+from peakonsym.language.records import Key
+from peakonsym.language.settings import EVERY_LAYOUT, Setting
 
 _IN_V = {"n": "m", "h": "g"}  # with two components: other names for the data of a site in v
 _STRING = ("y", "l", "g", "h")

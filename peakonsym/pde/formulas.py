@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 import sympy
 from sympy import Expr, Symbol
 
-from peakonsym.claims import syntax
-from peakonsym.claims.places import Place, ReadError, shorten
-from peakonsym.claims.printing import show
-from peakonsym.claims.syntax import Node
 from peakonsym.equations.jets import MOMENTA, Jet, differentiated, dx, jets_in
 from peakonsym.equations.symbols import dt
+from peakonsym.language import syntax
+from peakonsym.language.places import Place, ReadError, shorten
+from peakonsym.language.printing import show
+from peakonsym.language.syntax import Node
 from peakonsym.pde.size import check_size, exponent_of
 from peakonsym.proof.rational_checks import coefficients, factored
 

@@ -8,13 +8,13 @@ import sympy
 from sympy import Expr, Symbol
 
 from peakonsym._errors import InputError
-from peakonsym.claims import syntax
-from peakonsym.claims.places import Place, ReadError
-from peakonsym.claims.plain import parse_expression, parse_relation
-from peakonsym.claims.printing import show
 from peakonsym.equations import find_equation
 from peakonsym.equations.jets import MOMENTA, Jet, differentiated, jets_in
 from peakonsym.equations.record import Equation
+from peakonsym.language import syntax
+from peakonsym.language.places import Place, ReadError
+from peakonsym.language.plain import parse_expression, parse_relation
+from peakonsym.language.printing import show
 from peakonsym.pde.formulas import COMPONENT, SCALE, FormulaReader
 from peakonsym.pde.size import MAX_LENGTH
 from peakonsym.proof.rational_checks import coefficients, factored

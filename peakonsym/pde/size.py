@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from peakonsym.claims import syntax
-from peakonsym.claims.places import ReadError
-from peakonsym.claims.syntax import Node
+from peakonsym.language import syntax
+from peakonsym.language.places import ReadError
+from peakonsym.language.syntax import Node
 
 MAX_LENGTH = 10_000  # characters
 MAX_DEGREE = 40  # counting parameters, and the product of nested exponents

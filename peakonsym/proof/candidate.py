@@ -13,12 +13,12 @@ from peakonsym._errors import InputError
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
+from peakonsym.expressions.inspection import OutsideError, functions_in, shorten, symbols_in
 from peakonsym.proof.expand import prove_by_expansion
 from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.goals import Identity, Solves, formulas_solve
 from peakonsym.proof.fixed_n.judge import judge
 from peakonsym.proof.fixed_n.search import QUICK, search
-from peakonsym.proof.fixed_n.trees import OutsideError, functions_in, shorten, symbols_in
 from peakonsym.proof.identity import as_expression, never_in_order, with_order_warning
 from peakonsym.proof.sampling import blank_verdict
 from peakonsym.proof.verdict import Counterexample, Verdict

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from peakonsym.language.places import Location
+
 Outcome = Literal["proved", "sampled", "refuted", "undecided", "error"]
 
 ODE_CONDITIONS = ("the sites are in order, x_1 < ... < x_N", "no denominator vanishes")
@@ -34,13 +36,6 @@ class Sampling:
     prime: str
     degree_bound: int
     error_bound_log2: int
-
-
-@dataclass(frozen=True)
-class Location:
-    file: str
-    line: int
-    label: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,16 +2,16 @@ from pathlib import Path
 
 import pytest
 
-from peakonsym.claims.checker import conclude
-from peakonsym.claims.claim_file import read_claims
-from peakonsym.claims.deciding import decide_claim
-from peakonsym.claims.latex.manuscript import read_latex
+from peakonsym.claims.latex.document.manuscript import read_latex
+from peakonsym.claims.reading.claim_file import read_claims
+from peakonsym.claims.running.checker import report_on
+from peakonsym.claims.running.deciding import decide_claim
 
 
 def decide_here(document):
     """What `check` finds, without the cost of starting a worker."""
     results = [[decide_claim(claim, n) for n in claim.setting.sizes] for claim in document.claims]
-    return conclude(document, results)
+    return list(report_on(document, results).verdicts)
 
 
 @pytest.fixture(scope="session")

@@ -8,10 +8,11 @@ from xml.etree import ElementTree
 
 import pytest
 
-from peakonsym.claims.checker import check_paths
-from peakonsym.claims.finding import read_paths
-from peakonsym.claims.reporting import annotation, verdict_text
-from peakonsym.proof.verdict import Location, Verdict, exit_code
+from peakonsym.claims.running.checker import check_paths
+from peakonsym.claims.running.input_files import read_paths
+from peakonsym.claims.running.reporting import annotation, verdict_text
+from peakonsym.language.places import Location
+from peakonsym.proof.verdict import Verdict, exit_code
 from peakonsym.proof.workers.pool import Limits
 
 DERIVATIONS = Path(__file__).parents[2] / "derivations"

@@ -2,8 +2,8 @@
 
 import pytest
 
-from peakonsym.claims.finding import read_paths
-from peakonsym.claims.latex.manuscript import read_manuscript
+from peakonsym.claims.latex.document.manuscript import read_manuscript
+from peakonsym.claims.running.input_files import read_paths
 
 SCOPE = "% peakonsym: ch N=2 symbols=p,q\n"
 RANGED = "% peakonsym: ch N=2 k=1..N\n"

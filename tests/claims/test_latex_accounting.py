@@ -4,8 +4,8 @@ import json
 import re
 from pathlib import Path
 
-from peakonsym.claims.finding import read_paths
-from peakonsym.claims.latex.manuscript import read_latex
+from peakonsym.claims.latex.document.manuscript import read_latex
+from peakonsym.claims.running.input_files import read_paths
 
 PAPER = r"""\[ 1 = 2 \]
 % peakonsym: none N=1..3

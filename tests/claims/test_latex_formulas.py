@@ -2,9 +2,9 @@
 
 import pytest
 
-from peakonsym.claims.latex.manuscript import read_latex
-from peakonsym.claims.plain import parse_expression
-from peakonsym.claims.printing import show
+from peakonsym.claims.latex.document.manuscript import read_latex
+from peakonsym.language.plain import parse_expression
+from peakonsym.language.printing import show
 
 
 def read(formula, scope="ch N=3"):

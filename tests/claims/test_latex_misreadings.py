@@ -4,10 +4,10 @@ import time
 
 import pytest
 
-from peakonsym.claims.checker import report_on
-from peakonsym.claims.deciding import decide_claim
-from peakonsym.claims.latex.manuscript import read_latex
-from peakonsym.claims.reporting import summary
+from peakonsym.claims.latex.document.manuscript import read_latex
+from peakonsym.claims.running.checker import report_on
+from peakonsym.claims.running.deciding import decide_claim
+from peakonsym.claims.running.reporting import summary
 
 OWN = """% peakonsym: none N=3 k=1..N n=1..3
 % peakonsym: with reals: z, w, y[1..N], c[0..N], zbar

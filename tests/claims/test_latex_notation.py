@@ -2,9 +2,9 @@
 
 import pytest
 
-from peakonsym.claims.latex.manuscript import read_latex
-from peakonsym.claims.plain import parse_relation
-from peakonsym.claims.printing import show
+from peakonsym.claims.latex.document.manuscript import read_latex
+from peakonsym.language.plain import parse_relation
+from peakonsym.language.printing import show
 
 SCOPE = r"""% peakonsym: none N=3 k=1..N n=1..3 symbols=t_0,t_*,t_c
 % peakonsym: with reals: z, w, y[1..N], c[0..N], binf

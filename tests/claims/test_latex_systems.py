@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from peakonsym.claims.latex.manuscript import read_latex
+from peakonsym.claims.latex.document.manuscript import read_latex
 
 DATA = Path(__file__).parents[1] / "data"
 OWN = "% peakonsym: none N=3 k=1..N\n"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from peakonsym.claims.latex.manuscript import read_latex, read_manuscript
+from peakonsym.claims.latex.document.manuscript import read_latex, read_manuscript
 
 SCOPE = "% peakonsym: ch N=2 symbols=p,q,r,s\n"
 

@@ -3,9 +3,9 @@
 import pytest
 
 import peakonsym as ps
-from peakonsym.claims.plain import parse_relation
-from peakonsym.claims.printing import show
-from peakonsym.claims.typesetting import typeset
+from peakonsym.language.plain import parse_relation
+from peakonsym.language.printing import show
+from peakonsym.language.typesetting import typeset
 
 NONE = "equation: none; "
 CONSTANTS = NONE + "N: 3; symbols: p, q, z[1..N]; reals: b; "

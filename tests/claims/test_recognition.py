@@ -6,11 +6,11 @@ import pytest
 import sympy
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.claims.binding import Binder
-from peakonsym.claims.claim_file import read_claims
-from peakonsym.claims.formal import FormalBinder
-from peakonsym.claims.recognition import recognise
-from peakonsym.claims.summing import SumBinder
+from peakonsym.claims.binding.binder import Binder
+from peakonsym.claims.binding.formal import FormalBinder
+from peakonsym.claims.binding.recognition import recognise
+from peakonsym.claims.binding.sum_atoms import SumBinder
+from peakonsym.claims.reading.claim_file import read_claims
 
 HEAD = """
 equation: none

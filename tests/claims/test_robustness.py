@@ -10,15 +10,15 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from peakonsym.claims import limits, syntax
-from peakonsym.claims.binding import Binder
-from peakonsym.claims.claim_file import read_claims
-from peakonsym.claims.finding import read_paths
-from peakonsym.claims.latex.manuscript import read_latex
-from peakonsym.claims.places import ReadError
-from peakonsym.claims.plain import parse_expression
-from peakonsym.claims.printing import show
-from peakonsym.claims.syntax import Add, Multiply, Name, Negative, Number, Power, Reciprocal
+from peakonsym.claims.binding.binder import Binder
+from peakonsym.claims.latex.document.manuscript import read_latex
+from peakonsym.claims.reading.claim_file import read_claims
+from peakonsym.claims.running.input_files import read_paths
+from peakonsym.language import limits, syntax
+from peakonsym.language.places import ReadError
+from peakonsym.language.plain import parse_expression
+from peakonsym.language.printing import show
+from peakonsym.language.syntax import Add, Multiply, Name, Negative, Number, Power, Reciprocal
 
 VALUES = {"p": Fraction(2, 3), "q": Fraction(7, 5), "kappa": Fraction(11, 2)}
 PLAIN = "equation: none\nsymbols: p, q, kappa\n"

@@ -13,8 +13,8 @@ from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import N, t
 from peakonsym.proof.every_n.claims import GeneralClaim
 from peakonsym.proof.every_n.identities import decide_claim
+from peakonsym.proof.every_n.inlining import inline
 from peakonsym.proof.every_n.sum_system import system_of
-from peakonsym.proof.every_n.trees import inline
 from peakonsym.proof.identity import decide
 
 

@@ -5,14 +5,14 @@ from collections import defaultdict
 
 import pytest
 
-from peakonsym.claims.checker import check_paths
-from peakonsym.claims.deciding import decide_claim
-from peakonsym.claims.latex.manuscript import read_latex
-from peakonsym.claims.printing import show
+from peakonsym.claims.latex.document.manuscript import read_latex
+from peakonsym.claims.running.checker import check_paths
+from peakonsym.claims.running.deciding import decide_claim
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.selection import make_train
 from peakonsym.export.latex import LatexOptions, general_to_latex, to_latex
 from peakonsym.export.latex.notation import read_renames
+from peakonsym.language.printing import show
 from peakonsym.proof.verdict import Verdict
 
 UNCHECKED = Verdict(name="test", equation=None, n=None, verdict="proved")

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from peakonsym.claims.claim_file import read_claims
-from peakonsym.claims.deciding import decide_claim
+from peakonsym.claims.reading.claim_file import read_claims
+from peakonsym.claims.running.deciding import decide_claim
 
 SAMPLES = Path(__file__).parents[2] / "derivations" / "own_systems"
 DATA = Path(__file__).parent / "data"

@@ -5,12 +5,12 @@ import random
 import pytest
 import sympy
 
-from peakonsym.claims.claim_file import read_claims
-from peakonsym.claims.deciding import decide_claim
 from peakonsym.claims.every_n.deciding import proof_for_all
 from peakonsym.claims.every_n.trials import Trials
 from peakonsym.claims.instance import Instance
-from peakonsym.proof import rounding
+from peakonsym.claims.reading.claim_file import read_claims
+from peakonsym.claims.running.deciding import decide_claim
+from peakonsym.expressions import rounding
 from peakonsym.proof.fixed_n.judge import FAULT
 from peakonsym.proof.verdict import Verdict
 

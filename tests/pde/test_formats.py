@@ -11,7 +11,7 @@ import sympy
 from scipy.integrate import solve_ivp
 
 from peakonsym._errors import InputError
-from peakonsym.claims.checker import check_paths
+from peakonsym.claims.running.checker import check_paths
 from peakonsym.export.odes import FORMATS
 from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_pde

@@ -10,9 +10,9 @@ from typer.testing import CliRunner
 
 import peakonsym as ps
 from peakonsym._errors import InputError, RefutedError
-from peakonsym.claims.plain import parse_relation
 from peakonsym.cli.main import app
 from peakonsym.export.odes import to_latex, to_python, to_text
+from peakonsym.language.plain import parse_relation
 from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_length, read_pde
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import sympy
 
-from peakonsym.claims.claim_file import read_claims
-from peakonsym.claims.deciding import decide_claim
+from peakonsym.claims.reading.claim_file import read_claims
+from peakonsym.claims.running.deciding import decide_claim
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
 from peakonsym.inverse.collisions import CollisionSeries

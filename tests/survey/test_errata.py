@@ -6,8 +6,8 @@ import pytest
 import sympy
 from sympy import Rational
 
-from peakonsym.claims.claim_file import read_claims
-from peakonsym.claims.deciding import decide_claim
+from peakonsym.claims.reading.claim_file import read_claims
+from peakonsym.claims.running.deciding import decide_claim
 from peakonsym.dynamics.long_time.asymptotics import asymptotics
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta

@@ -12,8 +12,11 @@ from sympy import Expr, FunctionClass, Lambda, S, Symbol
 
 from peakonsym._errors import InputError
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.claims import arithmetic, matrices, syntax
-from peakonsym.claims.binding import Binder, Use
+from peakonsym.claims.binding import matrices
+from peakonsym.claims.binding.binder import Binder, Use
+from peakonsym.claims.binding.indexing import Values
+from peakonsym.claims.binding.matrices import Table, Value
+from peakonsym.claims.binding.recognition import GeneralMeasure
 from peakonsym.claims.every_n.cases import CaseBinder, Option, failing, is_made_of_indices
 from peakonsym.claims.every_n.guards import (
     Condition,
@@ -24,16 +27,15 @@ from peakonsym.claims.every_n.guards import (
     unguarded,
 )
 from peakonsym.claims.every_n.terms import TermBinder
-from peakonsym.claims.indexing import Values
-from peakonsym.claims.matrices import Table, Value
-from peakonsym.claims.places import shorten
-from peakonsym.claims.printing import show
-from peakonsym.claims.recognition import GeneralMeasure
-from peakonsym.claims.records import Claim, Definition, Key
-from peakonsym.claims.syntax import Node, Range, Span, Subset, Subsets
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import symbols
-from peakonsym.proof.every_n.trees import series, substitute
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.series import series, substitute
+from peakonsym.language import syntax
+from peakonsym.language.places import shorten
+from peakonsym.language.printing import show
+from peakonsym.language.records import Claim, Definition, Key
+from peakonsym.language.syntax import Node, Range, Span, Subset, Subsets
 
 
 class OwnSum(NamedTuple):

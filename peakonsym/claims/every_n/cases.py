@@ -9,20 +9,21 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, S
 
-from peakonsym.claims import arithmetic, matching, syntax
-from peakonsym.claims.binding import Use
+from peakonsym.claims.binding import matching
+from peakonsym.claims.binding.binder import Use
+from peakonsym.claims.binding.formal import FormalBinder
+from peakonsym.claims.binding.indexing import Values
+from peakonsym.claims.binding.matrices import Value
+from peakonsym.claims.binding.unknowns import family_member
 from peakonsym.claims.every_n.guards import Condition, Fault
-from peakonsym.claims.formal import FormalBinder
-from peakonsym.claims.indexing import Values
-from peakonsym.claims.matrices import Value
-from peakonsym.claims.records import Claim, Definition
-from peakonsym.claims.syntax import Interval, Name, Node, Range, Relation
-from peakonsym.claims.unknowns import family_member
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.symbols import G, N
 from peakonsym.equations.train import KINDS
-from peakonsym.proof import rounding
+from peakonsym.expressions import arithmetic, rounding
+from peakonsym.language import syntax
+from peakonsym.language.records import Claim, Definition
+from peakonsym.language.syntax import Interval, Name, Node, Range, Relation
 
 _RELATIONS = {
     "=": sympy.Eq,

@@ -11,7 +11,8 @@ from typing import Any
 from sympy import Expr, S, Symbol
 
 from peakonsym._errors import InputError
-from peakonsym.claims import arithmetic
+from peakonsym.claims.binding.recognition import MEMBER
+from peakonsym.claims.binding.unknowns import family_member, family_of
 from peakonsym.claims.every_n.binding import GeneralBinder
 from peakonsym.claims.every_n.guards import at_time, reached
 from peakonsym.claims.every_n.hypotheses import Hypotheses
@@ -20,13 +21,12 @@ from peakonsym.claims.every_n.translation import Reading, readings
 from peakonsym.claims.every_n.trials import Trials
 from peakonsym.claims.every_n.witness import find_witness, names_in
 from peakonsym.claims.instance import together
-from peakonsym.claims.recognition import MEMBER
-from peakonsym.claims.records import Claim
-from peakonsym.claims.unknowns import family_member, family_of
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
+from peakonsym.expressions import arithmetic
+from peakonsym.language.records import Claim
 from peakonsym.proof.every_n import identities
 from peakonsym.proof.every_n.claims import ClaimProof, proof_of_claim
 from peakonsym.proof.every_n.regions import Unproved

@@ -14,13 +14,13 @@ from sympy import Expr, FunctionClass, Lambda, S, Symbol
 from sympy.core.function import AppliedUndef
 from sympy.functions.elementary.piecewise import ExprCondPair
 
-from peakonsym.claims import arithmetic
 from peakonsym.equations.symbols import N, dt
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.series import Series, parts_of, rebuilt, series, substitute
 from peakonsym.proof.every_n.index_ranges import Ranges, is_within, region_of
 from peakonsym.proof.every_n.region_evaluator import holds, integer
 from peakonsym.proof.every_n.regions import Region, Unproved, cover
 from peakonsym.proof.every_n.sum_system import SumSystem
-from peakonsym.proof.every_n.trees import Series, parts_of, rebuilt, series, substitute
 
 Condition = Any  # a SymPy condition on indices
 Definitions = Mapping[FunctionClass, Lambda]

@@ -16,16 +16,16 @@ from sympy import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
-from peakonsym.claims import arithmetic
+from peakonsym.claims.binding.recognition import MEMBER
+from peakonsym.claims.binding.unknowns import family_member, family_of
 from peakonsym.claims.every_n.binding import GeneralBinder
 from peakonsym.claims.every_n.cases import between
 from peakonsym.claims.every_n.guards import Extent, written_out
 from peakonsym.claims.every_n.statements import Comparison
-from peakonsym.claims.recognition import MEMBER
-from peakonsym.claims.unknowns import family_member, family_of
 from peakonsym.equations import symbols
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.series import Series, plain, substitute
 from peakonsym.proof.every_n.regions import Unproved
-from peakonsym.proof.every_n.trees import Series, plain, substitute
 from peakonsym.proof.identity import decide
 from peakonsym.proof.system import Inequality, System
 

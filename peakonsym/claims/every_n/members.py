@@ -11,14 +11,14 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym.claims import arithmetic
+from peakonsym.claims.binding.formal import is_always_even
+from peakonsym.claims.binding.recognition import MEMBER
+from peakonsym.claims.binding.unknowns import family_of
 from peakonsym.claims.every_n.hypotheses import Hypotheses, is_elementary
-from peakonsym.claims.formal import is_always_even
-from peakonsym.claims.recognition import MEMBER
-from peakonsym.claims.unknowns import family_of
 from peakonsym.equations import symbols
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.series import plain
 from peakonsym.proof.every_n.regions import Unproved
-from peakonsym.proof.every_n.trees import plain
 
 NODE = sympy.Dummy("node", positive=True)  # the value of a general node
 

@@ -6,16 +6,16 @@ from contextlib import suppress
 import sympy
 from sympy import Expr, S
 
-from peakonsym.claims import arithmetic
+from peakonsym.claims.binding.recognition import MEMBER
 from peakonsym.claims.every_n.hypotheses import at_member, is_elementary
 from peakonsym.claims.every_n.members import NODE, power_of
 from peakonsym.claims.every_n.own_sums import OwnSums
 from peakonsym.claims.every_n.spectrum import Kind, Spectrum
-from peakonsym.claims.recognition import MEMBER
 from peakonsym.equations import symbols
 from peakonsym.equations.lemmas import NODES
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.series import Series, parts_of, plain, rebuilt, series, substitute
 from peakonsym.proof.every_n.regions import Unproved
-from peakonsym.proof.every_n.trees import Series, parts_of, plain, rebuilt, series, substitute
 
 # The product of the kernel over all pairs of nodes. The sum that takes every node is this times
 # the product of the weights.

@@ -9,19 +9,19 @@ import sympy
 from sympy import Expr, FunctionClass, S
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.claims import arithmetic
+from peakonsym.claims.binding.recognition import MEMBER
+from peakonsym.claims.binding.unknowns import family_member
 from peakonsym.claims.every_n.binding import GeneralBinder, OwnSum
 from peakonsym.claims.every_n.guards import first_of
 from peakonsym.claims.every_n.members import power_of
 from peakonsym.claims.every_n.spectrum import Fit, Spectrum
 from peakonsym.claims.every_n.terms import WITH_NODE_AT_ZERO
-from peakonsym.claims.recognition import MEMBER
-from peakonsym.claims.unknowns import family_member
 from peakonsym.equations import symbols
 from peakonsym.equations.record import SumFamily
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.series import plain
 from peakonsym.proof.every_n.bimoments import pfaffian_products, prove_pfaffian_products
 from peakonsym.proof.every_n.regions import Unproved
-from peakonsym.proof.every_n.trees import plain
 
 _FUNCTIONS = {Kernel.HANKEL: symbols.delta, Kernel.PFAFFIAN: symbols.U, Kernel.CAUCHY: symbols.J}
 

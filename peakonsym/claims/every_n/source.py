@@ -11,14 +11,14 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from peakonsym.claims import syntax
+from peakonsym.claims.binding.matching import rank
+from peakonsym.claims.binding.recognition import MEMBER
+from peakonsym.claims.binding.unknowns import family_of
 from peakonsym.claims.every_n.deciding import Origin
-from peakonsym.claims.matching import rank
-from peakonsym.claims.recognition import MEMBER
-from peakonsym.claims.records import Claim, Definition, Key, key_of
-from peakonsym.claims.syntax import Name, Node, Range, Relation
-from peakonsym.claims.unknowns import family_of
 from peakonsym.equations.symbols import N, t
+from peakonsym.language import syntax
+from peakonsym.language.records import Claim, Definition, Key, key_of
+from peakonsym.language.syntax import Name, Node, Range, Relation
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, identifier
 
 _FUNCTIONS = {name: name for name in ("exp", "ln", "sqrt", "abs", "dt", "cosh", "sinh", "tanh")}

@@ -13,19 +13,19 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym.claims import arithmetic
+from peakonsym.claims.binding.recognition import MEMBER, GeneralMeasure
+from peakonsym.claims.binding.recognition.factors import is_general
+from peakonsym.claims.binding.unknowns import family_member, family_of
 from peakonsym.claims.every_n.binding import GeneralBinder
 from peakonsym.claims.every_n.guards import require_defined, written_out
 from peakonsym.claims.every_n.hypotheses import Hypotheses, at_member, is_elementary
 from peakonsym.claims.every_n.members import NODE, Letters
-from peakonsym.claims.recognition import MEMBER, GeneralMeasure
-from peakonsym.claims.recognition.factors import is_general
-from peakonsym.claims.unknowns import family_member, family_of
 from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.series import parts_of, plain, substitute
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.sum_system import Flow
-from peakonsym.proof.every_n.trees import parts_of, plain, substitute
 
 # Added to real nodes to make them positive. A Hankel sum with the label 0 does not notice it.
 OFFSET = sympy.Dummy("offset", positive=True)

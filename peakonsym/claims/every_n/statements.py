@@ -7,14 +7,14 @@ from typing import Literal
 import sympy
 from sympy import Expr
 
-from peakonsym.claims import matrices
+from peakonsym.claims.binding import matrices
+from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.every_n.binding import GeneralBinder
 from peakonsym.claims.every_n.guards import Extent, require_defined
-from peakonsym.claims.indexing import Values
-from peakonsym.claims.places import shorten
-from peakonsym.claims.printing import show
-from peakonsym.claims.syntax import Range, Relation
 from peakonsym.claims.vocabulary import NeedsNumberError
+from peakonsym.language.places import shorten
+from peakonsym.language.printing import show
+from peakonsym.language.syntax import Range, Relation
 
 _TEXT_LENGTH = 200
 

@@ -11,22 +11,22 @@ from contextlib import contextmanager
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym.claims import arithmetic, syntax
-from peakonsym.claims.binding import Use
+from peakonsym.claims.binding.binder import Use
+from peakonsym.claims.binding.formal import FormalSet, Repeated, repeated_over
+from peakonsym.claims.binding.indexing import Values
+from peakonsym.claims.binding.matrices import Value
+from peakonsym.claims.binding.recognition import Recognised, recognise
+from peakonsym.claims.binding.unknowns import family_member
 from peakonsym.claims.every_n.cases import CaseBinder, Option
 from peakonsym.claims.every_n.guards import Condition, Fault, checked, guarded
-from peakonsym.claims.formal import FormalSet, Repeated, repeated_over
-from peakonsym.claims.indexing import Values
-from peakonsym.claims.matrices import Value
-from peakonsym.claims.recognition import Recognised, recognise
-from peakonsym.claims.records import Claim
-from peakonsym.claims.syntax import Node
-from peakonsym.claims.unknowns import family_member
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
-from peakonsym.proof import rounding
-from peakonsym.proof.every_n.trees import series
+from peakonsym.expressions import arithmetic, rounding
+from peakonsym.expressions.series import series
+from peakonsym.language import syntax
+from peakonsym.language.records import Claim
+from peakonsym.language.syntax import Node
 
 WITH_NODE_AT_ZERO = "alpha"  # the name of the weights of the measure whose moments are alpha[n]
 

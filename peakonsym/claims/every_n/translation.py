@@ -10,7 +10,8 @@ from sympy import Expr, FunctionClass, Lambda, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.claims import arithmetic
+from peakonsym.claims.binding.recognition import MEMBER
+from peakonsym.claims.binding.unknowns import family_of
 from peakonsym.claims.every_n.binding import GeneralBinder
 from peakonsym.claims.every_n.guards import at_time, first_of, reached, unguarded, written_out
 from peakonsym.claims.every_n.hypotheses import Hypotheses, is_elementary
@@ -19,16 +20,15 @@ from peakonsym.claims.every_n.own_sums import OwnSums
 from peakonsym.claims.every_n.spectrum import Kind, Spectrum
 from peakonsym.claims.every_n.statements import Comparison
 from peakonsym.claims.every_n.wording import recognitions
-from peakonsym.claims.recognition import MEMBER
-from peakonsym.claims.unknowns import family_of
 from peakonsym.equations import symbols
 from peakonsym.equations.lemmas import NODES, amplitude, position
 from peakonsym.equations.record import n_next
 from peakonsym.equations.symbols import N, dt, t
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.series import Series, parts_of, plain, rebuilt, series, substitute
 from peakonsym.proof.every_n.claims import GeneralClaim
 from peakonsym.proof.every_n.regions import Unproved
 from peakonsym.proof.every_n.sum_system import Flow, SumSystem, system_of
-from peakonsym.proof.every_n.trees import Series, parts_of, plain, rebuilt, series, substitute
 from peakonsym.proof.system import Inequality
 
 _PROVERS_NAMES = (

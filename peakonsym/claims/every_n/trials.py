@@ -8,10 +8,10 @@ from fractions import Fraction
 from sympy import Symbol
 
 from peakonsym._errors import InputError
-from peakonsym.claims import syntax
 from peakonsym.claims.instance import Instance
-from peakonsym.claims.records import Claim
 from peakonsym.equations.symbols import N
+from peakonsym.language import syntax
+from peakonsym.language.records import Claim
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.workers.child import finished
 

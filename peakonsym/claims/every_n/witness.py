@@ -11,11 +11,11 @@ from itertools import pairwise
 import sympy
 from sympy import Expr, Rational, S, Symbol
 
-from peakonsym.claims import arithmetic
+from peakonsym.claims.binding.recognition import MEMBER
+from peakonsym.claims.binding.unknowns import family_of
 from peakonsym.claims.every_n.statements import Comparison
-from peakonsym.claims.recognition import MEMBER
-from peakonsym.claims.unknowns import family_of
 from peakonsym.equations.symbols import N
+from peakonsym.expressions import arithmetic
 from peakonsym.proof.every_n.regions import Form, Region, Unproved
 
 _MAX_TRIALS = 4000

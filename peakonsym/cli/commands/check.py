@@ -11,8 +11,8 @@ import typer
 from peakonsym.cli import options
 
 if TYPE_CHECKING:
-    from peakonsym.claims.checker import Report
-    from peakonsym.claims.records import Claim
+    from peakonsym.claims.running.checker import Report
+    from peakonsym.language.records import Claim
     from peakonsym.proof.workers.pool import Limits
 
 
@@ -37,12 +37,12 @@ def command(
     """Prove or refute your own identities, in claim files and LaTeX manuscripts."""
     from peakonsym.proof.workers.launch import quick_imports, warm_up
 
-    warm_up("peakonsym.claims.deciding")
+    warm_up("peakonsym.claims.running.deciding")
     with quick_imports():
         from peakonsym._errors import InputError
         from peakonsym._files import check_writable, write_files
-        from peakonsym.claims.checker import check_documents
-        from peakonsym.claims.finding import read_paths
+        from peakonsym.claims.running.checker import check_documents
+        from peakonsym.claims.running.input_files import read_paths
         from peakonsym.cli.output import progress_display
         from peakonsym.proof.reports import junit_report
         from peakonsym.proof.verdict import exit_code
@@ -77,7 +77,7 @@ def command(
 
 def _certify(path: Path, claims: list["Claim"], limits: "Limits") -> bool:
     """Write the certificate of these proved claims, and say whether it holds all of them."""
-    from peakonsym.claims.certificates import certificate_of
+    from peakonsym.claims.running.certificates import certificate_of
     from peakonsym.cli.output import write_certificate
     from peakonsym.proof.workers.pool import Job, run_job
 
@@ -94,7 +94,7 @@ def _certify(path: Path, claims: list["Claim"], limits: "Limits") -> bool:
 
 def _print(report: "Report", *, json: bool, explain: bool) -> None:
     """Errors go to standard error, as every command's do."""
-    from peakonsym.claims import reporting
+    from peakonsym.claims.running import reporting
 
     for verdict in report.verdicts:
         if verdict.verdict == "error":

@@ -10,8 +10,8 @@ from fractions import Fraction
 from peakonsym._errors import InputError
 from peakonsym.algebra.numeric.balls import ball, real
 from peakonsym.algebra.numeric.irrationals import PI, Irrational, apply
-from peakonsym.claims import syntax
-from peakonsym.claims.plain import parse_expression
+from peakonsym.language import syntax
+from peakonsym.language.plain import parse_expression
 
 _MOST_BITS = 100_000  # of a numerator or a denominator along the way
 _MOST_CHARACTERS = 200

@@ -8,7 +8,6 @@ import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
-from peakonsym.claims.settings import Setting
 from peakonsym.equations.symbols import delta, i, j, k, n, t
 from peakonsym.equations.train import Train
 from peakonsym.export.latex import scopes, statements
@@ -17,6 +16,7 @@ from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.statements import AMPLITUDES, PART, indexed
 from peakonsym.export.order import At, factor_key
 from peakonsym.export.terms import has_simple_spectrum, terms_of
+from peakonsym.language.settings import Setting
 
 _MOST_SITES_IN_FULL = 2  # up to here, `expand` also puts the terms into the sites' formulas
 

@@ -10,7 +10,6 @@ from sympy import Expr, Piecewise
 from sympy.core.function import AppliedUndef
 from sympy.logic.boolalg import Boolean
 
-from peakonsym.claims.settings import EVERY_LAYOUT, Setting
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import G, N, i, j, k, n, p, t
@@ -19,6 +18,7 @@ from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_line
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.statements import indexed, with_masses
 from peakonsym.export.order import At, Indexed
+from peakonsym.language.settings import EVERY_LAYOUT, Setting
 
 _INTERLACING = {i: sympy.S.One, n: sympy.S.One, p: k, G: N}  # every group is one site
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from sympy import Expr, Symbol
 
 from peakonsym._errors import InputError
-from peakonsym.claims.settings import Setting
 from peakonsym.claims.vocabulary import builtin_names
 from peakonsym.equations.record import ClosedForm
 from peakonsym.equations.symbols import i, j, k, n, r, s
 from peakonsym.export.latex.notation import Notation, letter
+from peakonsym.language.settings import Setting
 
 OFF = "% peakonsym: off"
 LARGEST_CHECKED_N = 5  # for a display that cannot be proved for every N at once

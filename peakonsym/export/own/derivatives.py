@@ -11,12 +11,12 @@ import sympy
 from sympy import Expr, FunctionClass, S
 from sympy.core.function import AppliedUndef
 
-from peakonsym.claims import arithmetic
-from peakonsym.claims.binding import Use
-from peakonsym.claims.calculus import derivative
-from peakonsym.claims.unknowns import Unknowns
+from peakonsym.claims.binding.binder import Use
+from peakonsym.claims.binding.unknowns import Unknowns
 from peakonsym.equations.symbols import dt, dx
 from peakonsym.export.order import derived_name
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.calculus import derivative
 
 VARIABLES = {dt: "t", dx: "x"}
 

@@ -10,20 +10,22 @@ from sympy import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
-from peakonsym.claims import arithmetic, syntax
-from peakonsym.claims.binding import Binder, Use
-from peakonsym.claims.indexing import Values
-from peakonsym.claims.matrices import Table, Value
-from peakonsym.claims.printing import show
-from peakonsym.claims.records import Claim, key_of
-from peakonsym.claims.summing import SumBinder
-from peakonsym.claims.syntax import Interval, Name, Node, Relation
+from peakonsym.claims.binding.binder import Binder, Use
+from peakonsym.claims.binding.indexing import Values
+from peakonsym.claims.binding.matrices import Table, Value
+from peakonsym.claims.binding.sum_atoms import SumBinder
+from peakonsym.claims.settings import train_of
 from peakonsym.equations.symbols import t, x
 from peakonsym.export.order import Named, Rank, derived_name
 from peakonsym.export.own.derivatives import VARIABLES, Derivatives
 from peakonsym.export.own.request import Source
 from peakonsym.export.terms import MAX_N_EXPANDED, terms_of
-from peakonsym.proof.verdict import Location
+from peakonsym.expressions import arithmetic
+from peakonsym.language import syntax
+from peakonsym.language.places import Location
+from peakonsym.language.printing import show
+from peakonsym.language.records import Claim, key_of
+from peakonsym.language.syntax import Interval, Name, Node, Relation
 
 MAX_OPERATIONS = 100_000  # in one formula, written out
 MAX_FORMULAS = 2000
@@ -83,7 +85,7 @@ class OwnFormulas:
     """
 
     def __init__(self, source: Source, factored: bool, with_odes: bool = False) -> None:
-        self.source, self.train = source, source.scope.setting.train(source.n)
+        self.source, self.train = source, train_of(source.scope.setting, source.n)
         for name in source.names:
             if any(case.arguments for case in source.scope.definitions.get(key_of(name), ())):
                 raise InputError(f"names: {name.name} takes arguments; define a name for its value")

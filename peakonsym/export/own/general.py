@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import sympy
 from sympy import Expr, Symbol
 
-from peakonsym.claims import syntax
-from peakonsym.claims.records import Definition
-from peakonsym.claims.syntax import Node
 from peakonsym.export.latex.printer import Operator, Printer
 from peakonsym.export.latex.statements import subsets_range
 from peakonsym.export.order import Named
 from peakonsym.export.own.formulas import OwnFormulas
+from peakonsym.language import syntax
+from peakonsym.language.records import Definition
+from peakonsym.language.syntax import Node
 
 _FUNCTIONS = {"exp": sympy.exp, "ln": sympy.log, "log": sympy.log, "abs": sympy.Abs}
 _FUNCTIONS |= {name: getattr(sympy, name) for name in ("sinh", "cosh", "tanh")}

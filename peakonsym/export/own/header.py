@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from peakonsym.claims.printing import show
-from peakonsym.claims.records import key_of
-from peakonsym.claims.settings import KINDS
-from peakonsym.claims.syntax import Name
 from peakonsym.export.own.formulas import OwnFormulas
 from peakonsym.export.own.request import Checked, OwnExport
 from peakonsym.export.subject import SURVEY
+from peakonsym.language.printing import show
+from peakonsym.language.records import key_of
+from peakonsym.language.settings import KINDS
+from peakonsym.language.syntax import Name
 
 
 def header(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> Iterator[tuple[int, str]]:

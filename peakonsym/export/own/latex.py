@@ -6,9 +6,7 @@ from itertools import product
 from sympy import Expr, S
 
 from peakonsym._errors import InputError
-from peakonsym.claims.binding import Use
-from peakonsym.claims.printing import show
-from peakonsym.claims.syntax import Name
+from peakonsym.claims.binding.binder import Use
 from peakonsym.export.latex import statements
 from peakonsym.export.latex.displays import ROOM, Row, display, in_lines_of
 from peakonsym.export.latex.document import fill_template
@@ -21,6 +19,8 @@ from peakonsym.export.own.general import general_form
 from peakonsym.export.own.header import header
 from peakonsym.export.own.request import Checked, OwnExport
 from peakonsym.export.text import one_line, wrapped
+from peakonsym.language.printing import show
+from peakonsym.language.syntax import Name
 
 Ranges = dict[str, tuple[int, int]]
 

@@ -8,7 +8,6 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym.claims.settings import KINDS
 from peakonsym.equations.symbols import x
 from peakonsym.export.listing import variable
 from peakonsym.export.order import Named, split_name
@@ -18,6 +17,7 @@ from peakonsym.export.own.request import Checked, OwnExport
 from peakonsym.export.python.plain import arithmetic
 from peakonsym.export.python.printer import FUNCTIONS, assignment, packed
 from peakonsym.export.text import fill
+from peakonsym.language.settings import KINDS
 
 # The names that the module itself uses. An author's name never contains an underscore.
 _TAKEN = {

@@ -6,16 +6,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from peakonsym._errors import InputError, RefutedError, UndecidedError
-from peakonsym.claims.characters import ASCII
-from peakonsym.claims.claim_file import read_claim_file
-from peakonsym.claims.deciding import decide_claim
-from peakonsym.claims.places import shorten, suggestion
-from peakonsym.claims.plain import parse_declaration
-from peakonsym.claims.records import Claim, Definition, Document, key_of
-from peakonsym.claims.scope import Namespace
-from peakonsym.claims.settings import Size
-from peakonsym.claims.syntax import Interval, Name, number
+from peakonsym.claims.reading.claim_file import read_claim_file
+from peakonsym.claims.reading.documents import Document
+from peakonsym.claims.reading.namespace import Namespace
+from peakonsym.claims.running.deciding import decide_claim
+from peakonsym.claims.settings import check_setting
 from peakonsym.export.request import MAX_N, SUFFIXES, Form
+from peakonsym.language.characters import ASCII
+from peakonsym.language.places import shorten, suggestion
+from peakonsym.language.plain import parse_declaration
+from peakonsym.language.records import Claim, Definition, key_of
+from peakonsym.language.settings import Size
+from peakonsym.language.syntax import Interval, Name, number
 from peakonsym.proof.verdict import Verdict
 
 SUFFIX = ".claims"
@@ -105,7 +107,7 @@ def read_source(export: OwnExport) -> Source:
             raise InputError(f"N = {n} is past the limit of {MAX_N} for an export")
     if n is not None:
         scope.change(replace(scope.setting, n=(n,)))
-        scope.setting.check()
+        check_setting(scope.setting)
     return Source(document, scope, names, n)
 
 

@@ -15,13 +15,13 @@ from sympy import Expr
 
 from peakonsym.algebra.exact.rational import RationalFunction, by_powers
 from peakonsym.equations.symbols import dt, t
+from peakonsym.proof.every_n.divisors import is_unit, settle_sizes
 from peakonsym.proof.every_n.generators import Adjoined, Constant, variable_constant
 from peakonsym.proof.every_n.inequalities import SignFact, sign_of
 from peakonsym.proof.every_n.lemma_reduction import Goals, Substitution, eliminate
 from peakonsym.proof.every_n.node_sums import node_series
 from peakonsym.proof.every_n.region_evaluator import Bindings, RegionEvaluator
 from peakonsym.proof.every_n.regions import Split, Unproved
-from peakonsym.proof.every_n.signs import is_unit, settle_sizes
 from peakonsym.proof.every_n.sum_system import SumSystem
 
 Values = dict[int, RationalFunction]  # a generator's place -> the value that it is a function of

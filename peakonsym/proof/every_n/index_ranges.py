@@ -9,7 +9,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from peakonsym.equations.symbols import N
-from peakonsym.proof import rounding
+from peakonsym.expressions import rounding
 from peakonsym.proof.every_n.region_evaluator import integer
 from peakonsym.proof.every_n.regions import Form, Region, Split, Unproved, at_most, cover, variable
 from peakonsym.proof.every_n.sum_system import SumSystem

@@ -16,6 +16,7 @@ import sympy
 from peakonsym.algebra.exact.modular import Modular
 from peakonsym.algebra.exact.rational import Field, RationalFunction
 from peakonsym.algebra.exact.relations import PRIME
+from peakonsym.proof.every_n.divisors import settle_sizes
 from peakonsym.proof.every_n.generators import Total
 from peakonsym.proof.every_n.lattice import (
     PLACEMENTS,
@@ -28,7 +29,6 @@ from peakonsym.proof.every_n.lattice import (
 from peakonsym.proof.every_n.lemmas import Atom, LemmaInstance
 from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import Unproved
-from peakonsym.proof.every_n.signs import settle_sizes
 
 MAX_STEPS = 600  # of one reduction
 _MAX_TERMS = 3 * 10**8  # a bound on the size of a product, above which it is not multiplied out

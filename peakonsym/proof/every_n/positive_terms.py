@@ -22,12 +22,12 @@ from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.exact.relations import PRIME, dependencies, positive_combination
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.proof.every_n.bimoments import prove_pfaffian_products
+from peakonsym.proof.every_n.divisors import is_positive_sum
 from peakonsym.proof.every_n.generators import Generators, Total
 from peakonsym.proof.every_n.lemma_reduction import Substitution, eliminate
 from peakonsym.proof.every_n.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.regions import ZERO, Form
 from peakonsym.proof.every_n.samples import Sample
-from peakonsym.proof.every_n.signs import is_positive_sum
 from peakonsym.proof.every_n.sum_system import SumSystem
 
 _MAX_FACTORS = 6  # of one product

@@ -13,7 +13,9 @@ from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.lemmas import bracket
 from peakonsym.equations.symbols import G, N, dt
+from peakonsym.expressions.series import substitute
 from peakonsym.proof.every_n import regions
+from peakonsym.proof.every_n.divisors import is_evidently_positive, require_nonzero
 from peakonsym.proof.every_n.generators import (
     Adjoined,
     Constant,
@@ -22,9 +24,7 @@ from peakonsym.proof.every_n.generators import (
     variable_constant,
 )
 from peakonsym.proof.every_n.regions import ZERO, Form, Unproved, always, at_most
-from peakonsym.proof.every_n.signs import is_evidently_positive, require_nonzero
 from peakonsym.proof.every_n.sum_system import D2, D, SumSystem
-from peakonsym.proof.every_n.trees import substitute
 
 _MAX_WRITTEN_OUT = 40  # terms of a sum or product; also the largest exponent
 _ANY_INDEX = Symbol("<index>", integer=True)

@@ -18,22 +18,22 @@ from sympy.core.function import AppliedUndef
 from sympy.core.relational import Relational
 
 from peakonsym.equations.symbols import N, dt
-from peakonsym.proof import rounding
-from peakonsym.proof.every_n.index_ranges import Ranges, needed_ranges, throughout
-from peakonsym.proof.every_n.region_evaluator import integer
-from peakonsym.proof.every_n.regions import Region, Split, Unproved
-from peakonsym.proof.every_n.sum_system import SumSystem
-from peakonsym.proof.every_n.summands import find_tail
-from peakonsym.proof.every_n.trees import (
+from peakonsym.expressions import rounding
+from peakonsym.expressions.series import (
     Series,
     fresh_index,
-    inline,
     parts_of,
     plain,
     rebuilt,
     series,
     substitute,
 )
+from peakonsym.proof.every_n.index_ranges import Ranges, needed_ranges, throughout
+from peakonsym.proof.every_n.inlining import inline
+from peakonsym.proof.every_n.region_evaluator import integer
+from peakonsym.proof.every_n.regions import Region, Split, Unproved
+from peakonsym.proof.every_n.sum_system import SumSystem
+from peakonsym.proof.every_n.summands import find_tail
 
 if TYPE_CHECKING:
     from peakonsym.proof.every_n.claims import ClaimProof

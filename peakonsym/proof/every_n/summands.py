@@ -14,6 +14,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym.equations.symbols import N, dt
+from peakonsym.expressions.series import Series, fresh_index, rebuilt, series, substitute
 from peakonsym.proof.every_n.analytic import ClaimReader
 from peakonsym.proof.every_n.index_ranges import Ranges, in_widest_parts
 from peakonsym.proof.every_n.inequalities import sign_of
@@ -21,7 +22,6 @@ from peakonsym.proof.every_n.region_evaluator import branch_of
 from peakonsym.proof.every_n.regions import Region, Unproved
 from peakonsym.proof.every_n.sum_system import SumSystem
 from peakonsym.proof.every_n.tails import TailSearch
-from peakonsym.proof.every_n.trees import Series, fresh_index, rebuilt, series, substitute
 
 _MAX_PAIRS = 400
 

@@ -12,8 +12,8 @@ from sympy.core.function import AppliedUndef
 from peakonsym._errors import InputError
 from peakonsym.equations.symbols import dt, dx, t
 from peakonsym.equations.train import Train
+from peakonsym.expressions.inspection import is_plainly_zero, linear_form, nodes_of, shorten
 from peakonsym.proof.fixed_n.derivatives import Derivatives, Direction
-from peakonsym.proof.fixed_n.trees import is_plainly_zero, linear_form, nodes_of, shorten
 from peakonsym.proof.system import NO_SYSTEM, Inequality, Relation, System
 from peakonsym.proof.verdict import ODE_CONDITIONS
 

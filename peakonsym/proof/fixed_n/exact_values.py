@@ -14,13 +14,13 @@ from peakonsym.algebra.exact.signs import EmptyCaseError
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import dt
+from peakonsym.expressions.inspection import OutsideError, functions_in, nodes_of, shorten
 from peakonsym.proof.fixed_n.assumptions import Assumptions
 from peakonsym.proof.fixed_n.derivatives import Direction
 from peakonsym.proof.fixed_n.goals import Equality
 from peakonsym.proof.fixed_n.interpreter import Interpreter
-from peakonsym.proof.fixed_n.lessons import lessons
 from peakonsym.proof.fixed_n.models import Model
-from peakonsym.proof.fixed_n.trees import OutsideError, functions_in, nodes_of, shorten
+from peakonsym.proof.fixed_n.sign_facts import lessons
 from peakonsym.proof.system import Inequality
 
 _NOT_ZERO = "no argument of sign is zero"

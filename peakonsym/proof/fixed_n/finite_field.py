@@ -14,12 +14,12 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.exact.modular import Size, random_prime
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import dt
+from peakonsym.expressions.inspection import OutsideError
 from peakonsym.proof.fixed_n.assumptions import Assumptions
 from peakonsym.proof.fixed_n.derivatives import Direction
 from peakonsym.proof.fixed_n.goals import Statement
 from peakonsym.proof.fixed_n.interpreter import Interpreter
 from peakonsym.proof.fixed_n.pointwise import ModularPoint
-from peakonsym.proof.fixed_n.trees import OutsideError
 from peakonsym.proof.verdict import Sampling, Verdict
 
 ERROR_LOG2 = -101

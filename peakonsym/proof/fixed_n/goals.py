@@ -13,9 +13,9 @@ from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.equations import odes
 from peakonsym.equations.record import Equation
 from peakonsym.equations.train import Train
+from peakonsym.expressions.inspection import difference, linear_form
 from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.interpreter import Interpreter
-from peakonsym.proof.fixed_n.trees import difference, linear_form
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,15 @@ from peakonsym.algebra.any_ring.evaluate import power
 from peakonsym.algebra.sums.subsets import SubsetSum
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import dt
+from peakonsym.expressions.inspection import (
+    OutsideError,
+    is_plainly_zero,
+    rational,
+    scaled,
+    shorten,
+)
 from peakonsym.proof.fixed_n.assumptions import Assumptions
 from peakonsym.proof.fixed_n.derivatives import Direction
-from peakonsym.proof.fixed_n.trees import OutsideError, is_plainly_zero, rational, scaled, shorten
 
 LARGEST_EXPONENT = 10_000
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from peakonsym._errors import InputError
+from peakonsym.expressions.inspection import OutsideError
 from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.goals import Identity, Statement
 from peakonsym.proof.fixed_n.models import Model, Moments, Parameters, SumsAlone
@@ -18,7 +19,6 @@ from peakonsym.proof.fixed_n.search import (
     search,
 )
 from peakonsym.proof.fixed_n.sign_cases import Proof, are_contradictory, prove
-from peakonsym.proof.fixed_n.trees import OutsideError
 from peakonsym.proof.verdict import Counterexample, Verdict
 
 FAULT = (

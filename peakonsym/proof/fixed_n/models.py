@@ -19,9 +19,9 @@ from peakonsym.algebra.sums.moments import FlowCoefficients, FreeMoments, obeys_
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.symbols import dt
 from peakonsym.equations.train import Train
+from peakonsym.expressions.inspection import OutsideError
 from peakonsym.proof.fixed_n.assumptions import Assumptions
 from peakonsym.proof.fixed_n.derivatives import Direction
-from peakonsym.proof.fixed_n.trees import OutsideError
 
 Convert = Callable[[Expr], RationalFunction]
 

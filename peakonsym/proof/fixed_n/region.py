@@ -16,9 +16,9 @@ from typing import Any
 from sympy import Expr, S, Symbol
 
 from peakonsym.algebra.numeric.reals import Real
+from peakonsym.expressions.inspection import functions_in, linear_form, symbols_in
 from peakonsym.proof.fixed_n.assumptions import Assumptions
 from peakonsym.proof.fixed_n.pointwise import Point, RealPoint
-from peakonsym.proof.fixed_n.trees import functions_in, linear_form, symbols_in
 
 _MOST_ROWS = 400  # kept in one step of the elimination
 _MOVES, _HALVINGS = 6, 400  # moves for each inequality, and steps in one bisection

@@ -14,11 +14,11 @@ from sympy.core.assumptions import check_assumptions
 from peakonsym.algebra.numeric.balls import precision
 from peakonsym.algebra.numeric.reals import NotCertainError, Real
 from peakonsym.equations.symbols import dt, dx, x
+from peakonsym.expressions.inspection import difference, functions_in, symbols_in
 from peakonsym.proof.fixed_n.assumptions import Assumptions
 from peakonsym.proof.fixed_n.goals import Identity, Statement
 from peakonsym.proof.fixed_n.pointwise import Point, RealPoint
 from peakonsym.proof.fixed_n.region import Positive, Region
-from peakonsym.proof.fixed_n.trees import difference, functions_in, symbols_in
 from peakonsym.proof.verdict import Counterexample
 
 

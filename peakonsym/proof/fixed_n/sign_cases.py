@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from peakonsym._errors import InputError
 from peakonsym.algebra.exact.angles import FinerAnglesError
 from peakonsym.algebra.exact.signs import EmptyCaseError
+from peakonsym.expressions.inspection import OutsideError
 from peakonsym.proof.fixed_n.assumptions import Assumptions
 from peakonsym.proof.fixed_n.exact_values import Exact
 from peakonsym.proof.fixed_n.goals import Identity, Statement
 from peakonsym.proof.fixed_n.interpreter import ZeroPowerError
 from peakonsym.proof.fixed_n.models import Model, Parameters
-from peakonsym.proof.fixed_n.trees import OutsideError
 from peakonsym.proof.workers.child import finished
 
 MOST_CASES = 256

@@ -12,10 +12,10 @@ from sympy.printing.str import StrPrinter
 from peakonsym._errors import UndecidedError
 from peakonsym.equations import odes, symbols
 from peakonsym.equations.record import n_next
-from peakonsym.proof import rounding
+from peakonsym.expressions import rounding
+from peakonsym.expressions.series import parts_of
 from peakonsym.proof.every_n.regions import Form
 from peakonsym.proof.every_n.sum_system import D2, D
-from peakonsym.proof.every_n.trees import parts_of
 
 _ALWAYS = (symbols.N, symbols.G, symbols.t, symbols.dt)
 _AT_A_SITE = (

@@ -1,0 +1,1 @@
+"""From a manuscript's formulas to its definitions, hypotheses and claims."""

@@ -1,0 +1,202 @@
+"""What can be known of a formula only through the definitions of its names.
+
+A derivative of something that cannot vary is refused: it would be 0 for no better reason than that
+a function was declared as a constant. Bars, commutators and a superscript T have their meaning for
+matrices only if what they are put on is a matrix.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+
+from peakonsym.claims.latex.formulas import trees
+from peakonsym.claims.latex.formulas.derivatives import T, X
+from peakonsym.claims.latex.formulas.names import Names
+from peakonsym.language import syntax
+from peakonsym.language.places import ReadError
+from peakonsym.language.printing import show
+from peakonsym.language.records import Definition, Key, key_of
+from peakonsym.language.syntax import Call, Name, Node, call
+
+_KEEPS_SHAPE = ("dt", "dx", "partial", "at", "transpose", "[,]", "[]_")
+_MATRIX = ("", -1)  # stands for a matrix that is written out
+
+
+def _spread(roots: Iterable[Key], users: dict[Key, set[Key]]) -> set[Key]:
+    """The names that use one of the roots, however indirectly, and the roots themselves."""
+    found = set(roots)
+    pending = list(found)
+    while pending:
+        new = users.get(pending.pop(), set()) - found
+        found |= new
+        pending += new
+    return found
+
+
+def _users(
+    definitions: Iterable[Definition], uses: Callable[[Definition], Iterable[Key]]
+) -> dict[Key, set[Key]]:
+    users: dict[Key, set[Key]] = {}
+    for case in definitions:
+        for key in uses(case) if not case.order else ():
+            users.setdefault(key, set()).add(case.key)
+    return users
+
+
+def _free_keys(case: Definition) -> Iterator[Key]:
+    own = frozenset({*case.variables, *case.arguments}) - {"t"}
+    return map(key_of, syntax.free_names(case.body, own))
+
+
+def _shaping(node: Node) -> Iterator[Key]:
+    """The names that make a tree a matrix if one of them is."""
+    match node:
+        case syntax.Matrix("") | syntax.Indexed("matrix") | Call(Name("identity", ())):
+            yield _MATRIX
+        case Call(Name(function, ()), arguments) if function in _KEEPS_SHAPE:
+            yield from _shaping(arguments[0])
+        case Name() | Call():
+            yield key_of(node.function if isinstance(node, Call) else node)
+        case syntax.Power(part) | syntax.Indexed("sum" | "prod", part) | syntax.Branch(part):
+            yield from _shaping(part)
+        case syntax.Add() | syntax.Multiply() | syntax.Negative() | syntax.Cases():
+            for part in syntax.children(node):
+                yield from _shaping(part)
+
+
+class Dependence:
+    """Knows which names of a scope are matrices, and on what each depends."""
+
+    def __init__(self, names: Names, definitions: Sequence[Definition]) -> None:
+        self._names, self._scope = names, names.scope
+        self._users = _users(definitions, _free_keys)
+        self._matrices = _spread([_MATRIX], _users(definitions, lambda case: _shaping(case.body)))
+        self._varying: dict[Key, set[Key]] = {}
+        constants = (key for key, each in self._scope.symbols.items() if not each.moves)
+        self._with_constants = _spread(constants, self._users)
+        self._fixed = {  # the arguments on which a function also depends through other names
+            (case.key, at): Name(letter)
+            for case in definitions
+            for at, letter in enumerate(case.arguments)
+            if letter != "t" and not self._varying_with(Name(letter)).isdisjoint(_free_keys(case))
+        }
+
+    def completed(self, node: Node, arguments: Sequence[str] = ()) -> Node:
+        """The tree with its matrix notation resolved. `arguments` are those of a definition."""
+        for part in syntax.walk(node):
+            if isinstance(part, Call) and part.function.name in ("dt", "dx", "partial"):
+                self._check_derivative(part, arguments)
+            elif isinstance(part, Call):
+                self._check_arguments(part)
+        return trees.rewritten(node, self._resolved)
+
+    def _check_arguments(self, value: Call) -> None:
+        """After S = z^2 and R(z) = S + 1, the 2 of R(2) would not reach the z in S."""
+        for at, given in enumerate(value.arguments):
+            if (letter := self._fixed.get((key_of(value.function), at), given)) != given:
+                message = (
+                    f"cannot put a value for {show(letter)} in {value.function.name}, whose "
+                    f"definition has a name that depends on {show(letter)}; give that name "
+                    "its argument"
+                )
+                raise ReadError(message, value.place)
+
+    def _is_matrix(self, node: Node) -> bool:
+        return not self._matrices.isdisjoint(_shaping(node))
+
+    def _resolved(self, node: Node) -> Node:
+        match node:
+            case Call(Name("abs", ()), (inside,)) if self._is_matrix(inside):
+                return call("det", inside, place=node.place)
+            case syntax.Power(base, Name("T", ())) if self._is_matrix(base):
+                if (key := ("T", 0)) in self._matrices or not self._names.knows(key):
+                    return call("transpose", base, place=node.place)
+            case Call(Name("[,]"), (first, second)):
+                if not (self._is_matrix(first) and self._is_matrix(second)):
+                    self._scope.check(syntax.add([first, second]), frozenset(self._names.indices))
+                    raise ReadError(
+                        "[A, B] can be read only as a commutator of matrices", node.place
+                    )
+                back = syntax.Negative(syntax.multiply([second, first]), place=node.place)
+                return trees.bounded(syntax.add([syntax.multiply([first, second]), back]))
+            case Call(Name("entry", ()), (inside, *indices)) if not self._is_matrix(inside):
+                if isinstance(inside, Name):
+                    raise self._scope.unknown(replace(inside, indices=tuple(indices)))
+                raise ReadError("only a matrix has entries, and this is none", node.place)
+            case Call(Name("[]_"), (body, Name() as variable, value)):
+                return self._evaluated(body, variable, value)
+            case Call(Name("dx", ()), (inside,)) if self._is_positive(X):
+                return call("partial", inside, X, place=node.place)
+            case Name(name, sets) if sets and self._takes_sets(node):
+                return Call(Name(name, place=node.place), sets, place=node.place)
+        return node
+
+    def _evaluated(self, body: Node, variable: Name, value: Node) -> Node:
+        """The body at a value of a variable, which it must show wherever it depends on it."""
+        hidden = self._varying_with(variable) - {key_of(variable)}
+        used = set(map(key_of, syntax.free_names(body)))
+        if used & (hidden | {("dx", 0), ("partial", 0)}) or key_of(variable) not in used:
+            message = (
+                f"cannot put a value for {variable.name} here; give each function its argument"
+            )
+            raise ReadError(message, variable.place)
+        return trees.bounded(trees.substituted(body, {variable.name: value}))
+
+    def _is_positive(self, name: Name) -> bool:
+        declared = self._scope.symbols.get(key_of(name))
+        return declared is not None and declared.kind == "symbols"
+
+    def _takes_sets(self, name: Name) -> bool:
+        """Whether this is Ψ_I, for a function of sets."""
+        if self._scope.knows(key_of(name)):
+            return False
+        parameters = self._names.functions.get((name.name, 0), ())
+        count = len(parameters) if all(each.isupper() for each in parameters) else 0
+        return len(name.indices) == self._names.set_functions.get(name.name, count)
+
+    def _check_derivative(self, derivative: Call, arguments: Sequence[str]) -> None:
+        operand, *given = derivative.arguments
+        variable = given[0] if given else T if derivative.function.name == "dt" else X
+        if derivative.function.indices or not isinstance(variable, Name):
+            return
+        if variable != T and self._names.depends_on_time(key_of(variable)):
+            return  # a Hamiltonian may well be free of one of the variables
+        keys = set(map(key_of, syntax.free_names(operand)))
+        if keys & (self._varying_with(variable) | {(each, 0) for each in arguments}):
+            return
+        if any(key[0] not in self._names.counts for key in _operands(operand)):
+            return  # a name is unknown, which is the error to report
+        if variable == T and not keys & self._with_constants:
+            return  # such as an eigenvalue, which is known to be constant
+        kind = {T: "under `functions:`", X: "under `fields:`"}.get(variable, "as a definition")
+        message = (
+            f"nothing in {show(operand)} depends on {show(variable)}, so the derivative is 0; "
+            f"a name that varies must be given {kind}, and not as a constant"
+        )
+        raise ReadError(message, derivative.place)
+
+    def _varying_with(self, variable: Name) -> set[Key]:
+        if (key := key_of(variable)) not in self._varying:
+            given = (*self._scope.builtins, *self._scope.symbols)
+            roots = [each for each in given if variable == T and self._names.depends_on_time(each)]
+            roots += [
+                k
+                for k, each in self._scope.symbols.items()
+                if variable == X and each.kind == "fields"
+            ]
+            roots += (
+                self._scope.builtins
+                if key in self._scope.builtins and variable not in (T, X)
+                else ()
+            )
+            self._varying[key] = _spread([key, *roots], self._users)
+        return self._varying[key]
+
+
+def _operands(node: Node) -> set[Key]:
+    """The free names of a tree, without its indices and the names of the functions it calls."""
+    parts = list(syntax.walk(node))
+    others = [part.function for part in parts if isinstance(part, Call)]
+    others += [
+        n for p in parts if isinstance(p, Name) for i in p.indices for n in syntax.free_names(i)
+    ]
+    return set(map(key_of, syntax.free_names(node))) - {*map(key_of, others), ("pi", 0)}

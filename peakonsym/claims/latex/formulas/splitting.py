@@ -1,0 +1,249 @@
+"""Divide a display into its formulas.
+
+Punctuation ends a formula. A line break, an alignment tab or a wide space may end one or continue
+it: between two relation signs, it ends one if what follows can only be a new left side.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from peakonsym.claims.latex.tex.brackets import (
+    BREAKS,
+    CLOSERS,
+    OPENERS,
+    OPERAND_ENDS,
+    OPERAND_STARTS,
+)
+from peakonsym.claims.latex.tex.lexemes import Lexeme
+from peakonsym.language.places import ReadError, ambiguous
+
+_ROWS_ARE_LABELLED = ("align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray")
+
+
+@dataclass
+class _Piece:
+    """Unbroken lexemes, and the breaks before them. A relation sign is a piece by itself."""
+
+    gap: list[str]
+    row: int
+    line: int  # also counts the rows of inner blocks
+    one_formula: bool  # it is in a multline, where a line break never starts a formula
+    lexemes: list[Lexeme] = field(default_factory=list)
+    column: int = 0  # the number of alignment tabs before it on its line
+
+    @property
+    def kind(self) -> str:
+        return self.lexemes[0].kind
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`labels` has the label that goes with each relation sign.
+
+    `word` is the "for", "if" or "or" that introduces the formula, and `lines` has the first and the
+    last printed line that it stands on. A conclusion follows a word such as "hence".
+    """
+
+    lexemes: list[Lexeme]
+    labels: list[str]
+    word: str = ""
+    lines: tuple[int, int] = (0, 0)
+    is_conclusion: bool = False
+
+
+def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> list[Formula]:
+    pieces, labels = _pieces(environment, _without_brackets_on_ranges(lexemes))
+
+    def formula(parts: Sequence[_Piece], word: str) -> Formula:
+        rows = [part.row for part in parts if part.kind == "RELATION"]
+        nearby = [labels[part.row] for part in parts if part.row in labels]
+        own = [labels.get(row, [*nearby, label][0]) for row in rows]
+        lines = parts[0].line, parts[-1].line
+        return Formula(_joined(parts), own, "" if word == "so" else word, lines, word == "so")
+
+    found = [
+        (parts, "" if at else word)
+        for word, sentence in _sentences(pieces)
+        for at, parts in enumerate(_formulas(sentence))
+    ]
+    _check_columns([parts for parts, _ in found])
+    return [formula(parts, word) for parts, word in found]
+
+
+def _check_columns(formulas: Sequence[Sequence[_Piece]]) -> None:
+    """A sign that starts its cell continues the sign above it, which must be in its formula."""
+    above: dict[int, tuple[int, int]] = {}  # in each column, the last sign's formula and line
+    for number, parts in enumerate(formulas):
+        for sign in (part for part in parts if part.kind == "RELATION" and "TAB" in part.gap):
+            owner, line = above.get(sign.column, (number, 0))
+            starts_cell = "NEWLINE" in sign.gap or sign.gap.count("TAB") > 1
+            if starts_cell and owner != number and parts[0].line <= line:
+                readings = "the formula above it, continued", "the formula before it, continued"
+                advice = "Give each continued formula rows of its own."
+                raise ambiguous(*readings, advice, sign.lexemes[0].place)
+            above[sign.column] = number, sign.line
+
+
+def _without_brackets_on_ranges(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
+    """In `\\quad (1 \\le k \\le N)`, the brackets are punctuation."""
+    result, depth, start, relates = list(lexemes), 0, 0, False
+    for at, lexeme in enumerate(lexemes):
+        if lexeme.kind in OPENERS and (depth := depth + 1) == 1:
+            start, relates = at, False
+        elif lexeme.kind in CLOSERS and (depth := depth - 1) == 0:
+            set_apart = start > 0 and lexemes[start - 1].kind in (*BREAKS, "COMMA", "STOP")
+            if relates and set_apart and lexeme[:2] == ("CLOSE", ")"):
+                result[start], result[at] = (
+                    result[end]._replace(kind="STOP") for end in (start, at)
+                )
+        relates |= depth == 1 and lexeme.kind in ("RELATION", "CASE")
+    return result
+
+
+def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], dict[int, str]]:
+    """Also the label of each numbered row. The rows of an inner block share their outer row's."""
+    pieces: list[_Piece] = []
+    labels: dict[int, str] = {}
+    blocks, gap, row, line, depth, alone = [environment], ["NEWLINE"], 0, 0, 0, False
+    column = 0
+    for lexeme in lexemes:
+        kind = lexeme.kind
+        if kind == "LABEL" or (kind == "TAG" and row not in labels):
+            labels[row] = lexeme.text
+        elif kind == "BLOCK":
+            if lexeme.text not in "{}":
+                blocks = blocks[:-1] if blocks[1:][-1:] == [lexeme.text] else [*blocks, lexeme.text]
+                gap.append("NEWLINE")
+                column = 0
+        elif kind in BREAKS and depth == 0:
+            gap.append(kind)
+            column = 0 if kind == "NEWLINE" else column + (kind == "TAB")
+            row += kind == "NEWLINE" and len(blocks) == 1 and environment in _ROWS_ARE_LABELLED
+        elif kind != "TAG":
+            separates = depth == 0 and kind in ("RELATION", "COMMA", "STOP")
+            if gap or separates or alone:
+                if kind == "CASE" and not alone and _ends_a_formula(pieces):
+                    stop = [lexeme._replace(kind="STOP", text="if")]
+                    pieces.append(_Piece([], row, line, False, stop))
+                line += "NEWLINE" in gap
+                one_formula = blocks[-1] in ("multline", "multlined", "dmath")
+                pieces.append(_Piece(gap, row, line, one_formula, column=column))
+            pieces[-1].lexemes.append(lexeme)
+            gap, alone = [], separates
+            depth += (kind in OPENERS) - (kind in CLOSERS)
+    return pieces, labels
+
+
+def _ends_a_formula(pieces: Sequence[_Piece]) -> bool:
+    return [piece.kind for piece in pieces[-2:-1]] == ["RELATION"]
+
+
+def _sentences(pieces: Sequence[_Piece]) -> Iterator[tuple[str, list[_Piece]]]:
+    """Split at punctuation, except before a relation sign and inside `i, j = 1, ..., N`.
+
+    Each sentence comes with the word that introduces it, if that is "for", "if", "or" or "so".
+    """
+    kinds = [piece.kind for piece in pieces]
+    listed = {at for at, kind in enumerate(kinds) if kind == "COMMA" and _in_list(pieces, at)}
+    sentence: list[_Piece] = []
+    word = ""
+    for at, piece in enumerate(pieces):
+        if piece.kind not in ("COMMA", "STOP") or (piece.kind == "COMMA" and at in listed):
+            sentence.append(piece)
+            continue
+        introduces = piece.lexemes[0].text in ("for", "if", "or", "so")
+        if sentence and (introduces or kinds[at + 1 : at + 2] != ["RELATION"]):
+            yield word, sentence
+            word, sentence = "", []
+        word = piece.lexemes[0].text if introduces and word != "or" else word
+    if sentence:
+        yield word, sentence
+
+
+def _in_list(pieces: Sequence[_Piece], comma: int) -> bool:
+    """Whether a comma is beside dots, before a lone value, or between the indices of a range."""
+
+    def kind(offset: int) -> str:
+        return pieces[comma + offset].kind if 0 <= comma + offset < len(pieces) else "STOP"
+
+    def is_letter(offset: int) -> bool:
+        return kind(offset) == "NAME" and len(pieces[comma + offset].lexemes) == 1
+
+    if "DOTS" in (kind(-1), kind(1)) or (kind(2), kind(3)) == ("COMMA", "DOTS"):
+        return True
+    if kind(1) == "NUMBER" and kind(2) in ("COMMA", "STOP"):
+        return True
+    if (kind(-3), kind(-2), kind(1), kind(2)) == ("DOTS", "COMMA", "NAME", "STOP"):
+        return not pieces[comma + 1].gap  # as in 1, ..., N - 1, N
+    bounded = kind(-2) == "RELATION" and pieces[comma - 2].lexemes[0].text in "<≤"
+    opens = kind(-2) in ("COMMA", "STOP") or (bounded and kind(-4) in ("COMMA", "STOP"))
+    return is_letter(-1) and is_letter(1) and opens and not (bounded and pieces[comma + 1].gap)
+
+
+def _formulas(sentence: Sequence[_Piece]) -> Iterator[Sequence[_Piece]]:
+    signs = [at for at, piece in enumerate(sentence) if piece.kind == "RELATION"]
+    start = 0
+    for before, after in pairwise(signs):
+        cuts = [
+            at for at in range(before + 2, after) if _starts_formula(sentence, before, at, after)
+        ]
+        if len(cuts) > 1:
+            raise _unclear(sentence, cuts[0])
+        if cuts:
+            yield sentence[start : cuts[0]]
+            start = cuts[0]
+    yield sentence[start:]
+
+
+def _starts_formula(pieces: Sequence[_Piece], before: int, at: int, after: int) -> bool:
+    """Whether the piece `at`, between the relation signs `before` and `after`, is a left side."""
+    piece = pieces[at]
+    first, gap = piece.lexemes[0], piece.gap
+    signed = first.kind == "SIGN"
+    if pieces[at - 1].lexemes[-1].kind not in OPERAND_ENDS or not (
+        signed or first.kind in OPERAND_STARTS
+    ):
+        return False
+    indented = "NEWLINE" in gap and "TAB" in gap[gap.index("NEWLINE") :]
+    aligned = "TAB" in pieces[before].gap + pieces[before + 1].gap
+    same_row = not any("NEWLINE" in later.gap for later in pieces[at + 1 : after + 1])
+    if not indented and "TAB" in pieces[after].gap and same_row and gap != ["QUAD"] * len(gap):
+        if first.text == "+":
+            raise _unclear(pieces, at)
+        return True  # it fills the cell to the left of `&=`
+    if first.text == "+":
+        return False
+    if (indented and aligned) or piece.one_formula:
+        if signed or not same_row:
+            return False
+    elif not signed:
+        return True
+    elif not same_row and (indented or "NEWLINE" not in gap):
+        return False
+    raise _unclear(pieces, at)
+
+
+def _unclear(pieces: Sequence[_Piece], at: int) -> ReadError:
+    left, right = (" ".join(each.text for each in pieces[place].lexemes) for place in (at - 1, at))
+    return ambiguous(
+        f"one chain, ... {left[-40:]} {right[:40]} ... = ...",
+        f"two formulas, ... {left[-40:]}, and then {right[:40]} ... = ...",
+        "End a formula with a comma; continue one by ending the line with its sign or \\times.",
+        pieces[at].lexemes[0].place,
+    )
+
+
+def _joined(pieces: Sequence[_Piece]) -> list[Lexeme]:
+    """A sign that ends one line and starts the next counts once."""
+    lexemes = list(pieces[0].lexemes)
+    for piece in pieces[1:]:
+        last, first, broken = lexemes[-1], piece.lexemes[0], "NEWLINE" in piece.gap
+        if piece.gap and not broken and last.kind in OPERAND_ENDS and first.kind in OPERAND_STARTS:
+            advice = "Write \\cdot for a product, or a comma between formulas."
+            raise ambiguous(
+                "a product across the space", "a remark beside a formula", advice, first.place
+            )
+        repeated = broken and last[:2] == first[:2] and first.kind in ("TIMES", "RELATION")
+        lexemes += piece.lexemes[repeated:]
+    return lexemes

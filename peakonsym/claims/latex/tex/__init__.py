@@ -1,0 +1,1 @@
+"""What TeX does with the source: tokens, macros, packages and conditionals."""

@@ -1,0 +1,194 @@
+"""What each character and command of a display is, once the author's macros are expanded."""
+
+from peakonsym.language.characters import GREEK
+
+
+def _commands(names: str) -> list[str]:
+    return [f"\\{name}" for name in names.split()]
+
+
+def _each(texts: list[str], kind: str, meaning: str = "") -> dict[str, tuple[str, str]]:
+    return {text: (kind, meaning or text.lstrip("\\")) for text in texts}
+
+
+_IN_LATEX = "ln exp cosh sinh tanh coth sin cos tan cot sec csc det min max"
+# Each word that names a function, and the function's name in a claim file.
+FUNCTION_WORDS = {name[1:]: name[1:] for name in _commands(f"{_IN_LATEX} sech csch abs diag adj")}
+FUNCTION_WORDS |= {"log": "ln", "pf": "pf", "Pf": "pf"}
+FUNCTION_WORDS |= dict.fromkeys(("sgn", "sign", "Sgn", "Sign", "signum"), "sign")
+FUNCTION_WORDS |= dict.fromkeys(("tr", "Tr", "trace", "Trace"), "trace")
+FUNCTION_WORDS |= {
+    start + name: f"a{name}" for start in ("a", "ar", "arc") for name in ("sinh", "cosh", "tanh")
+}
+# These are taken for a word even if they are typed as bare letters.
+BARE_WORDS = (
+    "const",
+    "sign",
+    "sinh",
+    "cosh",
+    "tanh",
+    "sgn",
+    "sin",
+    "cos",
+    "tan",
+    "exp",
+    "log",
+    "det",
+)
+CONSTANT_WORDS = ("const", "constant", "cst", "cte")
+
+_LETTERS = " ".join(GREEK.values()) + " varepsilon vartheta varkappa varpi varrho varphi ell hbar"
+
+# The kind of lexeme, and its text.
+SIMPLE = {
+    **_each(_commands(_LETTERS), "NAME"),
+    **{letter: ("NAME", name) for letter, name in GREEK.items()},
+    **{f"\\{word}": ("FUNCTION", name) for word, name in FUNCTION_WORDS.items() if word != "abs"},
+    **_each(["∂", "\\partial"], "WORD", "partial"),
+    **_each(_commands("sum prod"), "OPERATOR"),
+    **_each(["+", "-"], "SIGN"),
+    **_each(["±", "\\pm"], "SIGN", "±"),
+    **_each(["∓", "\\mp"], "SIGN", "∓"),
+    **_each(["*", *_commands("cdot times ast")], "TIMES", "*"),
+    **_each(["/", "\\slash"], "SLASH", "/"),
+    **_each(["=", *_commands("equiv coloneqq coloneq triangleq")], "RELATION", "="),
+    **_each(["≤", *_commands("le leq leqslant leqq")], "RELATION", "≤"),
+    **_each(["≥", *_commands("ge geq geqslant geqq")], "RELATION", "≥"),
+    **_each(["<", "\\lt"], "RELATION", "<"),
+    **_each([">", "\\gt"], "RELATION", ">"),
+    **_each(["≠", *_commands("ne neq")], "RELATION", "≠"),
+    **_each(_commands("subset subseteq"), "RELATION", "⊆"),
+    **_each(["…", *_commands("dots ldots cdots dotsc dotsb dotsm dotso hdots")], "DOTS", "..."),
+    "\\vdots": ("DOTS", "⋮"),
+    "\\ddots": ("DOTS", "⋱"),
+    **_each(["(", "\\lparen"], "OPEN", "("),
+    **_each([")", "\\rparen"], "CLOSE", ")"),
+    **_each(["[", "\\lbrack"], "OPEN", "["),
+    **_each(["]", "\\rbrack"], "CLOSE", "]"),
+    **_each(["\\{", "\\lbrace"], "OPEN", "{"),
+    **_each(["\\}", "\\rbrace"], "CLOSE", "}"),
+    **_each(["|", "\\vert"], "BAR", "|"),
+    **_each(_commands("quad qquad hfill"), "QUAD"),
+    **_each([";", "."], "STOP"),
+    "\\lvert": ("OPEN", "|"),
+    "\\rvert": ("CLOSE", "|"),
+    "\\lfloor": ("OPEN", "⌊"),
+    "\\rfloor": ("CLOSE", "⌋"),
+    "\\lceil": ("OPEN", "⌈"),
+    "\\rceil": ("CLOSE", "⌉"),
+    "\\eqqcolon": ("RELATION", "=:"),
+    "\\forall": ("STOP", "all"),
+    "\\in": ("RELATION", "∈"),
+    "\\notin": ("RELATION", "∉"),
+    "\\atop": ("COMMA", ","),
+    "\\choose": ("OVER", "\\choose"),
+    "\\over": ("OVER", "\\over"),
+    ",": ("COMMA", ","),
+    "&": ("TAB", "&"),
+    **_each(["'", "\\prime"], "PRIME", "'"),
+    "!": ("BANG", "!"),
+}
+# What LaTeX itself defines, so that an author's \providecommand of it does nothing.
+STANDARD = {*SIMPLE, *_commands("frac dfrac tfrac binom dot ddot")} - {
+    *(f"\\{word}" for word in FUNCTION_WORDS if word not in f"{_IN_LATEX} log".split()),
+    "\\coloneqq",
+}
+# A script that is only one of these marks a letter, as in t_* and b_\infty.
+MARKS = dict.fromkeys(("*", "\\ast", "\\star"), "star") | {"+": "plus", "-": "minus"}
+MARKS |= {"\\infty": "inf", "\\pm": "±", "\\mp": "∓", "\\top": "T", "\\intercal": "T"}
+# The relation signs of a claim file.
+SIGNS = {"=": "=", "<": "<", "≤": "<=", ">": ">", "≥": ">=", "≠": "!="}
+CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
+
+BINARY = dict.fromkeys(_commands("frac dfrac tfrac cfrac nicefrac sfrac"), "frac")
+BINARY |= dict.fromkeys(_commands("binom dbinom tbinom"), "binomial")
+DOTS = {"\\dot": 1, "\\ddot": 2, "\\dddot": 3}
+
+# These make a new letter of a letter: \hat a is the name ahat.
+DECORATIONS = {
+    **{command: command[1:] for command in _commands("hat tilde bar check breve vec")},
+    **{f"\\math{font}": font for font in ("cal", "bf", "sf", "bb", "frak", "scr")},
+    **{"\\widehat": "hat", "\\widetilde": "tilde", "\\overline": "bar"},
+    **dict.fromkeys(_commands("boldsymbol bm"), "bf"),
+}
+WIDE_DECORATIONS = _commands("overline widehat widetilde")
+FONT_SWITCHES = {"\\rm": "\\mathrm", "\\cal": "\\mathcal", "\\bf": "\\mathbf"}
+UPRIGHT = _commands("mathrm operatorname mathit")
+TEXT = _commands("text textrm textup textnormal textit mbox hbox")
+# The lexeme of each word that may stand between formulas.
+PROSE_WORDS = {
+    **_each(["and", "where", "with", "all", "each", "every", "any", "while"], "STOP"),
+    **_each(["or", "for"], "STOP"),
+    **_each(["so", "hence", "thus"], "STOP", "so"),
+    **_each(["if", "when", "whenever", "provided"], "STOP", "if"),
+    **_each(["even", "odd"], "CASE"),
+    **_each(["otherwise", "else"], "CASE", "otherwise"),
+    **_each(list(CONSTANT_WORDS), "WORD", "const"),
+}
+
+SIZES = [
+    *_commands("left right mleft mright"),
+    *(f"\\{size}{side}" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r", "m")),
+    "\\middle",
+]
+IGNORED = {" ", "~", "\\", "\\ ", "\\,", "\\;", "\\:", "\\!", "\\>", "\\/"} | set(
+    _commands(
+        "notag nonumber displaystyle textstyle scriptstyle scriptscriptstyle limits nolimits "
+        "mathstrut strut qedhere allowbreak nobreak relax thinspace medspace thickspace enspace "
+        "negthinspace negmedspace negthickspace enskip protect xspace small footnotesize "
+        "scriptsize normalsize allowdisplaybreaks hline"
+    )
+)
+IGNORED_WITH_ARGUMENT = _commands("vspace vphantom color noalign")
+IGNORED_WITH_OPTION = _commands("displaybreak MoveEqLeft")
+# The last argument of each is read, as a pair of braces would be. The number counts the others.
+TRANSPARENT = dict.fromkeys(
+    _commands("ensuremath boxed smash mathclap mathllap mathrlap mathop mathbin mathrel mathord"), 0
+) | {"\\textcolor": 1}
+STACKED = _commands("overset underset stackrel")
+SKIPS = _commands("hskip kern mskip mkern")
+# Widths in em. Spaces that add up to most of a \quad may separate formulas, as that does.
+WIDTHS = {"~": 0.33, "\\ ": 0.33, "\\;": 0.28, "\\:": 0.22, "\\,": 0.17, "\\enspace": 0.5}
+UNITS = {"em": 1.0, "ex": 0.43, "pt": 0.1, "mu": 1 / 18, "mm": 0.28, "cm": 2.8, "in": 7.2}
+WIDE = 0.8
+LAPPED = _commands("rlap llap clap")  # their argument is text
+SPLICED = _commands("lefteqn shoveleft shoveright")
+
+ROWS = ("aligned", "alignedat", "gathered", "split", "multlined")
+MATRICES = {
+    "matrix": "",
+    "smallmatrix": "",
+    "array": "",
+    "pmatrix": "(",
+    "bmatrix": "[",
+    "Bmatrix": "[",
+    "psmallmatrix": "(",
+    "bsmallmatrix": "[",
+    "vmatrix": "|",
+    "vsmallmatrix": "|",
+}
+
+# What lies outside the language of claims, by the commands that show it.
+OUT_OF_SCOPE = {
+    **dict.fromkeys(_commands("int iint iiint oint"), "an integral"),
+    **dict.fromkeys(_commands("lim limsup liminf to rightarrow sup inf"), "a limit"),
+    **dict.fromkeys(_commands("approx sim simeq propto ll gg order"), "an approximation"),
+    **dict.fromkeys(_commands("implies iff Rightarrow Leftrightarrow"), "an implication"),
+    **dict.fromkeys(_commands("Longrightarrow Longleftrightarrow"), "an implication"),
+    **dict.fromkeys(_commands("langle lVert Vert | norm"), "an inner product, a mean or a norm"),
+    "\\infty": "infinity",
+    "\\rmi": "a complex number",
+}
+
+KNOWN = (
+    *SIMPLE,
+    *BINARY,
+    *DOTS,
+    *DECORATIONS,
+    *UPRIGHT,
+    *TEXT,
+    *SIZES,
+    *IGNORED,
+    "\\sqrt",
+    "\\label",
+)

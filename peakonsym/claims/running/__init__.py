@@ -1,0 +1,1 @@
+"""Run `check`: find the files, decide each claim in a worker, and report."""

@@ -1,0 +1,1 @@
+"""Unevaluated SymPy trees: how they are built, inspected and differentiated."""

@@ -1,0 +1,1 @@
+"""What an author can write: syntax trees, the plain grammar and printers. It needs no SymPy."""
