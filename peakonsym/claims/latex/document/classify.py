@@ -18,12 +18,13 @@ from peakonsym.claims.latex.document.statements import (
     continued,
     plainly_defined,
 )
-from peakonsym.claims.latex.formulas import ellipses, trees
+from peakonsym.claims.latex.formulas import ellipses, rewriting
 from peakonsym.claims.latex.formulas.conditions import ConditionReader, relation
 from peakonsym.claims.latex.formulas.derivatives import by_site
+from peakonsym.claims.latex.formulas.linear_forms import ZERO, Linear, shifted
 from peakonsym.claims.latex.formulas.names import Names
 from peakonsym.claims.latex.formulas.splitting import Formula
-from peakonsym.claims.latex.formulas.times import moves
+from peakonsym.claims.latex.formulas.time_dependence import moves
 from peakonsym.claims.latex.formulas.to_syntax import Reader
 from peakonsym.claims.latex.formulas.variants import relation_places
 from peakonsym.claims.reading.name_checks import RESERVED, UnknownNameError
@@ -204,7 +205,7 @@ class ScopeReader:
     def _sides(self, statement: Statement) -> list[Node]:
         """The trees of a chain's sides. A definition's head stands for its left side."""
         sums, head = statement.chain.sums, statement.head if statement.defines else None
-        free = {*statement.ranges, *(trees.letters(head) if head else ())}
+        free = {*statement.ranges, *(rewriting.letters(head) if head else ())}
         if head and key_of(name_of(head)) in self._names.of_lists:
             if len(sums) > 2:
                 raise ReadError("a function of a list is defined by one equality", head.place)
@@ -295,9 +296,7 @@ class ScopeReader:
             advice = "A name that varies must be given under `functions:`."
             raise ambiguous(*readings, advice, pair.place)
         derivatives = ("dt", "dx") if setting.has_fields else ("dt",)
-        return [
-            replace(pair, sides=(call(d, side, place=pair.place), trees.ZERO)) for d in derivatives
-        ]
+        return [replace(pair, sides=(call(d, side, place=pair.place), ZERO)) for d in derivatives]
 
     def _state(self, cases: Sequence[_Case], links: Sequence[_Link]) -> None:
         """Definitions and ODEs hold in the whole scope, and an inequality from its display on."""
@@ -321,7 +320,7 @@ class ScopeReader:
             with self._reporting(link.statement.display, [link.location.label]):
                 own = tuple(each for each in link.statement.conditions if not each.ranges)
                 pair = replace(link.pair, conditions=own)
-                pair = trees.with_children(pair, dependence.completed)
+                pair = rewriting.with_children(pair, dependence.completed)
                 if link.is_given and self._is_ode(pair, link):
                     continue
                 ready.append(replace(link, pair=self._with_ranges(pair, link.statement)))
@@ -340,14 +339,14 @@ class ScopeReader:
         name, ode, divisors = as_ode(pair, self._scope)
         self._define(self._case(ode, link.statement, name), link.statement)
         for divisor in divisors:
-            nonzero = replace(pair, sides=(divisor, trees.ZERO), signs=("!=",))
+            nonzero = replace(pair, sides=(divisor, ZERO), signs=("!=",))
             self._assume(replace(link, pair=self._with_ranges(nonzero, link.statement)))
         return True
 
     def _with_ranges(self, pair: Relation, statement: Statement) -> Relation:
         """Add the ranges of the indices that occur, and of those on which these depend."""
-        letters = trees.letters(*pair.sides, *pair.ranges)
-        letters |= trees.letters(
+        letters = rewriting.letters(*pair.sides, *pair.ranges)
+        letters |= rewriting.letters(
             *(each for each in pair.conditions if self._bears_on(each, letters))
         )
         kept = tuple(each for each in pair.conditions if self._bears_on(each, letters))
@@ -453,13 +452,13 @@ def _widened(span: Range, conditions: Sequence[Relation]) -> Range:
     for link in (link for each in conditions for link in each.links()):
         (sign,) = link.signs
         low, index = link.sides[:: 1 if "<" in sign else -1]
-        form = trees.Linear.of(low) if sign not in ("=", "!=") else None
+        form = Linear.of(low) if sign not in ("=", "!=") else None
         if index == Name(span.index) and form is not None and form.is_constant:
             starts.append(
                 math.ceil(form.constant) if "=" in sign else math.floor(form.constant) + 1
             )
     if starts and isinstance(span.low, syntax.Number) and max(starts) < span.low.value:
-        return replace(span, low=trees.shifted(trees.ZERO, max(starts)))
+        return replace(span, low=shifted(ZERO, max(starts)))
     return span
 
 

@@ -8,7 +8,7 @@ matrices only if what they are put on is a matrix.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from peakonsym.claims.latex.formulas import trees
+from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.derivatives import T, X
 from peakonsym.claims.latex.formulas.names import Names
 from peakonsym.language import syntax
@@ -87,7 +87,7 @@ class Dependence:
                 self._check_derivative(part, arguments)
             elif isinstance(part, Call):
                 self._check_arguments(part)
-        return trees.rewritten(node, self._resolved)
+        return rewriting.rewritten(node, self._resolved)
 
     def _check_arguments(self, value: Call) -> None:
         """After S = z^2 and R(z) = S + 1, the 2 of R(2) would not reach the z in S."""
@@ -117,7 +117,7 @@ class Dependence:
                         "[A, B] can be read only as a commutator of matrices", node.place
                     )
                 back = syntax.Negative(syntax.multiply([second, first]), place=node.place)
-                return trees.bounded(syntax.add([syntax.multiply([first, second]), back]))
+                return rewriting.bounded(syntax.add([syntax.multiply([first, second]), back]))
             case Call(Name("entry", ()), (inside, *indices)) if not self._is_matrix(inside):
                 if isinstance(inside, Name):
                     raise self._scope.unknown(replace(inside, indices=tuple(indices)))
@@ -139,7 +139,7 @@ class Dependence:
                 f"cannot put a value for {variable.name} here; give each function its argument"
             )
             raise ReadError(message, variable.place)
-        return trees.bounded(trees.substituted(body, {variable.name: value}))
+        return rewriting.bounded(rewriting.substituted(body, {variable.name: value}))
 
     def _is_positive(self, name: Name) -> bool:
         declared = self._scope.symbols.get(key_of(name))

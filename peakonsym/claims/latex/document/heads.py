@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from peakonsym.claims.latex.document.statements import Statement
 from peakonsym.claims.latex.formulas import ellipses
-from peakonsym.claims.latex.formulas.grouping import HiddenBracesError, ungrouped
+from peakonsym.claims.latex.formulas.ellipsis_patterns import DOTS
+from peakonsym.claims.latex.formulas.hidden_braces import HiddenBracesError, ungrouped
 from peakonsym.claims.latex.formulas.layout import (
     Chain,
     Item,
@@ -17,10 +18,9 @@ from peakonsym.claims.latex.formulas.layout import (
     lone_item,
     run_of,
 )
+from peakonsym.claims.latex.formulas.linear_forms import ONE, Linear
 from peakonsym.claims.latex.formulas.names import ListFunction, is_number
-from peakonsym.claims.latex.formulas.patterns import DOTS
 from peakonsym.claims.latex.formulas.to_syntax import Reader
-from peakonsym.claims.latex.formulas.trees import ONE, Linear
 from peakonsym.claims.latex.tex.lexemes import Lexeme
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError

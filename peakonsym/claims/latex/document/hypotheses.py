@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from peakonsym.claims.latex.formulas import trees
 from peakonsym.claims.latex.formulas.derivatives import T, X, differentiated
+from peakonsym.claims.latex.formulas.linear_forms import ZERO
 from peakonsym.claims.reading.namespace import Namespace
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError
@@ -43,7 +43,7 @@ def as_ode(equation: Relation, scope: Namespace) -> tuple[Name, Relation, list[N
         if len(others) < len(factors) and sum(each[:2] == jet[:2] for each in jets) == 1:
             rest = (*terms[:at], *terms[at + 1 :])
             moved = [Negative(each) if sign == is_positive else each for sign, each in rest]
-            value = syntax.add(moved or [trees.ZERO])
+            value = syntax.add(moved or [ZERO])
             value = syntax.divide(value, syntax.multiply(others)) if others else value
             divisors = [factor for factor in others if any(syntax.free_names(factor))]
             return name, replace(equation, sides=(head, value)), divisors
@@ -52,7 +52,7 @@ def as_ode(equation: Relation, scope: Namespace) -> tuple[Name, Relation, list[N
 
 def _terms(side: Node, is_positive: bool) -> Iterator[tuple[bool, Node]]:
     for term in side.terms if isinstance(side, syntax.Add) else [side]:
-        if term != trees.ZERO:
+        if term != ZERO:
             is_negative = isinstance(term, Negative)
             yield is_positive != is_negative, term.operand if isinstance(term, Negative) else term
 

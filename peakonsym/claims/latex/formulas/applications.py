@@ -3,35 +3,33 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
-from typing import TYPE_CHECKING
 
-from peakonsym.claims.latex.formulas import ellipses, trees
+from peakonsym.claims.latex.formulas import ellipses, rewriting
 from peakonsym.claims.latex.formulas.derivatives import T, differentiated, is_operator
-from peakonsym.claims.latex.formulas.grouping import is_time
-from peakonsym.claims.latex.formulas.layout import Item, Items, Step, letters_in, run_of
+from peakonsym.claims.latex.formulas.hidden_braces import is_time
+from peakonsym.claims.latex.formulas.layout import FactorAndEnd, Item, Items, letters_in, run_of
+from peakonsym.claims.latex.formulas.linear_forms import ONE, ZERO, shifted
 from peakonsym.claims.latex.formulas.names import ListFunction, Names, is_number
-from peakonsym.claims.latex.formulas.times import could_be_time, moves
-from peakonsym.claims.latex.formulas.trees import either
+from peakonsym.claims.latex.formulas.part_reader import PartReader
+from peakonsym.claims.latex.formulas.rewriting import either
+from peakonsym.claims.latex.formulas.time_dependence import could_be_time, moves
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError, ambiguous
 from peakonsym.language.printing import show
 from peakonsym.language.records import key_of
 from peakonsym.language.syntax import Call, Name, Node, Power, Relation, call, multiply
 
-if TYPE_CHECKING:
-    from peakonsym.claims.latex.formulas.to_syntax import Reader
-
 TIME_ADVICE = "Write \\cdot for a product; only a function of time takes (t) or (0)."
 _VALUE_ADVICE = "Write \\cdot for a product. A function needs a definition, such as f(z) = ..."
 
 
-def read_name(reader: "Reader", items: Items, at: int) -> Step:
+def read_name(reader: PartReader, items: Items, at: int) -> FactorAndEnd:
     item, names = items[at], reader.names
     name, scripts, by, at = reader.name(items, at)
     following = items[at] if at < len(items) and items[at].is_bracket("(") else None
     following = None if following and is_operator(following) else following
     if name == Name("e") and (item.kind == "WORD" or not names.knows(("e", 0))):
-        exponent = reader.expression(scripts.upper) if scripts.upper else trees.ONE
+        exponent = reader.expression(scripts.upper) if scripts.upper else ONE
         power: Node = call("exp", exponent, place=name.place)
         power = differentiated(power, [Name(letter, place=name.place) for letter in by], name.place)
         return reader.scripted(power, replace(scripts, upper=None)), at
@@ -44,7 +42,7 @@ def read_name(reader: "Reader", items: Items, at: int) -> Step:
     if key in names.functions or key in names.of_lists:
         value = _value(reader, name, scripts, variables, following)
         node = reader.scripted(value, replace(scripts, dots=0))
-        is_inverse = node == Power(value, syntax.Negative(trees.ONE))
+        is_inverse = node == Power(value, syntax.Negative(ONE))
         if is_inverse and following and name.name not in names.matrices:
             raise ambiguous(show(node), f"the inverse of {name.name}", "Use \\frac.", name.place)
         return (reader.scripted(node, following), at + 1) if following else (node, at)
@@ -75,7 +73,7 @@ def _takes(names: Names, entry: Name, bracket: Item | None) -> bool:
     return bracket is not None and ((entry.name, 0) in names.functions or is_time(bracket))
 
 
-def _entry(reader: "Reader", name: Name, scripts: Item, bracket: Item | None) -> Node:
+def _entry(reader: PartReader, name: Name, scripts: Item, bracket: Item | None) -> Node:
     """L_{ij}, where only the matrix L has a meaning."""
     whole = Item("NAME", scripts.text, name.place)
     taken = [bracket] if bracket and _takes(reader.names, name, bracket) else []
@@ -101,7 +99,7 @@ def _check_letter(item: Item, name: Name, names: Names, acts: bool) -> None:
         raise ReadError(f"{name.name} is an operator, so it cannot be a factor", item.place)
 
 
-def _check_superscript(reader: "Reader", name: Name, scripts: Item) -> None:
+def _check_superscript(reader: PartReader, name: Name, scripts: Item) -> None:
     names, key = reader.names, key_of(name)
     timed = names.depends_on_time(key)
     could_be_label = name != T and (timed or key not in names.builtins)
@@ -122,7 +120,7 @@ def _check_superscript(reader: "Reader", name: Name, scripts: Item) -> None:
             raise ambiguous(show(Power(name, label)), labelled, advice, bracket.place)
 
 
-def _repeats_arguments(reader: "Reader", name: Name, bracket: Item) -> bool:
+def _repeats_arguments(reader: PartReader, name: Name, bracket: Item) -> bool:
     """Whether a bracket only recalls what a name depends on, as in u(x, t) or H(q_1, ..., q_N)."""
     names, key = reader.names, key_of(name)
     letters = sorted("".join(part.text for part in run_of((chain,))) for chain in bracket.parts[0])
@@ -137,7 +135,7 @@ def _repeats_arguments(reader: "Reader", name: Name, bracket: Item) -> bool:
     return is_plain and reader.entries(bracket.parts[0]) == names.written_with[key]
 
 
-def _time(reader: "Reader", name: Name, bracket: Item, is_derivative: bool) -> Node | None:
+def _time(reader: PartReader, name: Name, bracket: Item, is_derivative: bool) -> Node | None:
     """The time in `a_1(0)`, or None if the bracket is a factor, as in `a_1(x + y)`."""
     names, key = reader.names, key_of(name)
     is_index = not name.indices and (name.name in (*reader.bound, *names.indices, *reader.free))
@@ -152,7 +150,7 @@ def _time(reader: "Reader", name: Name, bracket: Item, is_derivative: bool) -> N
     value, product = Call(name, (inside,), place=name.place), multiply([name, inside])
     if not names.knows(key) and not is_index:
         reader.bracketed.add(key)
-    if inside in (T, trees.ZERO):
+    if inside in (T, ZERO):
         if (timed and not (in_space and inside != T)) or not names.knows(key):
             return inside
         raise either(value, product, bracket.place, TIME_ADVICE)
@@ -178,7 +176,7 @@ def _no_function(value: Call, names: Names, bracket: Item) -> ReadError:
 
 
 def _value(
-    reader: "Reader", name: Name, scripts: Item, variables: list[Name], bracket: Item | None
+    reader: PartReader, name: Name, scripts: Item, variables: list[Name], bracket: Item | None
 ) -> Node:
     """A function of arguments. Without a bracket, they are the letters of its definition."""
     names, key, place = reader.names, key_of(name), name.place
@@ -229,14 +227,14 @@ def _of_list(function: ListFunction, name: Name, given: Sequence[Node]) -> Node:
     """The right side of F(z_1, ..., z_k), with the entries of a list in place of the z."""
     if (pattern := ellipses.listed(given)) is None or pattern.length is None:
         raise ReadError(f"{name.name} takes a list, such as (z_1, \\dots, z_k)", name.place)
-    hidden = trees.letters(*given) - {function.size}
-    body = trees.substituted(function.body(), {letter: Name(letter) for letter in hidden})
-    body = trees.substituted(body, {function.size: pattern.length.tree()})
+    hidden = rewriting.letters(*given) - {function.size}
+    body = rewriting.substituted(function.body(), {letter: Name(letter) for letter in hidden})
+    body = rewriting.substituted(body, {function.size: pattern.length.tree()})
 
     def entry(node: Node) -> Node:
         if isinstance(node, Name) and key_of(node) == (function.letter, 1):
-            position = syntax.add([node.indices[0], trees.shifted(pattern.span.low, -1)])
+            position = syntax.add([node.indices[0], shifted(pattern.span.low, -1)])
             return pattern.at(position)[0]
         return node
 
-    return trees.bounded(trees.rewritten(body, entry))
+    return rewriting.bounded(rewriting.rewritten(body, entry))

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from peakonsym.claims.latex.formulas import ellipses, trees
+from peakonsym.claims.latex.formulas import ellipses
 from peakonsym.claims.latex.formulas.layout import Chain, Text, lone_item, parse_layout
+from peakonsym.claims.latex.formulas.linear_forms import ONE, ZERO
 from peakonsym.claims.latex.formulas.names import INTEGERS
 from peakonsym.claims.latex.formulas.ranges import index_letter, is_dots, read_ranges, rises_from
 from peakonsym.claims.latex.formulas.splitting import Formula
@@ -216,7 +217,7 @@ class ConditionReader:
             remainder = syntax.call(
                 "mod", self._reader.expression(parse_layout(rest)), two, place=place
             )
-            parity = trees.ONE if words == ["odd"] else trees.ZERO
+            parity = ONE if words == ["odd"] else ZERO
             return Proviso((), (Relation((remainder, parity), place=place),))
         text = parse_layout(lexemes)
         signs = "".join(chain.signs for chain in text)

@@ -2,24 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from peakonsym.claims.latex.formulas import trees
-from peakonsym.claims.latex.formulas.grouping import ungrouped
+from peakonsym.claims.latex.formulas import rewriting
+from peakonsym.claims.latex.formulas.hidden_braces import ungrouped
 from peakonsym.claims.latex.formulas.layout import Item, Items, as_text, run_of
+from peakonsym.claims.latex.formulas.linear_forms import ZERO
 from peakonsym.claims.latex.formulas.names import Names
-from peakonsym.claims.latex.formulas.series import loose_end
-from peakonsym.claims.latex.formulas.times import moves, varies
-from peakonsym.claims.latex.formulas.trees import either
+from peakonsym.claims.latex.formulas.part_reader import PartReader
+from peakonsym.claims.latex.formulas.rewriting import either
+from peakonsym.claims.latex.formulas.sums_and_products import loose_end
+from peakonsym.claims.latex.formulas.time_dependence import moves, varies
 from peakonsym.claims.latex.tex.lexemes import Lexeme
 from peakonsym.language import syntax
 from peakonsym.language.places import Place, ReadError, ambiguous
 from peakonsym.language.printing import show
 from peakonsym.language.records import key_of
 from peakonsym.language.syntax import Call, Name, Node, call, multiply
-
-if TYPE_CHECKING:
-    from peakonsym.claims.latex.formulas.to_syntax import Reader
 
 T, X = Name("t"), Name("x")
 _ORDERS = list("123456789")
@@ -96,7 +94,7 @@ def is_operator(item: Item) -> bool:
     )
 
 
-def read_quotient(reader: "Reader", item: Item) -> Node | None:
+def read_quotient(reader: PartReader, item: Item) -> Node | None:
     """A fraction such as dx/dt, with its operand in the numerator."""
     top, bottom = _halves(item)
     if len(top) < 2 or not _denominator(top, bottom):
@@ -104,7 +102,7 @@ def read_quotient(reader: "Reader", item: Item) -> Node | None:
     return _applied(reader, _variables(reader, item), top)
 
 
-def _variables(reader: "Reader", operator: Item) -> list[Node]:
+def _variables(reader: PartReader, operator: Item) -> list[Node]:
     """The variable of each differentiation, repeated as often as its order says."""
     if operator.text == "partial":
         letters = [part for chain in operator.lower or () for part in run_of((chain,))]
@@ -131,7 +129,7 @@ def _variables(reader: "Reader", operator: Item) -> list[Node]:
     return variables
 
 
-def read_operator(reader: "Reader", items: Items) -> Node:
+def read_operator(reader: PartReader, items: Items) -> Node:
     """`items[0]` is an operator, which acts on all the rest."""
     operator = items[0]
     if len(items) == 1 or (operator.text != "partial" and not operator.is_bare):
@@ -141,10 +139,10 @@ def read_operator(reader: "Reader", items: Items) -> Node:
     operand = _operand(reader, items, lambda node: call("D", node))
     acted_on = Item("TREE", "", operator.place, tree=operand)
     terms = [replace(term, items=(*term.items, acted_on)) for term in operator.parts[0][0].sums[0]]
-    return trees.bounded(reader.sum(tuple(terms)))
+    return rewriting.bounded(reader.sum(tuple(terms)))
 
 
-def _operand(reader: "Reader", items: Items, act: Callable[[Node], Node]) -> Node:
+def _operand(reader: PartReader, items: Items, act: Callable[[Node], Node]) -> Node:
     """What an operator acts on. A product of several factors might be meant in part."""
     operand = reader.product(items[1:])
     if isinstance(operand, syntax.Multiply) and len(items) > 2:
@@ -156,12 +154,12 @@ def _operand(reader: "Reader", items: Items, act: Callable[[Node], Node]) -> Nod
     return operand
 
 
-def _applied(reader: "Reader", variables: Sequence[Node], items: Items) -> Node:
+def _applied(reader: PartReader, variables: Sequence[Node], items: Items) -> Node:
     place = items[0].place
     operand = _operand(reader, items, lambda node: differentiated(node, variables, place))
     whole = differentiated(operand, variables, place)
-    if isinstance(operand, Call) and operand.arguments == (trees.ZERO,):
-        at_zero = call("at", differentiated(operand.function, variables, place), trees.ZERO)
+    if isinstance(operand, Call) and operand.arguments == (ZERO,):
+        at_zero = call("at", differentiated(operand.function, variables, place), ZERO)
         raise either(whole, at_zero, place, "Write \\dot with (0) for the derivative at 0.")
     is_partial = "partial" in (items[0].text, *(part.text for part in _halves(items[0])[0]))
     if is_partial and T in variables:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from peakonsym.claims.latex.formulas import trees
-from peakonsym.claims.latex.formulas.patterns import DOTS, Pattern, find_pattern, unclear
+from peakonsym.claims.latex.formulas.ellipsis_patterns import DOTS, Pattern, find_pattern, unclear
+from peakonsym.claims.latex.formulas.linear_forms import Linear, shifted
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError, ambiguous
 from peakonsym.language.printing import show
@@ -37,7 +37,7 @@ def _check_last(pattern: Pattern, terms: Sequence[Node], unbracketed: type[Node]
     last, *following = terms[pattern.stop - 1 : pattern.stop + 1]
     if len(pattern.block) > 1 or not isinstance(last, unbracketed):
         return
-    runs_on = following and all(trees.Linear.of(each) is not None for each in (last, *following))
+    runs_on = following and all(Linear.of(each) is not None for each in (last, *following))
     if runs_on and not any(isinstance(each, syntax.Add) for each in (last, *following)):
         readings = f"a last term {show(last)}", f"one that includes {show(following[0])}"
         raise ambiguous(*readings, "Add brackets.", last.place)
@@ -61,7 +61,7 @@ def sum_of(terms: Sequence[Node]) -> Node:
         _check_last(pattern, unsigned, Node)
         start, stop, span = pattern.start, pattern.stop, pattern.span
         if signs[at] and not signs[start] and at - start > 1 and len(pattern.block) == 1:
-            start, span = start + 1, replace(span, low=trees.shifted(span.low, 1))
+            start, span = start + 1, replace(span, low=shifted(span.low, 1))
         if len(set(signs[start:stop])) > 1:
             raise unclear(span.place, "the signs beside it differ")
         total = Indexed("sum", syntax.add(pattern.block), (span,), place=terms[start].place)
@@ -81,8 +81,8 @@ def links_of(chain: Relation) -> list[tuple[int, Relation]]:
         if len(signs := set(chain.signs[start : stop - 1])) > 1:
             raise unclear(span.place, "the signs beside it differ")
         hidden |= set(range(start, stop - 1))
-        following = pattern.at(trees.shifted(Name(span.index), 1))[0]
-        between = replace(span, high=trees.shifted(span.high, -1))
+        following = pattern.at(shifted(Name(span.index), 1))[0]
+        between = replace(span, high=shifted(span.high, -1))
         for at, left in enumerate(pattern.block, start=1):
             inside = at < len(pattern.block)
             pair = (left, pattern.block[at] if inside else following)

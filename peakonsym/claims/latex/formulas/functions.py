@@ -1,21 +1,18 @@
 """Read a named function, such as \\ln or \\det, and find how far its argument reaches."""
 
-from typing import TYPE_CHECKING
-
-from peakonsym.claims.latex.formulas import grids, trees
-from peakonsym.claims.latex.formulas.layout import Item, Items, Step
+from peakonsym.claims.latex.formulas import grids, rewriting
+from peakonsym.claims.latex.formulas.layout import FactorAndEnd, Item, Items
+from peakonsym.claims.latex.formulas.linear_forms import ONE
+from peakonsym.claims.latex.formulas.part_reader import PartReader
 from peakonsym.claims.latex.formulas.ranges import read_ranges
-from peakonsym.claims.latex.formulas.series import loose_end
-from peakonsym.claims.latex.formulas.times import varies
-from peakonsym.claims.latex.formulas.trees import either
+from peakonsym.claims.latex.formulas.rewriting import either
+from peakonsym.claims.latex.formulas.sums_and_products import loose_end
+from peakonsym.claims.latex.formulas.time_dependence import varies
 from peakonsym.claims.latex.tex.commands import FUNCTION_WORDS
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError, ambiguous
 from peakonsym.language.printing import show
 from peakonsym.language.syntax import Call, Node, Power, call, multiply
-
-if TYPE_CHECKING:
-    from peakonsym.claims.latex.formulas.to_syntax import Reader
 
 _OF_SQUARES = ("det", "pf")
 _JOINTS = ("FUNCTION", "TIMES", "DOTS")  # a sign or dots before the next function end the argument
@@ -25,7 +22,7 @@ _OF_ANGLES = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") fo
 _NO_PLAIN_FACTORS = {"dt", "dx", "partial", *FUNCTION_WORDS.values()}
 
 
-def read_function(reader: "Reader", items: Items, at: int) -> Step:
+def read_function(reader: PartReader, items: Items, at: int) -> FactorAndEnd:
     head = items[at]
     is_table = head.text in _OF_SQUARES and at + 1 < len(items) and items[at + 1].is_bracket("([")
     if (head.lower and not is_table) or head.dots or head.factorial or at + 1 == len(items):
@@ -51,7 +48,7 @@ def read_function(reader: "Reader", items: Items, at: int) -> Step:
     return reader.scripted(node, head), end
 
 
-def read_table(reader: "Reader", operator: str, bracket: Item, limits: Item) -> Node:
+def read_table(reader: PartReader, operator: str, bracket: Item, limits: Item) -> Node:
     """A "matrix", "det" or "pf" that is given by its general entry, as (a_{ij})_{i,j=1}^n is."""
     upper = reader.expression(limits.upper) if limits.upper else None
     ranges = read_ranges(limits.lower, upper, reader.sum, limits.place)
@@ -63,12 +60,12 @@ def read_table(reader: "Reader", operator: str, bracket: Item, limits: Item) -> 
 
 def _applied(head: Item, argument: Node) -> Node:
     if head.text == "adj":
-        inverse = Power(argument, syntax.Negative(trees.ONE), place=head.place)
-        return trees.bounded(multiply([call("det", argument, place=head.place), inverse]))
+        inverse = Power(argument, syntax.Negative(ONE), place=head.place)
+        return rewriting.bounded(multiply([call("det", argument, place=head.place), inverse]))
     return call(head.text, argument, place=head.place)
 
 
-def _of_list(reader: "Reader", head: Item, bracket: Item) -> Node:
+def _of_list(reader: PartReader, head: Item, bracket: Item) -> Node:
     if not bracket.is_bracket("([{") or not bracket.is_bare:
         raise ReadError(f"{head.text} takes a list in brackets", head.place)
     entries = reader.entries(bracket.parts[0])
@@ -79,7 +76,7 @@ def _of_list(reader: "Reader", head: Item, bracket: Item) -> Node:
     return call(head.text, *entries, place=head.place)
 
 
-def _bracketed(reader: "Reader", head: Item, bracket: Item, following: Items) -> Node:
+def _bracketed(reader: PartReader, head: Item, bracket: Item, following: Items) -> Node:
     inside = reader.core(bracket)
     node = _applied(head, inside)
     if not bracket.is_bare:
@@ -93,7 +90,7 @@ def _bracketed(reader: "Reader", head: Item, bracket: Item, following: Items) ->
     return node
 
 
-def _could_run_on(reader: "Reader", head: Item, inside: Node, following: Item) -> bool:
+def _could_run_on(reader: PartReader, head: Item, inside: Node, following: Item) -> bool:
     """As ln(p)(q) could, and sin(n + 1)θ, where the bracket may be a multiple of the angle."""
     if head.text == "ln":
         return following.is_bracket("([{")
@@ -102,7 +99,9 @@ def _could_run_on(reader: "Reader", head: Item, inside: Node, following: Item) -
     return head.text in _OF_ANGLES and is_multiple and is_angle and not following.spaced
 
 
-def _could_end_early(reader: "Reader", head: Item, items: Items, product: syntax.Multiply) -> bool:
+def _could_end_early(
+    reader: PartReader, head: Item, items: Items, product: syntax.Multiply
+) -> bool:
     """Whether the later factors look like factors of the function's value, as in cos u u_x."""
     if head.text in _OF_ONE_FACTOR or any(item.kind == "TIMES" or item.spaced for item in items):
         return True
@@ -116,7 +115,7 @@ def _could_end_early(reader: "Reader", head: Item, items: Items, product: syntax
     return bool(called - {"abs"}) or any(moving[:-1]) or (is_named and is_sum)
 
 
-def _unbracketed(reader: "Reader", items: Items, at: int) -> Step:
+def _unbracketed(reader: PartReader, items: Items, at: int) -> FactorAndEnd:
     """The function takes the whole product that follows, up to the next function."""
     head, end = items[at], at + 1
     while end < len(items) and items[end].kind in ("FUNCTION", "OPERATOR"):

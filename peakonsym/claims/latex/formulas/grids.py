@@ -8,15 +8,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from peakonsym.claims.latex.formulas import trees
-from peakonsym.claims.latex.formulas.patterns import (
+from peakonsym.claims.latex.formulas import rewriting
+from peakonsym.claims.latex.formulas.ellipsis_patterns import (
     DOTS,
     Pattern,
     are_equal,
     find_pattern,
     simplified,
 )
-from peakonsym.claims.latex.formulas.trees import ONE, ZERO, Linear
+from peakonsym.claims.latex.formulas.linear_forms import ONE, ZERO, Linear, shifted
 from peakonsym.language import syntax
 from peakonsym.language.places import Place, ReadError
 from peakonsym.language.syntax import Branch, Name, Node, Range, Relation
@@ -38,8 +38,8 @@ def matrix_of(grid: Grid, operator: str, place: Place) -> Node:
         raise ReadError(message, place)
     if not operator and all(cell in (ZERO, *_FILLERS) for cell in cells):
         return ZERO  # which equals the zero matrix of any size
-    i = Name(trees.fresh_index(*cells))
-    j = Name(trees.fresh_index(*cells, i))
+    i = Name(rewriting.fresh_index(*cells))
+    j = Name(rewriting.fresh_index(*cells, i))
     for reading in (_by_rows, _by_diagonals):
         try:
             entry, height, width = reading(grid, i, j)
@@ -95,9 +95,7 @@ def _line(cells: Sequence[Node], position: Name) -> _Line:
 
 
 def _at_position(pattern: Pattern, position: Node) -> Node:
-    return pattern.at(syntax.add([trees.shifted(position, -pattern.start - 1), pattern.span.low]))[
-        0
-    ]
+    return pattern.at(syntax.add([shifted(position, -pattern.start - 1), pattern.span.low]))[0]
 
 
 def _choice(branches: Sequence[tuple[Node, Node, Node]], otherwise: Node | None) -> Node:
@@ -139,7 +137,7 @@ def _by_rows(grid: Grid, i: Name, j: Name) -> tuple[Node, Linear | None, Linear 
             if cell not in _FILLERS:
                 across = _position([each in _FILLERS for each in row], column, width)
                 place = {i.name: _position(gaps, at, rows.length), j.name: across}
-                _require(are_equal(cell, simplified(trees.substituted(entry, place))))
+                _require(are_equal(cell, simplified(rewriting.substituted(entry, place))))
     return entry, rows.length, width
 
 
@@ -159,7 +157,7 @@ def _position(gaps: Sequence[bool], at: int, length: Linear | None) -> Node:
     """The number of a row or a column, counted from the end that no gap parts it from."""
     _require(any(gaps))
     if not any(gaps[:at]):
-        return trees.shifted(ONE, at)
+        return shifted(ONE, at)
     _require(length is not None and not any(gaps[at:]))
     assert length is not None
     return (length - (len(gaps) - 1 - at)).tree()
@@ -182,7 +180,7 @@ def _by_diagonals(grid: Grid, i: Name, j: Name) -> tuple[Node, Linear | None, Li
         bands[offset] = line.middle
         sizes |= set() if line.length is None else {line.length + abs(offset)}
     _require(len(sizes) == 1)
-    branches = [(band, j, trees.shifted(i, offset)) for offset, band in bands.items() if band]
+    branches = [(band, j, shifted(i, offset)) for offset, band in bands.items() if band]
     return _choice(branches, ZERO), min(sizes, key=str), min(sizes, key=str)
 
 

@@ -72,7 +72,7 @@ class Chain:
 
 Text = tuple[Chain, ...]  # what commas separate
 Items = Sequence[Item]
-Step = tuple[Node, int]  # a factor, and the place in the run where the next one starts
+FactorAndEnd = tuple[Node, int]  # a factor, and the place in the run where the next one starts
 
 
 def letters_in(items: Items) -> set[str]:

@@ -17,7 +17,7 @@ _FREED = "′"  # ends a built-in name that `rename` has left to the author
 _INDEX_ADVICE = "Put commas between indices, or \\cdot in a product."
 
 
-class Form(NamedTuple):
+class ScriptCounts(NamedTuple):
     """How many indices of a name stand below it, above it, and after it in square brackets."""
 
     below: int
@@ -25,7 +25,12 @@ class Form(NamedTuple):
     square: int = 0
 
 
-_BUILT_IN_FORMS = {"delta": Form(1, 1), "Delta": Form(1, 1), "J": Form(2, 2), "H": Form(1, 1, 1)}
+_BUILT_IN_FORMS = {
+    "delta": ScriptCounts(1, 1),
+    "Delta": ScriptCounts(1, 1),
+    "J": ScriptCounts(2, 2),
+    "H": ScriptCounts(1, 1, 1),
+}
 
 
 @dataclass(frozen=True)
@@ -143,7 +148,7 @@ class Names:
         if is_number(item.upper, "0") and name in self.counts and name not in self.forms:
             self.counts.setdefault(name + "0", set())
         elif lower:
-            form = Form(_natural_count(lower), _natural_count(item.upper), int(square))
+            form = ScriptCounts(_natural_count(lower), _natural_count(item.upper), int(square))
             self.forms.setdefault(name, set()).add(form)
 
     def _marked_below(self, item: Item) -> tuple[str, Text | None]:
@@ -191,7 +196,7 @@ class Names:
             return rest or None, tuple(letters)
         return lower, ()
 
-    def _form(self, name: str, item: Item, defining: bool) -> Form | None:
+    def _form(self, name: str, item: Item, defining: bool) -> ScriptCounts | None:
         """How the scripts divide into indices, if the superscript is a label and not a power."""
         lower, upper = item.lower, item.upper
         assert lower and upper
@@ -200,7 +205,9 @@ class Names:
         if not forms and not _label(item) and not (whole > 1 and self.knows((name, whole))):
             below, above = len(lower), max(len(upper), 1)
             sizes = (size for size in (above, _natural_count(upper)) if size)
-            forms = {Form(below, size) for size in sizes if (name, below + size) in self._given}
+            forms = {
+                ScriptCounts(below, size) for size in sizes if (name, below + size) in self._given
+            }
         fitting = [form for form in forms if _fits(lower, form.below) and _fits(upper, form.above)]
         if not (form := max(fitting or forms, default=None)):
             return None

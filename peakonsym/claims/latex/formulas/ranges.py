@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from peakonsym.claims.latex.formulas.layout import Chain, Sum, Text, run_of
-from peakonsym.claims.latex.formulas.trees import ONE, Linear
+from peakonsym.claims.latex.formulas.linear_forms import ONE, Linear
 from peakonsym.language import syntax
 from peakonsym.language.places import Place, ReadError, ambiguous
 from peakonsym.language.printing import show

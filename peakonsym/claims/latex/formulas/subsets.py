@@ -2,19 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from peakonsym.claims.latex.formulas import ellipses, trees
+from peakonsym.claims.latex.formulas import ellipses, rewriting
+from peakonsym.claims.latex.formulas.ellipsis_patterns import DOTS
 from peakonsym.claims.latex.formulas.layout import Chain, Item, Items, Sum, letters_in, lone_item
-from peakonsym.claims.latex.formulas.patterns import DOTS
+from peakonsym.claims.latex.formulas.linear_forms import ONE, ZERO, Linear, shifted
+from peakonsym.claims.latex.formulas.part_reader import PartReader
 from peakonsym.claims.latex.formulas.ranges import ends_of, index_letter
-from peakonsym.claims.latex.formulas.trees import Linear
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError
 from peakonsym.language.syntax import Interval, Members, Name, Node, Range, Span, Subset, Subsets
-
-if TYPE_CHECKING:
-    from peakonsym.claims.latex.formulas.to_syntax import Reader
 
 _FORMS = "_{|I|=k}, _{I \\in \\binom{[N]}{k}}, _{i \\in I} or _{i < j \\in I}"
 
@@ -31,10 +28,10 @@ def _measured(chain: Chain) -> Sum | None:
     return None
 
 
-def read_spans(reader: "Reader", chains: Sequence[Chain]) -> list[Span]:
+def read_spans(reader: PartReader, chains: Sequence[Chain]) -> list[Span]:
     spans: dict[str, Span] = {}
     waiting: list[str] = []  # the i of i, j ∈ I
-    everything = Interval(trees.ONE, reader.last_index, place=chains[0].place)
+    everything = Interval(ONE, reader.last_index, place=chains[0].place)
     for chain in chains:
         measured, place = _measured(chain), chain.place
         index = index_letter(measured or chain.sums[0], reader.sum)
@@ -62,7 +59,7 @@ def read_spans(reader: "Reader", chains: Sequence[Chain]) -> list[Span]:
 
 
 def _membership(
-    reader: "Reader", indices: tuple[str, ...], chain: Chain, everything: Interval
+    reader: PartReader, indices: tuple[str, ...], chain: Chain, everything: Interval
 ) -> Span:
     item, place = lone_item(chain.sums[-1]), chain.place
     if item and item.text == "binomial" and item.is_bare and chain.signs == "∈":
@@ -80,7 +77,7 @@ def _membership(
     return Members(indices, found, place=place)
 
 
-def _pool(reader: "Reader", total: Sum) -> Interval | Subset:
+def _pool(reader: PartReader, total: Sum) -> Interval | Subset:
     """The name of a subset, [n], [a, b] or {a, ..., b}."""
     item, place = lone_item(total), total[0].place
     if item and item.is_bare and item.kind == "NAME":
@@ -88,7 +85,7 @@ def _pool(reader: "Reader", total: Sum) -> Interval | Subset:
     if item and item.is_bare and item.is_bracket("[{"):
         entries = reader.entries(item.parts[0])
         if item.text == "[" and len(entries) <= 2 and DOTS not in entries:
-            return Interval(*(trees.ONE, *entries)[-2:], place=place)  # type: ignore[arg-type]
+            return Interval(*(ONE, *entries)[-2:], place=place)  # type: ignore[arg-type]
         if DOTS in entries and (ends := ends_of([None if e == DOTS else e for e in entries])):
             return Interval(*ends, place=place)
     raise ReadError("cannot read this set; write [n] or \\{1, \\dots, n\\}", place)
@@ -115,7 +112,9 @@ def _restrict(spans: dict[str, Span], sides: Sequence[Node], chain: Chain) -> No
             raise ReadError(f"cannot read this condition; write it as in {_FORMS}", chain.place)
 
 
-def read_increasing_tuples(reader: "Reader", head: Item, body: Items) -> tuple[str, Subsets] | None:
+def read_increasing_tuples(
+    reader: PartReader, head: Item, body: Items
+) -> tuple[str, Subsets] | None:
     """1 ≤ i_1 < ... < i_k ≤ N, as the letter i and the subsets of size k."""
     if len(head.lower or ()) != 1 or head.upper or not head.lower:
         return None
@@ -125,22 +124,18 @@ def read_increasing_tuples(reader: "Reader", head: Item, body: Items) -> tuple[s
     if len(inner) < 2 or set(chain.signs) - set("<≤"):
         return None
     sides = list(reader.entries(tuple(Chain((total,), ()) for total in chain.sums)))
-    low: Node = trees.ONE
+    low: Node = ONE
     high, signs = reader.last_index, chain.signs
     if (inner[0], inner[-1]) == (1, len(sides) - 2):
-        low = trees.shifted(sides.pop(0), signs[0] == "<")
-        high, signs = trees.shifted(sides.pop(), -(signs[-1] == "<")), signs[1:-1]
+        low = shifted(sides.pop(0), signs[0] == "<")
+        high, signs = shifted(sides.pop(), -(signs[-1] == "<")), signs[1:-1]
     letter = getattr(sides[0], "name", "")
     size: Node | None = None
-    if sides == [Name(letter, (trees.shifted(trees.ONE, at),)) for at in range(len(sides))]:
-        size = trees.shifted(trees.ZERO, len(sides))
+    if sides == [Name(letter, (shifted(ONE, at),)) for at in range(len(sides))]:
+        size = shifted(ZERO, len(sides))
     elif pattern := ellipses.listed(sides):
         member = Name(letter, (Name(pattern.span.index),))
-        size = (
-            pattern.span.high
-            if (pattern.block, pattern.span.low) == ((member,), trees.ONE)
-            else None
-        )
+        size = pattern.span.high if (pattern.block, pattern.span.low) == ((member,), ONE) else None
     if size is None or set(signs) != {"<"} or reader.names.knows((letter, 1)):
         raise ReadError(
             "cannot read these limits; write 1 \\le i_1 < \\dots < i_k \\le N", chain.place
@@ -153,7 +148,7 @@ def read_increasing_tuples(reader: "Reader", head: Item, body: Items) -> tuple[s
 
 def over_members(body: Node, letter: str, span: Subsets) -> Node:
     """Write i_r as the r-th member, and a product over all r as one over the members."""
-    size = Linear.of(span.size or trees.ZERO)
+    size = Linear.of(span.size or ZERO)
 
     def member(node: Node) -> Node:
         is_member = isinstance(node, Name) and (node.name, len(node.indices)) == (letter, 1)
@@ -170,10 +165,10 @@ def over_members(body: Node, letter: str, span: Subsets) -> Node:
                 return node
             low = Linear(((each.index, low.constant),)) + 1
         members = {Name(span.index, (Name(index),)): Name(index) for index in order}
-        hidden = trees.rewritten(node.body, lambda part: trees.ONE if part in members else part)
+        hidden = rewriting.rewritten(node.body, lambda part: ONE if part in members else part)
         if any(syntax.mentions(hidden, index) for index in order):
             return node
-        inside = trees.rewritten(node.body, lambda part: members.get(part, part))  # type: ignore[call-overload]
+        inside = rewriting.rewritten(node.body, lambda part: members.get(part, part))  # type: ignore[call-overload]
         return replace(node, body=inside, ranges=(Members(order, Subset(Name(span.index))),))
 
-    return trees.rewritten(trees.rewritten(body, member), product)
+    return rewriting.rewritten(rewriting.rewritten(body, member), product)

@@ -1,33 +1,35 @@
 """Give a layout its meaning as a syntax tree, and refuse whatever has two meanings.
 
 This module reads sums, products and brackets. Names, functions, series and derivatives each have a
-module of their own, which calls back here for its parts.
+module of their own, which has its parts read here through the interface `PartReader`.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from peakonsym.claims.latex.formulas import derivatives, ellipses, grids, trees
+from peakonsym.claims.latex.formulas import derivatives, ellipses, grids
 from peakonsym.claims.latex.formulas.applications import TIME_ADVICE, read_name
 from peakonsym.claims.latex.formulas.derivatives import T, differentiated
+from peakonsym.claims.latex.formulas.ellipsis_patterns import DOTS, unclear
 from peakonsym.claims.latex.formulas.functions import read_function, read_table
-from peakonsym.claims.latex.formulas.grouping import HiddenBracesError, is_time, ungrouped
+from peakonsym.claims.latex.formulas.hidden_braces import HiddenBracesError, is_time, ungrouped
 from peakonsym.claims.latex.formulas.layout import (
     Chain,
+    FactorAndEnd,
     Item,
     Items,
-    Step,
     Sum,
     Text,
     lone_item,
     run_of,
 )
-from peakonsym.claims.latex.formulas.names import Names, is_number, pair_of_indices
-from peakonsym.claims.latex.formulas.patterns import DOTS, unclear
-from peakonsym.claims.latex.formulas.series import last_indices, loose_end, read_series
-from peakonsym.claims.latex.formulas.times import moves
-from peakonsym.claims.latex.formulas.trees import either
+from peakonsym.claims.latex.formulas.linear_forms import ONE
+from peakonsym.claims.latex.formulas.names import Names, is_number
+from peakonsym.claims.latex.formulas.rewriting import either
+from peakonsym.claims.latex.formulas.scripts import with_scripts
+from peakonsym.claims.latex.formulas.sums_and_products import last_indices, loose_end, read_series
+from peakonsym.claims.latex.formulas.time_dependence import moves
 from peakonsym.claims.latex.tex.commands import MATRICES
 from peakonsym.claims.latex.tex.lexemes import too_deep
 from peakonsym.language import limits, syntax
@@ -222,7 +224,7 @@ class Reader:
         short = multiply([*top, syntax.Reciprocal(first), rest])
         return either(long, short, slash.place, "Add brackets, or use \\frac.")
 
-    def _factor(self, items: Items, at: int) -> Step:
+    def _factor(self, items: Items, at: int) -> FactorAndEnd:
         item = items[at]
         if derivatives.is_operator(item):
             return derivatives.read_operator(self, items[at:]), len(items)
@@ -306,7 +308,7 @@ class Reader:
             case "BINARY", "frac":
                 return syntax.divide(*parts)
             case "BINARY", "sqrt":
-                return Power(parts[1], syntax.divide(trees.ONE, parts[0]), place=place)
+                return Power(parts[1], syntax.divide(ONE, parts[0]), place=place)
             case ("BINARY" | "UNARY", "binomial" | "sqrt"):
                 return call(item.text, *parts, place=place)
             case "OPEN", shape if shape in _ENCLOSING:
@@ -343,43 +345,7 @@ class Reader:
             return grids.matrix_of([[*map(cell, row)] for row in grid.rows], operator, grid.place)
 
     def scripted(self, node: Node, item: Item) -> Node:
-        """A node with the subscript, dots, power and factorial of an item."""
-        letters = {part.text for part in run_of(item.lower)} - {"N"}
-        has_variable = any(each == "x" or self.names.knows((each, 0)) for each in letters)
-        if not has_variable and (pair := pair_of_indices(item)):
-            node = call("entry", node, *map(self.expression, pair), place=item.place)
-        elif item.lower:
-            node = differentiated(
-                node, derivatives.subscript_variables(item, self.names), item.place
-            )
-        if item.primed and item.dots:
-            self._check_prime(node, item)
-        node = differentiated(node, [T] * item.dots, item.place)
-        match run_of(item.upper):
-            case (Item("WORD", "T" | "t") | Item("NAME", "Tsf") as mark,) if mark.is_bare:
-                node = call("transpose", node, place=item.place)
-            case (Item("WORD", "star" | "plus" | "minus" | "inf"),):
-                message = "a mark such as * or + in a superscript can be read only on a name"
-                raise ReadError(message, item.place)
-            case (Item("OPEN", "(" | "[") as label,) if label.is_bare and trees.letters(node):
-                power = show(Power(node, self.core(label)))
-                advice = "Write a power without the brackets."
-                raise ambiguous(power, "a derivative or a label", advice, label.place)
-            case _ if item.upper:
-                node = Power(node, self.expression(item.upper), place=item.place)
-        return call("factorial", node, place=item.place) if item.factorial else node
-
-    def _check_prime(self, node: Node, item: Item) -> None:
-        if not moves(node, self.names):
-            message = f"a prime is a time derivative, but {show(node)} is no function of time"
-            message += f"; as a letter, it is declared as {show(node)}prime" * (
-                node == Name(show(node))
-            )
-            raise ReadError(message, item.place)
-        of_arguments = any(key_of(name) in self.names.functions for name in syntax.free_names(node))
-        if of_arguments or self.names.scope.setting.has_fields:
-            readings = "a derivative in t", "a derivative in another variable"
-            raise ambiguous(*readings, "Write \\dot, a subscript or \\partial.", item.place)
+        return with_scripts(self, node, item)
 
     def name(
         self, items: Items, at: int = 0, defining: bool = False

@@ -4,16 +4,13 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from peakonsym.claims.latex.tex import commands, packages
-from peakonsym.claims.latex.tex.tokens import Stream, Token, spelling, split_at_dollars
+from peakonsym.claims.latex.tex import commands, packages, spacing, words
+from peakonsym.claims.latex.tex.tokens import Stream, Token, spelling
 from peakonsym.language import limits
 from peakonsym.language.characters import SUPERSCRIPTS
 from peakonsym.language.places import Place, ReadError, ambiguous, shorten, suggestion
 
 _DIGITS = frozenset("0123456789")
-_LENGTH = re.compile(r"[-+ ]*([0-9.]+ *[a-z]{2}|[0-9.]*\\[a-z]+)")
-_SKIP = re.compile(r"([-+]?(?:[0-9]{1,9}\.?[0-9]*|\.[0-9]+)) *([a-z]{2})")
-_JUSTIFICATION = re.compile(r"\(?(by|using)[ \\][^$=]*")  # as in \text{by \eqref{lemma}}
 _BETWEEN_FORMULAS = ("LABEL", "TAG", "NEWLINE", "QUAD", "STOP", "COMMA", "TAB")
 _RELATIONS = {text for text, (kind, _) in commands.SIMPLE.items() if kind == "RELATION"}
 _UNSEEN = {"{", "}", "$", "\\substack", *commands.IGNORED, *commands.TRANSPARENT, *commands.TEXT}
@@ -241,60 +238,20 @@ class _Lexer:
         self.output[start:] = [Lexeme("NAME", name, token.place, opener.spaced), *inside[1:]]
 
     def _word(self, token: Token, contents: Sequence[Token]) -> None:
-        """Upright letters are a function, a differential, words between formulas, or a name."""
-        text = spelling(Token(" ") if part.text in commands.IGNORED else part for part in contents)
-        if text in commands.FUNCTION_WORDS:
-            self._emit("FUNCTION", commands.FUNCTION_WORDS[text], token)
-        elif text.rstrip(".").casefold() in commands.CONSTANT_WORDS and not self._in_script:
-            self._emit("WORD", "const", token)
-        elif re.fullmatch(r"d *[a-z]", text) and not self._in_script:
-            self._emit("WORD", "d", token)
-            self._emit("NAME", text[-1], token)
-        elif token.text in commands.TEXT and _JUSTIFICATION.fullmatch(text):
-            self._emit("QUAD", text, token)
-        elif self._is_prose(token, text):
-            self._prose(token, contents)
-        elif re.fullmatch(r"[A-Za-z]+", text) or (
-            token.text == "\\mathrm" and re.fullmatch(r"[A-Za-z][A-Za-z0-9]+", text)
-        ):
-            is_operator = token.text == "\\operatorname" and text not in ("d", "e", "T")
-            self._emit("NAMED" if is_operator else "WORD", text, token)
-        elif text[:1] in "de" and not text[1:2].isalpha() and text:  # as in {\rm d x_1}
-            first = next(at for at, part in enumerate(contents) if part.text == text[0])
-            self._emit("WORD", text[0], token)
-            self.read(contents[first + 1 :])
-        else:
-            self._group(token, contents)
+        parts = words.read_upright(token, contents, self._in_script)
+        self._group(token, contents) if parts is None else self._add(parts, token)
 
-    def _is_prose(self, token: Token, text: str) -> bool:
-        if self._in_script:
-            return False
-        if token.text in commands.TEXT:
-            return text not in ("e", "d")
-        return bool(text) and all(word in commands.PROSE_WORDS for word in text.split())
-
-    def _prose(self, token: Token, contents: Sequence[Token]) -> None:
-        """Words that join formulas or give a case, with inline mathematics between them."""
-        for is_math, part in split_at_dollars(contents):
-            if is_math:
-                self.read(part)
-                continue
-            text = spelling(Token(" ") if each.text in commands.IGNORED else each for each in part)
-            words = [word for word in re.findall(r"[^ ,.;()]+", text.casefold()) if word != "is"]
-            if not commands.PROSE_WORDS.keys() >= set(words):
-                message = f"cannot read the words {shorten(text)!r}, which may change the meaning"
-                raise ReadError(message, token.place)
-            for word in words:
-                self._emit(*commands.PROSE_WORDS[word], token)
-            if not words and len(part) == len(contents):
-                self._emit("STOP" if text else "QUAD", text, token)
+    def _add(self, parts: Iterable[words.Part], token: Token) -> None:
+        for part in parts:
+            self._emit(*part, token) if isinstance(part, tuple) else self.read(part)
 
     def _typography(self, token: Token, stream: Stream) -> bool:
         text = token.text
         if text in commands.SIZES:
             self._delimiter(token, stream)
         elif text in ("\\\\", "\\cr", "\\newline"):
-            self._line_break(token, stream)
+            spacing.take_row_spacing(stream)
+            self._emit("NEWLINE", "\\\\", token)
         elif text in ("\\label", "\\tag"):
             stream.accept("*")
             self._emit(text[1:].upper(), spelling(stream.argument(token)), token)
@@ -308,7 +265,7 @@ class _Lexer:
         elif text == "\\not" and (stream.accept("=") or stream.peek() == "\\in"):
             self._emit("RELATION", "∉" if stream.accept("\\in") else "≠", token)
         elif text in ("\\hspace", "\\mspace", *commands.SKIPS):
-            self._skip(token, stream)
+            self._space(spacing.take_width(token, stream), token)
         elif text in ("\\phantom", "\\hphantom"):  # about half an em for each symbol
             hidden = stream.argument(token)
             self._space(sum(part.text not in ("{", "}", " ") for part in hidden) / 2, token)
@@ -320,7 +277,7 @@ class _Lexer:
         elif text in commands.IGNORED_WITH_OPTION:
             stream.optional(token)
         elif text in commands.LAPPED:
-            self._prose(token, stream.argument(token))
+            self._add(words.read_prose(token, stream.argument(token)), token)
         elif text in commands.SPLICED:
             stream.push(stream.argument(token))
         elif text in commands.TRANSPARENT:
@@ -333,16 +290,6 @@ class _Lexer:
         else:
             return text == ":" and stream.peek() == "="
         return True
-
-    def _skip(self, token: Token, stream: Stream) -> None:
-        stream.accept("*")
-        length = "" if token.text in commands.SKIPS else spelling(stream.argument(token))
-        while token.text in commands.SKIPS and not _SKIP.fullmatch(length):
-            if len(stream.peek()) != 1 or len(length) > 12:
-                raise ReadError(f"cannot read the length after {token.text}", token.place)
-            length += next(stream).text
-        known = _SKIP.fullmatch(length)
-        self._space(float(known[1]) * commands.UNITS.get(known[2], 1) if known else 1, token)
 
     def _stacked(self, token: Token, stream: Stream) -> None:
         """A note on an equals sign is a reason. On anything else it may change the meaning."""
@@ -377,15 +324,6 @@ class _Lexer:
             side := re.search("l(eft)?$|r(ight)?$", size.text)
         ):
             self._emit("OPEN" if side[0][0] == "l" else "CLOSE", "|", next(stream))
-
-    def _line_break(self, token: Token, stream: Stream) -> None:
-        stream.accept("*", spaces=True)
-        if stream.peek(spaces=True) == "[":
-            opener = next(stream)
-            inside = stream.until(["]"], opener)
-            if not _LENGTH.fullmatch(spelling(inside)):
-                stream.push([opener, *inside, opener._replace(text="]")])
-        self._emit("NEWLINE", "\\\\", token)
 
     def _environment(self, token: Token, stream: Stream) -> None:
         verb, _, name = token.text.partition(" ")

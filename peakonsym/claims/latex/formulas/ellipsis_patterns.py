@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations, count, pairwise
 
-from peakonsym.claims.latex.formulas import trees
-from peakonsym.claims.latex.formulas.trees import ONE, ZERO, Linear
+from peakonsym.claims.latex.formulas import rewriting
+from peakonsym.claims.latex.formulas.linear_forms import ONE, ZERO, Linear
 from peakonsym.language import syntax
 from peakonsym.language.places import Place, ReadError, ambiguous
 from peakonsym.language.printing import show
@@ -43,15 +43,15 @@ class Pattern:
     def at(self, index: Node) -> list[Node]:
         """The block at one value of the index."""
         values = {self.span.index: index}
-        return [simplified(trees.substituted(term, values)) for term in self.block]
+        return [simplified(rewriting.substituted(term, values)) for term in self.block]
 
 
 def simplified(node: Node) -> Node:
     """The tree with its linear sums collected, so that (i + 1) - 1 is i."""
     form = Linear.of(node) if isinstance(node, syntax.Add) else None
-    if form is not None and {*form.slopes} == trees.letters(node):  # so that p - p still needs p
+    if form is not None and {*form.slopes} == rewriting.letters(node):  # p - p still needs p
         return replace(form.tree(), place=node.place)
-    return trees.with_children(node, simplified)
+    return rewriting.with_children(node, simplified)
 
 
 def unclear(place: Place, cause: str = "the terms beside it fix no pattern") -> ReadError:
@@ -100,7 +100,7 @@ def _extended(before: list[Node], after: list[Node], at: int, place: Place) -> P
                 break
             shown, common, gap = longer, wider, gap + is_before
     template, places = common
-    period, index = len(syntax.children(template)), trees.fresh_index(*before, *after)
+    period, index = len(syntax.children(template)), rewriting.fresh_index(*before, *after)
     start, stop = at - gap * period, at + 1 + (len(shown) - gap) * period
     if not places:
         return Pattern(start, stop, tuple(syntax.children(template)), Range(index, ONE, ONE), None)
@@ -115,7 +115,7 @@ def _extended(before: list[Node], after: list[Node], at: int, place: Place) -> P
         f"#{number}": replace((values[0] + offset * step).tree(), place=place)
         for number, (values, step) in enumerate(zip(places, steps, strict=True))
     }
-    terms = tuple(syntax.children(trees.substituted(template, forms)))
+    terms = tuple(syntax.children(rewriting.substituted(template, forms)))
     span = Range(index, low.tree(), (low + last).tree(), place=place)
     return Pattern(start, stop, terms, span, last + 1)
 
@@ -190,7 +190,7 @@ def _common(terms: Sequence[Node]) -> tuple[Node, list[Values]] | None:
     def numbered(node: Node) -> Node:
         return Name(f"#{next(numbers)}") if node == _PLACE else node
 
-    return trees.rewritten(template, numbered), places
+    return rewriting.rewritten(template, numbered), places
 
 
 _PLACE = Name("#")
@@ -235,7 +235,7 @@ class _Aligner:
         if isinstance(terms[0], syntax.Call) and aligned[0][0] == _PLACE:
             raise _MismatchError  # two functions
         templates = (template for template, _ in aligned)
-        template = trees.with_children(terms[0], lambda _: next(templates))
+        template = rewriting.with_children(terms[0], lambda _: next(templates))
         return template, [values for _, places in aligned for values in places]
 
     def _products(self, terms: Sequence[Node]) -> _Aligned:
@@ -305,4 +305,4 @@ def _shell(node: Node, parts: list[Node]) -> Node:
         parts.append(child)
         return ONE
 
-    return trees.with_children(node, take)
+    return rewriting.with_children(node, take)

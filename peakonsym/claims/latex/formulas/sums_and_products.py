@@ -2,31 +2,29 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from peakonsym.claims.latex.formulas import subsets, trees
+from peakonsym.claims.latex.formulas import rewriting, subsets
 from peakonsym.claims.latex.formulas.layout import (
     Chain,
+    FactorAndEnd,
     Item,
     Items,
-    Step,
     Sum,
     letters_in,
     lone_item,
 )
+from peakonsym.claims.latex.formulas.linear_forms import ONE, Linear, shifted
+from peakonsym.claims.latex.formulas.part_reader import PartReader
 from peakonsym.claims.latex.formulas.ranges import exclude, read_ranges
-from peakonsym.claims.latex.formulas.trees import Linear, either
+from peakonsym.claims.latex.formulas.rewriting import either
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError, ambiguous
 from peakonsym.language.printing import show
 from peakonsym.language.records import key_of
 from peakonsym.language.syntax import Call, Indexed, Name, Node, Range, Span, multiply
 
-if TYPE_CHECKING:
-    from peakonsym.claims.latex.formulas.to_syntax import Reader
 
-
-def read_series(reader: "Reader", items: Items, at: int) -> Step:
+def read_series(reader: PartReader, items: Items, at: int) -> FactorAndEnd:
     """A sum takes the rest of its term. So does a product, if the last factor has its index."""
     head, rest = items[at], items[at + 1 :]
     if not rest or head.dots or head.factorial:
@@ -60,7 +58,7 @@ def read_series(reader: "Reader", items: Items, at: int) -> Step:
     raise either(whole, short, head.place)
 
 
-def _check_finite(reader: "Reader", head: Item, spans: Sequence[Span], body: Node) -> None:
+def _check_finite(reader: PartReader, head: Item, spans: Sequence[Span], body: Node) -> None:
     """A sum with no upper limit ends at N, unless it looks like an infinite series.
 
     It does if its index is used but numbers nothing, as in z^n. With only a number for its lower
@@ -73,7 +71,7 @@ def _check_finite(reader: "Reader", head: Item, spans: Sequence[Span], body: Nod
         finite = {*scope.symbols, *scope.builtins} - {("alpha", 1)}
         members = [member for member in members if key_of(member) in finite]
     entries = (p for p in syntax.walk(body) if isinstance(p, Call) and p.function == Name("entry"))
-    numbered = trees.letters(*members, *(at for entry in entries for at in entry.arguments[1:]))
+    numbered = rewriting.letters(*members, *(at for entry in entries for at in entry.arguments[1:]))
     for span in spans:
         if not isinstance(span, Range) or span.high != reader.last_index:
             continue
@@ -83,7 +81,7 @@ def _check_finite(reader: "Reader", head: Item, spans: Sequence[Span], body: Nod
             raise ambiguous(*readings, "Write the upper limit.", head.place)
 
 
-def _check_extent(reader: "Reader", head: Item, spans: Sequence[Span], body: Node) -> None:
+def _check_extent(reader: PartReader, head: Item, spans: Sequence[Span], body: Node) -> None:
     """A sum with no limits must not leave out members that the comments give, such as a c_0.
 
     A range for its index in the scope comment goes before the declarations.
@@ -94,7 +92,7 @@ def _check_extent(reader: "Reader", head: Item, spans: Sequence[Span], body: Nod
     for span in (span for span in spans if isinstance(span, Range)):
         declared = _extents(reader, body, {span.index})
         for given in [names.ranges[span.index]] if span.index in names.ranges else declared:
-            below = span.low == trees.ONE and not has_low and _exceeds(trees.ONE, given.low)
+            below = span.low == ONE and not has_low and _exceeds(ONE, given.low)
             above = span.high == top == Name("N") and _exceeds(given.high, top)
             if below or above:
                 wider = f"{span.index} = {show(given.low)}..{show(given.high)}"
@@ -102,20 +100,20 @@ def _check_extent(reader: "Reader", head: Item, spans: Sequence[Span], body: Nod
                 raise ambiguous(f"{span.index} = 1..N", wider, advice, head.place)
 
 
-def _check_pools(reader: "Reader", head: Item, spans: Sequence[Span], body: Node) -> None:
+def _check_pools(reader: PartReader, head: Item, spans: Sequence[Span], body: Node) -> None:
     """Nor must subsets, where the limits do not say from which set they are taken."""
-    everything = syntax.Interval(trees.ONE, Name("N"))
+    everything = syntax.Interval(ONE, Name("N"))
     sets = {s.index for s in spans if isinstance(s, syntax.Subsets) and s.pool == everything}
     if not sets or "N" in letters_in([head]):
         return
     inner = (part for part in syntax.walk(body) if isinstance(part, syntax.Members))
     for given in _extents(reader, body, sets.union(*(each.indices for each in inner))):
-        if _exceeds(trees.ONE, given.low) or _exceeds(given.high, everything.high):
+        if _exceeds(ONE, given.low) or _exceeds(given.high, everything.high):
             wider = f"subsets of {show(given.low)}..{show(given.high)}"
             raise ambiguous("subsets of 1..N", wider, "Write the set.", head.place)
 
 
-def _extents(reader: "Reader", body: Node, indices: set[str]) -> list[syntax.Interval]:
+def _extents(reader: PartReader, body: Node, indices: set[str]) -> list[syntax.Interval]:
     """The declared ranges of the subscripts in which one of the indices stands alone."""
     return [
         extent
@@ -166,7 +164,7 @@ def last_indices(node: Node) -> list[str]:
     return []
 
 
-def _spans(reader: "Reader", head: Item, body: Items) -> Sequence[Span]:
+def _spans(reader: PartReader, head: Item, body: Items) -> Sequence[Span]:
     chains = head.lower or ()
     if subsets.is_over_sets(chains) and not head.upper:
         return subsets.read_spans(reader, chains)
@@ -182,7 +180,7 @@ def _spans(reader: "Reader", head: Item, body: Items) -> Sequence[Span]:
         if sorted(order) != sorted(span.index for span in ranges):
             raise ReadError("cannot read these limits", chain.place)
         first, second = sorted(ranges, key=lambda span: order.index(span.index))
-        ranges = [first, replace(second, low=trees.shifted(Name(first.index), 1))]
+        ranges = [first, replace(second, low=shifted(Name(first.index), 1))]
     return ranges
 
 
@@ -201,7 +199,9 @@ def _has_no_limits(chains: Sequence[Chain]) -> bool:
     return all(len(chain.sums) < 3 or all(map(_letter, chain.sums)) for chain in chains)
 
 
-def _up_to(reader: "Reader", chains: Sequence[Chain], top: Node, in_body: set[str]) -> list[Range]:
+def _up_to(
+    reader: PartReader, chains: Sequence[Chain], top: Node, in_body: set[str]
+) -> list[Range]:
     """Letters with no limits run from 1. One that has a value outside the sum keeps that value."""
     place = chains[0].place
     written = list(dict.fromkeys(filter(None, (_letter(s) for c in chains for s in c.sums))))
@@ -222,7 +222,7 @@ def _up_to(reader: "Reader", chains: Sequence[Chain], top: Node, in_body: set[st
         raise ReadError("cannot read these limits; write them as _{i=1}^{N}", place)
     if any(chain.signs[:1] in (">", "≥") for chain in chains):
         summed.reverse()
-    ranges = [Range(index, trees.ONE, top, place=place) for index in summed]
+    ranges = [Range(index, ONE, top, place=place) for index in summed]
     for link in links:
         if link.signs == "≠":
             exclude(ranges, link, reader.sum)
@@ -242,7 +242,7 @@ def _shared(chains: Sequence[Chain]) -> list[Chain]:
 
 
 def _summed(
-    reader: "Reader", chains: Sequence[Chain], written: Sequence[str], in_body: set[str]
+    reader: PartReader, chains: Sequence[Chain], written: Sequence[str], in_body: set[str]
 ) -> list[str]:
     """The letters of a condition such as j ≠ k that the sum runs over."""
     names, place = reader.names, chains[0].place
@@ -280,11 +280,11 @@ def _narrow(ranges: list[Range], link: Chain, read: Callable[[Sum], Node], top: 
     low, high = map(read, link.sums)
     gap = int(link.signs == "<")
     for at, span in reversed(list(enumerate(ranges))):
-        if Name(span.index) == high and span.low == trees.ONE:
-            ranges[at] = replace(span, low=trees.shifted(low, gap))
+        if Name(span.index) == high and span.low == ONE:
+            ranges[at] = replace(span, low=shifted(low, gap))
             return
         if Name(span.index) == low and span.high == top:
-            ranges[at] = replace(span, high=trees.shifted(high, -gap))
+            ranges[at] = replace(span, high=shifted(high, -gap))
             return
         if Name(span.index) in (low, high):
             break

@@ -1,0 +1,54 @@
+"""Read upright letters in a display: a function, a differential, a name, or words of prose."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from peakonsym.claims.latex.tex import commands
+from peakonsym.claims.latex.tex.tokens import Token, spelling, split_at_dollars
+from peakonsym.language.places import ReadError, shorten
+
+_JUSTIFICATION = re.compile(r"\(?(by|using)[ \\][^$=]*")  # as in \text{by \eqref{lemma}}
+Part = tuple[str, str] | list[Token]  # a lexeme's kind and text, or mathematics yet to be read
+
+
+def read_upright(command: Token, contents: Sequence[Token], in_script: bool) -> list[Part] | None:
+    """The argument of \\mathrm, \\text or their kin. None if it is a formula in another font."""
+    text, is_text = _words(contents), command.text in commands.TEXT
+    if text in commands.FUNCTION_WORDS:
+        return [("FUNCTION", commands.FUNCTION_WORDS[text])]
+    if text.rstrip(".").casefold() in commands.CONSTANT_WORDS and not in_script:
+        return [("WORD", "const")]
+    if re.fullmatch(r"d *[a-z]", text) and not in_script:
+        return [("WORD", "d"), ("NAME", text[-1])]
+    if is_text and _JUSTIFICATION.fullmatch(text):
+        return [("QUAD", text)]
+    joins = bool(text) and all(word in commands.PROSE_WORDS for word in text.split())
+    if not in_script and (text not in ("e", "d") if is_text else joins):
+        return list(read_prose(command, contents))
+    if re.fullmatch(r"[A-Za-z][A-Za-z0-9]*" if command.text == "\\mathrm" else r"[A-Za-z]+", text):
+        is_operator = command.text == "\\operatorname" and text not in ("d", "e", "T")
+        return [("NAMED" if is_operator else "WORD", text)]
+    if text[:1] in "de" and not text[1:2].isalpha() and text:  # as in {\rm d x_1}
+        first = next(at for at, part in enumerate(contents) if part.text == text[0])
+        return [("WORD", text[0]), list(contents[first + 1 :])]
+    return None
+
+
+def read_prose(command: Token, contents: Sequence[Token]) -> Iterator[Part]:
+    """Words that join formulas or give a case, with inline mathematics between them."""
+    for is_math, part in split_at_dollars(contents):
+        if is_math:
+            yield part
+            continue
+        text = _words(part)
+        words = [word for word in re.findall(r"[^ ,.;()]+", text.casefold()) if word != "is"]
+        if not commands.PROSE_WORDS.keys() >= set(words):
+            message = f"cannot read the words {shorten(text)!r}, which may change the meaning"
+            raise ReadError(message, command.place)
+        yield from (commands.PROSE_WORDS[word] for word in words)
+        if not words and len(part) == len(contents):
+            yield "STOP" if text else "QUAD", text
+
+
+def _words(tokens: Sequence[Token]) -> str:
+    return spelling(Token(" ") if token.text in commands.IGNORED else token for token in tokens)
