@@ -14,7 +14,7 @@ from peakonsym.language import limits
 from peakonsym.language.places import ReadError
 from peakonsym.language.typesetting import typeset
 from peakonsym.proof.verdict import Verdict, with_formula
-from peakonsym.proof.workers.pool import Limits
+from peakonsym.proof.workers.pool import Budget
 
 PathName = str | os.PathLike[str]
 
@@ -48,7 +48,7 @@ def check(
     """
     if (paths is None) == (text is None):
         raise InputError("give check either paths or text=..., and not both")
-    bounds = Limits(timeout, memory, jobs)
+    bounds = Budget(timeout, memory, jobs)
     documents = [_read_text(text)] if paths is None else read_paths(_listed(paths))
     claims = {(claim.location, claim.name): claim for each in documents for claim in each.claims}
     verdicts = _Verdicts()

@@ -8,10 +8,10 @@ from sympy import Expr, ImmutableMatrix, Symbol
 from peakonsym._api.solution import Solution
 from peakonsym.equations.selection import make_train
 from peakonsym.inverse.derivation import MAX_N, Derived, derive_train
+from peakonsym.inverse.method.systems import LinearSystem
 from peakonsym.inverse.steps import Step
-from peakonsym.inverse.systems import LinearSystem
 from peakonsym.proof.verdict import Verdict
-from peakonsym.proof.workers.pool import Job, Limits, run_job
+from peakonsym.proof.workers.pool import Budget, Job, run_job
 
 
 class Derivation:
@@ -96,5 +96,5 @@ def derive(
     >>> derive("ch", 1).partial_fractions
     {'omega': a_1/(lambda - lambda_1) + 1/(2*lambda)}
     """
-    train, limits = make_train(equation, n, limit=MAX_N), Limits(timeout=timeout, memory=memory)
+    train, limits = make_train(equation, n, limit=MAX_N), Budget(timeout=timeout, memory=memory)
     return Derivation(run_job(Job(train.name, derive_train, (train,)), limits))

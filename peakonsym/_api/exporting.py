@@ -8,14 +8,14 @@ from peakonsym._errors import InputError, UndecidedError
 from peakonsym.export.own.request import OwnExport, check_source, read_source
 from peakonsym.export.request import Export, checked_general, checked_text
 from peakonsym.language.limits import CLAIM_SECONDS
-from peakonsym.proof.workers.pool import Job, Limits, Progress, Stopped, run_jobs
+from peakonsym.proof.workers.pool import Budget, Job, Progress, Stopped, run_jobs
 
 _LARGEST_DENOMINATOR = 10**17  # an irrational length scale is then right to about 34 digits
 
 
 def render_in_workers(
     exports: Mapping[str, Export | OwnExport],
-    limits: Limits,
+    limits: Budget,
     progress: Progress,
     command: str | None = None,
 ) -> dict[str, str]:

@@ -83,9 +83,9 @@ class Solution:
 
         A `plain` module is short and has only the formulas, but can overflow.
         """
-        from peakonsym.export.request import Form, checked_text
+        from peakonsym.export.request import Presentation, checked_text
 
-        return checked_text(self._train, Form(format="python", plain=plain))
+        return checked_text(self._train, Presentation(format="python", plain=plain))
 
     def asymptotics(self) -> "Asymptotics":
         """Each site's speed, intercept and amplitude as t → ±∞, and the phase shifts."""

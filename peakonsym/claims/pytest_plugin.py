@@ -75,7 +75,7 @@ class ClaimFile(pytest.File):
         """A file's selected claims are decided together, so that they share one worker."""
         from peakonsym.claims.running.checker import check_claims
         from peakonsym.language.records import Claim
-        from peakonsym.proof.workers.pool import Limits
+        from peakonsym.proof.workers.pool import Budget
 
         if not isinstance(item.subject, Claim):
             return [item.subject]
@@ -88,7 +88,7 @@ class ClaimFile(pytest.File):
                 if isinstance(each, ClaimItem) and each.parent is self
                 if isinstance(each.subject, Claim)
             }
-            limits = Limits(job_timeout=_seconds(self.config))
+            limits = Budget(job_timeout=_seconds(self.config))
             results = check_claims(list(claims.values()), limits)
             self._verdicts.update(zip(claims, results, strict=True))
         return self._verdicts[item]

@@ -26,8 +26,8 @@ class Rank(enum.IntEnum):
     RESIDUE, SUM, BRACKET_OF_SUMS, OTHER = range(7, 11)
 
 
-class Indexed(sympy.Function):
-    """Indexed(a, i) is a_i for a symbolic i."""
+class Subscripted(sympy.Function):
+    """Subscripted(a, i) is a_i for a symbolic i."""
 
 
 class Named(sympy.Function):
@@ -97,7 +97,7 @@ def factor_key(base: Expr) -> Key:
             return (Rank.SUM, 0, name.name, -_size(base), indices)
         first = () if rank in (Rank.RESIDUE, Rank.EIGENVALUE) else (0,)
         return (Rank(int(rank)), *first, name.name, indices)
-    if base.is_Symbol or isinstance(base, Indexed | At) or _name(base)[0] in _NOT_SUMS:
+    if base.is_Symbol or isinstance(base, Subscripted | At) or _name(base)[0] in _NOT_SUMS:
         stem, indices = _name(base)
         if stem in _RESIDUES and indices:
             return (Rank.RESIDUE, stem, indices)
@@ -137,7 +137,7 @@ def _term_key(term: Expr) -> Key:
 
 
 def _leaves(expression: Expr) -> set[Expr]:
-    if expression.is_Symbol or isinstance(expression, AppliedUndef | Indexed | Named | At):
+    if expression.is_Symbol or isinstance(expression, AppliedUndef | Subscripted | Named | At):
         return {expression}
     return {leaf for part in expression.args for leaf in _leaves(part)}
 
@@ -146,7 +146,7 @@ def _name(leaf: Expr) -> tuple[str, tuple[Any, ...]]:
     """The stem, and the indices in a form that sorts."""
     if isinstance(leaf, At):
         return _name(leaf.args[0])
-    if isinstance(leaf, Indexed):
+    if isinstance(leaf, Subscripted):
         return leaf.args[0].name, tuple((_value(at), str(at)) for at in leaf.args[1:])
     if isinstance(leaf, AppliedUndef):
         return leaf.func.__name__, tuple((_value(at), str(at)) for at in leaf.args)

@@ -26,7 +26,7 @@ EVERY_N, EVERY_LAYOUT = "N", "all"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Form:
+class Presentation:
     """How formulas are to be written.
 
     stem          the name of the file without its suffix, which names a MATLAB or C function
@@ -63,7 +63,7 @@ class Form:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Export(Form):
+class Export(Presentation):
     """A request for the solution of one equation. It is plain data, so a worker can be sent it.
 
     `n` may be the letter N and `layout` the word all, for the general formula in LaTeX. `alpha`,
@@ -153,7 +153,7 @@ class Export(Form):
         return shlex.join(["peakonsym", "export", *words, *self.arguments])
 
 
-def check_form(train: Train, form: Form) -> None:
+def check_form(train: Train, form: Presentation) -> None:
     """Refuse, before any long work, a form in which this train cannot be written."""
     if form.format == "latex":
         check_options(train.equation, train, form.options)
@@ -167,7 +167,7 @@ def check_form(train: Train, form: Form) -> None:
 
 def checked_text(
     train: Train,
-    form: Form,
+    form: Presentation,
     command: str | None = None,
     alpha: Fraction = Fraction(1),
     data: BuiltIn | None = None,
@@ -198,8 +198,8 @@ def checked_general(export: Export, alpha: Fraction) -> str:
 
 
 def checked_latex(train: Train, options: LatexOptions) -> str:
-    return checked_text(train, Form(options=options))
+    return checked_text(train, Presentation(options=options))
 
 
 def checked_python(train: Train) -> str:
-    return checked_text(train, Form(format="python"))
+    return checked_text(train, Presentation(format="python"))

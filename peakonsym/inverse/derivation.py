@@ -5,16 +5,16 @@ from functools import cached_property
 from peakonsym._errors import InputError, RefutedError, UndecidedError
 from peakonsym.equations.train import Train
 from peakonsym.inverse.findings import Findings
-from peakonsym.inverse.leftmost import solve_leftmost
+from peakonsym.inverse.method.leftmost import solve_leftmost
+from peakonsym.inverse.method.problems import pose_problems
+from peakonsym.inverse.method.recovery import check_readings
+from peakonsym.inverse.method.solving import free_systems, solve
+from peakonsym.inverse.method.stages import Stage
+from peakonsym.inverse.method.transfer import multiply_out
+from peakonsym.inverse.method.weyl import find_rate, find_weyl_functions
+from peakonsym.inverse.method.witness import check_witness, prime_values
 from peakonsym.inverse.narrative import narrate
-from peakonsym.inverse.problems import pose_problems
-from peakonsym.inverse.recovery import check_readings
-from peakonsym.inverse.solving import free_systems, solve
-from peakonsym.inverse.stages import Stage
 from peakonsym.inverse.steps import Step
-from peakonsym.inverse.transfer import multiply_out
-from peakonsym.inverse.weyl import find_rate, find_weyl_functions
-from peakonsym.inverse.witness import check_witness, prime_values
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.verification import check_train
 from peakonsym.proof.workers.child import finished

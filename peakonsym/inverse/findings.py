@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-from peakonsym.inverse.leftmost import LeftmostSite
-from peakonsym.inverse.problems import LevelProblem
-from peakonsym.inverse.solving import Solved
-from peakonsym.inverse.transfer import Transfer
-from peakonsym.inverse.weyl import Functions
+from peakonsym.inverse.method.leftmost import LeftmostSite
+from peakonsym.inverse.method.problems import LevelProblem
+from peakonsym.inverse.method.solving import Solved
+from peakonsym.inverse.method.transfer import Transfer
+from peakonsym.inverse.method.weyl import Functions
 from peakonsym.proof.verdict import Verdict
 
 _CHECKS = (

@@ -12,12 +12,12 @@ from peakonsym.equations.spectral import Approximation, Y, coefficient
 from peakonsym.equations.symbols import N, dt, k, l, m, phi, x, z
 from peakonsym.equations.train import KINDS, Train
 from peakonsym.inverse.findings import Findings
-from peakonsym.inverse.leftmost import LeftmostSite
-from peakonsym.inverse.problems import known_point
-from peakonsym.inverse.stages import Stage
+from peakonsym.inverse.method.leftmost import LeftmostSite
+from peakonsym.inverse.method.problems import known_point
+from peakonsym.inverse.method.stages import Stage
+from peakonsym.inverse.method.systems import LinearSystem, coefficient_symbol, point_symbol
+from peakonsym.inverse.method.transfer import Transfer
 from peakonsym.inverse.steps import BigO, Item, Step, equal, listed, words
-from peakonsym.inverse.systems import LinearSystem, coefficient_symbol, point_symbol
-from peakonsym.inverse.transfer import Transfer
 
 _LONGEST = 10  # terms in a polynomial that is written out
 _LARGEST = 3  # unknowns in the linear system that is written out

@@ -81,7 +81,7 @@ def _parse(text: str, origin: Place, start: str) -> Any:
         ended = isinstance(error, UnexpectedToken) and error.token.type == "$END"
         offset = len(clean.rstrip()) if ended else error.pos_in_stream or 0
         raise ReadError(_complaint(clean, offset), locate(offset)) from None
-    node = _Builder(locate).transform(tree)
+    node = _SyntaxBuilder(locate).transform(tree)
     syntax.check_depth(node)
     return node
 
@@ -112,7 +112,7 @@ def _complaint(text: str, offset: int) -> str:
 
 
 @v_args(inline=True)
-class _Builder(Transformer_NonRecursive[Token, Any]):
+class _SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
     """One method for each rule of the grammar."""
 
     def __init__(self, locate: Callable[[int], Place]) -> None:

@@ -15,14 +15,14 @@ from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
 from peakonsym.expressions.inspection import OutsideError, functions_in, shorten, symbols_in
 from peakonsym.proof.expand import prove_by_expansion
-from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
-from peakonsym.proof.fixed_n.goals import Identity, Solves, formulas_solve
 from peakonsym.proof.fixed_n.judge import judge
-from peakonsym.proof.fixed_n.search import QUICK, search
+from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
+from peakonsym.proof.fixed_n.rules.goals import Identity, Solves, formulas_solve
+from peakonsym.proof.fixed_n.search.points import QUICK, search
 from peakonsym.proof.identity import as_expression, never_in_order, with_order_warning
 from peakonsym.proof.sampling import blank_verdict
 from peakonsym.proof.verdict import Counterexample, Verdict
-from peakonsym.proof.workers.pool import Job, Limits, Stopped, run_jobs
+from peakonsym.proof.workers.pool import Budget, Job, Stopped, run_jobs
 
 MOST_SITES = 100
 _NAME = "candidate"
@@ -59,7 +59,7 @@ def verify_candidate(
     time = _time_symbol(t, [*x, *m])
     scope_of([*x, *m], None, time)  # refuses bad input before a worker starts
     job = Job(_NAME, _decide, (train, pickle.dumps([*x, *m]), time))
-    (result,) = run_jobs([job], Limits(timeout=timeout, memory=memory))
+    (result,) = run_jobs([job], Budget(timeout=timeout, memory=memory))
     if isinstance(result, Stopped):
         return replace(blank_verdict(train, _NAME), reason=str(result), conditions=())
     return result

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from peakonsym._errors import InputError
 from peakonsym.equations.train import Train
-from peakonsym.proof.fixed_n.goals import (
-    Statement,
+from peakonsym.proof.fixed_n.judge import judge
+from peakonsym.proof.fixed_n.rules.goals import (
+    Proposition,
     characteristics_move,
     closed_form_solves,
 )
-from peakonsym.proof.fixed_n.judge import judge
 from peakonsym.proof.sampling import blank_verdict, find_counterexample, undefined_site
 from peakonsym.proof.verdict import Verdict
 
@@ -37,7 +37,7 @@ def prove_characteristics_by_expansion(train: Train) -> Verdict:
     return _judge(characteristics_move, train, blank)
 
 
-def _judge(state: Callable[[Train], Statement], train: Train, blank: Verdict) -> Verdict:
+def _judge(state: Callable[[Train], Proposition], train: Train, blank: Verdict) -> Verdict:
     """A closed form that is defined nowhere is the product's fault, not bad input."""
     try:
         return judge(state(train), blank)

@@ -18,12 +18,12 @@ from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import dt
 from peakonsym.equations.train import Train
 from peakonsym.expressions.inspection import difference
-from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
-from peakonsym.proof.fixed_n.finite_field import sample
-from peakonsym.proof.fixed_n.goals import Identity, formulas_solve
 from peakonsym.proof.fixed_n.judge import judge
-from peakonsym.proof.fixed_n.pointwise import Point
-from peakonsym.proof.fixed_n.search import first_points, signs_at_points
+from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
+from peakonsym.proof.fixed_n.rules.goals import Identity, formulas_solve
+from peakonsym.proof.fixed_n.search.finite_field import sample
+from peakonsym.proof.fixed_n.search.points import first_points, signs_at_points
+from peakonsym.proof.fixed_n.search.pointwise import Point
 from peakonsym.proof.system import NO_SYSTEM, Relation, System
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
 

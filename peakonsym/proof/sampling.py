@@ -10,10 +10,16 @@ from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
 from peakonsym.expressions.inspection import OutsideError
-from peakonsym.proof.fixed_n.assumptions import scope_of
-from peakonsym.proof.fixed_n.finite_field import choose_seed, passes, sample
-from peakonsym.proof.fixed_n.goals import closed_form_solves
-from peakonsym.proof.fixed_n.search import QUICK, THOROUGH, first_points, search, signs_at_points
+from peakonsym.proof.fixed_n.rules.assumptions import scope_of
+from peakonsym.proof.fixed_n.rules.goals import closed_form_solves
+from peakonsym.proof.fixed_n.search.finite_field import choose_seed, passes, sample
+from peakonsym.proof.fixed_n.search.points import (
+    QUICK,
+    THOROUGH,
+    first_points,
+    search,
+    signs_at_points,
+)
 from peakonsym.proof.verdict import ODE_CONDITIONS, Counterexample, Verdict
 
 SEARCH_UP_TO = 12

@@ -12,7 +12,7 @@ from peakonsym.proof.every_n.solutions import is_ordered as is_ordered
 from peakonsym.proof.every_n.solutions import with_order
 from peakonsym.proof.requests import EXPAND_LAYOUTS_UP_TO, MAX_N, Goal, make_goals
 from peakonsym.proof.verdict import Verdict, exit_code
-from peakonsym.proof.workers.pool import Job, Limits, Progress, Stopped, run_jobs
+from peakonsym.proof.workers.pool import Budget, Job, Progress, Stopped, run_jobs
 
 PROVE_DEGENERATE_UP_TO = 4  # past this, an export of a degenerate spectrum is only sampled
 _STANDS_STILL = "with one component only, every site stands still"
@@ -57,20 +57,20 @@ def verify(
         sampled=sampled,
         seed=seed,
     )
-    verdicts = verify_goals(goals, Limits(timeout, memory, jobs), executor=executor)
+    verdicts = verify_goals(goals, Budget(timeout, memory, jobs), executor=executor)
     return _worst(verdicts) if isinstance(n, range) else verdicts[0]
 
 
 def verify_goals(
     goals: Sequence[Goal],
-    limits: Limits,
+    limits: Budget,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> list[Verdict]:
     """One verdict for each goal. Goals that follow from the same proof for every N share it."""
     start = time.monotonic()
 
-    def run(wanted: Sequence[Goal], limits: Limits) -> dict[Goal, Verdict | Stopped]:
+    def run(wanted: Sequence[Goal], limits: Budget) -> dict[Goal, Verdict | Stopped]:
         distinct = list(dict.fromkeys(wanted))
         work = [Job(goal.name, settle, (goal,)) for goal in distinct]
         return dict(zip(distinct, run_jobs(work, limits, progress, executor), strict=True))

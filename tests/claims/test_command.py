@@ -13,7 +13,7 @@ from peakonsym.claims.running.input_files import read_paths
 from peakonsym.claims.running.reporting import annotation, verdict_text
 from peakonsym.language.places import Location
 from peakonsym.proof.verdict import Verdict, exit_code
-from peakonsym.proof.workers.pool import Limits
+from peakonsym.proof.workers.pool import Budget
 
 DERIVATIONS = Path(__file__).parents[2] / "derivations"
 TRUE = "equation: ch\nN: 1..2\nS := sum(1/λ[k], k = 1..N)\nsum(m[k], k = 1..N) − S = 0\n"
@@ -109,7 +109,7 @@ def test_files_as_people_save_them(tmp_path, encoding, name, text):
 
 def test_a_limit_ends_in_undecided(tmp_path):
     (tmp_path / "true.claims").write_text(TRUE, encoding="utf-8")
-    verdicts = check_paths([tmp_path], Limits(timeout=0.001))
+    verdicts = check_paths([tmp_path], Budget(timeout=0.001))
     assert exit_code(verdicts) == 3
     assert all("time limit" in verdict.reason and verdict.location for verdict in verdicts)
 

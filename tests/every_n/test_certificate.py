@@ -10,11 +10,11 @@ from peakonsym._errors import UndecidedError
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.lemmas import amplitude, position
 from peakonsym.equations.symbols import N, dt
-from peakonsym.proof.every_n.claims import GeneralClaim, proof_of_claim
 from peakonsym.proof.every_n.maxima import certificate, replay_command
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, comment
 from peakonsym.proof.every_n.maxima.script import claim_section, script
-from peakonsym.proof.every_n.sum_system import system_of
+from peakonsym.proof.every_n.rules.claims import GeneralClaim, proof_of_claim
+from peakonsym.proof.every_n.rules.sums.sum_system import system_of
 from tests.every_n import own_systems
 from tests.every_n.mutants import with_form
 from tests.every_n.replay import failure, run_command, tampered, verified

@@ -17,11 +17,19 @@ from peakonsym.equations import EQUATIONS
 from peakonsym.equations.dp.closed_form import V, W
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import J, N, U, delta, j, k
-from peakonsym.proof.every_n import bimoment_labels, bimoments, lattice
-from peakonsym.proof.every_n.claims import proof_of_claim
-from peakonsym.proof.every_n.kernel_lemmas import LemmaTerm, shifted
-from peakonsym.proof.every_n.lemmas import lemmas_of, make_lemmas, relation_of
-from peakonsym.proof.every_n.regions import Form, Unproved, at_most, cover, floor, variable
+from peakonsym.proof.every_n import bimoment_labels
+from peakonsym.proof.every_n.rules.claims import proof_of_claim
+from peakonsym.proof.every_n.rules.lemmas import bimoments, lattice
+from peakonsym.proof.every_n.rules.lemmas.instances import lemmas_of, make_lemmas, relation_of
+from peakonsym.proof.every_n.rules.lemmas.kernel_lemmas import LemmaTerm, shifted
+from peakonsym.proof.every_n.rules.sums.regions import (
+    Form,
+    Unproved,
+    at_most,
+    cover,
+    floor,
+    variable,
+)
 from tests.every_n.built_in import claim_under
 from tests.every_n.mutants import with_form
 

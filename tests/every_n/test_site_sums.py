@@ -14,7 +14,7 @@ from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, U, delta, dt
 from peakonsym.expressions.series import series
 from peakonsym.proof.every_n.identities import decide_claim
-from peakonsym.proof.every_n.sum_system import Flow
+from peakonsym.proof.every_n.rules.sums.sum_system import Flow
 from tests.every_n import own_systems
 from tests.every_n.built_in import every_n as decide
 from tests.every_n.direct_values import holds_at

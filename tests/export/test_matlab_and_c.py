@@ -7,7 +7,7 @@ import pytest
 
 import peakonsym as ps
 from peakonsym.export.numeric.names import MATLAB_FUNCTIONS
-from peakonsym.export.request import Export, Form, checked_text
+from peakonsym.export.request import Export, Presentation, checked_text
 from tests.export.languages import (
     TIMES,
     certified,
@@ -152,7 +152,9 @@ def test_matlab_names_the_cause_of_an_error(tmp_path, require_tool):
 def test_names_and_text_break_nothing_in_c(stem, name, tmp_path, require_tool):
     require_tool("gcc")
     train, text = Export(equation="ch", n=1).train, "*/ /* ??/ \\\n#error λ % **//"
-    library = compiled(checked_text(train, Form(format="c", stem=stem), text), tmp_path, "named")
+    library = compiled(
+        checked_text(train, Presentation(format="c", stem=stem), text), tmp_path, "named"
+    )
     found = in_c(library, name, 1, "u", [4], {"lam": [2], "a": [0.5]}, [2.0])
     assert found.tolist() == [pytest.approx([2, 0.5, 0.5])]
 
@@ -162,12 +164,12 @@ def test_names_and_text_break_nothing_in_matlab(tmp_path, require_tool):
     train, text = Export(equation="dp", n=2).train, "% \n%{\nerror('run') ... \r λ"
     names = {"end": "end_", "lambda": "lambda", "int": "int", "within": "within", "t": "t"}
     for stem, name in names.items():
-        code = checked_text(train, Form(format="matlab", stem=stem), text)
+        code = checked_text(train, Presentation(format="matlab", stem=stem), text)
         (tmp_path / f"{name}.m").write_text(code, encoding="ascii")
     script = "".join(f"disp({name}(0, [1e-3 1e3], [1e3 1e-3])(2));" for name in names.values())
     assert [*map(float, octave(tmp_path, script).split())] == pytest.approx([6.9078] * 5, abs=1e-3)
     with pytest.raises(ps.InputError, match="would hide MATLAB's own sum"):
-        Form(format="matlab", stem="sum")
+        Presentation(format="matlab", stem="sum")
 
 
 def test_every_matlab_function_that_is_called_is_protected():

@@ -14,7 +14,7 @@ from peakonsym.equations.record import SiteODE
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import dt, m, u
 from peakonsym.export.checks import checked_in_general
-from peakonsym.export.request import Form, checked_text
+from peakonsym.export.request import Presentation, checked_text
 from tests.export.languages import compiled, exported, in_c, in_octave
 from tests.export_python.support import run
 
@@ -86,7 +86,7 @@ def test_a_rate_that_is_a_fraction(tmp_path, require_tool):
     expected = np.hstack([*sites, usual.u(GRID, t[:, None], **DATA["ch"])])
 
     def write(form, **choices):
-        return checked_text(train, Form(format=form, **choices))
+        return checked_text(train, Presentation(format=form, **choices))
 
     for found in in_every_language(write, DATA["ch"], tmp_path):
         np.testing.assert_allclose(found, expected, rtol=1e-13)
@@ -97,11 +97,11 @@ def test_formulas_that_solve_the_odes_of_another_pde_are_not_exported():
     ch = EQUATIONS["ch"]
     other = replace(ch, lax=EQUATIONS["dp"].lax)
     with pytest.raises(RefutedError, match="are those of the PDE"):
-        checked_text(make_train(other, 2), Form(format="python"))
+        checked_text(make_train(other, 2), Presentation(format="python"))
     with pytest.raises(RefutedError, match="are those of the PDE"):
         checked_in_general(other, False, False)
     with pytest.raises(ps.InputError, match="the momentum must be"):
-        checked_text(make_train(replace(ch, lax=replace(ch.lax, offset=4 * u)), 2), Form())
+        checked_text(make_train(replace(ch, lax=replace(ch.lax, offset=4 * u)), 2), Presentation())
 
 
 @pytest.mark.slow

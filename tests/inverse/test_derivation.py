@@ -16,7 +16,7 @@ from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import z
 from peakonsym.export.latex import derivation_to_latex
 from peakonsym.inverse.derivation import MAX_N, derive_train
-from peakonsym.inverse.named_sums import is_determinant
+from peakonsym.inverse.method.named_sums import is_determinant
 
 NAMES = ("ch", "dp", "novikov", "gx", "mch")
 SMALL = [(name, n) for name in NAMES for n in (1, 2, 3) if (name, n) != ("gx", 1)]

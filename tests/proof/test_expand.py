@@ -18,10 +18,10 @@ from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import N, delta, k, t, theta
 from peakonsym.expressions.inspection import OutsideError
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
-from peakonsym.proof.fixed_n.finite_field import Sizes
-from peakonsym.proof.fixed_n.goals import closed_form_solves
-from peakonsym.proof.fixed_n.models import Moments, Parameters
-from peakonsym.proof.fixed_n.sign_cases import prove
+from peakonsym.proof.fixed_n.rules.goals import closed_form_solves
+from peakonsym.proof.fixed_n.rules.models import Moments, Parameters
+from peakonsym.proof.fixed_n.rules.sign_cases import prove
+from peakonsym.proof.fixed_n.search.finite_field import Sizes
 from peakonsym.proof.sampling import find_counterexample, sample_solution, undefined_site
 
 SLOW = pytest.mark.slow

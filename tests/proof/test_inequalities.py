@@ -11,10 +11,10 @@ from peakonsym.algebra.exact.signs import Signs
 from peakonsym.equations.symbols import t
 from peakonsym.expressions.inspection import OutsideError
 from peakonsym.proof.fixed_n import judge
-from peakonsym.proof.fixed_n.assumptions import scope_of
-from peakonsym.proof.fixed_n.goals import Identity
-from peakonsym.proof.fixed_n.models import Parameters
-from peakonsym.proof.fixed_n.sign_cases import Proof, prove
+from peakonsym.proof.fixed_n.rules.assumptions import scope_of
+from peakonsym.proof.fixed_n.rules.goals import Identity
+from peakonsym.proof.fixed_n.rules.models import Parameters
+from peakonsym.proof.fixed_n.rules.sign_cases import Proof, prove
 from peakonsym.proof.identity import decide
 from peakonsym.proof.system import Inequality, System
 

@@ -10,10 +10,10 @@ from sympy import Abs, Rational, cosh, exp, log, sinh, sqrt, tanh
 from peakonsym._errors import InputError
 from peakonsym.equations.symbols import dt, t
 from peakonsym.expressions.inspection import OutsideError
-from peakonsym.proof.fixed_n.assumptions import scope_of
-from peakonsym.proof.fixed_n.goals import Identity
-from peakonsym.proof.fixed_n.models import Parameters
-from peakonsym.proof.fixed_n.sign_cases import prove
+from peakonsym.proof.fixed_n.rules.assumptions import scope_of
+from peakonsym.proof.fixed_n.rules.goals import Identity
+from peakonsym.proof.fixed_n.rules.models import Parameters
+from peakonsym.proof.fixed_n.rules.sign_cases import prove
 
 a, b = sympy.symbols("a b", positive=True)
 

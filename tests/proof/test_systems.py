@@ -12,10 +12,10 @@ from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.symbols import dt, dx, partial, t, x
 from peakonsym.expressions.inspection import OutsideError
-from peakonsym.proof.fixed_n.assumptions import scope_of
-from peakonsym.proof.fixed_n.goals import Identity
-from peakonsym.proof.fixed_n.models import Moments
-from peakonsym.proof.fixed_n.sign_cases import prove
+from peakonsym.proof.fixed_n.rules.assumptions import scope_of
+from peakonsym.proof.fixed_n.rules.goals import Identity
+from peakonsym.proof.fixed_n.rules.models import Moments
+from peakonsym.proof.fixed_n.rules.sign_cases import prove
 from peakonsym.proof.identity import decide, decide_solves
 from peakonsym.proof.system import Inequality, System
 

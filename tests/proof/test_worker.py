@@ -12,7 +12,7 @@ import pytest
 from peakonsym import InputError
 from peakonsym._errors import UndecidedError
 from peakonsym.proof.workers import memory
-from peakonsym.proof.workers.pool import Job, Limits, Stopped, run_job, run_jobs
+from peakonsym.proof.workers.pool import Budget, Job, Stopped, run_job, run_jobs
 from tests.proof import worker_jobs as jobs
 
 
@@ -21,12 +21,12 @@ def squares(count):
 
 
 def test_results_keep_their_order_across_workers():
-    assert run_jobs(squares(7), Limits(jobs=3)) == [value**2 for value in range(7)]
+    assert run_jobs(squares(7), Budget(jobs=3)) == [value**2 for value in range(7)]
 
 
 def test_a_timeout_keeps_what_was_finished():
     first, second, third = run_jobs(
-        [Job("quick", jobs.square, (3,)), Job("slow", jobs.stall), *squares(1)], Limits(timeout=3)
+        [Job("quick", jobs.square, (3,)), Job("slow", jobs.stall), *squares(1)], Budget(timeout=3)
     )
     assert first == 9
     assert second == Stopped("the time limit of 3 s was reached", ("the first step",))
@@ -34,14 +34,14 @@ def test_a_timeout_keeps_what_was_finished():
 
 
 def test_one_slow_job_does_not_hold_up_the_next():
-    slow, quick = run_jobs([Job("slow", jobs.stall), *squares(1)], Limits(job_timeout=2))
+    slow, quick = run_jobs([Job("slow", jobs.stall), *squares(1)], Budget(job_timeout=2))
     assert isinstance(slow, Stopped)
     assert quick == 0
 
 
 def test_the_memory_limit_stops_a_job():
     with pytest.raises(UndecidedError, match=r"memory limit of 0\.2 GB"):
-        run_job(Job("hoard", jobs.hoard), Limits(memory=0.2))
+        run_job(Job("hoard", jobs.hoard), Budget(memory=0.2))
 
 
 def test_a_child_that_dies_or_fails_is_reported_and_the_rest_go_on():
@@ -59,7 +59,7 @@ def test_an_input_error_reaches_the_caller():
 def test_limits_hold_on_an_executor():
     with ThreadPoolExecutor(2) as executor:
         work = [Job("hoard", jobs.hoard), Job("square", jobs.square, (4,))]
-        hoarder, result = run_jobs(work, Limits(memory=0.2), executor=executor)
+        hoarder, result = run_jobs(work, Budget(memory=0.2), executor=executor)
     assert "memory limit" in hoarder.reason
     assert result == 16
 
@@ -67,7 +67,7 @@ def test_limits_hold_on_an_executor():
 @pytest.mark.parametrize("limits", [{"timeout": 0}, {"memory": float("nan")}, {"jobs": 0}])
 def test_senseless_limits_are_refused(limits):
     with pytest.raises(InputError, match=next(iter(limits))):
-        Limits(**limits)
+        Budget(**limits)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux ties a child to its parent")
@@ -103,7 +103,7 @@ def test_a_worker_may_print_as_it_starts(tmp_path, monkeypatch):
     noise = "import os; os.write(1, b'X\\xff\\xff\\xff\\x7f no line end'); print('hello')\n"
     (tmp_path / "sitecustomize.py").write_text(noise)
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    assert run_jobs(squares(3), Limits(timeout=60)) == [0, 1, 4]
+    assert run_jobs(squares(3), Budget(timeout=60)) == [0, 1, 4]
 
 
 @pytest.mark.parametrize("entry", ["", "."])
@@ -123,7 +123,7 @@ def test_the_memory_limit_sees_through_a_launcher(tmp_path, monkeypatch):
     launcher.chmod(0o755)
     monkeypatch.setattr(sys, "executable", str(launcher))
     work = [Job("hoard", jobs.hoard), Job("square", jobs.square, (4,))]
-    hoarder, result = run_jobs(work, Limits(memory=0.2, job_timeout=30))
+    hoarder, result = run_jobs(work, Budget(memory=0.2, job_timeout=30))
     assert "memory limit" in hoarder.reason
     assert result == 16
 

@@ -12,7 +12,7 @@ from peakonsym.dynamics.long_time.asymptotics import asymptotics
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
 from peakonsym.inverse.collisions import CollisionSeries
-from peakonsym.inverse.transfer import multiply_out
+from peakonsym.inverse.method.transfer import multiply_out
 from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_pde
 from peakonsym.proof.identity import decide

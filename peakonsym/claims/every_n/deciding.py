@@ -28,8 +28,8 @@ from peakonsym.equations.train import KINDS
 from peakonsym.expressions import arithmetic
 from peakonsym.language.records import Claim
 from peakonsym.proof.every_n import identities
-from peakonsym.proof.every_n.claims import ClaimProof, proof_of_claim
-from peakonsym.proof.every_n.regions import Unproved
+from peakonsym.proof.every_n.rules.claims import ClaimProof, proof_of_claim
+from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.verdict import Verdict
 
 

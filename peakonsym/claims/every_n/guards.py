@@ -17,10 +17,10 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 from peakonsym.equations.symbols import N, dt
 from peakonsym.expressions import arithmetic
 from peakonsym.expressions.series import Series, parts_of, rebuilt, series, substitute
-from peakonsym.proof.every_n.index_ranges import Ranges, is_within, region_of
-from peakonsym.proof.every_n.region_evaluator import holds, integer
-from peakonsym.proof.every_n.regions import Region, Unproved, cover
-from peakonsym.proof.every_n.sum_system import SumSystem
+from peakonsym.proof.every_n.rules.sums.index_ranges import Ranges, is_within, region_of
+from peakonsym.proof.every_n.rules.sums.region_evaluator import holds, integer
+from peakonsym.proof.every_n.rules.sums.regions import Region, Unproved, cover
+from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem
 
 Condition = Any  # a SymPy condition on indices
 Definitions = Mapping[FunctionClass, Lambda]

@@ -20,8 +20,11 @@ from peakonsym.equations import symbols
 from peakonsym.equations.record import SumFamily
 from peakonsym.expressions import arithmetic
 from peakonsym.expressions.series import plain
-from peakonsym.proof.every_n.bimoments import pfaffian_products, prove_pfaffian_products
-from peakonsym.proof.every_n.regions import Unproved
+from peakonsym.proof.every_n.rules.lemmas.bimoments import (
+    pfaffian_products,
+    prove_pfaffian_products,
+)
+from peakonsym.proof.every_n.rules.sums.regions import Unproved
 
 _FUNCTIONS = {Kernel.HANKEL: symbols.delta, Kernel.PFAFFIAN: symbols.U, Kernel.CAUCHY: symbols.J}
 

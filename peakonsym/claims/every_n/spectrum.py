@@ -24,8 +24,8 @@ from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
 from peakonsym.expressions import arithmetic
 from peakonsym.expressions.series import parts_of, plain, substitute
-from peakonsym.proof.every_n.regions import Unproved
-from peakonsym.proof.every_n.sum_system import Flow
+from peakonsym.proof.every_n.rules.sums.regions import Unproved
+from peakonsym.proof.every_n.rules.sums.sum_system import Flow
 
 # Added to real nodes to make them positive. A Hankel sum with the label 0 does not notice it.
 OFFSET = sympy.Dummy("offset", positive=True)

@@ -16,7 +16,7 @@ from peakonsym.claims.binding.unknowns import family_of
 from peakonsym.claims.every_n.statements import Comparison
 from peakonsym.equations.symbols import N
 from peakonsym.expressions import arithmetic
-from peakonsym.proof.every_n.regions import Form, Region, Unproved
+from peakonsym.proof.every_n.rules.sums.regions import Form, Region, Unproved
 
 _MAX_TRIALS = 4000
 _USUAL = (S.One, S(2), S.Half, S.NegativeOne, S(4), Rational(1, 16), S(-2), S.Zero, N + 1)

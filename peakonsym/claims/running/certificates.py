@@ -11,7 +11,7 @@ from peakonsym.language.printing import show
 from peakonsym.language.records import Claim
 from peakonsym.proof.every_n.maxima.printer import TreePrinter
 from peakonsym.proof.every_n.maxima.script import Section, claim_section, script
-from peakonsym.proof.every_n.regions import Unproved
+from peakonsym.proof.every_n.rules.sums.regions import Unproved
 
 
 def certificate_of(claims: Iterable[Claim]) -> tuple[str | None, list[str]]:

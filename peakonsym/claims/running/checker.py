@@ -16,7 +16,7 @@ from peakonsym.language.printing import show
 from peakonsym.language.records import Assumption, Claim, Definition
 from peakonsym.language.settings import Size
 from peakonsym.proof.verdict import Verdict
-from peakonsym.proof.workers.pool import NO_LIMITS, Job, Limits, Progress, Stopped, run_jobs
+from peakonsym.proof.workers.pool import NO_LIMITS, Budget, Job, Progress, Stopped, run_jobs
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Report:
 
 
 def check_paths(
-    paths: Iterable[str | os.PathLike[str]], limits: Limits = NO_LIMITS, *, sampled: bool = False
+    paths: Iterable[str | os.PathLike[str]], limits: Budget = NO_LIMITS, *, sampled: bool = False
 ) -> list[Verdict]:
     """One verdict for each claim and N. Input that cannot be read gets the verdict "error"."""
     return list(check_documents(read_paths(paths), limits, sampled=sampled).verdicts)
@@ -42,7 +42,7 @@ def check_paths(
 
 def check_documents(
     documents: Sequence[Document],
-    limits: Limits = NO_LIMITS,
+    limits: Budget = NO_LIMITS,
     progress: Progress | None = None,
     *,
     sampled: bool = False,
@@ -54,13 +54,13 @@ def check_documents(
     return Report(*(tuple(chain.from_iterable(part)) for part in parts))
 
 
-def check_claims(claims: Sequence[Claim], limits: Limits = NO_LIMITS) -> list[list[Verdict]]:
+def check_claims(claims: Sequence[Claim], limits: Budget = NO_LIMITS) -> list[list[Verdict]]:
     """The verdicts of each claim."""
     return list(map(_over_all_sizes, claims, _decide(claims, limits, None, sampled=False)))
 
 
 def _decide(
-    claims: Sequence[Claim], limits: Limits, progress: Progress | None, sampled: bool
+    claims: Sequence[Claim], limits: Budget, progress: Progress | None, sampled: bool
 ) -> list[list[Decision]]:
     """Unless `limits` sets a time, each claim has `CLAIM_SECONDS` at each N."""
     if limits.timeout is None and limits.job_timeout is None:

@@ -13,7 +13,7 @@ from peakonsym.cli import options
 if TYPE_CHECKING:
     from peakonsym.claims.running.checker import Report
     from peakonsym.language.records import Claim
-    from peakonsym.proof.workers.pool import Limits
+    from peakonsym.proof.workers.pool import Budget
 
 
 def command(
@@ -46,9 +46,9 @@ def command(
         from peakonsym.cli.output import progress_display
         from peakonsym.proof.reports import junit_report
         from peakonsym.proof.verdict import exit_code
-        from peakonsym.proof.workers.pool import Limits
+        from peakonsym.proof.workers.pool import Budget
 
-    limits = Limits(timeout, memory, jobs)
+    limits = Budget(timeout, memory, jobs)
     for option, path in (("--junit", junit), ("--certificate", certificate)):
         if path is not None and path.suffix.casefold() in (".claims", ".tex", ".ltx"):
             example = "a report, such as report.xml" if path is junit else "one such as proof.mac"
@@ -75,7 +75,7 @@ def command(
     raise typer.Exit(code)
 
 
-def _certify(path: Path, claims: list["Claim"], limits: "Limits") -> bool:
+def _certify(path: Path, claims: list["Claim"], limits: "Budget") -> bool:
     """Write the certificate of these proved claims, and say whether it holds all of them."""
     from peakonsym.claims.running.certificates import certificate_of
     from peakonsym.cli.output import write_certificate

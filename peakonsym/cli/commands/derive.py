@@ -31,10 +31,10 @@ def command(
     """Derive the N-peakon solution by the inverse spectral method, and prove it."""
     from peakonsym._files import write_files
     from peakonsym.cli.output import progress_display
-    from peakonsym.proof.workers.pool import Job, Limits, Stopped, run_jobs
+    from peakonsym.proof.workers.pool import Budget, Job, Stopped, run_jobs
 
     screen = None if json else (shutil.get_terminal_size((100, 24)).columns, sys.stdout.encoding)
-    job, limits = Job("derive", _work, (equation, n, out, screen)), Limits(timeout, memory)
+    job, limits = Job("derive", _work, (equation, n, out, screen)), Budget(timeout, memory)
     try:
         with progress_display("deriving") as progress:
             (result,) = run_jobs([job], limits, progress)

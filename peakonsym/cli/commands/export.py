@@ -91,7 +91,7 @@ def command(
     from peakonsym.export.latex.options import LatexOptions
     from peakonsym.export.own.request import SUFFIX, OwnExport
     from peakonsym.export.request import EVERY_N, Export
-    from peakonsym.proof.workers.pool import Limits
+    from peakonsym.proof.workers.pool import Budget
 
     size = EVERY_N if n is not None and n.strip().lower() in ("n", "all") else None
     count: Any = size or (None if n is None else read_count(n, "N"))
@@ -121,7 +121,7 @@ def command(
         raise InputError(f"--names applies only to a claim file, whose name ends in {SUFFIX}")
     else:
         export = Export(equation=equation, n=count, stem=stem, **solution, **how)
-    limits = Limits(timeout=timeout, memory=memory)
+    limits = Budget(timeout=timeout, memory=memory)
     if output is not None:
         check_writable(output)
     with progress_display(f"checking {export.file_name}") as progress:

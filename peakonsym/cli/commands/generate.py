@@ -29,9 +29,9 @@ def command(
     from peakonsym.export import folder
     from peakonsym.export.manifest import find_manifest, read_manifest
     from peakonsym.export.python.module import SHARED_FILE, shared_runtime
-    from peakonsym.proof.workers.pool import Limits
+    from peakonsym.proof.workers.pool import Budget
 
-    limits = Limits(timeout=timeout, memory=memory, jobs=jobs)
+    limits = Budget(timeout=timeout, memory=memory, jobs=jobs)
     plan = read_manifest(manifest or Path(os.path.relpath(find_manifest(Path.cwd()))))
     common = {SHARED_FILE: shared_runtime()} if plan.shared else {}
     if not check:

@@ -12,7 +12,7 @@ from peakonsym.cli import options
 
 if TYPE_CHECKING:
     from peakonsym.proof.requests import Goal
-    from peakonsym.proof.workers.pool import Limits
+    from peakonsym.proof.workers.pool import Budget
 
 
 def command(
@@ -63,9 +63,9 @@ def command(
         from peakonsym._files import check_writable
         from peakonsym.cli.output import progress_display, report_and_exit
         from peakonsym.proof.verification import verify_goals
-        from peakonsym.proof.workers.pool import Limits
+        from peakonsym.proof.workers.pool import Budget
 
-    limits = Limits(timeout, memory, jobs)
+    limits = Budget(timeout, memory, jobs)
     goals = _read_goals(
         equation,
         n,
@@ -117,7 +117,7 @@ def _general_goals(goals: list["Goal"]) -> list["Goal"]:
     return list(dict.fromkeys(filter(None, general)))
 
 
-def _write_certificate(path: Path, goals: list["Goal"], limits: "Limits", proved: bool) -> None:
+def _write_certificate(path: Path, goals: list["Goal"], limits: "Budget", proved: bool) -> None:
     from peakonsym.cli.output import write_certificate
     from peakonsym.proof.every_n import certificate
     from peakonsym.proof.workers.pool import Job, run_job

@@ -58,7 +58,7 @@ class LeadingTerm:
 
 
 @dataclass(frozen=True)
-class _Pole:
+class _WeightedNode:
     node: Ball
     weight: Ball  # of the highest derivative
     order: int
@@ -119,7 +119,7 @@ class Leading:
         return self._add([*self._paired_terms(kinds[0], measures[0].mirrors, *sizes, *labels)])
 
     def _paired_terms(
-        self, poles: list[_Pole], mirrors: Sequence[Ball], size: int, label: int
+        self, poles: list[_WeightedNode], mirrors: Sequence[Ball], size: int, label: int
     ) -> Iterator[LeadingTerm]:
         """One term for each set of antiresonant pairs that a sum can take whole.
 
@@ -142,18 +142,20 @@ class Leading:
                 if size - 2 * count <= len(rest):
                     yield LeadingTerm(factor, {}) * self._sum([rest], (size - 2 * count,), taken)
 
-    def _poles(self, kind: int, measure: Measure, label: int) -> list[_Pole]:
+    def _poles(self, kind: int, measure: Measure, label: int) -> list[_WeightedNode]:
         symbols = self._frame.formulas.train.measures[kind].nodes
         return [
-            _Pole(node, jet[-1] * power(node, label), len(jet), self._keys[symbol])
+            _WeightedNode(node, jet[-1] * power(node, label), len(jet), self._keys[symbol])
             for symbol, node, jet in zip(symbols, measure.nodes, measure.weights, strict=True)
         ]
 
-    def _sum(self, kinds: list[list[_Pole]], sizes: Sequence[int], nodes: Hashable) -> LeadingTerm:
+    def _sum(
+        self, kinds: list[list[_WeightedNode]], sizes: Sequence[int], nodes: Hashable
+    ) -> LeadingTerm:
         """The leading term of a subset sum. `nodes` is a key for this set of poles, under which
         the factors that do not depend on the weights are remembered."""
 
-        def faster(first: _Pole, second: _Pole) -> int:
+        def faster(first: _WeightedNode, second: _WeightedNode) -> int:
             return (
                 sign(self._rates[second.key] - self._rates[first.key])
                 if first.key != second.key
@@ -187,7 +189,7 @@ class Leading:
         spread = self._spread(kinds, sizes, nodes) if self._enclosing else 1
         return term * LeadingTerm(self._known[key] * spread, {})
 
-    def _alone(self, pole: _Pole, j: int) -> LeadingTerm:
+    def _alone(self, pole: _WeightedNode, j: int) -> LeadingTerm:
         """j copies of one node: a Hankel determinant of the moments a τ^(d−1−i) / (d − 1 − i)!."""
         d, pairs, node = pole.order, j * (j - 1) // 2, pole.node
         value = pole.weight**j
@@ -198,7 +200,9 @@ class Leading:
             value *= (-self._pace / node**2) ** (j * (d - j))
         return LeadingTerm(value, {pole.key: j}, j * (d - j))
 
-    def _spread(self, kinds: list[list[_Pole]], sizes: Sequence[int], nodes: Hashable) -> Ball:
+    def _spread(
+        self, kinds: list[list[_WeightedNode]], sizes: Sequence[int], nodes: Hashable
+    ) -> Ball:
         """The sum divided by its leading term.
 
         Exchanging a chosen node i for another j multiplies a term by at most α_j β_i, where

@@ -8,7 +8,14 @@ import sympy
 from sympy import Expr
 
 from peakonsym.export.latex.boxes import Box
-from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_lines_of, long_equality
+from peakonsym.export.latex.displays import (
+    ROOM,
+    Alignment,
+    Row,
+    display,
+    in_lines_of,
+    long_equality,
+)
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.printer import Printer
 from peakonsym.export.latex.prose import sentence
@@ -30,7 +37,7 @@ def derivation_to_latex(
     for number, step in enumerate(steps, 1):
         lines += ["", rf"\subsection*{{{number}. {sentence(step.title, printer.notation)}}}"]
         for block in _blocks(step.items, printer, ROOM[options.columns]):
-            lines.append(block.tex if isinstance(block, Display) else block)
+            lines.append(block.tex if isinstance(block, Alignment) else block)
     return "\n".join(lines)
 
 
@@ -40,13 +47,13 @@ def derivation_to_markdown(steps: Sequence[Any]) -> str:
     for number, step in enumerate(steps, 1):
         paragraphs.append(f"**{number}. {step.title}**")
         for block in _blocks(step.items, Printer(), 2 * ROOM[1], markdown=True):
-            paragraphs.append(f"$${block.aligned}$$" if isinstance(block, Display) else block)
+            paragraphs.append(f"$${block.aligned}$$" if isinstance(block, Alignment) else block)
     return "\n\n".join(paragraphs)
 
 
 def _blocks(
     items: Sequence[Any], printer: Printer, room: float, markdown: bool = False
-) -> Iterator[str | Display]:
+) -> Iterator[str | Alignment]:
     runs = [list(run) for _, run in groupby(items, key=lambda item: isinstance(item, str))]
     for run, following in zip(runs, [*runs[1:], ["."]], strict=True):
         if isinstance(run[0], str):
@@ -72,7 +79,7 @@ def _sides(left: Expr, right: Expr, printer: Printer, room: float) -> list[tuple
     ]
 
 
-def _displays(sides: Sequence[tuple[Box, Box]], room: float, end: str) -> Iterator[Display]:
+def _displays(sides: Sequence[tuple[Box, Box]], room: float, end: str) -> Iterator[Alignment]:
     """Neighbours are aligned on their equals signs, if their left sides are short."""
     groups = [
         list(run)

@@ -28,7 +28,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Display:
+class Alignment:
     """Lines of an alignment, with their punctuation."""
 
     lines: tuple[str, ...]
@@ -67,31 +67,31 @@ def display(
     grids: Sequence[Sequence[Sequence[Row]]] = (),
     label: str = "",
     end: str = ".",
-) -> Display:
+) -> Alignment:
     """The first of the `grids` that fits, or else the rows one below the other."""
     for grid in grids:
         if _grid_width(grid) <= room:
             lines = [", & ".join(f"{row.left} &= {row.right}" for row in line) for line in grid]
-            return Display((*(line + "," for line in lines[:-1]), lines[-1] + end), label)
+            return Alignment((*(line + "," for line in lines[:-1]), lines[-1] + end), label)
     lines = []
     right_room = room_for([row.left for row in rows], room)
     for at, row in enumerate(rows):
         lines += _row_lines(row, right_room)
         lines[-1] += end if at == len(rows) - 1 else ","
-    return Display(tuple(lines), label)
+    return Alignment(tuple(lines), label)
 
 
-def long_equality(left: Box, right: Box, room: float, end: str) -> Display:
+def long_equality(left: Box, right: Box, room: float, end: str) -> Alignment:
     """An equality whose left side is too wide to align on."""
     if width(f"{left.tex} = {right.tex}{end}") <= room:
-        return Display((f"{left.tex} &= {right.tex}{end}",))
+        return Alignment((f"{left.tex} &= {right.tex}{end}",))
     lines = [f"&{line}" for line in break_lines(left, room)]
     first, *rest = break_lines(right, room - _MARKS - 1)
     if not rest and width(f"{lines[-1][1:]} = {first}{end}") <= room:
         lines[-1] += f" = {first}"
     else:
         lines += [rf"&\quad = {first}", *(rf"&\quad {line}" for line in rest)]
-    return Display((*lines[:-1], lines[-1] + end))
+    return Alignment((*lines[:-1], lines[-1] + end))
 
 
 def in_lines_of(rows: Sequence[Row], *counts: int) -> list[list[Sequence[Row]]]:

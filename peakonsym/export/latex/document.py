@@ -14,7 +14,7 @@ from peakonsym.equations.symbols import u
 from peakonsym.equations.train import Train
 from peakonsym.export.latex import statements
 from peakonsym.export.latex.derivation import derivation_to_latex
-from peakonsym.export.latex.formulas import Formulas
+from peakonsym.export.latex.formulas import SolutionDisplays
 from peakonsym.export.latex.general import GeneralFormulas
 from peakonsym.export.latex.numbers import in_numbers, length_scale
 from peakonsym.export.latex.options import LatexOptions
@@ -42,7 +42,7 @@ def check_options(equation: Equation, train: Train | None, options: LatexOptions
         )
     if options.expand and train.n > MAX_N_EXPANDED:
         raise InputError(f"N = {train.n} is past the limit of {MAX_N_EXPANDED} for expand")
-    Formulas(train, options)
+    SolutionDisplays(train, options)
 
 
 def to_latex(
@@ -58,7 +58,7 @@ def to_latex(
     """The solution of a train that has been checked. `steps` of its derivation make an appendix."""
     options = options or LatexOptions()
     check_options(train.equation, train, options)
-    formulas = Formulas(train, options)
+    formulas = SolutionDisplays(train, options)
     appendix = derivation_to_latex(steps, options, formulas.printer) if steps else ""
     formulas.printer.notation.check_distinct()
     numbers = data and in_numbers(data, formulas.printer)
@@ -85,7 +85,7 @@ def to_notebook(train: Train) -> str | None:
     """The formulas as one display with no labels or sentences, for MathJax and KaTeX."""
     if not has_simple_spectrum(train) and train.n >= MAX_N_DEGENERATE:
         return None  # too slow for a mere display
-    formulas = Formulas(train, LatexOptions(expand=train.n <= 3))
+    formulas = SolutionDisplays(train, LatexOptions(expand=train.n <= 3))
     displays = (formulas.solution, formulas.parts, formulas.sums, formulas.subsets, formulas.time)
     body = " \\\\[1.5ex]\n".join(f"&{each.aligned}" for each in displays if each)
     return f"$$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$$"
@@ -93,7 +93,7 @@ def to_notebook(train: Train) -> str | None:
 
 def _render(
     equation: Equation,
-    formulas: Formulas | GeneralFormulas,
+    formulas: SolutionDisplays | GeneralFormulas,
     verdict: Verdict,
     command: str,
     alpha: Fraction,

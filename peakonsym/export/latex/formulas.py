@@ -11,7 +11,7 @@ from sympy.core.function import AppliedUndef
 from peakonsym.equations.symbols import delta, i, j, k, n, t
 from peakonsym.equations.train import Train
 from peakonsym.export.latex import scopes, statements
-from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_lines_of, room_for
+from peakonsym.export.latex.displays import ROOM, Alignment, Row, display, in_lines_of, room_for
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.statements import AMPLITUDES, PART, indexed
 from peakonsym.export.order import At, factor_key
@@ -23,7 +23,7 @@ _MOST_SITES_IN_FULL = 2  # up to here, `expand` also puts the terms into the sit
 Equality = tuple[Expr, Expr]
 
 
-class Formulas:
+class SolutionDisplays:
     """Each display is None where the train, or the options, do not call for it."""
 
     def __init__(self, train: Train, options: LatexOptions) -> None:
@@ -41,24 +41,24 @@ class Formulas:
         scopes.check_defined_names(defined, self._setting, self.printer.notation)
 
     @cached_property
-    def solution(self) -> Display:
+    def solution(self) -> Alignment:
         positions, amplitudes = ([*map(self._row, side)] for side in self._sites)
         grids = [list(zip(positions, amplitudes, strict=True))] if amplitudes else []
         end = "," if self._atoms and not self.options.characteristics else "."
         return self._display("solution", positions + amplitudes, grids, end)
 
     @cached_property
-    def characteristics(self) -> Display | None:
+    def characteristics(self) -> Alignment | None:
         rows = [*map(self._row, self._curves)]
         return self._display("characteristics", rows, end="," if self._atoms else ".")
 
     @cached_property
-    def parts(self) -> Display | None:
+    def parts(self) -> Alignment | None:
         rows = [self._equality(name, part) for part, name in self._part_names.items()]
         return self._display("parts", rows, end="," if self._atoms else ".")
 
     @cached_property
-    def sums(self) -> Display | None:
+    def sums(self) -> Alignment | None:
         """The sums that the formulas name: their terms, or their definitions by subset sums."""
         if self._symbolic_names:
             rows = statements.named_rows(self.printer, self.form, self._symbolic_names)
@@ -67,14 +67,14 @@ class Formulas:
         return self._display("sums", rows, end="." if self.is_written_out else ",")
 
     @cached_property
-    def subsets(self) -> Display | None:
+    def subsets(self) -> Alignment | None:
         if self.is_written_out or not self._atoms:
             return None
         rows = statements.subset_rows(self.printer, self.form, self._counts, self.train.n)
         return self._display("subsets", rows, in_lines_of(rows, 2))
 
     @cached_property
-    def time(self) -> Display | None:
+    def time(self) -> Alignment | None:
         if self.train.multiplicities:
             rows = statements.residue_rows(self.printer, self.train)
         else:

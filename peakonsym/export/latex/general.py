@@ -14,10 +14,10 @@ from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import G, N, i, j, k, n, p, t
 from peakonsym.export.latex import scopes, statements
-from peakonsym.export.latex.displays import ROOM, Display, Row, display, in_lines_of
+from peakonsym.export.latex.displays import ROOM, Alignment, Row, display, in_lines_of
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.statements import indexed, with_masses
-from peakonsym.export.order import At, Indexed
+from peakonsym.export.order import At, Subscripted
 from peakonsym.language.settings import EVERY_LAYOUT, Setting
 
 _INTERLACING = {i: sympy.S.One, n: sympy.S.One, p: k, G: N}  # every group is one site
@@ -66,7 +66,7 @@ class GeneralFormulas:
         return {part: scopes.scope_comment(*each, notation) for part, each in found.items()}
 
     @cached_property
-    def solution(self) -> Display:
+    def solution(self) -> Alignment:
         form, x = self.form, indexed("x", *self._place)
         position, scaled = self._site
         rows = self._rows(At(x, t), position, lambda case: statements.logarithm(form.power, case))
@@ -84,14 +84,14 @@ class GeneralFormulas:
         return self._display("solution", rows, grids, "." if self.options.characteristics else ",")
 
     @cached_property
-    def characteristics(self) -> Display | None:
+    def characteristics(self) -> Alignment | None:
         if not self.options.characteristics:
             return None
         curve = statements.logarithm(self.form.power, self.form.characteristic)
         return self._display("characteristics", self._rows(At(indexed("xi", k), t), curve), end=",")
 
     @cached_property
-    def sums(self) -> Display | None:
+    def sums(self) -> Alignment | None:
         """Each name that the formulas use, and each name in those, in the order of the record."""
         definitions = {**self.form.named, **self.form.shorthands}
         pending, values = [*self._site], {}
@@ -109,12 +109,12 @@ class GeneralFormulas:
         return self._display("sums", rows, end=",") if rows else None
 
     @cached_property
-    def subsets(self) -> Display:
+    def subsets(self) -> Alignment:
         rows = statements.subset_rows(self.printer, self.form, self._counts)
         return self._display("subsets", rows, in_lines_of(rows, 2))
 
     @cached_property
-    def time(self) -> Display:
+    def time(self) -> Alignment:
         indices = (i, j)[: len(self.form.poles)]
         rows = [statements.time_row(self.printer, self.form, *pair) for pair in enumerate(indices)]
         return self._display("time", rows, in_lines_of(rows, 2))
@@ -144,7 +144,7 @@ class GeneralFormulas:
     @cached_property
     def _site(self) -> tuple[Expr, Expr]:
         parts = (self.form.position, self.form.amplitude)
-        size = {n: Indexed(N, p)} if self.every_layout else {}  # n is also an amplitude
+        size = {n: Subscripted(N, p)} if self.every_layout else {}  # n is also an amplitude
         if self.every_layout or not self._equation.has_layouts:
             position, scaled = (self._unfold(part, size) for part in parts)
         else:
@@ -240,7 +240,7 @@ class GeneralFormulas:
 
     def _display(
         self, part: str, rows: Sequence[Row], grids: Iterable[Any] = (), end: str = "."
-    ) -> Display:
+    ) -> Alignment:
         room, label = ROOM[self.options.columns], self.options.label(self.name, part)
         return display(rows, room, grids=list(grids), label=label, end=end)
 

@@ -20,11 +20,11 @@ from peakonsym.export.latex.displays import ROOM, Row, display
 from peakonsym.export.latex.notation import Notation, letter, scripts
 from peakonsym.export.order import (
     At,
-    Indexed,
     InOrder,
     Named,
     Rank,
     Root,
+    Subscripted,
     factor_key,
     is_negative,
     is_sum,
@@ -158,7 +158,9 @@ class Printer:
             return boxes.root(self.box(base))
         upper = scripts("", upper=self.index(exponent))
         simple = (
-            base.is_Symbol or isinstance(base, Indexed | Named) or (base.is_Integer and base > 0)
+            base.is_Symbol
+            or isinstance(base, Subscripted | Named)
+            or (base.is_Integer and base > 0)
         )
         if simple or (isinstance(base, AppliedUndef) and not is_sum(base)):
             return Box(self(base) + upper)
@@ -174,7 +176,7 @@ class Printer:
 
     def _function(self, expression: Expr) -> Box:
         name, arguments = type(expression).__name__, expression.args
-        if isinstance(expression, Indexed):
+        if isinstance(expression, Subscripted):
             return Box(
                 scripts(self.notation(arguments[0].name), ",".join(map(self.index, arguments[1:])))
             )

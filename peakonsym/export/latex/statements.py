@@ -16,7 +16,7 @@ from peakonsym.export.latex.displays import Row
 from peakonsym.export.latex.notation import Notation, scripts
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.printer import Printer
-from peakonsym.export.order import At, Indexed, Root
+from peakonsym.export.order import At, Root, Subscripted
 
 q = Symbol("q", integer=True)
 AMPLITUDES = {"u": "m", "v": "n"}
@@ -35,7 +35,7 @@ def make_printer(equation: Equation, options: LatexOptions, others: Iterable[str
 
 
 def indexed(stem: str, *indices: Expr | int) -> Expr:
-    return Indexed(Symbol(stem), *indices)
+    return Subscripted(Symbol(stem), *indices)
 
 
 def logarithm(power: int, value: Expr) -> Expr:

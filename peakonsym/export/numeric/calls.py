@@ -18,7 +18,7 @@ NODE = Symbol("z")
 
 
 @dataclass(frozen=True)
-class Step:
+class Assignment:
     """`name` gets the value of `call`, which is `formula` in the usual notation.
 
     A step with no name divides the weight of each eigenvalue z by its value.
@@ -106,7 +106,7 @@ class Calls(Listing):
         }
 
     @property
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[Assignment]:
         """The subset sums, and then the sums that are defined by them."""
         level = 0
         subset_sums = [atom for atom in self._atoms if atom.func == self.function]
@@ -114,16 +114,16 @@ class Calls(Listing):
             for divisor in self._divisors[level : (level := self._level(atom))]:
                 yield self._step("", divisor)
             indices = atom.args[: 2 * self.family.kernel.kinds]
-            yield Step(variable(atom), f"subset_sum(s, {', '.join(map(str, indices))})")
+            yield Assignment(variable(atom), f"subset_sum(s, {', '.join(map(str, indices))})")
         for atom, value in self._named.items():
             step = self._step(variable(atom), value)
             if atom in self.labels:
                 sides = step.call.removeprefix("difference(").removesuffix(")")
                 safe = f"uncancelled(s, {sides}, {atom.args[0]}, {self.labels[atom]})"
-                step = Step(step.name, safe, step.formula)
+                step = Assignment(step.name, safe, step.formula)
             yield step
 
-    def sites(self, pattern: str, first: int) -> Iterator[Step]:
+    def sites(self, pattern: str, first: int) -> Iterator[Assignment]:
         """X and M of each site, under names such as X[0] that the language's pattern gives."""
         for stem, formulas in (("X", self.positions), ("M", self.amplitudes)):
             for at, formula in enumerate(formulas, first):
@@ -134,10 +134,10 @@ class Calls(Listing):
         y = Symbol("y")
         return call((kernel or self.family.kernel).pair(y, NODE, same_kind), {y - NODE: "gap"})
 
-    def _step(self, name: str, value: Expr) -> Step:
+    def _step(self, name: str, value: Expr) -> Assignment:
         usual = {part: text for part, text in self.names.items() if not part.is_Add}
         formula = source(value, usual).replace(" ** ", "^").replace("**", "^")
-        return Step(name, call(value, self.names), "" if formula.isidentifier() else formula)
+        return Assignment(name, call(value, self.names), "" if formula.isidentifier() else formula)
 
     def _level(self, atom: Expr) -> int:
         return int(atom.args[-1]) if self.family.divisor else 0

@@ -21,7 +21,7 @@ from peakonsym.expressions.calculus import derivative
 VARIABLES = {dt: "t", dx: "x"}
 
 
-class Derivatives:
+class DerivedNames:
     """`bodies` has the formula of each name, and `uses` its letters. Derivatives are added to both.
 
     `origins` gives, for each such derivative, the name of which it was taken.

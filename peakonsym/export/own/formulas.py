@@ -17,7 +17,7 @@ from peakonsym.claims.binding.sum_atoms import SumBinder
 from peakonsym.claims.settings import train_of
 from peakonsym.equations.symbols import t, x
 from peakonsym.export.order import Named, Rank, derived_name
-from peakonsym.export.own.derivatives import VARIABLES, Derivatives
+from peakonsym.export.own.derivatives import VARIABLES, DerivedNames
 from peakonsym.export.own.request import Source
 from peakonsym.export.terms import MAX_N_EXPANDED, terms_of
 from peakonsym.expressions import arithmetic
@@ -93,7 +93,7 @@ class OwnFormulas:
         statement = Relation((syntax.add(firsts), syntax.number("0")))
         self.claim = source.scope.claim(statement, Location("", 0))
         self.binder = _NamingBinder(self.claim, source.n, factored)
-        self._derivatives = Derivatives(self.binder.unknowns, self.binder.bodies, self.binder.uses)
+        self._derivatives = DerivedNames(self.binder.unknowns, self.binder.bodies, self.binder.uses)
         self.shapes: dict[str, tuple[int, ...]] = {}
         self._bodies: dict[Expr, Expr] = {}
         members = {name.name: [*self._bind(name)] for name in source.names}

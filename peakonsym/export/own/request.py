@@ -11,7 +11,7 @@ from peakonsym.claims.reading.documents import Document
 from peakonsym.claims.reading.namespace import Namespace
 from peakonsym.claims.running.deciding import decide_claim
 from peakonsym.claims.settings import check_setting
-from peakonsym.export.request import MAX_N, SUFFIXES, Form
+from peakonsym.export.request import MAX_N, SUFFIXES, Presentation
 from peakonsym.language.characters import ASCII
 from peakonsym.language.places import shorten, suggestion
 from peakonsym.language.plain import parse_declaration
@@ -24,7 +24,7 @@ SUFFIX = ".claims"
 
 
 @dataclass(frozen=True, kw_only=True)
-class OwnExport(Form):
+class OwnExport(Presentation):
     """`names` is a list such as "q[1..N], H". With no `n`, the file must fix N, or need none."""
 
     claims: Path

@@ -27,7 +27,7 @@ class NamedSum:
 
 
 @dataclass(frozen=True)
-class Formulas:
+class FormulaSources:
     """Python source for the templates: function bodies, or single expressions."""
 
     train: Train

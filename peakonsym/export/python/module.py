@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 
 from peakonsym.export.keywords import keywords
-from peakonsym.export.python.formulas import Formulas
+from peakonsym.export.python.formulas import FormulaSources
 from peakonsym.export.python.printer import INDENT, packed, source
 from peakonsym.export.subject import Subject
 from peakonsym.export.text import fill, paragraph, verbatim  # noqa: F401
@@ -31,7 +31,7 @@ def to_python(subject: Subject, shared_depth: int | None = None) -> str:
 
     It stands alone, unless `shared_depth` says how many folders above it the shared runtime lies.
     """
-    train, formulas = subject.train, Formulas(subject.train)
+    train, formulas = subject.train, FormulaSources(subject.train)
     adder = "moments" if formulas.is_degenerate else "subsets"
     alone = shared_depth is None
     code = fill(
@@ -92,7 +92,7 @@ def _imports(code: str) -> str:
     return "\n".join(lines)
 
 
-def _facts(subject: Subject, formulas: Formulas) -> Iterator[str]:
+def _facts(subject: Subject, formulas: FormulaSources) -> Iterator[str]:
     """The arguments of the runtime's `_Solution`, other than those that have their default."""
     train, form = subject.train, formulas.form
     lengths = [f'"{keyword.name}": {keyword.count}' for keyword in keywords(subject)]

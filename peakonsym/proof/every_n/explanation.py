@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from peakonsym.proof.every_n import inequalities
-from peakonsym.proof.every_n.bilinear import count_nodes
-from peakonsym.proof.every_n.cases import Case, SolutionProof, lemmas_in
-from peakonsym.proof.every_n.claims import EMPTY, ClaimProof
-from peakonsym.proof.every_n.lemmas import Lemma
-from peakonsym.proof.every_n.regions import describe
-from peakonsym.proof.every_n.sum_system import SumSystem
+from peakonsym.proof.every_n.rules import inequalities
+from peakonsym.proof.every_n.rules.cases import Case, SolutionProof, lemmas_in
+from peakonsym.proof.every_n.rules.claims import EMPTY, ClaimProof
+from peakonsym.proof.every_n.rules.lemmas.bilinear import count_nodes
+from peakonsym.proof.every_n.rules.lemmas.instances import Lemma
+from peakonsym.proof.every_n.rules.sums.regions import describe
+from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem
 
 BILINEAR = "Theorem 1: a balanced bilinear identity follows from its small cases"
 NONZERO = "Theorem 2: a polynomial with a monomial that nothing cancels is nonzero"

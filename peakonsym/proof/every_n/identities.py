@@ -12,12 +12,12 @@ from peakonsym._errors import InputError
 from peakonsym.equations.lemmas import position
 from peakonsym.equations.symbols import N
 from peakonsym.proof.every_n import explanation
-from peakonsym.proof.every_n.bilinear import count_nodes
-from peakonsym.proof.every_n.bilinear_claims import decide_as_bilinear
-from peakonsym.proof.every_n.claims import ClaimProof, GeneralClaim, proof_of_claim
-from peakonsym.proof.every_n.index_ranges import Ranges
-from peakonsym.proof.every_n.inequalities import Ordered
-from peakonsym.proof.every_n.regions import Unproved
+from peakonsym.proof.every_n.rules.bilinear_claims import decide_as_bilinear
+from peakonsym.proof.every_n.rules.claims import ClaimProof, GeneralClaim, proof_of_claim
+from peakonsym.proof.every_n.rules.inequalities import Ordered
+from peakonsym.proof.every_n.rules.lemmas.bilinear import count_nodes
+from peakonsym.proof.every_n.rules.sums.index_ranges import Ranges
+from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
 
 MAX_COUNTEREXAMPLE_N = 200  # for a bilinear claim, where the place of the failure is known

@@ -6,10 +6,11 @@ from functools import lru_cache
 from itertools import chain
 
 from peakonsym.equations.record import Equation
-from peakonsym.proof.every_n import explanation, inequalities, obligations
-from peakonsym.proof.every_n.cases import Case, SolutionProof, lemmas_in, prove
-from peakonsym.proof.every_n.ordered_sites import Layouts, order_of
-from peakonsym.proof.every_n.regions import Unproved, describe
+from peakonsym.proof.every_n import explanation
+from peakonsym.proof.every_n.rules import inequalities, obligations
+from peakonsym.proof.every_n.rules.cases import Case, SolutionProof, lemmas_in, prove
+from peakonsym.proof.every_n.rules.ordered_sites import Layouts, order_of
+from peakonsym.proof.every_n.rules.sums.regions import Unproved, describe
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
 
 _SPECTRUM = ("the eigenvalues are positive and distinct", "the residues are positive")

@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from peakonsym._errors import InputError
 from peakonsym.expressions.inspection import OutsideError
-from peakonsym.proof.fixed_n.assumptions import Assumptions, scope_of
-from peakonsym.proof.fixed_n.goals import Identity, Statement
-from peakonsym.proof.fixed_n.models import Model, Moments, Parameters, SumsAlone
-from peakonsym.proof.fixed_n.search import (
+from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
+from peakonsym.proof.fixed_n.rules.goals import Identity, Proposition
+from peakonsym.proof.fixed_n.rules.models import Model, Moments, Parameters, SumsAlone
+from peakonsym.proof.fixed_n.rules.sign_cases import Proof, are_contradictory, prove
+from peakonsym.proof.fixed_n.search.points import (
     CROSS_EXAMINATION,
     QUICK,
     THOROUGH,
@@ -18,7 +19,6 @@ from peakonsym.proof.fixed_n.search import (
     can_be_satisfied,
     search,
 )
-from peakonsym.proof.fixed_n.sign_cases import Proof, are_contradictory, prove
 from peakonsym.proof.verdict import Counterexample, Verdict
 
 FAULT = (
@@ -31,7 +31,7 @@ _DISTINCT = "the eigenvalues are distinct"
 _MOST_SYMBOLS = 14  # with more, a trial leaves out the slow points of very different sizes
 
 
-def judge(statement: Statement, blank: Verdict, *, proves: bool = True) -> Verdict:
+def judge(statement: Proposition, blank: Verdict, *, proves: bool = True) -> Verdict:
     """Fill in an undecided verdict. Its conditions are kept only if the statement is proved.
 
     Without `proves`, the statement is only tried at some points, which can refute it.
@@ -44,7 +44,7 @@ def judge(statement: Statement, blank: Verdict, *, proves: bool = True) -> Verdi
         return replace(blank, reason="the expression is nested too deeply", conditions=())
 
 
-def _try_points(statement: Statement, blank: Verdict) -> Verdict:
+def _try_points(statement: Proposition, blank: Verdict) -> Verdict:
     finding = search(statement, QUICK)
     is_small = len(statement.scope.symbols) <= _MOST_SYMBOLS
     if finding.is_defined and not finding.counterexample and statement.scope.has_signs and is_small:
@@ -54,7 +54,7 @@ def _try_points(statement: Statement, blank: Verdict) -> Verdict:
     return _refuted(replace(blank, conditions=()), finding.counterexample, None)
 
 
-def _judge(statement: Statement, blank: Verdict) -> Verdict:
+def _judge(statement: Proposition, blank: Verdict) -> Verdict:
     scope, effort = statement.scope, QUICK
     finding, proof, failure = search(statement, effort), None, _NOWHERE
     if not finding.is_defined and scope.system.assumptions:
@@ -97,7 +97,7 @@ def _refuted(blank: Verdict, example: Counterexample, proof: Proof | None) -> Ve
     return replace(blank, reason="\n".join([FAULT, *verdict.details]))
 
 
-def _equal_sides(statement: Statement, finding: Finding) -> Counterexample | None:
+def _equal_sides(statement: Proposition, finding: Finding) -> Counterexample | None:
     """Balls cannot show that two sides are equal, as refuting a strict inequality may require."""
     scope = statement.scope
     if scope.relation != "<" or finding.witness is None or not isinstance(statement, Identity):

@@ -28,7 +28,7 @@ Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class Limits:
+class Budget:
     """`timeout` is for the whole run and `job_timeout` for each job, in seconds.
 
     `memory` is in GB for each worker. By default the workers share half of the memory that
@@ -49,7 +49,7 @@ class Limits:
             raise InputError(f"jobs must be an integer from 1 to {MAX_JOBS}, not {self.jobs!r}")
 
 
-NO_LIMITS = Limits()
+NO_LIMITS = Budget()
 
 
 @dataclass(frozen=True)
@@ -74,7 +74,7 @@ class Stopped:
 
 def run_jobs(
     jobs: Sequence[Job],
-    limits: Limits = NO_LIMITS,
+    limits: Budget = NO_LIMITS,
     progress: Progress | None = None,
     executor: Executor | None = None,
 ) -> list[Any]:
@@ -85,7 +85,7 @@ def run_jobs(
     return _Pool(jobs, limits, tell).run()
 
 
-def run_job(job: Job, limits: Limits = NO_LIMITS, progress: Progress | None = None) -> Any:
+def run_job(job: Job, limits: Budget = NO_LIMITS, progress: Progress | None = None) -> Any:
     """The result of one job. If it is stopped, raise `UndecidedError`."""
     (result,) = run_jobs([job], limits, progress)
     if isinstance(result, Stopped):
@@ -98,7 +98,7 @@ def _out_of_time(seconds: float | None) -> str:
 
 
 def _run_on_executor(
-    jobs: Sequence[Job], limits: Limits, progress: Progress, executor: Executor
+    jobs: Sequence[Job], limits: Budget, progress: Progress, executor: Executor
 ) -> list[Any]:
     """Each task starts a child where it lands, so the limits hold on other machines too."""
     results: list[Any] = [None] * len(jobs)
@@ -127,7 +127,7 @@ def _run_on_executor(
     return results
 
 
-def _run_until(job: Job, limits: Limits, deadline: float | None) -> Any:
+def _run_until(job: Job, limits: Budget, deadline: float | None) -> Any:
     pool = _Pool([job], replace(limits, jobs=1), lambda text: None)
     if deadline is not None:
         pool.deadline = time.monotonic() + deadline - time.time()
@@ -168,7 +168,7 @@ class _Worker:
 class _Pool:
     """Hands jobs to workers, and stops the workers that pass a limit. Every worker is busy."""
 
-    def __init__(self, jobs: Sequence[Job], limits: Limits, progress: Progress) -> None:
+    def __init__(self, jobs: Sequence[Job], limits: Budget, progress: Progress) -> None:
         self._workers: list[_Worker] = []
         self.deadline = time.monotonic() + (limits.timeout or math.inf)
         self._jobs, self._limits, self._progress = jobs, limits, progress

@@ -14,8 +14,8 @@ from peakonsym.equations import odes, symbols
 from peakonsym.equations.record import n_next
 from peakonsym.expressions import rounding
 from peakonsym.expressions.series import parts_of
-from peakonsym.proof.every_n.regions import Form
-from peakonsym.proof.every_n.sum_system import D2, D
+from peakonsym.proof.every_n.rules.sums.regions import Form
+from peakonsym.proof.every_n.rules.sums.sum_system import D2, D
 
 _ALWAYS = (symbols.N, symbols.G, symbols.t, symbols.dt)
 _AT_A_SITE = (

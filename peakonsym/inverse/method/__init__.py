@@ -1,0 +1,1 @@
+"""The stages of the method, from the transfer matrices to the recovered sites."""

@@ -1,0 +1,1 @@
+"""The identities between the sums: their statements, their proofs, and their use."""

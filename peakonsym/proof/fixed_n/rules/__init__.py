@@ -1,0 +1,1 @@
+"""Trusted: the exact steps of a proof for one N. A mistake here can give a false "proved"."""
