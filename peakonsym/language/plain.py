@@ -22,7 +22,10 @@ _USAGE = {
     "matrix": "matrix(entry, i = 1..N, j = 1..N)",
 }
 OPERATORS = frozenset(_USAGE) - {"matrix"}  # a file may have its own name `matrix`
-_SIGNS = {"==": "=", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
+_AT_POINT = {name: f"{name}(f, x = a)" for name in ("residue", "jump", "mean")}
+_AT_POINT |= {"limit": "limit(f, z -> a) or limit(f, x -> a, left)"}
+_SIGNS = {"==": "=", "∼": "~", "≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
+_SPELLED = GREEK | {"∞": "inf"}
 _CLOSERS = {"(": ")", "[": "]"}
 _HINTS = {
     "_": "an index is written in square brackets, as in x[1]",
@@ -53,8 +56,8 @@ def parse_range(text: str, place: Place = NOWHERE) -> Range:
     return _parse(text, place, "range")
 
 
-def parse_declaration(text: str, place: Place = NOWHERE) -> Name:
-    """The tree of `h` or `z[1..N]`, in which an index may be an `Interval`."""
+def parse_declaration(text: str, place: Place = NOWHERE) -> Name | syntax.Call:
+    """The tree of `h`, `z[1..N]` or `F(s)`, in which an index may be an `Interval`."""
     return _parse(text, place, "declaration")
 
 
@@ -126,8 +129,24 @@ class _SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
         return self._locate(token.start_pos or 0)
 
     def relation(self, *parts: Any) -> Relation:
-        *chain, qualifiers = parts
-        return replace(self.comparison(*chain), **qualifiers)
+        *chain, sense, qualifiers = parts
+        return replace(self.comparison(*chain), **(sense or {}), **qualifiers)
+
+    def sense(self, approach: Any = None, side: Node | None = None) -> dict[str, Any]:
+        return {"approach": _from_side(approach, side)} if approach else {"weakly": True}
+
+    def approach(self, variable: Node, point: Node) -> Node:
+        if not isinstance(variable, Name):
+            raise ReadError("expected the name of a variable here", variable.place)
+        return syntax.Approach(variable, point, place=variable.place)
+
+    point = approach
+
+    def question(self, mark: Token) -> Node:
+        return syntax.Question(place=self._place(mark))
+
+    def field(self, name: Name, *variables: Name) -> Node:
+        return syntax.Call(name, variables, place=name.place) if variables else name
 
     def comparison(self, *chain: Any) -> Relation:
         return Relation(chain[::2], signs=chain[1::2], place=chain[0].place)
@@ -200,7 +219,7 @@ class _SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
         return syntax.number(str(digits), self._place(digits))
 
     def name(self, word: Token, *indices: Node) -> Node:
-        return Name(GREEK.get(word, str(word)), indices, place=self._place(word))
+        return Name(_SPELLED.get(word, str(word)), indices, place=self._place(word))
 
     def matrix(self, *rows: tuple[Node, ...]) -> Node:
         return syntax.Matrix("", rows, place=rows[0][0].place)
@@ -210,13 +229,17 @@ class _SyntaxBuilder(Transformer_NonRecursive[Token, Any]):
         first, *rest = arguments
         if any(isinstance(argument, Branch) for argument in arguments):
             return _cases(name, arguments, place)
+        if any(isinstance(argument, syntax.Approach) for argument in arguments):
+            return _at_point(name, arguments, place)
         ranges = tuple(argument for argument in arguments if isinstance(argument, Span))
+        if name == "integral" and ranges:
+            return _integral(first, rest, place)
         if name in ("det", "pf") and not ranges and not rest:
             if isinstance(first, syntax.Matrix) and not first.operator:
                 return syntax.Matrix(name, first.rows, place=place)
         elif ranges or name in OPERATORS:
             if name not in _USAGE:
-                message = f"{function.name} takes no range; only {', '.join(_USAGE)} do"
+                message = f"{function.name} takes no range; only {', '.join(_USAGE)}, integral do"
                 raise ReadError(message, place)
             is_table = len(rest) == 2 and all(
                 len(span.indices) == 1 and not isinstance(span, syntax.Subsets) for span in ranges
@@ -231,6 +254,39 @@ def _letter(node: Node, usage: str) -> str:
     if not isinstance(node, Name) or node.indices:
         raise ReadError(usage, node.place)
     return node.name
+
+
+def _from_side(approach: syntax.Approach, side: Node | None) -> syntax.Approach:
+    if side is None:
+        return approach
+    if side not in (Name("left"), Name("right")):
+        raise ReadError("the side of a limit is left or right", side.place)
+    return replace(approach, side=_letter(side, ""))
+
+
+def _at_point(name: str, arguments: Sequence[Node], place: Place) -> Node:
+    if name in _USAGE:
+        raise ReadError(f"{name} is written {_USAGE[name]}", place)
+    if name == "integral":
+        return _integral(arguments[0], arguments[1:], place)
+    if name not in _AT_POINT:
+        raise ReadError(f"only {', '.join(_AT_POINT)} are taken at a point", place)
+    match arguments:
+        case (body, syntax.Approach() as approach, *side) if len(side) <= (name == "limit"):
+            if not isinstance(body, syntax.Approach | Span):
+                approach = _from_side(approach, side[0] if side else None)
+                return syntax.AtPoint(name, body, approach, place=place)
+    raise ReadError(f"{name} is written {_AT_POINT[name]}", place)
+
+
+def _integral(body: Node, ranges: Sequence[Node], place: Place) -> Node:
+    """With several ranges, the first is the outermost, as in a sum."""
+    for span in reversed(ranges or [body]):
+        if not isinstance(span, Range) or span.excluded or isinstance(body, syntax.Approach | Span):
+            raise ReadError("integral is written integral(f, x = a..b)", place)
+        variable = Name(span.index, place=span.place)
+        body = syntax.Integral(body, variable, span.low, span.high, place=place)
+    return body
 
 
 def _cases(name: str, arguments: Sequence[Node], place: Place) -> Node:

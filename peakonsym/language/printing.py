@@ -84,8 +84,19 @@ def _atom(node: Node) -> str:
             return f"cases({_listed(branches)})"
         case syntax.Branch(value, conditions):
             return show(value) + _provided(conditions)
+        case syntax.Approach(variable, point, side):
+            return f"{show(variable)} -> {show(point)}" + (f", {side}" if side else "")
+        case syntax.AtPoint("limit", body, approach):
+            return f"limit({show(body)}, {show(approach)})"
+        case syntax.AtPoint(operator, body, syntax.Approach(variable, point)):
+            return f"{operator}({show(body)}, {show(variable)} = {show(point)})"
+        case syntax.Integral(body, variable, low, high):
+            return f"integral({show(body)}, {show(variable)} = {show(low)}..{show(high)})"
+        case syntax.Question():
+            return "?"
         case syntax.Relation((first, *rest), ranges, defines, signs, conditions):
             links = zip([":="] if defines else signs, map(show, rest), strict=True)
             chain = show(first) + "".join(f" {sign} {side}" for sign, side in links)
+            chain += f" as {show(node.approach)}" if node.approach else " weakly" * node.weakly
             return chain + (f" for {_listed(ranges)}" if ranges else "") + _provided(conditions)
     raise TypeError(f"{node!r} is not part of a formula")

@@ -14,6 +14,7 @@ KINDS = {
     "reals": "a real constant",
     "functions": "a function of t",
     "fields": "a field",
+    "complexes": "a complex constant",
 }
 
 EVERY_LAYOUT = "all"
@@ -24,12 +25,16 @@ class Declaration:
     """One entry of a line such as `symbols: h, z[1..N]`. The `kind` is the word before the colon.
 
     `extents` has the values that each index may take. Their ends depend only on N.
+
+    `variables` are those of a field such as `phi(y, t)`, which takes any arguments. A field that is
+    declared without them is a function of x and t, and is taken only there.
     """
 
     name: str
     extents: tuple[Interval, ...] = ()
     kind: str = "symbols"
     place: Place = field(default=NOWHERE, compare=False, repr=False)
+    variables: tuple[str, ...] = ()
 
     @property
     def key(self) -> tuple[str, int]:
@@ -44,7 +49,7 @@ class Declaration:
 class Setting:
     """`equation` is None for an author's own system. A layout or multiplicities may stand for `n`.
 
-    `symbols` has the declared names of all four kinds. Under the layout "all", a claim is made for
+    `symbols` has the declared names of every kind. Under the layout "all", a claim is made for
     every layout of n sites, and `chosen` is the one for which it is being decided.
     """
 
@@ -69,7 +74,9 @@ class Setting:
 
     @property
     def has_fields(self) -> bool:
-        return any(declared.kind == "fields" for declared in self.symbols)
+        """Whether a field brings in the variable x."""
+        fields = (declared for declared in self.symbols if declared.kind == "fields")
+        return any("x" in (declared.variables or "x") for declared in fields)
 
     def each_layout(self, n: Size) -> list["Setting"]:
         """One setting for each layout that is meant. Of two mirror images, u comes first in it."""

@@ -12,6 +12,11 @@ from itertools import pairwise
 from peakonsym.language import limits
 from peakonsym.language.places import NOWHERE, Place, ReadError
 
+# The functions of analysis that are written as ordinary calls, and how many arguments each takes.
+# They yield to a file's own names, as `inf` does.
+ANALYSIS = dict.fromkeys(["O", "o", "dirac", "re", "im", "conj"], 1)
+ANALYSIS |= {"kronecker": 2, "complex": 2, "degree": 2, "coeff": 3}
+
 
 @dataclass(frozen=True)
 class Node:
@@ -151,11 +156,47 @@ class Matrix(Node):
 
 
 @dataclass(frozen=True)
+class Approach(Node):
+    """`z -> a`. The point may be `inf` or `-inf`, and `side` is "left", "right" or "" for both."""
+
+    variable: Name
+    point: Node
+    side: str = ""
+
+
+@dataclass(frozen=True)
+class AtPoint(Node):
+    """The "limit", "residue", "jump" or "mean" of `body`. Only a limit may have a side."""
+
+    operator: str
+    body: Node
+    approach: Approach
+
+
+@dataclass(frozen=True)
+class Integral(Node):
+    """`integral(body, variable = low..high)`. An end may be `inf` or `-inf`."""
+
+    body: Node
+    variable: Name
+    low: Node
+    high: Node
+
+
+@dataclass(frozen=True)
+class Question(Node):
+    """The right side of `f = ?`."""
+
+
+@dataclass(frozen=True)
 class Relation(Node):
     """`sides[0] = sides[1] < ... for ranges if conditions`. With `defines`, the sign is `:=`.
 
     `signs` has one of =, !=, <, <=, > and >= for each link, and is filled with = if left out.
     A condition on indices selects cases. Any other is assumed, for this relation alone.
+
+    With an `approach`, as in `f = g + O(h) as z -> inf`, it is a statement about the neighbourhood
+    of a point, and a sign may also be ~. With `weakly`, the sides are distributions in x.
     """
 
     sides: tuple[Node, ...]
@@ -163,6 +204,8 @@ class Relation(Node):
     defines: bool = False
     signs: tuple[str, ...] = ()
     conditions: tuple["Relation", ...] = ()
+    approach: Approach | None = None
+    weakly: bool = False
 
     def __post_init__(self) -> None:
         if not self.signs:
@@ -198,7 +241,7 @@ def children(node: Node) -> Sequence[Node]:
     match node:
         case Name(_, parts) | Add(parts) | Multiply(parts) | Cases(parts):
             return parts
-        case Number():
+        case Number() | Question():
             return ()
         case Negative(operand) | Reciprocal(operand) | Derivative(operand):
             return (operand,)
@@ -220,8 +263,14 @@ def children(node: Node) -> Sequence[Node]:
             return body, *ranges
         case Matrix(_, rows):
             return [entry for row in rows for entry in row]
+        case Approach(variable, point):
+            return variable, point
+        case AtPoint(_, body, approach):
+            return body, approach
+        case Integral(body, variable, low, high):
+            return body, variable, low, high
         case Relation(sides, ranges):
-            return *sides, *ranges, *node.conditions
+            return *sides, *filter(None, [node.approach]), *ranges, *node.conditions
     raise TypeError(f"{node!r} is not part of a formula")
 
 
@@ -233,7 +282,7 @@ def walk(node: Node) -> Iterator[Node]:
 
 
 def free_names(node: Node, bound: frozenset[str] = frozenset()) -> Iterator[Name]:
-    """Every name in a tree, except the indices of its own sums and products."""
+    """Every name in a tree, except the variables of its own sums, limits and integrals."""
     if isinstance(node, Name) and (node.indices or node.name not in bound):
         yield node
     if isinstance(node, Indexed):
@@ -241,6 +290,14 @@ def free_names(node: Node, bound: frozenset[str] = frozenset()) -> Iterator[Name
             yield from free_names(span, bound)
             bound |= set(span.indices)
         yield from free_names(node.body, bound)
+    elif isinstance(node, AtPoint | Integral):
+        variable, *points = (
+            children(node.approach) if isinstance(node, AtPoint) else children(node)[1:]
+        )
+        assert isinstance(variable, Name)
+        yield from free_names(node.body, bound if variable.indices else bound | {variable.name})
+        for part in [variable, *points] if variable.indices else points:
+            yield from free_names(part, bound)
     else:
         for child in children(node):
             yield from free_names(child, bound)

@@ -10,12 +10,14 @@ from peakonsym.language.syntax import Name, Node
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
 _LIKE_LATIN = "Alpha Beta Epsilon Zeta Eta Iota Kappa Mu Nu Omicron omicron Rho Tau Chi"
 _LETTERS = set(GREEK.values()) - set(_LIKE_LATIN.split())  # those that TeX has commands for
-_SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "<": r"\lt", ">": r"\gt"}
+_SIGNS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "<": r"\lt", ">": r"\gt", "~": r"\sim"}
 _AROUND = {
     "abs": (r"\left|", r"\right|"),
     "size": (r"\left|", r"\right|"),
     "sqrt": (r"\sqrt{", "}"),
     "exp": ("e^{", "}"),
+    "conj": (r"\overline{", "}"),
+    "dirac": (r"\delta\left(", r"\right)"),
     "floor": (r"\left\lfloor ", r"\right\rfloor"),
     "ceil": (r"\left\lceil ", r"\right\rceil"),
 }
@@ -49,6 +51,15 @@ def _layout(node: Node) -> tuple[str, int]:
     match node:
         case syntax.Number(value):
             return str(value), _ATOM if value.denominator == 1 else _SUM
+        case Name("inf", ()):
+            return r"\infty", _ATOM
+        case syntax.Question():
+            return "?", _ATOM
+        case syntax.AtPoint(operator, body, approach):
+            return _at_point(operator, body, approach), _SUM
+        case syntax.Integral(body, variable, low, high):
+            ends = f"_{{{typeset(low)}}}^{{{typeset(high)}}}"
+            return rf"\int{ends} {typeset(body, _PRODUCT)} \, d{typeset(variable)}", _SUM
         case Name(name, indices):
             return _word(name) + (f"_{{{_listed(indices)}}}" if indices else ""), _ATOM
         case syntax.Add((first, *rest)):
@@ -112,6 +123,16 @@ def _call(function: Name, arguments: tuple[Node, ...]) -> tuple[str, int]:
     return rf"{typeset(function)}\left({_listed(arguments)}\right)", _ATOM
 
 
+def _at_point(operator: str, body: Node, approach: syntax.Approach) -> str:
+    point = f"_{{{typeset(approach.variable)} = {typeset(approach.point)}}}"
+    if operator == "limit":
+        return rf"\lim_{{{typeset(approach)}}} {typeset(body, _PRODUCT)}"
+    if operator == "residue":
+        return rf"\operatorname*{{Res}}{point} {typeset(body, _PRODUCT)}"
+    opening, closing = ("[", "]") if operator == "jump" else (r"\langle ", r"\rangle")
+    return rf"\left{opening}{typeset(body)}\right{closing}{point}"
+
+
 def _when(conditions: Iterable[Node]) -> str:
     return _listed(conditions, r" \text{ and } ") or r"\text{otherwise}"
 
@@ -130,9 +151,15 @@ def _statement(node: Node) -> str:
         case syntax.Subsets(index, pool, size):
             count = "" if size is None else rf",\, |{_word(index)}| = {typeset(size)}"
             return rf"{_word(index)} \subseteq {typeset(pool)}{count}"
+        case syntax.Approach(variable, point, side):
+            mark = {"left": "^-", "right": "^+", "": ""}[side]
+            target = f"{{{typeset(point, _POWER)}}}{mark}" if side else typeset(point)
+            return rf"{typeset(variable)} \to {target}"
         case syntax.Relation((first, *rest), ranges, _, signs, conditions):
             links = zip(signs, map(typeset, rest), strict=True)
             chain = typeset(first) + "".join(f" {_SIGNS.get(a, a)} {b}" for a, b in links)
+            chain += rf" \text{{ as }} {typeset(node.approach)}" if node.approach else ""
+            chain += r" \text{ weakly}" * node.weakly
             return r", \quad ".join([chain, *map(typeset, (*ranges, *conditions))])
     raise TypeError(f"{node!r} is not part of a claim")
 

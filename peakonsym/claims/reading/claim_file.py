@@ -172,7 +172,7 @@ class LineReader:
 
     def _declare(self, kind: str, value: str, place: Place) -> None:
         entries = []
-        for entry in re.finditer(r"(?:[^ ,\[]|\[[^\]]*\]?)+", value):
+        for entry in re.finditer(r"(?:[^ ,\[(]|\[[^\]]*\]?|\([^)]*\)?)+", value):
             where = place._replace(column=place.column + entry.start())
             entries.append(new := self._scope.declared(parse_declaration(entry[0], where), kind))
             if (old := self._scope.symbols.get(new.key)) is None or old.kind != kind:

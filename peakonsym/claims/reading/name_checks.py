@@ -1,6 +1,6 @@
 """The checks on a formula that need no value of N: its names, and its arithmetic on numbers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 
 import sympy
@@ -16,7 +16,9 @@ from peakonsym.language.settings import Declaration
 from peakonsym.language.syntax import Call, Name, Node, Range
 
 RESERVED = frozenset({*arithmetic.FUNCTIONS, *OPERATORS, "solves", "N", "t"})
+YIELDING = arithmetic.YIELDING | syntax.ANALYSIS
 _ARGUMENTS = arithmetic.FUNCTIONS | {"det": 1, "pf": 1}
+_ORDERS = "O()"  # among the bound names where order terms may stand; it is no name itself
 
 
 class UnknownNameError(ReadError):
@@ -36,7 +38,50 @@ class KnownNames:
     definitions: dict[Key, list[Definition]]
 
     def knows(self, key: Key) -> bool:
+        return self._is_given(key) or (not key[1] and key[0] in self.implied_variables())
+
+    def _is_given(self, key: Key) -> bool:
         return key in self.builtins or key in self.symbols or key in self.definitions
+
+    def implied_variables(self) -> set[str]:
+        """The variables of fields that have no other meaning. Each is a real variable."""
+        names = {name for declared in self.symbols.values() for name in declared.variables}
+        return {name for name in names if not self._is_given((name, 0))}
+
+    def check_sides(
+        self, statement: syntax.Relation, sides: Sequence[Node], bound: frozenset[str]
+    ) -> set[Key]:
+        """As `check`, for the sides of a claim. Only there may an order term or a ? stand."""
+        used: set[Key] = set()
+        if approach := statement.approach:
+            bound = self._enter(approach.variable, [approach.point], bound, used) | {_ORDERS}
+        elif "~" in statement.signs:
+            raise ReadError("~ needs its limit, as in f ~ g as t -> inf", statement.place)
+        if (statement.weakly or isinstance(sides[-1], syntax.Question)) and {*statement.signs} != {
+            "="
+        }:
+            raise ReadError("`weakly` and ? belong to an equality, with =", statement.place)
+        for side in sides[:-1] if isinstance(sides[-1], syntax.Question) else sides:
+            self._visit(side, bound, used)
+        return used
+
+    def _enter(
+        self, variable: Node, points: Iterable[Node], bound: frozenset[str], used: set[Key]
+    ) -> frozenset[str]:
+        """Check the variable and points of a limit or an integral. Return what its body sees."""
+        bound -= {_ORDERS}
+        for point in points:
+            end = point.operand if isinstance(point, syntax.Negative) else point
+            self._visit(point, bound | {"inf"} if self._is_infinity(end) else bound, used)
+        if not isinstance(variable, Name) or variable.name in RESERVED - {"t"}:
+            raise ReadError(f"{shorten(show(variable))} cannot be a variable", variable.place)
+        if variable.indices or (variable.name not in bound and self.knows(key_of(variable))):
+            self._visit(variable, bound, used)
+            return bound
+        return bound | {variable.name}
+
+    def _is_infinity(self, node: Node) -> bool:
+        return node == Name("inf") and not self.knows(("inf", 0))
 
     def check(self, node: Node, bound: frozenset[str] = frozenset()) -> set[Key]:
         """Refuse unknown names and impossible numbers. Return the file's own names that occur."""
@@ -68,6 +113,17 @@ class KnownNames:
                 pass  # a member of a subset, which the binder checks
             case Name("pi", ()) if not self.knows(("pi", 0)):
                 pass
+            case syntax.Question():
+                raise ReadError("a ? stands alone on the right side, as in f = ?", node.place)
+            case syntax.AtPoint(_, body, syntax.Approach(variable, point)):
+                bound, parts = self._enter(variable, [point], bound, used), [body]
+            case syntax.Integral(body, variable, low, high):
+                bound, parts = self._enter(variable, [low, high], bound, used), [body]
+            case Call(Name("coeff" | "degree" as name, ()), (body, variable, *order)) if (
+                name not in bound and not self.knows((name, 0))
+            ):
+                self._check_call(node, bound)
+                bound, parts = self._enter(variable, order, bound, used), [body]
             case Call(function, arguments):
                 self._check_call(node, bound)
                 parts = [*function.indices, *arguments]
@@ -84,10 +140,13 @@ class KnownNames:
     def _check_call(self, node: Call, bound: frozenset[str]) -> None:
         function, count = node.function, len(node.arguments)
         yields = self.knows(key_of(function)) or function.name in bound
-        built_in = _ARGUMENTS if yields else _ARGUMENTS | arithmetic.YIELDING
+        built_in = _ARGUMENTS if yields else _ARGUMENTS | YIELDING
         if function.name in built_in and not function.indices:
             if count != (wanted := built_in[function.name]):
                 raise ReadError(f"{function.name} takes {_arguments(wanted)}", node.place)
+            if function.name in ("O", "o") and _ORDERS not in bound:
+                message = "an order term stands in a claim with its limit: f = g + O(h) as z -> 0"
+                raise ReadError(message, node.place)
         elif function.name == "solves":
             raise ReadError("solves(X, M) is a claim by itself", node.place)
         elif function.name in bound | {"t"} and not function.indices:
@@ -120,11 +179,14 @@ class KnownNames:
             raise self.unknown(name, bound)
         if key not in self.definitions:
             declared = self.symbols.get(key)
-            if declared and declared.kind == "fields" and count:
+            if declared and declared.variables:
+                if count not in (0, wanted := len(declared.variables)):
+                    raise ReadError(f"{show(name)} takes {_arguments(wanted)}", name.place)
+            elif declared and declared.kind == "fields" and count:
                 if count != 2:
                     message = f"{show(name)} is a field: write {show(name)} or {show(name)}(x, t)"
                     raise ReadError(message, name.place)
-            elif count > (declared.moves if declared else self.builtins[key]):
+            elif count > (declared.moves if declared else self.builtins.get(key, False)):
                 kind = "takes only a time" if count > 1 else "is not a function"
                 raise ReadError(f"{show(name)} {kind}; a product needs its *", name.place)
         elif (wanted := len(self.definitions[key][0].arguments)) != count and (wanted or count > 1):
@@ -135,12 +197,18 @@ class KnownNames:
         if counts := sorted({count for known, count in keys if known == name.name}):
             wanted = " or ".join(map(str, counts)) + (" index" if counts == [1] else " indices")
             message = f"{name.name} takes {wanted}, not {len(name.indices)}"
-        elif name.name in {*arithmetic.FUNCTIONS, *arithmetic.YIELDING, *OPERATORS}:
+        elif name.name in {*arithmetic.FUNCTIONS, *YIELDING, *OPERATORS} - {"O", "o"}:
             message = f"{name.name} is a function, and needs its argument in round brackets"
+        elif name.name == "inf":
+            message = "inf can only be the point of a limit or an end of an integral"
         elif name.name == "e":
             message = "undeclared name e; a power of Euler's number is written exp(...)"
         else:
-            known = [known for known, _ in keys] + [*bound, *_ARGUMENTS, *arithmetic.YIELDING]
+            known = [known for known, _ in keys] + [
+                *{*bound} - {_ORDERS},
+                *_ARGUMENTS,
+                *arithmetic.YIELDING,
+            ]
             hint = suggestion(name.name, [*known, *OPERATORS])
             hint = hint or "; declare it as a symbol, define it, or give it a range"
             message = f"undeclared name {shorten(name.name)}{hint}"

@@ -4,9 +4,8 @@ import graphlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from peakonsym.claims.reading.name_checks import RESERVED, KnownNames, circular
+from peakonsym.claims.reading.name_checks import RESERVED, YIELDING, KnownNames, circular
 from peakonsym.claims.vocabulary import builtin_names
-from peakonsym.expressions import arithmetic
 from peakonsym.language import limits
 from peakonsym.language.places import Location, ReadError, shorten
 from peakonsym.language.printing import show
@@ -49,6 +48,9 @@ class Namespace(KnownNames):
 
     def declared(self, node: Node, kind: str = "symbols") -> Declaration:
         """What an entry such as `h`, `c[2]` or `z[1..N]` declares. `declare` puts it in force."""
+        variables: tuple[str, ...] = ()
+        if isinstance(node, Call):
+            node, variables = node.function, _field_variables(node, kind)
         if not isinstance(node, Name) or any(
             name != Name("N") for index in node.indices for name in free_names(index)
         ):
@@ -61,18 +63,21 @@ class Namespace(KnownNames):
             at if isinstance(at, Interval) else Interval(at, at, place=at.place)
             for at in node.indices
         )
-        return Declaration(node.name, tuple(extents), kind, node.place)
+        return Declaration(node.name, tuple(extents), kind, node.place, variables)
 
     def declare(self, *entries: Declaration) -> None:
         for new in entries:
             if any(map(_is_general, self.definitions.get(new.key, ()))):
                 raise ReadError(f"{new.name} is defined above, and cannot be declared", new.place)
             old = self.symbols.setdefault(new.key, new)
-            if old.kind != new.kind and (old.moves or new.moves or old.extents == new.extents):
+            is_mixed = old.moves or new.moves or "complexes" in (old.kind, new.kind)
+            if old.kind != new.kind and (is_mixed or old.extents == new.extents):
                 raise ReadError(f"{new.name} is already {KINDS[old.kind]}", new.place)
+            if old.variables != new.variables:
+                raise ReadError(f"{new.name} is already a field of other variables", new.place)
             space = self.symbols.get(("x", 0))
             is_taken = ("x", 0) in self.definitions or (space and space.kind != "reals")
-            if new.kind == "fields" and is_taken:
+            if new.kind == "fields" and "x" in (new.variables or "x") and is_taken:
                 raise ReadError("a field depends on x, which has another meaning here", new.place)
         self.change(replace(self.setting, symbols=self.setting.symbols.union(entries)))
 
@@ -175,11 +180,13 @@ class Namespace(KnownNames):
                 raise second_ode(show(new.head), old, new)
         cases.append(new)
         self._uses.pop(new.key, None)
-        if new.head.name in ("pi", *arithmetic.YIELDING):  # earlier definitions now use this one
+        if new.head.name in ("pi", "inf", *YIELDING):  # earlier definitions now use this one
             self._uses.clear()
 
     def assume(self, statement: Relation, location: Location, text: str = "") -> Assumption:
         """Put a chain of inequalities in force. Its names are checked with each later claim."""
+        if statement.approach or statement.weakly or "~" in statement.signs:
+            raise ReadError("a statement with `as` or `weakly` cannot be assumed", statement.place)
         if statement.defines or not statement.signs or "=" in statement.signs:
             advice = "an equality is given as a definition or an ODE, with :="
             raise ReadError(f"only an inequality can be assumed; {advice}", statement.place)
@@ -195,7 +202,9 @@ class Namespace(KnownNames):
             keys |= self.check_relation(assumption.statement)
         name = shorten(name or show(statement), _NAME_LENGTH)
         definitions = self.reachable(keys)
-        return Claim(name, statement, self.setting, definitions, location, (*self.assumptions,))
+        implied = {Declaration(name, kind="reals") for name in self.implied_variables()}
+        setting = replace(self.setting, symbols=self.setting.symbols | implied)
+        return Claim(name, statement, setting, definitions, location, (*self.assumptions,))
 
     def check_relation(self, statement: Relation) -> set[Key]:
         bound: frozenset[str] = frozenset()
@@ -206,9 +215,9 @@ class Namespace(KnownNames):
             keys |= self.check(span, bound)
             bound |= {span.index}
         sides = statement.sides if len(statement.sides) > 1 else self._solution(statement)
-        for part in (*sides, *statement.conditions):
+        for part in statement.conditions:
             keys |= self.check(part, bound)
-        return keys
+        return keys | self.check_sides(statement, [*sides], bound)
 
     def _solution(self, statement: Relation) -> Iterator[Node]:
         match statement.sides[0]:
@@ -256,6 +265,16 @@ class Namespace(KnownNames):
         except graphlib.CycleError as error:
             circle = error.args[1][::-1]
             raise circular(map(show, circle), cases[circle[0]].head.place) from None
+
+
+def _field_variables(entry: Call, kind: str) -> tuple[str, ...]:
+    if kind != "fields":
+        raise ReadError("only a field is declared with its variables", entry.place)
+    names = tuple(map(show, entry.arguments))
+    are_letters = entry.arguments == tuple(map(Name, names)) and len(set(names)) == len(names)
+    if not are_letters or {*names} & (RESERVED - {"t"} | {entry.function.name}):
+        raise ReadError("the variables of a field are distinct names, as in phi(y, t)", entry.place)
+    return names
 
 
 def second_ode(name: str, first: Definition, second: Definition) -> ReadError:

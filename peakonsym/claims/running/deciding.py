@@ -36,6 +36,7 @@ def decide_claim(claim: Claim, n: Size, sampled: bool = False) -> Decision:
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, _RECURSION))
     try:
+        _refuse_analysis(claim)
         return _for_every_n(claim, sampled) if n == "all" else _at_one_n(claim, n, sampled)
     except RecursionError:
         return Decision(_refusal(claim, n, InputError("written out, the claim nests too deeply")))
@@ -43,6 +44,23 @@ def decide_claim(claim: Claim, n: Size, sampled: bool = False) -> Decision:
         return Decision(_refusal(claim, n, error))
     finally:
         sys.setrecursionlimit(limit)
+
+
+def _refuse_analysis(claim: Claim) -> None:
+    own = {each.key for each in (*claim.definitions, *claim.setting.symbols)}
+    new = {each.key for each in claim.setting.symbols if each.variables or each.kind == "complexes"}
+    trees = [claim.statement, *(case.body for case in claim.definitions)]
+    trees += [assumption.statement for assumption in claim.assumptions]
+    for node in (node for tree in trees for node in syntax.walk(tree)):
+        match node:
+            case syntax.Call(syntax.Name(name, ())):
+                is_new = name in syntax.ANALYSIS and (name, 0) not in own
+            case syntax.Name(name, indices):
+                is_new = (name, len(indices)) in new
+            case _:
+                is_new = isinstance(node, syntax.Approach | syntax.Integral | syntax.Question)
+        if is_new or claim.statement.weakly:
+            raise ReadError("this form of analysis is not supported yet", node.place)
 
 
 def verdict_on(claim: Claim, n: Size, verdict: Verdict) -> Verdict:
