@@ -30,7 +30,7 @@ class Display:
 
     Its `role` is "read", "hypothesis", "skipped" or "outside". `unchecked` has a verdict for each
     claim in it that needs something unreadable. One that is only a left side is `continued_by` the
-    next, and shares its status.
+    next, and shares its status. `turn` counts the displays before it in its scope.
     """
 
     location: Location
@@ -41,6 +41,7 @@ class Display:
     claims: list[Claim] = field(default_factory=list)
     unchecked: list[Verdict] = field(default_factory=list)
     continued_by: "Display | None" = None
+    turn: int = 0
 
 
 @dataclass

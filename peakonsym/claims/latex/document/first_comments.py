@@ -5,9 +5,9 @@ from pathlib import Path
 from peakonsym._files import read_text
 from peakonsym.claims.latex.document.accounting import Display, Manuscript
 from peakonsym.claims.latex.document.advice import Usage, declaration
-from peakonsym.claims.latex.document.classify import ScopeReader
 from peakonsym.claims.latex.document.directives import Directive
 from peakonsym.claims.latex.document.manuscript import formulas_of
+from peakonsym.claims.latex.document.scopes import ScopeReader
 from peakonsym.claims.latex.tex.scanning import Found, Scanner
 from peakonsym.claims.reading.namespace import Namespace
 from peakonsym.language import limits

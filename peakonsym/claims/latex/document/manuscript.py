@@ -4,9 +4,9 @@ from pathlib import Path
 
 from peakonsym._files import read_text
 from peakonsym.claims.latex.document.accounting import Display, Manuscript
-from peakonsym.claims.latex.document.classify import ScopeReader
 from peakonsym.claims.latex.document.directives import Directive, Instruction, read_comment
 from peakonsym.claims.latex.document.mentions import Mention, mentions_in
+from peakonsym.claims.latex.document.scopes import ScopeReader
 from peakonsym.claims.latex.formulas.splitting import Formula, split_display
 from peakonsym.claims.latex.tex.brackets import match_brackets
 from peakonsym.claims.latex.tex.commands import SIMPLE

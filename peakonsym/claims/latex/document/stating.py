@@ -1,0 +1,206 @@
+"""Put the definitions and hypotheses of a scope in force, and make its claims."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+from peakonsym.claims.latex.document.accounting import Display, Manuscript, not_checked
+from peakonsym.claims.latex.document.dependence import Dependence
+from peakonsym.claims.latex.document.faults import Faults
+from peakonsym.claims.latex.document.heads import is_const
+from peakonsym.claims.latex.document.hypotheses import as_ode
+from peakonsym.claims.latex.document.links import Link, LinkReader, StatedCase
+from peakonsym.claims.latex.document.statements import (
+    Statement,
+)
+from peakonsym.claims.latex.formulas import rewriting
+from peakonsym.claims.latex.formulas.linear_forms import ZERO, Linear, shifted
+from peakonsym.claims.latex.formulas.names import Names
+from peakonsym.claims.reading.name_checks import UnknownNameError
+from peakonsym.language import syntax
+from peakonsym.language.places import Location, ReadError, shorten
+from peakonsym.language.printing import show
+from peakonsym.language.records import Definition, key_of
+from peakonsym.language.syntax import Name, Range, Relation
+
+
+class Stater:
+    """Adds to a manuscript what the `displays` of one scope state.
+
+    `obstacle` says why no claim of the scope can be checked, if that is so.
+    """
+
+    def __init__(
+        self,
+        manuscript: Manuscript,
+        displays: Sequence[Display],
+        names: Names,
+        links: LinkReader,
+        faults: Faults,
+        obstacle: str,
+    ) -> None:
+        self._manuscript, self._displays, self._obstacle = manuscript, displays, obstacle
+        self._names, self._scope, self._links, self._faults = names, names.scope, links, faults
+        self.must_use: list[Definition] = []
+
+    def state(self, cases: Sequence[StatedCase], links: Sequence[Link]) -> None:
+        """Definitions and ODEs hold in the whole scope, and an inequality from its display on."""
+        scope, derived = self._scope, self._names.derivatives.values()
+        hidden = [scope.definition(each, Location(*each.place[:2])) for each in derived]
+        given = [case for group in scope.definitions.values() for case in group]
+        dependence = Dependence(self._names, [*given, *hidden, *(case for _, case in cases)])
+        for case in hidden:
+            scope.define(case)
+        for statement, case in cases:
+            is_defined = False
+            with self._faults.reporting(statement.display, statement.formula.labels):
+                self._define(
+                    replace(case, body=dependence.completed(case.body, case.arguments)), statement
+                )
+                is_defined = True
+            if not is_defined:
+                self._faults.note_broken(statement)
+        ready = []
+        for link in links:
+            with self._faults.reporting(link.statement.display, [link.location.label]):
+                own = tuple(each for each in link.statement.conditions if not each.ranges)
+                pair = replace(link.pair, conditions=own)
+                pair = rewriting.with_children(pair, dependence.completed)
+                if link.is_given and self._is_ode(pair, link):
+                    continue
+                ready.append(replace(link, pair=self._with_ranges(pair, link.statement)))
+        self._state_links(ready)
+
+    def _define(self, case: Definition, statement: Statement) -> None:
+        self._scope.define(case)
+        self._manuscript.definitions.append(case)
+        if statement.display.role != "hypothesis" and not is_const(statement.chain.sums[-1]):
+            self.must_use.append(case)
+
+    def _is_ode(self, pair: Relation, link: Link) -> bool:
+        """Put the first link of a hypothesis in force if it is an ODE. A later link is a claim."""
+        if pair.signs != ("=",) or link.pair.place != link.statement.chain.relations[0].place:
+            return False
+        name, ode, divisors = as_ode(pair, self._scope)
+        self._define(self._links.case(ode, link.statement, name), link.statement)
+        for divisor in divisors:
+            nonzero = replace(pair, sides=(divisor, ZERO), signs=("!=",))
+            self._assume(replace(link, pair=self._with_ranges(nonzero, link.statement)))
+        return True
+
+    def _with_ranges(self, pair: Relation, statement: Statement) -> Relation:
+        """Add the ranges of the indices that occur, and of those on which these depend."""
+        letters = rewriting.letters(*pair.sides, *pair.ranges)
+        letters |= rewriting.letters(
+            *(each for each in pair.conditions if self._links.bears_on(each, letters))
+        )
+        kept = tuple(each for each in pair.conditions if self._links.bears_on(each, letters))
+        pair = replace(pair, conditions=kept)
+        widening = () if statement.is_variant else kept
+        known = {span.index: _widened(span, widening) for span in self._links.directive.ranges}
+        known |= statement.ranges
+        outer = syntax.Indexed("sum", replace(pair, ranges=()), pair.ranges)
+        needed: list[Range] = []
+        for span in reversed(known.values()):
+            if any(syntax.mentions(part, span.index) for part in (outer, *needed)):
+                needed.append(span)
+        return replace(pair, ranges=(*reversed(needed), *pair.ranges))
+
+    def _state_links(self, links: Sequence[Link]) -> None:
+        hypotheses = (display for display in self._displays if display.role == "hypothesis")
+        unread = next((display for display in hypotheses if display.is_unreadable), None)
+        seen: set[tuple[int, Relation]] = set()  # a link that ± leaves alone is stated once
+        for link in links:
+            display = link.statement.display
+            if (id(display), link.pair) in seen and link.statement.is_variant:
+                continue
+            seen.add((id(display), link.pair))
+            with self._faults.reporting(display, [link.location.label]):
+                if link.is_given and link.pair.signs != ("=",):
+                    self._assume(link)
+                else:
+                    with self._assuming_chains(link):
+                        self._claim(link, unread)
+            if display.role == "hypothesis" and display.is_unreadable:
+                unread = unread or display
+
+    def _assume(self, link: Link) -> None:
+        if any(each.ranges for each in link.statement.conditions):
+            raise ReadError(
+                "a hypothesis cannot have a condition with an ellipsis", link.pair.place
+            )
+        self._scope.check_relation(link.pair)
+        self._manuscript.assumptions.append(self._scope.assume(link.pair, link.location))
+
+    @contextmanager
+    def _assuming_chains(self, link: Link) -> Iterator[None]:
+        """A condition such as x_1 < ... < x_N has a range of its own, as only an assumption can."""
+        count = len(self._scope.assumptions)
+        try:
+            for condition in (each for each in link.statement.conditions if each.ranges):
+                self._scope.check_relation(condition)
+                self._scope.assume(condition, link.location)
+            yield
+        finally:
+            del self._scope.assumptions[count:]
+
+    def _claim(self, link: Link, unread: Display | None) -> None:
+        """A claim that needs something unreadable is listed as not checked."""
+        display, obstacle = link.statement.display, self._obstacle
+        if link.pair.signs == ("!=",):
+            message = "only equalities and inequalities can be checked; ≠ can be a condition"
+            raise ReadError(message, link.pair.place)
+        if unread:
+            obstacle = f"the hypothesis on line {unread.location.line} cannot be read"
+        is_own = True
+        try:
+            self._scope.check_relation(link.pair)
+            is_own = False
+            claim = self._scope.claim(link.pair, link.location)
+            for key in dict.fromkeys(case.key for case in claim.definitions):
+                for proviso in self._links.provisos.get(key, ()):
+                    self._scope.assume(proviso, link.location)
+            claim = (
+                self._scope.claim(link.pair, link.location) if self._scope.assumptions else claim
+            )
+            lines = [
+                self._faults.broken[case.key]
+                for case in claim.definitions
+                if case.key in self._faults.broken
+            ]
+        except ReadError as error:
+            unknown = error.name if isinstance(error, UnknownNameError) else None
+            broken = self._faults.broken.get(key_of(unknown)) if unknown else None
+            if broken is None and not self._obstacle:
+                if is_own:
+                    raise
+                self._manuscript.refuse(self._faults.with_advice(error))
+            lines = [broken or error.place.line]
+        if lines and not self._obstacle:
+            obstacle = f"it needs line {lines[0]}, which cannot be read"
+        if obstacle:
+            name = shorten(show(link.pair), 100)
+            unchecked = not_checked(
+                name, self._scope.setting.equation, None, link.location, obstacle
+            )
+            display.unchecked.append(unchecked)
+        else:
+            self._manuscript.claims.append(claim)
+            display.claims.append(claim)
+
+
+def _widened(span: Range, conditions: Sequence[Relation]) -> Range:
+    """A formula for k ≥ 0 is claimed at 0, even if the scope's range starts at 1."""
+    starts = []
+    for link in (link for each in conditions for link in each.links()):
+        (sign,) = link.signs
+        low, index = link.sides[:: 1 if "<" in sign else -1]
+        form = Linear.of(low) if sign not in ("=", "!=") else None
+        if index == Name(span.index) and form is not None and form.is_constant:
+            starts.append(
+                math.ceil(form.constant) if "=" in sign else math.floor(form.constant) + 1
+            )
+    if starts and isinstance(span.low, syntax.Number) and max(starts) < span.low.value:
+        return replace(span, low=shifted(ZERO, max(starts)))
+    return span
