@@ -12,7 +12,7 @@ from peakonsym.equations.lemmas import NODES, amplitude, position
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import N, t
 from peakonsym.proof.every_n.identities import decide_claim
-from peakonsym.proof.every_n.rules.claims import GeneralClaim
+from peakonsym.proof.every_n.rules.proofs import GeneralClaim
 from peakonsym.proof.every_n.rules.sums.inlining import inline
 from peakonsym.proof.every_n.rules.sums.sum_system import system_of
 from peakonsym.proof.identity import decide

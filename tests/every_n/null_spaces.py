@@ -23,7 +23,7 @@ from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, dt
-from peakonsym.proof.every_n.rules.claims import GeneralClaim
+from peakonsym.proof.every_n.rules.proofs import GeneralClaim
 from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem
 
 f, INDICES = Function("f"), symbols("k l", integer=True)

@@ -7,7 +7,7 @@ from sympy import Abs, Function, Lambda, Rational, S, Sum, Symbol, exp, log, sig
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, dt, t
-from peakonsym.proof.every_n.rules.claims import GeneralClaim
+from peakonsym.proof.every_n.rules.proofs import GeneralClaim
 from peakonsym.proof.every_n.rules.sums.sum_system import Flow, SumSystem
 
 i, j, k = symbols("i j k", integer=True)

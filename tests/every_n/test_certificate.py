@@ -13,7 +13,8 @@ from peakonsym.equations.symbols import N, dt
 from peakonsym.proof.every_n.maxima import certificate, replay_command
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, comment
 from peakonsym.proof.every_n.maxima.script import claim_section, script
-from peakonsym.proof.every_n.rules.claims import GeneralClaim, proof_of_claim
+from peakonsym.proof.every_n.prover import proof_of_claim
+from peakonsym.proof.every_n.rules.proofs import GeneralClaim
 from peakonsym.proof.every_n.rules.sums.sum_system import system_of
 from tests.every_n import own_systems
 from tests.every_n.mutants import with_form

@@ -18,7 +18,7 @@ from peakonsym.equations.dp.closed_form import V, W
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import J, N, U, delta, j, k
 from peakonsym.proof.every_n import bimoment_labels
-from peakonsym.proof.every_n.rules.claims import proof_of_claim
+from peakonsym.proof.every_n.prover import proof_of_claim
 from peakonsym.proof.every_n.rules.lemmas import bimoments, lattice
 from peakonsym.proof.every_n.rules.lemmas.instances import lemmas_of, make_lemmas, relation_of
 from peakonsym.proof.every_n.rules.lemmas.kernel_lemmas import LemmaTerm, shifted

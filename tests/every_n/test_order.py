@@ -14,7 +14,7 @@ from peakonsym.equations.record import n_next
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import G, N, delta, i, k, n, p
 from peakonsym.proof.every_n import prove_every_layout, prove_every_n
-from peakonsym.proof.every_n.rules.ordered_sites import order_of
+from peakonsym.proof.every_n.prover import order_of
 from peakonsym.proof.requests import Goal
 from peakonsym.proof.verdict import ODE_CONDITIONS
 from peakonsym.proof.verification import check_train, is_ordered, settle

@@ -29,8 +29,8 @@ from peakonsym.equations import EQUATIONS
 from peakonsym.equations.lemmas import amplitude, position
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, dt
-from peakonsym.proof.every_n.rules.claims import GeneralClaim, proof_of_claim
-from peakonsym.proof.every_n.rules.inequalities import Ordered
+from peakonsym.proof.every_n.prover import proof_of_claim
+from peakonsym.proof.every_n.rules.proofs import GeneralClaim, Ordered
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.every_n.rules.sums.sum_system import Flow, SumSystem, system_of
 from peakonsym.proof.system import Inequality

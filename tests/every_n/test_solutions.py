@@ -10,7 +10,7 @@ from peakonsym.equations.record import SiteODE, SumFamily
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import G, H, J, N, U, delta, i, j, k, n, p, t, theta, z
 from peakonsym.proof.every_n import prove_characteristics, prove_every_layout, prove_every_n
-from peakonsym.proof.every_n.rules.cases import with_tails
+from peakonsym.proof.every_n.prover import with_tails
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
 from peakonsym.proof.identity import decide
 from peakonsym.proof.sampling import find_counterexample, sample_solution

@@ -28,7 +28,8 @@ from peakonsym.equations.train import KINDS
 from peakonsym.expressions import arithmetic
 from peakonsym.language.records import Claim
 from peakonsym.proof.every_n import identities
-from peakonsym.proof.every_n.rules.claims import ClaimProof, proof_of_claim
+from peakonsym.proof.every_n.prover import proof_of_claim
+from peakonsym.proof.every_n.rules.proofs import ClaimProof
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.verdict import Verdict
 

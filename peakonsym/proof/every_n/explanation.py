@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from peakonsym.proof.every_n.rules import inequalities
-from peakonsym.proof.every_n.rules.cases import Case, SolutionProof, lemmas_in
-from peakonsym.proof.every_n.rules.claims import EMPTY, ClaimProof
+from peakonsym.proof.every_n.rules.cases import SolutionProof, lemmas_in
 from peakonsym.proof.every_n.rules.lemmas.bilinear import count_nodes
 from peakonsym.proof.every_n.rules.lemmas.instances import Lemma
+from peakonsym.proof.every_n.rules.proofs import EMPTY, Case, ClaimProof
 from peakonsym.proof.every_n.rules.sums.regions import describe
 from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem
 

@@ -12,10 +12,10 @@ from peakonsym._errors import InputError
 from peakonsym.equations.lemmas import position
 from peakonsym.equations.symbols import N
 from peakonsym.proof.every_n import explanation
+from peakonsym.proof.every_n.prover import AIDS, proof_of_claim
 from peakonsym.proof.every_n.rules.bilinear_claims import decide_as_bilinear
-from peakonsym.proof.every_n.rules.claims import ClaimProof, GeneralClaim, proof_of_claim
-from peakonsym.proof.every_n.rules.inequalities import Ordered
 from peakonsym.proof.every_n.rules.lemmas.bilinear import count_nodes
+from peakonsym.proof.every_n.rules.proofs import ClaimProof, GeneralClaim, Ordered
 from peakonsym.proof.every_n.rules.sums.index_ranges import Ranges
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
@@ -40,7 +40,7 @@ def decide_claim(claim: GeneralClaim, *, name: str, trial: Trial | None = None) 
     except Unproved as error:
         obstacle = error
     points = _points_to_try(claim, obstacle)
-    if (bilinear := decide_as_bilinear(claim)) is not None:
+    if (bilinear := decide_as_bilinear(claim, AIDS)) is not None:
         if bilinear.first_failure is None:
             cases = ", ".join(map(count_nodes, bilinear.small_cases))
             lines = (f"The claim is bilinear. Small cases: {cases}",)

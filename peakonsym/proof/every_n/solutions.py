@@ -1,15 +1,16 @@
 """Prove an equation's closed form, or its characteristics, for all N at once."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from itertools import chain
 
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n import explanation
+from peakonsym.proof.every_n.prover import order_of, proof_of
 from peakonsym.proof.every_n.rules import inequalities, obligations
-from peakonsym.proof.every_n.rules.cases import Case, SolutionProof, lemmas_in, prove
-from peakonsym.proof.every_n.rules.ordered_sites import Layouts, order_of
+from peakonsym.proof.every_n.rules.cases import Families, SolutionProof, lemmas_in
+from peakonsym.proof.every_n.rules.ordered_sites import Layouts
+from peakonsym.proof.every_n.rules.proofs import Case
 from peakonsym.proof.every_n.rules.sums.regions import Unproved, describe
 from peakonsym.proof.verdict import ODE_CONDITIONS, Verdict
 
@@ -19,8 +20,6 @@ _ORDERED = (
     "The sites are in order, x_1 < ... < x_N, and the amplitudes are positive, for all t.\n"
     "For other signs the ODEs hold while the sites are in order and no denominator vanishes."
 )
-
-Families = Callable[[Equation], Iterator[obligations.Family]]
 
 
 def prove_every_n(equation: Equation) -> Verdict:
@@ -84,11 +83,6 @@ def _explain_order(cases: Sequence[Case], verdict: Verdict) -> Iterator[str]:
     for case in cases:
         yield f"  {describe(case.region)}"
         yield from (f"    {line}" for line in inequalities.explain(case.signs))
-
-
-@lru_cache(maxsize=16)
-def proof_of(equation: Equation, families: Families) -> SolutionProof:
-    return prove(equation, families)
 
 
 def _conclude(

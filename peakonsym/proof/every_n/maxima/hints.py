@@ -5,13 +5,19 @@ from collections.abc import Iterable, Iterator, Sequence
 from peakonsym._errors import UndecidedError
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, forms
-from peakonsym.proof.every_n.rules.cases import Case, lemmas_in
-from peakonsym.proof.every_n.rules.claims import EMPTY
-from peakonsym.proof.every_n.rules.inequalities import Assumed, Combination, Ordered, SignFact
+from peakonsym.proof.every_n.rules.cases import lemmas_in
 from peakonsym.proof.every_n.rules.lemmas.instances import Lemma
 from peakonsym.proof.every_n.rules.lemmas.kernel_lemmas import WEIGHT
 from peakonsym.proof.every_n.rules.lemmas.lemma_reduction import Substitution
 from peakonsym.proof.every_n.rules.positive_terms import Atom, Bimoment, Polynomial, Rewriting
+from peakonsym.proof.every_n.rules.proofs import (
+    EMPTY,
+    Assumed,
+    Case,
+    Combination,
+    Ordered,
+    SignFact,
+)
 from peakonsym.proof.every_n.rules.sums.generators import (
     Constant,
     Generators,

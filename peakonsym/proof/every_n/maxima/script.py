@@ -17,15 +17,12 @@ from peakonsym.equations.odes import local_rates
 from peakonsym.equations.record import Equation
 from peakonsym.proof.every_n.maxima.hints import case_hints, lemma_checks
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, comment, quoted
+from peakonsym.proof.every_n.prover import order_of, proof_of
 from peakonsym.proof.every_n.rules import obligations
-from peakonsym.proof.every_n.rules.cases import Case
-from peakonsym.proof.every_n.rules.claims import ClaimProof, GeneralClaim
-from peakonsym.proof.every_n.rules.inequalities import Ordered
-from peakonsym.proof.every_n.rules.ordered_sites import order_of
+from peakonsym.proof.every_n.rules.proofs import Case, ClaimProof, GeneralClaim, Ordered
 from peakonsym.proof.every_n.rules.sums.index_ranges import region_of
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem, system_of
-from peakonsym.proof.every_n.solutions import proof_of
 
 _CHECKER = ("basics", "lemmas", "values", "series", "signs", "goals", "equations", "source")
 

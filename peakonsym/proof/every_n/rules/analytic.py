@@ -8,54 +8,43 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
-from typing import Any
 
 import sympy
 from sympy import Expr
 
 from peakonsym.algebra.exact.rational import RationalFunction, by_powers
 from peakonsym.equations.symbols import dt, t
-from peakonsym.proof.every_n.rules.inequalities import SignFact, sign_of
+from peakonsym.proof.every_n.rules.inequalities import SignReader, Values, sign_of
 from peakonsym.proof.every_n.rules.lemmas.lemma_reduction import Goals, Substitution, eliminate
+from peakonsym.proof.every_n.rules.proofs import Aids
 from peakonsym.proof.every_n.rules.sums.divisors import is_unit, settle_sizes
 from peakonsym.proof.every_n.rules.sums.generators import Adjoined, Constant, variable_constant
 from peakonsym.proof.every_n.rules.sums.node_sums import node_series
-from peakonsym.proof.every_n.rules.sums.region_evaluator import Bindings, RegionEvaluator
+from peakonsym.proof.every_n.rules.sums.region_evaluator import Bindings
 from peakonsym.proof.every_n.rules.sums.regions import Split, Unproved
 from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem
-
-Values = dict[int, RationalFunction]  # a generator's place -> the value that it is a function of
 
 _FACTOR_UP_TO = 10**12  # the logarithm of a larger number is not split into those of its primes
 
 
-class ClaimReader(RegionEvaluator):
+class ClaimReader(SignReader):
     """A reader that also knows the functions which may stand in a claim.
 
-    `logs`, `roots` and `exponentials` give the argument of each generator that was adjoined, and
-    `formulas` says which generators are t and the unknown functions.
-    `assumed` lists what the system assumes to be positive: each value, whether it is strictly so,
-    the assumption's number, and the values of its indices. `signs` collects the facts from which
-    signs were concluded.
+    `exponentials` gives the argument of each exponential that was adjoined, and `formulas` says
+    which generators are t and the unknown functions.
     """
 
-    def __init__(self, system: SumSystem, counts: Bindings, *, simplifies: bool = True) -> None:
-        super().__init__(system, counts, simplifies=simplifies)
-        self.logs: Values = {}
-        self.roots: Values = {}
+    def __init__(
+        self, system: SumSystem, counts: Bindings, aids: Aids, *, simplifies: bool = True
+    ) -> None:
+        super().__init__(system, counts, aids, simplifies)
         self.exponentials: Values = {}
         self._factor_signs: dict[int, int] = {}
         self.formulas: dict[int, Expr] = {}
-        self.signs: list[SignFact] = []
-        self.assumed: list[tuple[RationalFunction, bool, int, tuple[Any, ...]]] = []
         for number, one in enumerate(system.assumptions):
             with suppress(Unproved):  # an assumption need not be used
                 gap = self(one.right, self.counts) - self(one.left, self.counts)
                 self.assumed.append((gap, one.relation == "<", number, ()))
-
-    def fresh(self, counts: Bindings) -> "ClaimReader":
-        """A reader of the same system that has met no sum yet."""
-        return ClaimReader(self.system, counts)
 
     def prove(self, goals: Goals) -> tuple[Substitution, ...]:
         """The uses of lemmas that make the two sides of each goal equal."""

@@ -8,13 +8,13 @@ from sympy import Symbol
 
 from peakonsym.equations.symbols import N
 from peakonsym.proof.every_n.rules.analytic import ClaimReader
-from peakonsym.proof.every_n.rules.claims import GeneralClaim
 from peakonsym.proof.every_n.rules.lemmas.bilinear import (
     Balanced,
     Counts,
     SmallCases,
     balanced_parts,
 )
+from peakonsym.proof.every_n.rules.proofs import Aids, GeneralClaim
 from peakonsym.proof.every_n.rules.sums.index_ranges import is_within, region_of
 from peakonsym.proof.every_n.rules.sums.regions import Region, Unproved, cover
 
@@ -33,13 +33,15 @@ class BilinearOutcome:
     first_failure: dict[Symbol, int] | None
 
 
-def decide_as_bilinear(claim: GeneralClaim) -> BilinearOutcome | None:
+def decide_as_bilinear(claim: GeneralClaim, aids: Aids) -> BilinearOutcome | None:
     """None if the claim is not a bilinear equality whose small cases are within reach."""
     if claim.relation != "=":
         return None
     small: set[Counts] = set()
     try:
-        parts = cover(region_of(claim.system, claim.ranges), partial(_failing, claim, small, {}))
+        parts = cover(
+            region_of(claim.system, claim.ranges), partial(_failing, aids, claim, small, {})
+        )
         corners = [
             {name: int(form.constant) for name, form in region.items()}
             for region, _ in parts
@@ -52,13 +54,17 @@ def decide_as_bilinear(claim: GeneralClaim) -> BilinearOutcome | None:
 
 
 def _failing(
-    claim: GeneralClaim, small: set[Counts], decided: dict[Any, SmallCases], region: Region
+    aids: Aids,
+    claim: GeneralClaim,
+    small: set[Counts],
+    decided: dict[Any, SmallCases],
+    region: Region,
 ) -> Region | None:
     """The region if some balanced part fails throughout it, and None if the claim holds there."""
     if not is_within(claim.ranges, region):
         return None
     # A sum of size 0 is kept, so that it still counts as one of a product's two factors.
-    reader = ClaimReader(claim.system, claim.system.counts(region[N]), simplifies=False)
+    reader = ClaimReader(claim.system, claim.system.counts(region[N]), aids, simplifies=False)
     difference = reader(claim.left, region) - reader(claim.right, region)
     length = sum(len(reader.field.factors[at]) for at, n in difference.powers.items() if n > 0)
     if reader.signs or length > _MAX_TERMS:

@@ -6,13 +6,13 @@ from the order of the sites, or from a form with positive terms that the lemmas 
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, product
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from peakonsym.algebra.exact.rational import RationalFunction, by_powers
-from peakonsym.proof.every_n.rules.order import Order, order_between
+from peakonsym.proof.every_n.rules.lemmas.lemma_reduction import Substitution
+from peakonsym.proof.every_n.rules.order import order_between
 from peakonsym.proof.every_n.rules.positive_terms import (
     Atom,
     Polynomial,
@@ -22,42 +22,15 @@ from peakonsym.proof.every_n.rules.positive_terms import (
     product_of,
     rewrite,
 )
+from peakonsym.proof.every_n.rules.proofs import Aids, Assumed, Combination, Ordered, SignFact
 from peakonsym.proof.every_n.rules.sums.generators import Constant, Monomial, Total
-from peakonsym.proof.every_n.rules.sums.regions import ZERO, Form, Unproved, at_most
-
-if TYPE_CHECKING:
-    from peakonsym.proof.every_n.rules.analytic import ClaimReader
-    from peakonsym.proof.every_n.rules.lemmas.lemma_reduction import Substitution
+from peakonsym.proof.every_n.rules.sums.region_evaluator import Bindings, RegionEvaluator
+from peakonsym.proof.every_n.rules.sums.regions import ZERO, Unproved, at_most
+from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem
 
 _MAX_TERMS = 400  # of a factor whose sign is sought
 _MAX_ASSUMPTIONS = 3  # that are added up for one factor
 _MAX_EXPONENT = 40  # that the coefficient of a logarithm may become
-
-
-@dataclass(frozen=True)
-class Assumed:
-    """The entry of `reader.assumed` at this place is used."""
-
-    place: int
-
-
-@dataclass(frozen=True)
-class Ordered:
-    """The order of a sequence is used between the indices low < high."""
-
-    order: Order
-    low: Form
-    high: Form
-
-
-@dataclass(frozen=True)
-class Combination:
-    """A factor is the sum of these parts, whose signs are known and agree."""
-
-    parts: tuple[RationalFunction, ...]
-
-
-SignFact = Rewriting | Assumed | Ordered | Combination
 
 
 class Sign(NamedTuple):
@@ -67,7 +40,28 @@ class Sign(NamedTuple):
     is_strict: bool
 
 
-def sign_of(reader: "ClaimReader", value: RationalFunction, *, strict: bool = True) -> int:
+Values = dict[int, RationalFunction]  # a generator's place -> the value that it is a function of
+
+
+class SignReader(RegionEvaluator):
+    """A reader that keeps what is known about signs in its region.
+
+    `logs` and `roots` give the argument of each logarithm and square root that was adjoined.
+    `assumed` lists what is assumed to be positive: each value, whether it is strictly so, the
+    assumption's number, and the values of its indices. `signs` collects the facts from which signs
+    were concluded.
+    """
+
+    def __init__(self, system: SumSystem, counts: Bindings, aids: Aids, simplifies: bool) -> None:
+        super().__init__(system, counts, simplifies=simplifies)
+        self.aids = aids
+        self.logs: Values = {}
+        self.roots: Values = {}
+        self.signs: list[SignFact] = []
+        self.assumed: list[tuple[RationalFunction, bool, int, tuple[Any, ...]]] = []
+
+
+def sign_of(reader: SignReader, value: RationalFunction, *, strict: bool = True) -> int:
     """1 or −1, or 0 for a quantity that vanishes throughout the region.
 
     With `strict`, the answers 1 and −1 also rule out the value 0. What was used is added to
@@ -88,7 +82,7 @@ def sign_of(reader: "ClaimReader", value: RationalFunction, *, strict: bool = Tr
     raise Unproved(search.obstacle)
 
 
-def steps_in(facts: Iterable[SignFact]) -> Iterator["Substitution"]:
+def steps_in(facts: Iterable[SignFact]) -> Iterator[Substitution]:
     """The uses of lemmas on which these facts rest."""
     for fact in facts:
         if isinstance(fact, Rewriting):
@@ -136,7 +130,7 @@ def _sum_of(signs: Iterable[Sign | None]) -> Sign | None:
 class _SignSearch:
     """`atoms` collects the sums that were met, in case their sizes have to be settled."""
 
-    def __init__(self, reader: "ClaimReader") -> None:
+    def __init__(self, reader: SignReader) -> None:
         self.reader, self.frame, self.field = reader, reader.frame, reader.field
         self.atoms: dict[Atom, None] = {}
         self.obstacle = "no form with positive terms is found for a quantity whose sign is needed"
@@ -276,7 +270,7 @@ class _SignSearch:
                 a, b, gap = b, a, -gap
             if at_most(b, a):
                 continue
-            order = order_between(self.reader, f, a, b)
+            order = order_between(self.reader, self.reader.aids, f, a, b)
             if order is not None and (sign := self._as_factor_of(place, order.direction * gap)):
                 self._note(Ordered(order, a, b))
                 return sign
@@ -314,7 +308,12 @@ class _SignSearch:
         monic = tuple((factors, number / scale) for factors, number in polynomial)
         found = None
         try:
-            found = rewrite(self.reader.system, tuple(self.reader.counts.items()), monic)
+            found = rewrite(
+                self.reader.system,
+                tuple(self.reader.counts.items()),
+                monic,
+                self.reader.aids.guess_terms,
+            )
         except Unproved as obstacle:
             self.obstacle = f"a form with positive terms is suggested, but {obstacle}"
         if found is None:

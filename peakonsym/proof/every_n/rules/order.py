@@ -1,41 +1,22 @@
 """The order of a sequence such as x_1, ..., x_N, which follows from that of its neighbours."""
 
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 
 from peakonsym.equations.symbols import N
+from peakonsym.proof.every_n.rules.proofs import Aids, Order
+from peakonsym.proof.every_n.rules.sums.region_evaluator import RegionEvaluator
 from peakonsym.proof.every_n.rules.sums.regions import Form, Unproved, always
-
-if TYPE_CHECKING:
-    from peakonsym.proof.every_n.rules.analytic import ClaimReader
-    from peakonsym.proof.every_n.rules.claims import ClaimProof
+from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem
 
 _INDEX = sympy.Symbol("neighbour", integer=True)
 
 
-@dataclass(frozen=True, eq=False)
-class Order:
-    """The sequence increases (direction 1) or decreases (−1) from index `first` to N + `past`.
-
-    `proof` shows this for each pair of neighbours. It is None if the order is an assumption.
-    """
-
-    sequence: Any
-    first: int
-    past: int
-    direction: int
-    proof: "ClaimProof | None"
-
-    def __str__(self) -> str:
-        verb = "increases" if self.direction > 0 else "decreases"
-        source = "by assumption" if self.proof is None else "by the order of its neighbours"
-        return f"{self.sequence} {verb} from {self.first} to {N + self.past}, {source}"
-
-
-def order_between(reader: "ClaimReader", sequence: Any, low: Form, high: Form) -> Order | None:
+def order_between(
+    reader: RegionEvaluator, aids: Aids, sequence: Any, low: Form, high: Form
+) -> Order | None:
     """An order that reaches from the index `low` to `high` throughout the region, if one is known.
 
     Neighbours themselves get none unless it is assumed. They are compared directly, and so the
@@ -51,19 +32,19 @@ def order_between(reader: "ClaimReader", sequence: Any, low: Form, high: Form) -
     if high.minus(low) == Form(1):
         return None
     usual = [(start, start - 1) for start in (1, 0) if start <= first and past < start]
-    orders = (_prove(reader.system, sequence, *ends) for ends in [*usual, (first, past)])
+    orders = (_prove(aids, reader.system, sequence, *ends) for ends in [*usual, (first, past)])
     return next(filter(None, orders), None)
 
 
 @lru_cache(maxsize=64)
-def _prove(system: Any, sequence: Any, first: int, past: int) -> Order | None:
-    from peakonsym.proof.every_n.rules.claims import GeneralClaim, proof_of_claim
+def _prove(aids: Aids, system: SumSystem, sequence: Any, first: int, past: int) -> Order | None:
+    from peakonsym.proof.every_n.rules.proofs import GeneralClaim
 
     ranges = ((_INDEX, sympy.Integer(first), N + past - 1),)
     for direction in (1, -1):
         left, right = (sequence(_INDEX), sequence(_INDEX + 1))[::direction]
         try:
-            proof = proof_of_claim(GeneralClaim(system, left, "<", right, ranges))
+            proof = aids.prove(GeneralClaim(system, left, "<", right, ranges))
         except Unproved:
             continue
         return Order(sequence, first, past, direction, proof)

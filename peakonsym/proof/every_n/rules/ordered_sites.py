@@ -6,7 +6,7 @@ time passes, so whatever holds for all such values holds for all t.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import partial
 from itertools import pairwise
 from typing import Literal
 
@@ -14,9 +14,9 @@ from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.equations.record import Equation, SiteConstraint, n_next
 from peakonsym.equations.symbols import G, N, i, k, n, p
 from peakonsym.proof.every_n.rules.analytic import ClaimReader
-from peakonsym.proof.every_n.rules.cases import Case
 from peakonsym.proof.every_n.rules.inequalities import sign_of
 from peakonsym.proof.every_n.rules.obligations import ONE, Obligation, site_indices
+from peakonsym.proof.every_n.rules.proofs import Aids, Case
 from peakonsym.proof.every_n.rules.sums.region_evaluator import Bindings, holds
 from peakonsym.proof.every_n.rules.sums.regions import (
     Form,
@@ -34,21 +34,12 @@ TITLE = "signs at a site"
 Layouts = Literal["usual", "every"] | tuple[int, ...]
 
 
-@lru_cache(maxsize=16)
-def order_of(equation: Equation, layouts: Layouts) -> tuple[Case, ...] | None:
-    """The cases of `prove_order`, or None where the order has to stay a condition."""
-    try:
-        return prove_order(equation, layouts)
-    except Unproved:
-        return None
-
-
-def prove_order(equation: Equation, layouts: Layouts) -> tuple[Case, ...]:
+def prove_order(equation: Equation, layouts: Layouts, aids: Aids) -> tuple[Case, ...]:
     """The cases of the proof, which cover every site. Raises `Unproved` if there is none."""
     return tuple(
         replace(case, splits=splits)
         for region in _regions(equation, layouts)
-        for case, splits in cover(region, partial(_prove_site, equation))
+        for case, splits in cover(region, partial(_prove_site, aids, equation))
     )
 
 
@@ -77,10 +68,10 @@ def _regions(equation: Equation, layouts: Layouts) -> Iterator[Region]:
     yield {k: variable(0).plus(2), N: variable(0).plus(variable(1)).plus(2)}
 
 
-def _prove_site(equation: Equation, region: Region) -> Case:
+def _prove_site(aids: Aids, equation: Equation, region: Region) -> Case:
     form = equation.closed_form
     site = region if p in region else {**site_indices(equation, region[N], region[k]), n_next: ONE}
-    reader = _PointwiseReader(system_of(equation), site)
+    reader = _PointwiseReader(system_of(equation), site, aids)
     if form.constraint is not None:
         _assume(reader, form.constraint, site)
     position = reader(form.position, site)

@@ -5,12 +5,11 @@ in its term may change. For each piece a tail T is guessed, and T(j) − T(j −
 a claim of its own. The piece from a to b is then T(b) − T(a − 1).
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise, product
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy
 from sympy import Expr, S, Symbol
@@ -28,36 +27,12 @@ from peakonsym.expressions.series import (
     series,
     substitute,
 )
+from peakonsym.proof.every_n.rules.proofs import Aids, GeneralClaim, Telescoped
 from peakonsym.proof.every_n.rules.sums.index_ranges import Ranges, needed_ranges, throughout
 from peakonsym.proof.every_n.rules.sums.inlining import inline
 from peakonsym.proof.every_n.rules.sums.region_evaluator import integer
 from peakonsym.proof.every_n.rules.sums.regions import Region, Split, Unproved
 from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem
-from peakonsym.proof.every_n.search.summands import find_tail
-
-if TYPE_CHECKING:
-    from peakonsym.proof.every_n.rules.claims import ClaimProof
-
-
-@dataclass(frozen=True, eq=False)
-class Telescoped:
-    """`proof` shows that tail(j) − tail(j − 1) is the term of `series`, for each j in its range.
-
-    The term is as the author wrote it. Sums inside it are dealt with in that proof.
-    """
-
-    series: Expr
-    tail: Expr
-    proof: "ClaimProof"
-
-    @property
-    def summand(self) -> Expr:
-        return self.series.function
-
-    def __str__(self) -> str:
-        term, bound, low, high = parts_of(self.series)
-        step = f"T({bound}) - T({bound} - 1)"
-        return f"for {bound} = {low}..{high}, {term} = {step}, with T({bound}) = {self.tail}"
 
 
 class NoTail(Unproved):
@@ -67,14 +42,11 @@ class NoTail(Unproved):
 class SiteSums:
     """Removes the sums over sites from formulas, and keeps what justifies it.
 
-    `prove(left, right, ranges)` must prove an equality or raise `Unproved`. `cuts` gives, for each
-    sum that was cut, the last indices of all its pieces but the last.
+    `cuts` gives, for each sum that was cut, the last indices of all its pieces but the last.
     """
 
-    def __init__(
-        self, system: SumSystem, prove: Callable[[Expr, Expr, Ranges], "ClaimProof"]
-    ) -> None:
-        self._system, self._prove = system, prove
+    def __init__(self, system: SumSystem, aids: Aids) -> None:
+        self._system, self._aids = system, aids
         self.tails: list[Telescoped] = []
         self.cuts: dict[Expr, tuple[Expr, ...]] = {}
         self._done: dict[tuple[Expr, Ranges], Expr | NoTail] = {}
@@ -234,16 +206,17 @@ class SiteSums:
     def _telescoped(self, term: Expr, ranges: Ranges) -> Expr:
         system, (bound, low, high) = self._system, ranges[-1]
         total = series(sympy.Sum, term, bound, low, high)
-        rational = SiteSums(system, self._prove)._visit(term, ranges)
+        rational = SiteSums(system, self._aids)._visit(term, ranges)
         try:
-            tail = find_tail(system, rational, ranges)
+            tail = self._aids.guess_tail(self._aids, system, rational, ranges)
         except Unproved as obstacle:
             raise NoTail(f"no tail is found for {total}: {obstacle}") from None
 
         guess, mended = tail, set[Expr]()
         while True:
             try:
-                proof = self._prove(_change(tail, bound, bound, bound), term, ranges)
+                step = _change(tail, bound, bound, bound)
+                proof = self._aids.prove(GeneralClaim(system, step, "=", term, ranges))
                 break
             except Unproved as obstacle:
                 end = _end_at(obstacle.region, bound, {low, high} - mended)

@@ -17,6 +17,7 @@ from peakonsym.equations.symbols import N, dt
 from peakonsym.expressions.series import Series, fresh_index, rebuilt, series, substitute
 from peakonsym.proof.every_n.rules.analytic import ClaimReader
 from peakonsym.proof.every_n.rules.inequalities import sign_of
+from peakonsym.proof.every_n.rules.proofs import Aids
 from peakonsym.proof.every_n.rules.sums.index_ranges import Ranges, in_widest_parts
 from peakonsym.proof.every_n.rules.sums.region_evaluator import branch_of
 from peakonsym.proof.every_n.rules.sums.regions import Region, Unproved
@@ -28,21 +29,19 @@ _MAX_PAIRS = 400
 Pairs = list[tuple[Expr, Expr]]  # a sum of products, of which only the second factors contain j
 
 
-def find_tail(system: SumSystem, summand: Expr, ranges: Ranges) -> Expr:
+def find_tail(aids: Aids, system: SumSystem, summand: Expr, ranges: Ranges) -> Expr:
     """A guess at T with T(j) − T(j − 1) = summand, where j is the index of the last range."""
     if system.is_constant(summand):
-        return _tail_of(system, summand, ranges)
-    groups = next(in_widest_parts(system, ranges, partial(_groups, system, summand, ranges)), [])
-    return sympy.Add(*(outer * _tail_of(system, inner, ranges) for outer, inner in groups))
+        return _tail_of(aids, system, summand, ranges)
+    groups = next(
+        in_widest_parts(system, ranges, partial(_groups, aids, system, summand, ranges)), []
+    )
+    return sympy.Add(*(outer * _tail_of(aids, system, inner, ranges) for outer, inner in groups))
 
 
-def _reader(system: SumSystem, region: Region) -> ClaimReader:
-    return ClaimReader(system, system.counts(region[N]))
-
-
-def _groups(system: SumSystem, summand: Expr, ranges: Ranges, region: Region) -> Pairs:
+def _groups(aids: Aids, system: SumSystem, summand: Expr, ranges: Ranges, region: Region) -> Pairs:
     """The separated summand, in which no first factor is a numerical multiple of another."""
-    reader, bound = _reader(system, region), ranges[-1][0]
+    reader, bound = ClaimReader(system, system.counts(region[N]), aids), ranges[-1][0]
     others = {name for name, _, _ in ranges[:-1]}
     groups: dict[Any, tuple[Expr, Any, list[Expr]]] = {}
     for outer, inner in _separate(_settled(reader, region, bound, summand), bound, others):
@@ -106,7 +105,7 @@ def _multiplied(parts: list[Pairs]) -> Pairs:
 
 
 @lru_cache(maxsize=256)
-def _tail_of(system: SumSystem, term: Expr, ranges: Ranges) -> Expr:
+def _tail_of(aids: Aids, system: SumSystem, term: Expr, ranges: Ranges) -> Expr:
     """If the term reads differently for even and odd N, then so does its tail."""
     bound = ranges[-1][0]
     if bound not in term.free_symbols:
@@ -115,7 +114,9 @@ def _tail_of(system: SumSystem, term: Expr, ranges: Ranges) -> Expr:
         inner = fresh_index(bound, term.free_symbols)
         return series(sympy.Sum, substitute(term, {bound: inner}), inner, 1, bound)
     branches: dict[Any, Expr] = {}
-    for tail, condition in in_widest_parts(system, ranges, partial(_search, system, term, bound)):
+    for tail, condition in in_widest_parts(
+        system, ranges, partial(_search, aids, system, term, bound)
+    ):
         if condition == sympy.true:
             return tail
         branches.setdefault(condition, tail)
@@ -124,8 +125,10 @@ def _tail_of(system: SumSystem, term: Expr, ranges: Ranges) -> Expr:
     return sympy.Piecewise(*((tail, condition) for condition, tail in branches.items()))
 
 
-def _search(system: SumSystem, term: Expr, bound: Symbol, region: Region) -> tuple[Expr, Any]:
-    reader = _reader(system, region)
+def _search(
+    aids: Aids, system: SumSystem, term: Expr, bound: Symbol, region: Region
+) -> tuple[Expr, Any]:
+    reader = ClaimReader(system, system.counts(region[N]), aids)
     if not (value := reader(term, region)):
         return S.Zero, sympy.true
     for summand, tail in system.known_tails:

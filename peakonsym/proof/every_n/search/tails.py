@@ -24,7 +24,7 @@ from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.proof.every_n.rules.analytic import ClaimReader
 from peakonsym.proof.every_n.rules.inequalities import sign_of
 from peakonsym.proof.every_n.rules.lemmas.lattice import point_of, slopes_of, squared_length
-from peakonsym.proof.every_n.rules.positive_terms import Grading, grading, products
+from peakonsym.proof.every_n.rules.positive_terms import Grading, grading
 from peakonsym.proof.every_n.rules.sums.generators import (
     Constant,
     Generator,
@@ -35,6 +35,7 @@ from peakonsym.proof.every_n.rules.sums.index_ranges import Coordinates
 from peakonsym.proof.every_n.rules.sums.region_evaluator import mirrored
 from peakonsym.proof.every_n.rules.sums.regions import Form, Region, Unproved, variable
 from peakonsym.proof.every_n.rules.sums.sum_system import D2, D
+from peakonsym.proof.every_n.search.positive_forms import products
 from peakonsym.proof.every_n.search.samples import Sample
 
 _MAX_FACTORS = 6  # of a product in the numerator
