@@ -18,8 +18,8 @@ from peakonsym._errors import InputError, UndecidedError
 from peakonsym.algebra.numeric.balls import decimal
 from peakonsym.dynamics.building import make_course
 from peakonsym.dynamics.certified.valid_motion import ClosedCourse
-from peakonsym.dynamics.course import GaveUpError
 from peakonsym.dynamics.motion import FLOAT_DIGITS, Motion
+from peakonsym.dynamics.problem import GaveUpError
 from peakonsym.equations.train import Train
 from peakonsym.export.checks import checked
 from peakonsym.export.python.module import to_python

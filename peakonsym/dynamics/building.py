@@ -12,13 +12,14 @@ from peakonsym._errors import InputError
 from peakonsym.dynamics.certified.collisions import OutOfOrderError
 from peakonsym.dynamics.certified.dissipation import DissipativeCourse
 from peakonsym.dynamics.certified.valid_motion import ClosedCourse
-from peakonsym.dynamics.course import Course, Problem
+from peakonsym.dynamics.course import Course
 from peakonsym.dynamics.inputs.initial import State, initial_data, read_state
 from peakonsym.dynamics.inputs.numbers import read_positive, read_real
 from peakonsym.dynamics.inputs.spectral_input import GivenSpectrum
 from peakonsym.dynamics.inputs.table import read_table
 from peakonsym.dynamics.integrated.course import IntegratedCourse
 from peakonsym.dynamics.integrated.shocks import ShockCourse
+from peakonsym.dynamics.problem import Problem
 from peakonsym.dynamics.spectrum.degeneracy import UncoveredError
 from peakonsym.dynamics.spectrum.forward import ForwardMap
 from peakonsym.equations import EQUATIONS, find_equation

@@ -16,9 +16,10 @@ from peakonsym._errors import InputError, UndecidedError
 from peakonsym.algebra.numeric.balls import Ball, decimal, precision, rounded, supported_digits
 from peakonsym.dynamics.building import make_course
 from peakonsym.dynamics.certified.doubles import rounding_warning
-from peakonsym.dynamics.course import MAX_DIGITS, Collision, Course
+from peakonsym.dynamics.course import Course
 from peakonsym.dynamics.inputs.numbers import read_real, read_time
 from peakonsym.dynamics.long_time.limits import Limits
+from peakonsym.dynamics.problem import MAX_DIGITS, Collision
 from peakonsym.dynamics.superposition import Floats, superpose
 from peakonsym.equations.selection import positive_integer
 

@@ -9,9 +9,10 @@ from peakonsym._errors import UndecidedError
 from peakonsym.algebra.numeric.balls import Ball, decimal, supported_digits
 from peakonsym.dynamics.certified.collisions import MIN_DIGITS
 from peakonsym.dynamics.certified.doubles import rounding_warning
-from peakonsym.dynamics.course import Collision, Course, GaveUpError
+from peakonsym.dynamics.course import Course
 from peakonsym.dynamics.inputs.numbers import Steps, exact_text
 from peakonsym.dynamics.long_time.limits import Line
+from peakonsym.dynamics.problem import Collision, GaveUpError
 
 Note = Callable[[str], None]
 Times = Steps | list[Fraction]

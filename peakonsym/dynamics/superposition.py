@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from peakonsym.dynamics.course import Problem
+from peakonsym.dynamics.problem import Problem
 
 Floats = NDArray[np.float64]
 TOLERANCE = 1e-12  # relative to max(1, |value|)

@@ -14,8 +14,8 @@ from peakonsym.dynamics.building import make_course
 from peakonsym.dynamics.certified import collisions
 from peakonsym.dynamics.certified.enclosure import Neighbourhood
 from peakonsym.dynamics.certified.window import Windows
-from peakonsym.dynamics.course import CollisionError
 from peakonsym.dynamics.long_time.leading import Leading, stays_apart
+from peakonsym.dynamics.problem import CollisionError
 from tests.dynamics.integrator import assert_solves, right_hand_side
 from tests.dynamics.test_motion import REFERENCE
 

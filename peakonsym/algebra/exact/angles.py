@@ -49,7 +49,7 @@ class Angles:
             for term in self._terms(angle):
                 turn = _add(turn, self._of_term(term))
             self._known[key] = turn
-            self._field.rules.angles.append((angle, *turn))
+            self._field.angles.append((angle, *turn))
         return self._known[key]
 
     def _terms(self, angle: RationalFunction) -> list[RationalFunction]:

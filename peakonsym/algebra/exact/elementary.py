@@ -14,8 +14,7 @@ import flint
 import sympy
 
 from peakonsym.algebra.exact.rational import Field, FieldDerivation, RationalFunction
-from peakonsym.algebra.exact.sign_rules import SignRules
-from peakonsym.algebra.exact.signs import Signs
+from peakonsym.algebra.exact.signs import Rules, Signs
 
 _LARGEST_RATIO = 1000  # exponents in a ratio of larger integers are treated as unrelated
 _TRIAL_DIVISION = 10_000
@@ -27,8 +26,12 @@ Rate = Callable[[FieldDerivation], RationalFunction]  # a generator's derivative
 class ElementaryField(Field):
     """`rate` gives a first generator's derivative in some direction. `choices` goes to `Signs`.
 
+    `rules` makes the field's rules for signs. For their use, `logged` collects the arguments of ln,
+    and `angles` the angles with their cosines and sines.
+
+    >>> from peakonsym.algebra.exact.sign_rules import SignRules
     >>> from sympy.abc import x
-    >>> field = ElementaryField([x], lambda name, direction: field.one)
+    >>> field = ElementaryField([x], lambda name, direction: field.one, SignRules)
     >>> field.signs.assume(field(x), strict=True)
     >>> root = field.exp(field.log(field(4 * x)) / 2)
     >>> field.derivation("x")(root) * field.root(field(x), Fraction(1, 2)) == 1
@@ -39,11 +42,13 @@ class ElementaryField(Field):
         self,
         generators: Iterable[sympy.Expr],
         rate: Callable[[sympy.Expr, Any], RationalFunction],
+        rules: Callable[["ElementaryField"], Rules],
         choices: Sequence[int] = (),
     ) -> None:
         super().__init__(generators)
-        self.rules = SignRules(self)
-        self.signs = Signs(self, choices, self.rules)
+        self.signs = Signs(self, choices, rules(self))
+        self.logged: list[RationalFunction] = []
+        self.angles: list[tuple[RationalFunction, RationalFunction, RationalFunction]] = []
         self._first_rate = rate
         self._rates: dict[sympy.Expr, Rate] = {}
         self._derivations: dict[Hashable, FieldDerivation] = {}

@@ -4,16 +4,14 @@ import itertools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from flint import arb, fmpq
 
+from peakonsym.algebra.exact.elementary import ElementaryField
 from peakonsym.algebra.exact.rational import RationalFunction, by_powers
 from peakonsym.algebra.exact.signs import Hypothesis
 from peakonsym.algebra.numeric.balls import precision
-
-if TYPE_CHECKING:
-    from peakonsym.algebra.exact.elementary import ElementaryField
 
 _BITS = 1024  # for the value of a constant
 _ENCLOSED_BITS, _LARGEST_SCALE = 160, 4000  # a constant is compared with fractions this close to it
@@ -21,11 +19,9 @@ _FEW_TERMS, _FEW_EXPONENTIALS = 200, 5  # past these, no bounds are sought for a
 
 
 class SignRules:
-    """`logged` has arguments of ln, and `angles` has angles with their cosines and sines."""
+    """The facts about signs that follow from what the generators of a field stand for."""
 
-    def __init__(self, field: "ElementaryField") -> None:
-        self.logged: list[RationalFunction] = []
-        self.angles: list[tuple[RationalFunction, RationalFunction, RationalFunction]] = []
+    def __init__(self, field: ElementaryField) -> None:
         self._field = field
         self._equivalents: dict[int, RationalFunction | None] = {}
 
@@ -62,7 +58,7 @@ class SignRules:
         for at in sorted(inside):
             yield from self._about_generator(at)
         yield from self._about_exponentials(place)
-        for value in list(self.logged):
+        for value in list(field.logged):
             if self._within(logarithm := field.log(value), inside):
                 yield from self._tangents(logarithm, value)
         logarithms = [field.factor(at) for at in sorted(inside & field.logarithms.keys())]
@@ -75,7 +71,7 @@ class SignRules:
                     field.unreduced(field.factors[at] ** 2 + field.factors[other_at] ** 2 - 1),
                     "=",
                 )
-        for angle, cosine, sine in list(self.angles):
+        for angle, cosine, sine in list(field.angles):
             if self._within(cosine, inside) or self._within(sine, inside):
                 yield from self._about_angle(angle, cosine, sine)
 

@@ -14,7 +14,8 @@ from peakonsym.cli import motion_options as given
 from peakonsym.cli.options import Antiresonant, Layout, Multiplicities
 
 if TYPE_CHECKING:
-    from peakonsym.dynamics.course import Collision, Course
+    from peakonsym.dynamics.course import Course
+    from peakonsym.dynamics.problem import Collision
 
 FORMATS = ("pdf", "png", "svg", "eps", "gif")
 KINDS = ("overview", "surface", "snapshots", "positions", "amplitudes")

@@ -28,9 +28,9 @@ from peakonsym.dynamics.certified.precision import Ladder
 from peakonsym.dynamics.certified.rates import has_continuous_velocity
 from peakonsym.dynamics.certified.trajectory import Trajectory
 from peakonsym.dynamics.certified.window import Windows
-from peakonsym.dynamics.course import Collision, GaveUpError
 from peakonsym.dynamics.inputs.numbers import MAX_TIME, exact_text
 from peakonsym.dynamics.long_time.leading import Leading, stays_apart
+from peakonsym.dynamics.problem import Collision, GaveUpError
 
 MAX_STEPS = 20_000
 MIN_DIGITS = 8  # of a collision's time

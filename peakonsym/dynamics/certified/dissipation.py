@@ -20,9 +20,10 @@ from peakonsym.dynamics.certified.precision import Ladder
 from peakonsym.dynamics.certified.restart import Impact, Restart
 from peakonsym.dynamics.certified.trajectory import Trajectory
 from peakonsym.dynamics.certified.valid_motion import ClosedCourse
-from peakonsym.dynamics.course import Collision, Course, Points, Sites, carriers
+from peakonsym.dynamics.course import Course, carriers
 from peakonsym.dynamics.inputs.numbers import exact_text
 from peakonsym.dynamics.long_time.limits import Limits, Line, find_limits
+from peakonsym.dynamics.problem import Collision, Points, Sites
 
 _MOST_HALVINGS = 4000  # to tell two collisions apart
 

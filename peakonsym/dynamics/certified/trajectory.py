@@ -21,8 +21,8 @@ from peakonsym.algebra.numeric.balls import (
 )
 from peakonsym.dynamics.certified.precision import Ladder
 from peakonsym.dynamics.certified.snapshot import InitialValues, Snapshot, TrainFormulas
-from peakonsym.dynamics.course import Points
 from peakonsym.dynamics.inputs.numbers import exact_text
+from peakonsym.dynamics.problem import Points
 from peakonsym.equations.odes import LEFT, RIGHT, tails
 from peakonsym.equations.symbols import theta
 

@@ -12,8 +12,9 @@ from peakonsym.algebra.numeric.balls import Ball, is_complex, require
 from peakonsym.dynamics.certified.collisions import CollisionSearch
 from peakonsym.dynamics.certified.precision import Ladder
 from peakonsym.dynamics.certified.trajectory import ParameterSource, Trajectory
-from peakonsym.dynamics.course import CONSERVATIVE, Collision, Course, Points, Problem, Sites
+from peakonsym.dynamics.course import Course
 from peakonsym.dynamics.long_time.limits import Limits, find_limits
+from peakonsym.dynamics.problem import CONSERVATIVE, Collision, Points, Problem, Sites
 
 
 class ClosedCourse(Course):

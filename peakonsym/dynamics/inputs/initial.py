@@ -9,8 +9,8 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.numeric.balls import Ball, ball, sign
 from peakonsym.algebra.numeric.irrationals import Irrational
 from peakonsym.dynamics.certified.precision import Ladder
-from peakonsym.dynamics.course import Problem
 from peakonsym.dynamics.inputs.numbers import Position, read_list, read_position, read_real
+from peakonsym.dynamics.problem import Problem
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.pde.odes import choose_layout

@@ -17,11 +17,12 @@ import numpy as np
 
 from peakonsym._errors import InputError
 from peakonsym.algebra.numeric.balls import Ball, ball, decimal, precision, real, supported_digits
-from peakonsym.dynamics.course import Collision, Course, GaveUpError, Points, Problem, Sites
+from peakonsym.dynamics.course import Course
 from peakonsym.dynamics.integrated.amplitudes import Amplitudes
 from peakonsym.dynamics.integrated.chart import Chart, Event, Vector
 from peakonsym.dynamics.integrated.heights import Energies, Shocks
 from peakonsym.dynamics.integrated.run import Run
+from peakonsym.dynamics.problem import Collision, GaveUpError, Points, Problem, Sites
 
 _TOLERANCES = (2.3e-14, 6e-13)
 _ALLOWANCE = 5e-14  # for errors that both runs share, for each unit of length travelled

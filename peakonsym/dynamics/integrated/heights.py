@@ -14,8 +14,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from peakonsym.dynamics.course import CONSERVATIVE, Problem
 from peakonsym.dynamics.integrated.chart import Chart, Event, IntegratorStep, Vector, zero_of
+from peakonsym.dynamics.problem import CONSERVATIVE, Problem
 
 SHOCK = "they go on as one shockpeakon"
 _LAST_STRETCH = 1e-7  # The last gap this short before a shock is crossed in a straight line.

@@ -9,10 +9,11 @@ from typing import Any
 from peakonsym._errors import InputError
 from peakonsym.algebra.numeric.balls import Ball, midpoint, real
 from peakonsym.dynamics.certified.valid_motion import ClosedCourse
-from peakonsym.dynamics.course import Collision, Course, GaveUpError, Points, Sites
+from peakonsym.dynamics.course import Course
 from peakonsym.dynamics.integrated.course import IntegratedCourse
 from peakonsym.dynamics.integrated.heights import SHOCK
 from peakonsym.dynamics.long_time.limits import Limits
+from peakonsym.dynamics.problem import Collision, GaveUpError, Points, Sites
 
 _DIGITS = 40  # of the state from which the integration starts
 

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peakonsym._errors import InputError
-from peakonsym.dynamics.course import Course, Problem
+from peakonsym.dynamics.course import Course
 from peakonsym.dynamics.motion import Motion
+from peakonsym.dynamics.problem import Problem
 from peakonsym.dynamics.superposition import Floats
 
 _MARGIN = 5.0  # a peakon has fallen below 1% of its height this many length scales from its peak

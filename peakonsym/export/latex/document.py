@@ -135,7 +135,7 @@ def fill_template(name: str, **context: Any) -> str:
 @cache
 def _environment() -> jinja2.Environment:
     return jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__, "."),
+        loader=jinja2.PackageLoader(__package__, "templates"),
         undefined=jinja2.StrictUndefined,
         block_start_string="<%",
         block_end_string="%>",

@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 from peakonsym.algebra.exact.angles import Angles, Turn
 from peakonsym.algebra.exact.elementary import ElementaryField
 from peakonsym.algebra.exact.rational import RationalFunction
+from peakonsym.algebra.exact.sign_rules import SignRules
 from peakonsym.algebra.exact.signs import EmptyCaseError
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.record import SumFamily
@@ -41,7 +42,8 @@ class Exact(Interpreter):
         divisors: Mapping[int, int],
     ) -> None:
         super().__init__(scope)
-        self.model, self.field = model, ElementaryField(model.generators, self._rate, choices)
+        self.model = model
+        self.field = ElementaryField(model.generators, self._rate, SignRules, choices)
         self.premises: list[str] = []
         self.conditions: list[str] = []
         self._angles = Angles(self.field, divisors, self._turn_by_pi)
@@ -135,7 +137,7 @@ class Exact(Interpreter):
 
     def apply(self, function: str, value: RationalFunction) -> RationalFunction:
         if function == "log":
-            self.field.rules.logged.append(value)
+            self.field.logged.append(value)
         functions = {"exp": self.field.exp, "log": self.field.log, "abs": self.field.absolute}
         return functions[function](value)
 

@@ -3,24 +3,38 @@
 import contextlib
 import itertools
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import Protocol
 
+from sympy import Expr
+
+from peakonsym.algebra.exact.elementary import ElementaryField
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.train import Train
 from peakonsym.expressions.inspection import OutsideError
-from peakonsym.proof.fixed_n.rules.assumptions import compared
-
-if TYPE_CHECKING:
-    from peakonsym.proof.fixed_n.rules.exact_values import Exact
+from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, compared
+from peakonsym.proof.fixed_n.rules.models import Model
 
 _GRAM = "W_k and Z_k have the sign of a Gram determinant, which was expanded at this N"
 _LABELS = 3  # how many consecutive labels of an author's sums are tried
 _MOST_COMPARED = 12
 
 
-def lessons(values: "Exact") -> Iterator[None]:
+class _Values(Protocol):
+    """The exact values of a claim's expressions in one case, as `exact_values.py` gives them."""
+
+    scope: Assumptions
+    field: ElementaryField
+    model: Model
+    premises: list[str]
+
+    def __call__(self, expression: Expr) -> RationalFunction: ...
+
+    def own_sum(self, total: SubsetSum) -> RationalFunction: ...
+
+
+def lessons(values: _Values) -> Iterator[None]:
     """Each step may record more signs."""
     scope = values.scope
     if scope.train and (scope.atoms or scope.written.intersection(scope.train.flow)):
@@ -30,7 +44,7 @@ def lessons(values: "Exact") -> Iterator[None]:
         yield from _by_transitivity(values)
 
 
-def _about_the_train(values: "Exact", train: Train) -> Iterator[None]:
+def _about_the_train(values: _Values, train: Train) -> Iterator[None]:
     scope, signs, measure = values.scope, values.field.signs, train.measures[0]
     kernels = [family.kernel for family in train.equation.closed_form.sums.values()]
     if kernels == [Kernel.PFAFFIAN] and not measure.mirrors:
@@ -62,7 +76,7 @@ def _gram_determinants(measure: Measure) -> Iterator[SubsetSum]:
         yield SubsetSum(Kernel.CAUCHY, (measure, measure), (size, size), (label, label))
 
 
-def _about_own_sums(values: "Exact") -> Iterator[None]:
+def _about_own_sums(values: _Values) -> Iterator[None]:
     """The sums of other sizes and labels, which often turn up as factors, have signs too."""
     lowest: dict[tuple[Kernel, tuple[Measure, ...]], int] = {}
     for total in map(values.scope.system.sums.__getitem__, values.scope.own_sums):
@@ -86,7 +100,7 @@ def _about_own_sums(values: "Exact") -> Iterator[None]:
             yield
 
 
-def _by_transitivity(values: "Exact") -> Iterator[None]:
+def _by_transitivity(values: _Values) -> Iterator[None]:
     """Among the quantities whose differences stand under abs or sign, a ≤ b ≤ c gives a ≤ c."""
     parts = dict.fromkeys(part for one in values.scope.signed for part in compared(one.args[0]))
     points: list[RationalFunction] = []
@@ -97,7 +111,7 @@ def _by_transitivity(values: "Exact") -> Iterator[None]:
     yield
 
 
-def _close_order(values: "Exact", points: Sequence[RationalFunction]) -> None:
+def _close_order(values: _Values, points: Sequence[RationalFunction]) -> None:
     signs, places = values.field.signs, range(len(points))
     gaps = {(i, j): points[j] - points[i] for i, j in itertools.permutations(places, 2)}
     rising = {pair: signs.known_nonzero(gap) for pair, gap in gaps.items() if signs.known(gap) == 1}
