@@ -13,7 +13,6 @@ from peakonsym.equations.symbols import dt, u_x, v_x
 from peakonsym.equations.train import Train
 from peakonsym.export.python.printer import source
 from peakonsym.proof.verdict import Verdict
-from peakonsym.proof.verification import is_ordered
 
 SURVEY = (
     "H. Lundmark and J. Szmigielski, A view of the peakon world through the lens of "
@@ -116,13 +115,13 @@ class Subject:
                 "which is not a proof."
             )
         conditions = f" Conditions: {'; '.join(verdict.conditions)}." * bool(verdict.conditions)
-        order = f" {verdict.reason}" * is_ordered(verdict)
+        order = f" {verdict.reason}" * verdict.is_ordered
         return f"Verdict: {verdict.verdict}. {meaning}{conditions}{order}"
 
     @property
     def is_ordered(self) -> bool:
         """Whether it is proved that positive data keep the sites in order."""
-        return is_ordered(self.verdict)
+        return self.verdict.is_ordered
 
     @property
     def initial_data(self) -> str:

@@ -246,7 +246,7 @@ def prove_stated_odes(equation: Equation) -> Verdict:
         name=f"{equation.name}: {name}",
         equation=equation.name,
         n="all",
-        verdict="proved",
+        verdict="undecided",
         rests_on=("the coefficients of δ and δ' at one site, in the Lax regularization",),
         conditions=("the sites are distinct", "no amplitude is 0"),
     )

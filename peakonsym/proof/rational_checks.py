@@ -6,13 +6,14 @@ A proof is a function that calls `require_equal` for each step, and `conclude` m
 import itertools
 import random
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import sympy
 from sympy import Expr, ImmutableMatrix, Symbol
 
 from peakonsym._errors import UndecidedError
 from peakonsym.algebra.exact.rational import Field
+from peakonsym.proof.conclusion import Proof, proved
 from peakonsym.proof.verdict import Counterexample, Verdict
 
 _HYPERBOLIC: dict[sympy.FunctionClass, Callable[[Expr], Expr]] = {
@@ -101,13 +102,21 @@ def _counterexample(left: Expr, right: Expr, claim: str) -> Counterexample:
     return Counterexample(claim, None, values, str(one), str(other))
 
 
-def conclude(proof: Callable[[], str | None], proved: Verdict) -> Verdict:
-    """Run a proof. If it goes through, return `proved`, with the remark that the proof returns."""
+@dataclass(frozen=True)
+class _Checked(Proof):
+    """A function whose steps are exact checks has returned, with this remark."""
+
+    remark: str
+    is_finished = True
+
+
+def conclude(steps: Callable[[], str | None], blank: Verdict) -> Verdict:
+    """Run the steps of a proof, and decide the verdict `blank`, which says what they rest on."""
     try:
-        return replace(proved, reason=proof() or "")
+        proof = _Checked(steps() or "")
     except Mismatch as mismatch:
-        return replace(
-            proved, verdict="refuted", rests_on=(), counterexample=mismatch.counterexample
-        )
+        example = mismatch.counterexample
+        return replace(blank, verdict="refuted", rests_on=(), counterexample=example)
     except UndecidedError as error:
-        return replace(proved, verdict="undecided", rests_on=(), reason=str(error))
+        return replace(blank, rests_on=(), reason=str(error))
+    return proved(blank, proof, blank.rests_on, remark=proof.remark)

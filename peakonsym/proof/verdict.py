@@ -45,6 +45,10 @@ class Verdict:
     `n` is a number of sites, "all", or None. `reason` says why nothing was decided, or adds a
     remark. `explanation` holds the lines that `--explain` prints. Only a proved verdict is true,
     so `assert verify(...)` means what it says.
+
+    `is_fault` marks a claim that is undecided because a numerical check contradicts its proof.
+    `is_ordered` marks a proof of a closed form which also shows that the sites stay in order and
+    the amplitudes positive.
     """
 
     name: str
@@ -58,6 +62,8 @@ class Verdict:
     sampling: Sampling | None = None
     location: Location | None = None
     explanation: tuple[str, ...] = ()
+    is_fault: bool = False
+    is_ordered: bool = False
 
     _formula = ""  # the claim in LaTeX; it is no field, since it is only for show
 

@@ -8,7 +8,6 @@ from functools import lru_cache
 
 from peakonsym.equations.train import Train
 from peakonsym.proof import every_n, expand, sampling
-from peakonsym.proof.every_n.solutions import is_ordered as is_ordered
 from peakonsym.proof.every_n.solutions import with_order
 from peakonsym.proof.requests import EXPAND_LAYOUTS_UP_TO, MAX_N, Goal, make_goals
 from peakonsym.proof.verdict import Verdict, exit_code

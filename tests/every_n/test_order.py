@@ -17,7 +17,7 @@ from peakonsym.proof.every_n import prove_every_layout, prove_every_n
 from peakonsym.proof.every_n.prover import order_of
 from peakonsym.proof.requests import Goal
 from peakonsym.proof.verdict import ODE_CONDITIONS
-from peakonsym.proof.verification import check_train, is_ordered, settle
+from peakonsym.proof.verification import check_train, settle
 from tests.every_n.mutants import with_form
 
 CH, DP, NOVIKOV, GX, MCH = (EQUATIONS[name] for name in ("ch", "dp", "novikov", "gx", "mch"))
@@ -42,12 +42,12 @@ def are_in_order(sites):
 @pytest.mark.parametrize("equation", [CH, DP, NOVIKOV, GX], ids=lambda one: one.name)
 def test_the_order_is_a_result_and_no_longer_a_condition(equation):
     verdict = prove_every_n(equation)
-    assert is_ordered(verdict) and "for all t" in verdict.reason and "other signs" in verdict.reason
+    assert verdict.is_ordered and "for all t" in verdict.reason and "other signs" in verdict.reason
     assert not set(ODE_CONDITIONS) & set(verdict.conditions)
     assert "the eigenvalues are positive and distinct" in verdict.conditions
     assert any("constraints" in line for line in verdict.conditions) == (equation is GX)
     assert any("sign, by" in line for line in verdict.explanation)
-    assert is_ordered(check_train(make_train(equation, 50)))
+    assert check_train(make_train(equation, 50)).is_ordered
     assert are_in_order(sites_at_random(make_train(equation, 4), random.Random(0)))
 
 
@@ -62,18 +62,18 @@ def test_the_order_is_a_result_and_no_longer_a_condition(equation):
 )
 def test_the_order_stays_a_condition_elsewhere(train):
     verdict = check_train(train)
-    assert verdict and not is_ordered(verdict) and ODE_CONDITIONS[0] in verdict.conditions
+    assert verdict and not verdict.is_ordered and ODE_CONDITIONS[0] in verdict.conditions
 
 
 def test_a_sampled_verdict_says_nothing_of_the_order():
-    assert not is_ordered(settle(Goal(CH, make_train(CH, 3), "sampled", seed=1)))
+    assert not settle(Goal(CH, make_train(CH, 3), "sampled", seed=1)).is_ordered
 
 
 def test_antipeakons_solve_the_odes_but_are_not_positive():
     form = CH.closed_form
     tails = tuple(-tail for tail in form.tails)
     verdict = prove_every_n(with_form(CH, amplitude=-form.amplitude, tails=tails, rate=-1))
-    assert verdict and not is_ordered(verdict) and verdict.conditions == ODE_CONDITIONS
+    assert verdict and not verdict.is_ordered and verdict.conditions == ODE_CONDITIONS
 
 
 @pytest.mark.parametrize(
@@ -96,7 +96,7 @@ def test_a_denominator_that_can_vanish_is_noticed_although_it_cancels():
         one = (factor**2).expand() / factor**2
         equation = with_form(CH, amplitude=CH.closed_form.amplitude * one)
         verdict = prove_every_n(equation)
-        assert verdict and is_ordered(verdict) == is_proved
+        assert verdict and verdict.is_ordered == is_proved
 
 
 @pytest.mark.parametrize("layout", ["uv", "uuv", "uvv", "uuvvu", "vvuuvv", "uuu"])
@@ -109,14 +109,14 @@ def test_a_layout_is_in_order_exactly_under_its_constraints(layout):
 
 
 def test_the_verdict_on_one_layout_includes_its_order():
-    assert is_ordered(check_train(make_train(GX, layout="uuv")))
+    assert check_train(make_train(GX, layout="uuv")).is_ordered
     still = check_train(make_train(GX, layout="uu"))
-    assert is_ordered(still) and "stands still" in still.reason
+    assert still.is_ordered and "stands still" in still.reason
 
 
 @pytest.mark.slow
 def test_every_layout_is_in_order():
-    assert is_ordered(prove_every_layout(GX))
+    assert prove_every_layout(GX).is_ordered
     rng = random.Random(0)
     for letters in product("uv", repeat=5):
         assert are_in_order(sites_at_random(make_train(GX, layout="u" + "".join(letters)), rng))

@@ -11,7 +11,6 @@ from peakonsym.claims.instance import Instance
 from peakonsym.claims.reading.claim_file import read_claims
 from peakonsym.claims.running.deciding import decide_claim
 from peakonsym.expressions import rounding
-from peakonsym.proof.fixed_n.judge import FAULT
 from peakonsym.proof.verdict import Verdict
 
 SPECTRUM = "symbols: z[1..N], c[1..N]; assume: z[i] < z[i+1] for i = 1..N-1; "
@@ -107,8 +106,8 @@ def decided(text, n):
 
 def test_a_proof_for_every_n_does_not_overrule_a_cross_examination(monkeypatch):
     text = "equation: ch; N: 2; x[N-1] < x[N] if N > 1"
-    for reason, outcome in (("no proof was found", "proved"), (FAULT, "undecided")):
-        stuck = Verdict(name="", equation=None, n=2, verdict="undecided", reason=reason)
+    for is_fault, outcome in ((False, "proved"), (True, "undecided")):
+        stuck = Verdict(name="", equation=None, n=2, verdict="undecided", is_fault=is_fault)
         monkeypatch.setattr(Instance, "decide", lambda *_, stuck=stuck, **__: stuck)
         assert decided(text, 2).verdict == outcome
 

@@ -14,7 +14,7 @@ from peakonsym.proof.fixed_n import judge
 from peakonsym.proof.fixed_n.rules.assumptions import scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity
 from peakonsym.proof.fixed_n.rules.models import Parameters
-from peakonsym.proof.fixed_n.rules.sign_cases import Proof, prove
+from peakonsym.proof.fixed_n.rules.sign_cases import Expansion, prove
 from peakonsym.proof.identity import decide
 from peakonsym.proof.system import Inequality, System
 
@@ -210,7 +210,7 @@ def test_the_cross_examination_catches_a_prover_that_guesses_signs(monkeypatch):
 
 
 def test_the_cross_examination_keeps_to_the_assumptions(monkeypatch):
-    monkeypatch.setattr(judge, "prove", lambda *_: Proof((), ()))
+    monkeypatch.setattr(judge, "prove", lambda *_: Expansion((), ()))
     verdict = check(q, "<", 300 * p, (p, "<", q))
     values = dict(part.split(" = ") for part in verdict.details[1].split(" with ")[1].split(", "))
     assert verdict.verdict == "undecided"

@@ -12,7 +12,6 @@ from peakonsym.language import syntax
 from peakonsym.language.places import ReadError
 from peakonsym.language.records import Claim
 from peakonsym.language.settings import Size
-from peakonsym.proof.fixed_n.judge import FAULT
 from peakonsym.proof.verdict import Verdict
 
 _CONSTRAINTS = "the constants meet the constraints of each layout"
@@ -105,7 +104,7 @@ def _decide_instance(claim: Claim, instance: Instance, n: Size, sampled: bool) -
         return instance.decide(sampled)
     if setting.equation or not _is_long_to_expand(claim, instance, n):
         verdict = instance.decide(sampled=False)
-        is_open = verdict.verdict == "undecided" and FAULT not in verdict.reason
+        is_open = verdict.verdict == "undecided" and not verdict.is_fault
         return (is_open and _from_every_n(claim)) or verdict
     if n <= _LARGEST_TRIED and (refuted := instance.refutation()) is not None:
         return refuted

@@ -22,7 +22,6 @@ from peakonsym.export.subject import BuiltIn
 from peakonsym.export.terms import MAX_N_DEGENERATE, MAX_N_EXPANDED, has_simple_spectrum
 from peakonsym.export.text import one_line, wrapped
 from peakonsym.proof.verdict import Verdict
-from peakonsym.proof.verification import is_ordered
 
 
 def check_options(equation: Equation, train: Train | None, options: LatexOptions) -> None:
@@ -112,7 +111,7 @@ def _render(
         title=equation.title.replace("–", "--"),
         source=equation.closed_form.source.replace("–", "--"),
         verdict=verdict,
-        is_ordered=is_ordered(verdict),
+        is_ordered=verdict.is_ordered,
         conditions=wrapped(_conditions(verdict), "% "),
         command=one_line(command),
         alpha=length_scale(alpha, printer),
@@ -123,7 +122,7 @@ def _render(
 
 
 def _conditions(verdict: Verdict) -> str:
-    if is_ordered(verdict):
+    if verdict.is_ordered:
         return f"Conditions: {'; '.join(verdict.conditions)}. {verdict.reason}"
     return "Conditions: the sites are in order, and no denominator vanishes."
 

@@ -11,6 +11,7 @@ from sympy import Symbol
 from peakonsym._errors import InputError
 from peakonsym.equations.lemmas import position
 from peakonsym.equations.symbols import N
+from peakonsym.proof.conclusion import proved
 from peakonsym.proof.every_n import explanation
 from peakonsym.proof.every_n.prover import AIDS, proof_of_claim
 from peakonsym.proof.every_n.rules.bilinear_claims import decide_as_bilinear
@@ -44,9 +45,7 @@ def decide_claim(claim: GeneralClaim, *, name: str, trial: Trial | None = None) 
         if bilinear.first_failure is None:
             cases = ", ".join(map(count_nodes, bilinear.small_cases))
             lines = (f"The claim is bilinear. Small cases: {cases}",)
-            return replace(
-                blank, verdict="proved", rests_on=(explanation.BILINEAR,), explanation=lines
-            )
+            return proved(blank, bilinear, [explanation.BILINEAR], explanation=lines)
         if (size := bilinear.first_failure[N]) > MAX_COUNTEREXAMPLE_N:
             return replace(blank, reason=f"it holds for N < {size}, too far for a counterexample")
         points = iter([bilinear.first_failure, *points])
@@ -61,7 +60,7 @@ def decide_claim(claim: GeneralClaim, *, name: str, trial: Trial | None = None) 
 
 
 def _proved(blank: Verdict, proof: ClaimProof) -> Verdict:
-    if proof.is_vacuous:
+    if not proof.is_finished:
         raise InputError("the range of an index is empty at every N")
     facts = [fact for one in proof.with_premises() for case in one.cases for fact in case.signs]
     assumed = {
@@ -69,15 +68,15 @@ def _proved(blank: Verdict, proof: ClaimProof) -> Verdict:
         for fact in facts
         if isinstance(fact, Ordered) and fact.order.proof is None
     }
-    return replace(
+    return proved(
         blank,
-        verdict="proved",
-        rests_on=explanation.claim_rests_on(proof),
+        proof,
+        explanation.claim_rests_on(proof),
         conditions=tuple(
             ODE_CONDITIONS[0] if name == position.name else f"{name} increases with its index"
             for name in sorted(assumed)
         ),
-        explanation=tuple(explanation.explain_claim(proof)),
+        explanation=explanation.explain_claim(proof),
     )
 
 

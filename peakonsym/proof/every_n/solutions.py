@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain
 
 from peakonsym.equations.record import Equation
+from peakonsym.proof.conclusion import proved
 from peakonsym.proof.every_n import explanation
 from peakonsym.proof.every_n.prover import order_of, proof_of
 from peakonsym.proof.every_n.rules import inequalities, obligations
@@ -64,15 +65,11 @@ def with_order(verdict: Verdict, equation: Equation, layouts: Layouts) -> Verdic
     return replace(
         verdict,
         reason=_ORDERED,
+        is_ordered=True,
         conditions=(*_SPECTRUM, *constants, *others),
         rests_on=tuple(dict.fromkeys(rests_on)),
         explanation=(*verdict.explanation, *_explain_order(cases, verdict)),
     )
-
-
-def is_ordered(verdict: Verdict) -> bool:
-    """Whether a verdict on a closed form includes the order and the positive amplitudes."""
-    return bool(verdict) and _ORDERED in verdict.reason
 
 
 def _explain_order(cases: Sequence[Case], verdict: Verdict) -> Iterator[str]:
@@ -88,19 +85,11 @@ def _explain_order(cases: Sequence[Case], verdict: Verdict) -> Iterator[str]:
 def _conclude(
     equation: Equation, name: str, conditions: tuple[str, ...], *families: Families
 ) -> Verdict:
+    blank = Verdict(name=name, equation=equation.name, n="all", verdict="undecided")
     try:
         parts = [proof_of(equation, one) for one in families]
     except Unproved as obstacle:
-        return Verdict(
-            name=name, equation=equation.name, n="all", verdict="undecided", reason=str(obstacle)
-        )
+        return replace(blank, reason=str(obstacle))
     proof = SolutionProof(parts[0].equation, tuple(chain(*(part.cases for part in parts))))
-    return Verdict(
-        name=name,
-        equation=equation.name,
-        n="all",
-        verdict="proved",
-        rests_on=(*explanation.rests_on(proof), explanation.TAILS),
-        conditions=conditions,
-        explanation=tuple(explanation.explain(proof)),
-    )
+    premises, lines = (*explanation.rests_on(proof), explanation.TAILS), explanation.explain(proof)
+    return proved(blank, proof, premises, conditions=conditions, explanation=lines)

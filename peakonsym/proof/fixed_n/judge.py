@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from peakonsym._errors import InputError
 from peakonsym.expressions.inspection import OutsideError
+from peakonsym.proof.conclusion import proved, vetoed
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity, Proposition
 from peakonsym.proof.fixed_n.rules.models import Model, Moments, Parameters, SumsAlone
-from peakonsym.proof.fixed_n.rules.sign_cases import Proof, are_contradictory, prove
+from peakonsym.proof.fixed_n.rules.sign_cases import Expansion, are_contradictory, prove
 from peakonsym.proof.fixed_n.search.points import (
     CROSS_EXAMINATION,
     QUICK,
@@ -21,10 +22,6 @@ from peakonsym.proof.fixed_n.search.points import (
 )
 from peakonsym.proof.verdict import Counterexample, Verdict
 
-FAULT = (
-    "this is a fault of the program, so please report it: the exact prover found a proof, but "
-    "a numerical cross-examination disagrees"
-)
 _NOWHERE = "found no parameter values at which the claim is defined"
 _UNSATISFIED = "found no values that satisfy the assumptions, so a proof might say nothing"
 _DISTINCT = "the eigenvalues are distinct"
@@ -76,25 +73,21 @@ def _judge(statement: Proposition, blank: Verdict) -> Verdict:
     if proof is None or not finding.is_defined:
         raise OutsideError(failure if finding.is_defined else _NOWHERE)
     assumed = [one.text for one in scope.hypotheses] + [_DISTINCT] * bool(scope.distinct)
-    return replace(
-        blank,
-        verdict="proved",
-        rests_on=("exact expansion", *proof.rests_on),
-        conditions=tuple(dict.fromkeys((*blank.conditions, *assumed, *proof.conditions))),
-    )
+    premises = ("exact expansion", *proof.rests_on)
+    return proved(blank, proof, premises, conditions=(*assumed, *proof.conditions))
 
 
 def _models(scope: Assumptions) -> Sequence[Callable[[Assumptions], Model]]:
     return [*(model for model in (SumsAlone, Moments) if model.serve(scope)), Parameters]
 
 
-def _refuted(blank: Verdict, example: Counterexample, proof: Proof | None) -> Verdict:
+def _refuted(blank: Verdict, example: Counterexample, proof: Expansion | None) -> Verdict:
     """A proof with a condition of its own may well fail elsewhere. Any other has met a fault."""
     example = replace(example, n=blank.n if isinstance(blank.n, int) else None)
     verdict = replace(blank, verdict="refuted", counterexample=example)
     if proof is None or proof.conditions:
         return verdict
-    return replace(blank, reason="\n".join([FAULT, *verdict.details]))
+    return vetoed(blank, verdict.details)
 
 
 def _equal_sides(statement: Proposition, finding: Finding) -> Counterexample | None:

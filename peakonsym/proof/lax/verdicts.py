@@ -36,7 +36,7 @@ def prove_smooth(name: str, statement: LaxStatement, pair: LaxPair) -> Verdict:
         name=f"{name}: the Lax pair {pair.source} is compatible exactly when the PDE holds",
         equation=name,
         n=None,
-        verdict="proved",
+        verdict="undecided",
         rests_on=(f"exact expansion of U_t − V_x + [U, V], with the PDE {statement.source}",),
         conditions=("the spectral parameter is not 0", *statement.conditions),
     )
@@ -123,7 +123,7 @@ def _decide(
         name=f"{equation.name}: {name}",
         equation=equation.name,
         n="all",
-        verdict="proved",
+        verdict="undecided",
         rests_on=rests_on,
         conditions=_AT_A_SITE,
     )

@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Symbol
 
 from peakonsym.equations.symbols import N
+from peakonsym.proof.conclusion import Proof
 from peakonsym.proof.every_n.rules.analytic import ClaimReader
 from peakonsym.proof.every_n.rules.lemmas.bilinear import (
     Balanced,
@@ -22,7 +23,7 @@ _MAX_TERMS = 200
 
 
 @dataclass(frozen=True)
-class BilinearOutcome:
+class BilinearOutcome(Proof):
     """The cases that were expanded, and the first indices at which a balanced part is not 0.
 
     If there are no such indices, the claim is proved. Otherwise it holds for every smaller N, and
@@ -31,6 +32,10 @@ class BilinearOutcome:
 
     small_cases: tuple[Counts, ...]
     first_failure: dict[Symbol, int] | None
+
+    @property
+    def is_finished(self) -> bool:
+        return self.first_failure is None
 
 
 def decide_as_bilinear(claim: GeneralClaim, aids: Aids) -> BilinearOutcome | None:

@@ -6,6 +6,7 @@ from functools import partial
 
 from peakonsym.equations.odes import X
 from peakonsym.equations.record import Equation
+from peakonsym.proof.conclusion import Proof
 from peakonsym.proof.every_n.rules.analytic import ClaimReader
 from peakonsym.proof.every_n.rules.inequalities import sign_of, steps_in
 from peakonsym.proof.every_n.rules.lemmas.instances import Lemma, with_premises
@@ -25,9 +26,13 @@ def lemmas_in(cases: Iterable[Case]) -> list[Lemma]:
 
 
 @dataclass(frozen=True)
-class SolutionProof:
+class SolutionProof(Proof):
     equation: Equation
     cases: tuple[Case, ...]
+
+    @property
+    def is_finished(self) -> bool:
+        return bool(self.cases)
 
     @property
     def system(self) -> SumSystem:

@@ -9,6 +9,7 @@ from sympy import Expr
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.equations.symbols import N
 from peakonsym.expressions.series import parts_of
+from peakonsym.proof.conclusion import Proof
 from peakonsym.proof.every_n.rules.lemmas.lemma_reduction import Substitution
 from peakonsym.proof.every_n.rules.obligations import Obligation
 from peakonsym.proof.every_n.rules.positive_terms import GuessTerms, Rewriting
@@ -122,7 +123,7 @@ class Telescoped:
 
 
 @dataclass(frozen=True, eq=False)
-class ClaimProof:
+class ClaimProof(Proof):
     """`left` and `right` are the claim's sides, after `tails` have replaced its sums over sites.
 
     The `cases` partition the indices. In each of them the relation holds between those two.
@@ -136,8 +137,8 @@ class ClaimProof:
     cases: tuple[Case, ...]
 
     @property
-    def is_vacuous(self) -> bool:
-        return all(case.title == EMPTY for case in self.cases)
+    def is_finished(self) -> bool:
+        return any(case.title != EMPTY for case in self.cases)
 
     def with_premises(self) -> list["ClaimProof"]:
         """This proof and those of all the tails and orders that it uses, each listed once."""

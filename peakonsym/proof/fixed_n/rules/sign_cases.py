@@ -8,6 +8,7 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.exact.angles import FinerAnglesError
 from peakonsym.algebra.exact.signs import EmptyCaseError
 from peakonsym.expressions.inspection import OutsideError
+from peakonsym.proof.conclusion import Proof
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions
 from peakonsym.proof.fixed_n.rules.exact_values import Exact
 from peakonsym.proof.fixed_n.rules.goals import Identity, Proposition
@@ -20,9 +21,16 @@ _MOST_REFINEMENTS = 12
 
 
 @dataclass(frozen=True)
-class Proof:
+class Expansion(Proof):
+    """The claim was reduced exactly in each of so many cases, by the signs that occur in it."""
+
     rests_on: tuple[str, ...]
     conditions: tuple[str, ...]
+    cases: int = 1
+
+    @property
+    def is_finished(self) -> bool:
+        return self.cases > 0
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,7 @@ class _Case:
     why_empty: str  # why the case has no points, or nothing if it may have some
 
 
-def prove(statement: Proposition, model: Callable[[Assumptions], Model]) -> Proof:
+def prove(statement: Proposition, model: Callable[[Assumptions], Model]) -> Expansion:
     """Raise OutsideError if that fails, and InputError if the statement is defined nowhere."""
 
     def check(values: Exact) -> None:
@@ -48,7 +56,7 @@ def prove(statement: Proposition, model: Callable[[Assumptions], Model]) -> Proo
     if len(proved) > 1:
         premises.append(f"{len(proved)} cases, by the signs that could not be established")
     conditions = [text for case in cases for text in case.values.conditions]  # of empty cases too
-    return Proof(tuple(dict.fromkeys(premises)), tuple(dict.fromkeys(conditions)))
+    return Expansion(tuple(dict.fromkeys(premises)), tuple(dict.fromkeys(conditions)), len(proved))
 
 
 def are_contradictory(scope: Assumptions) -> bool:

@@ -24,7 +24,7 @@ from peakonsym.proof.fixed_n.rules.interpreter import Interpreter
 Point = Mapping[Symbol, Fraction]  # residues are given at t = 0
 
 
-class AtPoint(Interpreter):
+class PointInterpreter(Interpreter):
     """Finds sums by elimination, and derivatives with dual numbers."""
 
     def __init__(self, scope: Assumptions) -> None:
@@ -80,7 +80,7 @@ class AtPoint(Interpreter):
         return SumsAtPoint(family.kernel, measures, divide)
 
 
-class RealPoint(AtPoint):
+class RealPoint(PointInterpreter):
     """Use it inside `precision`. Where a claim is undefined, it raises ArithmeticError."""
 
     def __init__(self, scope: Assumptions, point: Point) -> None:
@@ -122,7 +122,7 @@ class RealPoint(AtPoint):
             raise NotCertainError
 
 
-class ModularPoint(AtPoint):
+class ModularPoint(PointInterpreter):
     """Reads rational functions, and exp(n x) for a site's position x = ln X."""
 
     def __init__(self, scope: Assumptions, prime: int, point: Mapping[Symbol, int]) -> None:
@@ -145,10 +145,10 @@ class ModularPoint(AtPoint):
             super().check_positive(expression)
 
 
-class Moving(AtPoint):
+class Moving(PointInterpreter):
     """Each value with its derivative, which is defined only where the chain rule applies."""
 
-    def __init__(self, still: AtPoint, direction: Direction) -> None:
+    def __init__(self, still: PointInterpreter, direction: Direction) -> None:
         super().__init__(still.scope)
         self._still, self._pair, self._direction = still, still.pair, direction
 
