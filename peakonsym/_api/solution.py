@@ -5,11 +5,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from sympy import Expr, Symbol
-from sympy.core.function import AppliedUndef
 
 from peakonsym.equations import symbols
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
+from peakonsym.expressions.trees import functions_in, substitute
 
 if TYPE_CHECKING:
     from peakonsym.dynamics.long_time.asymptotics import Asymptotics
@@ -111,11 +111,7 @@ class Solution:
 
     def _with_sums(self, formula: Expr) -> Expr:
         """Put in the sums without letting SymPy look for cancellations, or for their signs."""
-        if isinstance(formula, AppliedUndef):
-            return self._at_time(formula)
-        if not formula.has(AppliedUndef):
-            return formula
-        return formula.func(*map(self._with_sums, formula.args), evaluate=False)
+        return substitute(formula, {atom: self._at_time(atom) for atom in functions_in([formula])})
 
 
 def solution(

@@ -14,23 +14,13 @@ from sympy import Expr, S
 from peakonsym._errors import InputError
 from peakonsym.algebra.any_ring.determinants import determinant, pfaffian
 from peakonsym.equations.symbols import dt, dx
-from peakonsym.expressions import rounding
+from peakonsym.expressions import rounding, trees
+from peakonsym.expressions.trees import is_plainly_zero
 from peakonsym.language import limits
+from peakonsym.language.functions import FUNCTIONS as FUNCTIONS
+from peakonsym.language.functions import TABLE, Formula
+from peakonsym.language.functions import YIELDING as YIELDING
 
-_ANALYTIC = {
-    "exp": sympy.exp,
-    "ln": sympy.log,
-    "log": sympy.log,
-    "abs": sympy.Abs,
-    "cosh": sympy.cosh,
-    "sinh": sympy.sinh,
-    "tanh": sympy.tanh,
-}
-_FURTHER = {
-    name: getattr(sympy, name) for name in ("sign", "sin", "cos", "tan", "asinh", "acosh", "atanh")
-}
-_NAMES = {function: name for name, function in (_ANALYTIC | _FURTHER).items()}
-_RECIPROCALS = {"coth": "tanh", "sech": "cosh", "csch": "sinh"}
 ROUNDING = {"floor": rounding.floor, "ceil": rounding.ceiling}
 _ON_INTEGERS: dict[str, Callable[..., int]] = {
     "factorial": math.factorial,
@@ -40,21 +30,6 @@ _ON_INTEGERS: dict[str, Callable[..., int]] = {
     "max": max,
 }
 ON_NUMBERS = frozenset({*ROUNDING, *_ON_INTEGERS})
-
-# Each function, and how many arguments it takes.
-FUNCTIONS = dict.fromkeys([*_ANALYTIC, *_RECIPROCALS, *ROUNDING, "sqrt", "dt", "factorial"], 1)
-FUNCTIONS |= dict.fromkeys(["binomial", "mod", "min", "max", "at"], 2)
-# These yield to a file's own name of the same spelling, and so does the constant pi.
-YIELDING = dict.fromkeys([*_FURTHER, "cot", "sec", "csc"], 1)
-YIELDING |= {
-    "dx": 1,
-    "trace": 1,
-    "transpose": 1,
-    "identity": 1,
-    "entry": 3,
-    "size": 1,
-    "partial": 2,
-}
 
 
 def add(terms: Iterable[Expr]) -> Expr:
@@ -90,34 +65,6 @@ def keeping(value: Expr, unused: Expr) -> Expr:
     return add([value, multiply([S.Zero, unused])])
 
 
-def is_plainly_zero(value: Expr) -> bool:
-    """Whether the terms cancel as they are written, as those of x[j] - x[k] do when j = k."""
-    return not _linear_form(value)
-
-
-@lru_cache(maxsize=4096)
-def _linear_form(value: Expr) -> dict[Expr, Expr]:
-    """The rational coefficient of each term, with the terms that cancel left out."""
-    if value.is_Rational:
-        return {S.One: value} if value else {}
-    if value.is_Add:
-        total: dict[Expr, Expr] = {}
-        for term, coefficient in (
-            item for part in value.args for item in _linear_form(part).items()
-        ):
-            total[term] = total.get(term, S.Zero) + coefficient
-        return {term: coefficient for term, coefficient in total.items() if coefficient}
-    if value.is_Mul and any(map(is_plainly_zero, value.args)):
-        return {}
-    if value.is_Mul and len(value.args) == 2 and (scale := value.args[0]).is_Rational:
-        return {term: scale * each for term, each in _linear_form(value.args[1]).items()}
-    if value.is_Mul and value.args[0].is_Rational:
-        return {multiply(value.args[1:]): value.args[0]}
-    keeps_zero = value.func in (sympy.sinh, sympy.tanh, sympy.sin, sympy.tan, dt, dx)
-    keeps_zero |= bool(value.is_Pow and value.exp.is_Rational and value.exp > 0)
-    return {} if keeps_zero and is_plainly_zero(value.args[0]) else {value: S.One}
-
-
 def power(base: Expr, exponent: Expr) -> Expr:
     if exponent.is_Rational and max(abs(exponent.p), exponent.q) > limits.EXPONENT:
         raise InputError(f"the exponent is past the limit of {limits.EXPONENT:,}")
@@ -145,29 +92,29 @@ def _check_bits(bits: int) -> None:
 
 def apply(name: str, arguments: Sequence[Expr]) -> Expr:
     """A function of scalars, other than `at` and `partial`, which depend on the equation."""
-    first = arguments[0]
+    first, entry = arguments[0], TABLE[name]
     if name in ON_NUMBERS:
         return _on_numbers(name, arguments)
     if name in ("dt", "dx"):
         return (dt if name == "dt" else dx)(first)
-    if name in ("sec", "csc", "cot"):
-        divisor = power(apply("cos" if name == "sec" else "sin", arguments), S.NegativeOne)
-        return multiply([apply("cos", arguments), divisor]) if name == "cot" else divisor
     if name == "sqrt":
         return power(first, S.Half)
-    if name in _RECIPROCALS:
-        return power(apply(_RECIPROCALS[name], arguments), S.NegativeOne)
-    function = _ANALYTIC.get(name) or _FURTHER[name]
+    if entry.formula and not entry.derivative:
+        return formula_at(entry.formula, first)
+    function = getattr(sympy, entry.sympy)
     if name in ("abs", "sign") and is_plainly_zero(first):
         return keeping(S.Zero, first)
-    if first.is_Rational:
-        if function is sympy.log and first <= 0:
+    if first.is_Rational and not entry.domain.has(first):
+        if function is sympy.log:
             raise InputError("the logarithm of a number that is not positive is undefined")
-        if (name == "atanh" and abs(first) >= 1) or (name == "acosh" and first < 1):
-            raise InputError(f"{name}({first}) is undefined")
-        if name in ("abs", "sign") or first == (1 if name in ("ln", "log", "acosh") else 0):
-            return function(first)
-    return function(first, evaluate=False)
+        raise InputError(f"{name}({first}) is undefined")
+    is_exact = first.is_Rational and (name in ("abs", "sign") or first == entry.exact_at)
+    return function(first, evaluate=bool(is_exact))
+
+
+def formula_at(formula: Formula, argument: Expr) -> Expr:
+    """A formula from the table of functions, as a tree."""
+    return tree_of(formula(Formal(argument), lambda name, x: Formal(apply(name, [tree_of(x)]))))
 
 
 def _on_numbers(name: str, arguments: Sequence[Expr]) -> Expr:
@@ -215,8 +162,8 @@ class Formal:
     def __pow__(self, exponent: int) -> "Formal":
         return Formal(power(self.value, S(exponent)) if exponent else S.One)
 
-    def __truediv__(self, other: "Formal") -> "Formal":
-        return self * other**-1
+    def __truediv__(self, other: "Formal | int") -> "Formal":
+        return self * Formal(tree_of(other)) ** -1
 
     def __rtruediv__(self, other: int) -> "Formal":
         return self**-1 * other
@@ -228,23 +175,13 @@ def tree_of(value: Formal | int) -> Expr:
     return value.value if isinstance(value, Formal) else sympy.Integer(value)
 
 
-def substitute(expression: Expr, leaf: Callable[[Expr], Expr | None]) -> Expr:
-    """Rebuild a tree, unevaluated, with each part replaced for which `leaf` is not None."""
-    known: dict[Expr, Expr] = {}
+def substitute(expression: Expr, values: trees.Replacements) -> Expr:
+    """`trees.substitute`, which also carries out the arithmetic on numbers that arises."""
+    return trees.substitute(expression, values, _rebuilt)
 
-    def visit(part: Expr) -> Expr:
-        if part not in known:
-            replacement = leaf(part)
-            known[part] = rebuild(part) if replacement is None else replacement
-        return known[part]
 
-    def rebuild(part: Expr) -> Expr:
-        arguments = [visit(argument) for argument in part.args]
-        if all(new is old for new, old in zip(arguments, part.args, strict=True)):
-            return part
-        return _rebuilt(part, arguments)
-
-    return visit(expression)
+def parts(values: Iterable[Expr]) -> set[Expr]:
+    return set(trees.nodes_of(values))
 
 
 def _rebuilt(model: Expr, arguments: Sequence[Expr]) -> Expr:
@@ -253,7 +190,11 @@ def _rebuilt(model: Expr, arguments: Sequence[Expr]) -> Expr:
         return _combine(model.func, arguments)
     if model.is_Pow:
         return power(*arguments)
-    return apply(_NAMES[model.func], arguments) if model.func in _NAMES else model.func(*arguments)
+    if (name := trees.NAMES.get(model.func)) is not None:
+        return apply(name, arguments)
+    if isinstance(model, trees.Series):
+        return trees.with_arguments(model, arguments)
+    return model.func(*arguments)
 
 
 @lru_cache(maxsize=4096)
@@ -274,13 +215,3 @@ def is_index(value: Expr) -> bool:
         part.is_Rational or part.is_Add or part.is_Mul or (part.is_Symbol and part.is_integer)
         for part in parts([value])
     )
-
-
-def parts(values: Iterable[Expr]) -> set[Expr]:
-    """All subexpressions. Each is visited once, however often it is shared."""
-    waiting, seen = list(values), set()
-    while waiting:
-        if (part := waiting.pop()) not in seen:
-            seen.add(part)
-            waiting += part.args
-    return seen

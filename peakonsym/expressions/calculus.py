@@ -6,10 +6,17 @@ eigenvalue does not have, and would cancel what makes an expression undefined.
 
 from collections.abc import Callable
 
-import sympy
 from sympy import Expr, S
 
-from peakonsym.expressions.arithmetic import add, apply, keeping, multiply, negative, power
+from peakonsym.expressions.arithmetic import (
+    add,
+    apply,
+    formula_at,
+    keeping,
+    multiply,
+    power,
+)
+from peakonsym.expressions.trees import OutsideError, entry_of, shorten
 
 
 def derivative(expression: Expr, rate: Callable[[Expr], Expr | None]) -> Expr:
@@ -43,34 +50,10 @@ def _by_argument(whole: Expr, at: int) -> Expr:
     if whole.is_Mul:
         return multiply(parts[:at] + parts[at + 1 :])
     if not whole.is_Pow:
-        return _SLOPES[whole.func](whole, parts[0])
+        if (entry := entry_of(whole)) is None or entry.derivative is None:
+            raise OutsideError(f"{shorten(whole)} has no known derivative")
+        return formula_at(entry.derivative, parts[0])
     base, exponent = parts
     if at == 1:
         return multiply([whole, apply("ln", [base])])
     return multiply([exponent, power(base, add([exponent, S.NegativeOne]))])
-
-
-def _over(value: Expr) -> Expr:
-    return power(value, S.NegativeOne)
-
-
-def _square(value: Expr) -> Expr:
-    return power(value, S(2))
-
-
-# The derivative of each function, from its value f and its argument x.
-_SLOPES: dict[type, Callable[[Expr, Expr], Expr]] = {
-    sympy.exp: lambda f, x: f,
-    sympy.log: lambda f, x: _over(x),
-    sympy.Abs: lambda f, x: multiply([f, _over(x)]),
-    sympy.sign: lambda f, x: keeping(S.Zero, _over(x)),
-    sympy.sinh: lambda f, x: apply("cosh", [x]),
-    sympy.cosh: lambda f, x: apply("sinh", [x]),
-    sympy.tanh: lambda f, x: add([S.One, negative(_square(f))]),
-    sympy.sin: lambda f, x: apply("cos", [x]),
-    sympy.cos: lambda f, x: negative(apply("sin", [x])),
-    sympy.tan: lambda f, x: add([S.One, _square(f)]),
-    sympy.asinh: lambda f, x: power(add([_square(x), S.One]), -S.Half),
-    sympy.acosh: lambda f, x: power(add([_square(x), S.NegativeOne]), -S.Half),
-    sympy.atanh: lambda f, x: _over(add([S.One, negative(_square(x))])),
-}

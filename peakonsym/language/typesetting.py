@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from peakonsym.language import syntax
 from peakonsym.language.characters import GREEK
+from peakonsym.language.functions import TABLE
 from peakonsym.language.syntax import Name, Node
 
 _SUM, _PRODUCT, _POWER, _ATOM = range(4)
@@ -120,7 +121,8 @@ def _call(function: Name, arguments: tuple[Node, ...]) -> tuple[str, int]:
     if name == "partial" and len(arguments) == 2:
         top, bottom = (typeset(each, _ATOM) for each in arguments)
         return rf"\frac{{\partial {top}}}{{\partial {bottom}}}", _PRODUCT
-    return rf"{typeset(function)}\left({_listed(arguments)}\right)", _ATOM
+    head = TABLE[name].latex if name in TABLE else ""
+    return rf"{head or typeset(function)}\left({_listed(arguments)}\right)", _ATOM
 
 
 def _at_point(operator: str, body: Node, approach: syntax.Approach) -> str:

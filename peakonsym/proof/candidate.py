@@ -13,7 +13,7 @@ from peakonsym._errors import InputError
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
-from peakonsym.expressions.inspection import OutsideError, functions_in, shorten, symbols_in
+from peakonsym.expressions.trees import OutsideError, functions_in, shorten, symbols_in
 from peakonsym.proof.expand import prove_by_expansion
 from peakonsym.proof.fixed_n.judge import judge
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of

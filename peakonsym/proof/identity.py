@@ -17,7 +17,7 @@ from peakonsym.equations import find_equation
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import dt
 from peakonsym.equations.train import Train
-from peakonsym.expressions.inspection import difference
+from peakonsym.expressions.trees import difference
 from peakonsym.proof.fixed_n.judge import judge
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity, formulas_solve

@@ -13,15 +13,9 @@ from sympy import Expr, ImmutableMatrix, Symbol
 
 from peakonsym._errors import UndecidedError
 from peakonsym.algebra.exact.rational import Field
+from peakonsym.expressions.trees import entry_of
 from peakonsym.proof.conclusion import Proof, proved
 from peakonsym.proof.verdict import Counterexample, Verdict
-
-_HYPERBOLIC: dict[sympy.FunctionClass, Callable[[Expr], Expr]] = {
-    sympy.exp: lambda e: e,
-    sympy.cosh: lambda e: (e + 1 / e) / 2,
-    sympy.sinh: lambda e: (e - 1 / e) / 2,
-    sympy.tanh: lambda e: (e**2 - 1) / (e**2 + 1),
-}
 
 
 class Mismatch(Exception):
@@ -64,10 +58,12 @@ def without_exponentials(expression: Expr) -> Expr:
         terms = sympy.expand(argument).as_coefficients_dict().items()
         return sympy.Mul(*(half_exponential(x) ** (2 * count) for x, count in terms))
 
-    atoms = expression.atoms(*_HYPERBOLIC)
-    return expression.xreplace(
-        {atom: _HYPERBOLIC[atom.func](exponential(atom.args[0])) for atom in atoms}
-    )
+    def rational(part: Expr) -> Expr | None:
+        entry = entry_of(part)
+        return entry.of_exp(exponential(part.args[0])) if entry and entry.of_exp else None
+
+    atoms = expression.atoms(sympy.Function)
+    return expression.xreplace({atom: new for atom in atoms if (new := rational(atom)) is not None})
 
 
 def half_exponential(x: Symbol) -> Symbol:

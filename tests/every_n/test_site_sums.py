@@ -12,7 +12,7 @@ from peakonsym.equations.lemmas import amplitude as m
 from peakonsym.equations.lemmas import position as x
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import N, U, delta, dt
-from peakonsym.expressions.series import series
+from peakonsym.expressions.trees import series
 from peakonsym.proof.every_n.identities import decide_claim
 from peakonsym.proof.every_n.rules.sums.sum_system import Flow
 from tests.every_n import own_systems

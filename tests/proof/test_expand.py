@@ -16,7 +16,7 @@ from peakonsym.equations import EQUATIONS
 from peakonsym.equations.record import SiteODE
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import N, delta, k, t, theta
-from peakonsym.expressions.inspection import OutsideError
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
 from peakonsym.proof.fixed_n.rules.goals import closed_form_solves
 from peakonsym.proof.fixed_n.rules.models import Moments, Parameters

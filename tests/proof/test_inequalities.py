@@ -9,7 +9,7 @@ from sympy import Abs, Rational, atanh, cos, cosh, exp, log, pi, sign, sin, sqrt
 from peakonsym._errors import InputError
 from peakonsym.algebra.exact.signs import Signs
 from peakonsym.equations.symbols import t
-from peakonsym.expressions.inspection import OutsideError
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.fixed_n import judge
 from peakonsym.proof.fixed_n.rules.assumptions import scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity

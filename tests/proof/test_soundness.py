@@ -9,7 +9,7 @@ from sympy import Abs, Rational, cosh, exp, log, sinh, sqrt, tanh
 
 from peakonsym._errors import InputError
 from peakonsym.equations.symbols import dt, t
-from peakonsym.expressions.inspection import OutsideError
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.fixed_n.rules.assumptions import scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity
 from peakonsym.proof.fixed_n.rules.models import Parameters

@@ -11,7 +11,7 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.symbols import dt, dx, partial, t, x
-from peakonsym.expressions.inspection import OutsideError
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.fixed_n.rules.assumptions import scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity
 from peakonsym.proof.fixed_n.rules.models import Moments

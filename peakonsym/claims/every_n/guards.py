@@ -16,7 +16,7 @@ from sympy.functions.elementary.piecewise import ExprCondPair
 
 from peakonsym.equations.symbols import N, dt
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.series import Series, parts_of, rebuilt, series, substitute
+from peakonsym.expressions.trees import Series, parts_of, rebuilt, series, substitute
 from peakonsym.proof.every_n.rules.sums.index_ranges import Ranges, is_within, region_of
 from peakonsym.proof.every_n.rules.sums.region_evaluator import holds, integer
 from peakonsym.proof.every_n.rules.sums.regions import Region, Unproved, cover

@@ -17,7 +17,7 @@ from peakonsym.claims.binding.unknowns import family_of
 from peakonsym.claims.every_n.hypotheses import Hypotheses, is_elementary
 from peakonsym.equations import symbols
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.series import plain
+from peakonsym.expressions.trees import plain
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 
 NODE = sympy.Dummy("node", positive=True)  # the value of a general node

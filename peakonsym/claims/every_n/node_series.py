@@ -14,7 +14,7 @@ from peakonsym.claims.every_n.spectrum import Kind, Spectrum
 from peakonsym.equations import symbols
 from peakonsym.equations.lemmas import NODES
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.series import Series, parts_of, plain, rebuilt, series, substitute
+from peakonsym.expressions.trees import Series, parts_of, plain, rebuilt, series, substitute
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 
 # The product of the kernel over all pairs of nodes. The sum that takes every node is this times

@@ -17,14 +17,12 @@ from peakonsym.claims.binding.unknowns import family_of
 from peakonsym.claims.every_n.deciding import Origin
 from peakonsym.equations.symbols import N, t
 from peakonsym.language import syntax
+from peakonsym.language.functions import TABLE
 from peakonsym.language.records import Claim, Definition, Key, key_of
 from peakonsym.language.syntax import Name, Node, Range, Relation
 from peakonsym.proof.every_n.maxima.printer import TreePrinter, identifier
 
-_FUNCTIONS = {name: name for name in ("exp", "ln", "sqrt", "abs", "dt", "cosh", "sinh", "tanh")}
-_FUNCTIONS |= {name: name for name in ("coth", "sech", "csch", "factorial", "binomial")}
-_FUNCTIONS |= {"log": "ln", "sign": "signum", "floor": "down", "ceil": "ceiling"}
-_FUNCTIONS |= {"mod": "modulo", "min": "least", "max": "greatest"}
+_FUNCTIONS = {name: entry.maxima for name, entry in TABLE.items() if entry.maxima}
 _TIME = (Name("t"),)
 _LARGEST_N = 4  # past this, the sums of the first cases are too long to write out
 

@@ -7,7 +7,7 @@ import sympy
 
 from peakonsym._errors import InputError
 from peakonsym.expressions import arithmetic
-from peakonsym.language import limits, syntax
+from peakonsym.language import functions, limits, syntax
 from peakonsym.language.places import Place, ReadError, shorten, suggestion
 from peakonsym.language.plain import OPERATORS
 from peakonsym.language.printing import show
@@ -15,9 +15,9 @@ from peakonsym.language.records import Definition, Key, key_of
 from peakonsym.language.settings import Declaration
 from peakonsym.language.syntax import Call, Name, Node, Range
 
-RESERVED = frozenset({*arithmetic.FUNCTIONS, *OPERATORS, "solves", "N", "t"})
-YIELDING = arithmetic.YIELDING | syntax.ANALYSIS
-_ARGUMENTS = arithmetic.FUNCTIONS | {"det": 1, "pf": 1}
+RESERVED = frozenset({*functions.FUNCTIONS, *OPERATORS, "solves", "N", "t"})
+YIELDING = functions.YIELDING | syntax.ANALYSIS
+_ARGUMENTS = functions.FUNCTIONS | {"det": 1, "pf": 1}
 _ORDERS = "O()"  # among the bound names where order terms may stand; it is no name itself
 
 
@@ -197,7 +197,7 @@ class KnownNames:
         if counts := sorted({count for known, count in keys if known == name.name}):
             wanted = " or ".join(map(str, counts)) + (" index" if counts == [1] else " indices")
             message = f"{name.name} takes {wanted}, not {len(name.indices)}"
-        elif name.name in {*arithmetic.FUNCTIONS, *YIELDING, *OPERATORS} - {"O", "o"}:
+        elif name.name in {*functions.FUNCTIONS, *YIELDING, *OPERATORS} - {"O", "o"}:
             message = f"{name.name} is a function, and needs its argument in round brackets"
         elif name.name == "inf":
             message = "inf can only be the point of a limit or an end of an integral"
@@ -207,7 +207,7 @@ class KnownNames:
             known = [known for known, _ in keys] + [
                 *{*bound} - {_ORDERS},
                 *_ARGUMENTS,
-                *arithmetic.YIELDING,
+                *functions.YIELDING,
             ]
             hint = suggestion(name.name, [*known, *OPERATORS])
             hint = hint or "; declare it as a symbol, define it, or give it a range"

@@ -32,16 +32,9 @@ from peakonsym.export.order import (
     residues,
     split_name,
 )
+from peakonsym.language.functions import TABLE
 
-_OPERATORS = {
-    "sinh": r"\sinh",
-    "cosh": r"\cosh",
-    "tanh": r"\tanh",
-    **{name: f"\\{name}" for name in ("sin", "cos", "tan")},
-    **{f"a{name}": rf"\operatorname{{ar{name}}}" for name in ("sinh", "cosh", "tanh")},
-    "sign": r"\operatorname{sgn}",
-    "BigO": "O",
-}
+_OPERATORS = {entry.sympy: entry.latex for entry in TABLE.values() if entry.sympy} | {"BigO": "O"}
 
 _WIDEST_EXPONENT = 16  # in ems; a wider one is written on the line, where it can be broken
 

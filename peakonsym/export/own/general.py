@@ -10,11 +10,16 @@ from peakonsym.export.latex.statements import subsets_range
 from peakonsym.export.order import Named
 from peakonsym.export.own.formulas import OwnFormulas
 from peakonsym.language import syntax
+from peakonsym.language.functions import TABLE
 from peakonsym.language.records import Definition
 from peakonsym.language.syntax import Node
 
-_FUNCTIONS = {"exp": sympy.exp, "ln": sympy.log, "log": sympy.log, "abs": sympy.Abs}
-_FUNCTIONS |= {name: getattr(sympy, name) for name in ("sinh", "cosh", "tanh")}
+_FUNCTIONS = {
+    name: getattr(sympy, entry.sympy)
+    for name, entry in TABLE.items()
+    if entry.python and entry.sympy
+}
+_FUNCTIONS["abs"] = sympy.Abs
 
 
 class _NoGeneralFormError(Exception):
@@ -54,7 +59,9 @@ class _Reader:
             case syntax.Name(name, indices) if self._is_own(name, len(indices)):
                 rank = self._formulas.rank(name, len(indices))
                 return Named(Symbol(name), rank, *map(self.read, indices))
-            case syntax.Call(syntax.Name(name, ()), (argument,)) if name in _FUNCTIONS:
+            case syntax.Call(syntax.Name(name, ()), (argument,)) if (
+                name in _FUNCTIONS and not self._is_own(name, 0)
+            ):
                 return _FUNCTIONS[name](self.read(argument), evaluate=False)
             case syntax.Add(terms):
                 return sympy.Add(*map(self.read, terms))

@@ -84,7 +84,7 @@ def arithmetic(
     `opening` is the statement that fetches the functions and converts the arguments.
     """
     called = set(re.findall(r"(\w+)\(", " ".join(lines)))
-    functions = [name for name in FUNCTIONS if name in called]
+    functions = {name: in_numpy for name, in_numpy in FUNCTIONS.items() if name in called}
     lists = {name: symbols for name, symbols in parameters.items() if symbols != ()}
     targets = [*functions, *variables]
     for symbols in lists.values():

@@ -14,13 +14,12 @@ from sympy.core.function import AppliedUndef
 
 from peakonsym.export.order import Key, Rank, factor_key, is_negative, ordered_terms
 from peakonsym.export.text import WIDTH
+from peakonsym.language.functions import TABLE
 
 INDENT = " " * 4
-# Each function has this name in mpmath. NumPy spells "arc" for the "a" of an inverse function.
-FUNCTIONS = (
-    *("exp", "log", "sqrt", "sign", "sin", "cos", "tan", "sinh", "cosh", "tanh"),
-    *("asin", "acos", "atan", "asinh", "acosh", "atanh"),
-)
+# Each function's name in mpmath, and its name in NumPy. The arctangent serves to write π.
+FUNCTIONS = {entry.python: entry.numpy for entry in TABLE.values() if entry.python}
+FUNCTIONS |= {"atan": "arctan"}
 
 
 def source(expression: Expr, names: Mapping[Expr, str] | None = None) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from peakonsym._errors import InputError
-from peakonsym.expressions.inspection import OutsideError
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.conclusion import proved, vetoed
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity, Proposition

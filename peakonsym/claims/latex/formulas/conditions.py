@@ -13,8 +13,8 @@ from peakonsym.claims.latex.formulas.ranges import index_letter, is_dots, read_r
 from peakonsym.claims.latex.formulas.splitting import Formula
 from peakonsym.claims.latex.formulas.to_syntax import Reader
 from peakonsym.claims.latex.tex.commands import SIGNS
-from peakonsym.expressions.arithmetic import FUNCTIONS, YIELDING
 from peakonsym.language import syntax
+from peakonsym.language.functions import FUNCTIONS, YIELDING
 from peakonsym.language.places import Place, ReadError, ambiguous
 from peakonsym.language.printing import show
 from peakonsym.language.records import key_of

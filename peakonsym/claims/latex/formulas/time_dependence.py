@@ -1,8 +1,8 @@
 """Tell functions of time from constants, and a time in brackets from a factor."""
 
 from peakonsym.claims.latex.formulas.names import Names
-from peakonsym.expressions.arithmetic import FUNCTIONS
 from peakonsym.language import syntax
+from peakonsym.language.functions import FUNCTIONS
 from peakonsym.language.records import key_of
 from peakonsym.language.syntax import Call, Name, Node
 

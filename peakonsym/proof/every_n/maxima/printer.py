@@ -13,7 +13,8 @@ from peakonsym._errors import UndecidedError
 from peakonsym.equations import odes, symbols
 from peakonsym.equations.record import n_next
 from peakonsym.expressions import rounding
-from peakonsym.expressions.series import parts_of
+from peakonsym.expressions.trees import NAMES, parts_of
+from peakonsym.language.functions import TABLE
 from peakonsym.proof.every_n.rules.sums.regions import Form
 from peakonsym.proof.every_n.rules.sums.sum_system import D2, D
 
@@ -25,13 +26,7 @@ _AT_A_SITE = (
     *odes.RIGHT.values(),
 )
 _FUNCTIONS = {
-    sympy.exp: "exp",
-    sympy.log: "ln",
-    sympy.Abs: "abs",
-    sympy.sign: "signum",
-    sympy.cosh: "cosh",
-    sympy.sinh: "sinh",
-    sympy.tanh: "tanh",
+    **{function: TABLE[name].maxima for function, name in NAMES.items() if TABLE[name].maxima},
     sympy.floor: "down",
     sympy.Mod: "modulo",
     rounding.floor: "down",

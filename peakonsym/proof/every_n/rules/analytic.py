@@ -14,6 +14,7 @@ from sympy import Expr
 
 from peakonsym.algebra.exact.rational import RationalFunction, by_powers
 from peakonsym.equations.symbols import dt, t
+from peakonsym.expressions.trees import entry_of
 from peakonsym.proof.every_n.rules.inequalities import SignReader, Values, sign_of
 from peakonsym.proof.every_n.rules.lemmas.lemma_reduction import Goals, Substitution, eliminate
 from peakonsym.proof.every_n.rules.proofs import Aids
@@ -80,14 +81,8 @@ class ClaimReader(SignReader):
             return self._function_of_time(expression)
         if expression is sympy.E:
             return self._exp(self.field.one)
-        if function in (sympy.exp, sympy.cosh, sympy.sinh, sympy.tanh):
-            up = self._exp(self(expression.args[0], scope))
-            if function is sympy.exp:
-                return up
-            cosh, sinh = (up + 1 / up) / 2, (up - 1 / up) / 2
-            if function is sympy.tanh:
-                return sinh / cosh
-            return cosh if function is sympy.cosh else sinh
+        if (entry := entry_of(expression)) and entry.of_exp:
+            return entry.of_exp(self._exp(self(expression.args[0], scope)))
         if function is sympy.log and len(expression.args) == 1:
             return self._log(self._positive(self(expression.args[0], scope)))
         if function in (sympy.Abs, sympy.sign):

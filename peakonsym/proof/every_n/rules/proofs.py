@@ -8,7 +8,7 @@ from sympy import Expr
 
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.equations.symbols import N
-from peakonsym.expressions.series import parts_of
+from peakonsym.expressions.trees import parts_of
 from peakonsym.proof.conclusion import Proof
 from peakonsym.proof.every_n.rules.lemmas.lemma_reduction import Substitution
 from peakonsym.proof.every_n.rules.obligations import Obligation

@@ -18,7 +18,7 @@ from sympy.core.relational import Relational
 
 from peakonsym.equations.symbols import N, dt
 from peakonsym.expressions import rounding
-from peakonsym.expressions.series import (
+from peakonsym.expressions.trees import (
     Series,
     fresh_index,
     parts_of,

@@ -14,7 +14,7 @@ from sympy import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym.equations.symbols import N, dt
-from peakonsym.expressions.series import Series, fresh_index, rebuilt, series, substitute
+from peakonsym.expressions.trees import Series, fresh_index, rebuilt, series, substitute
 from peakonsym.proof.every_n.rules.analytic import ClaimReader
 from peakonsym.proof.every_n.rules.inequalities import sign_of
 from peakonsym.proof.every_n.rules.proofs import Aids

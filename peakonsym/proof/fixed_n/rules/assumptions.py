@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from peakonsym._errors import InputError
 from peakonsym.equations.symbols import dt, dx, t
 from peakonsym.equations.train import Train
-from peakonsym.expressions.inspection import is_plainly_zero, linear_form, nodes_of, shorten
+from peakonsym.expressions.trees import entry_of, is_plainly_zero, linear_form, nodes_of, shorten
 from peakonsym.proof.fixed_n.rules.derivatives import Derivatives, Direction
 from peakonsym.proof.system import NO_SYSTEM, Inequality, Relation, System
 from peakonsym.proof.verdict import ODE_CONDITIONS
@@ -86,10 +86,7 @@ class Assumptions:
         given = self.system.assumptions
         behind = _Dependencies(self.system, self.derivatives)
         sides = behind.of(side for one in given for side in (one.left, one.right))
-        is_open = all(one.relation == "<" for one in given) and not any(
-            part.func in (sympy.sign, sympy.acosh) or (part.is_Pow and not part.exp.is_Integer)
-            for part in sides
-        )
+        is_open = all(one.relation == "<" for one in given) and not any(map(_has_an_edge, sides))
         jumps = not self.conditional and any(part.func is sympy.sign for part in self.signed)
         return is_open and self.relation != "<" and not jumps
 
@@ -244,6 +241,13 @@ def compared(expression: Expr) -> list[Expr]:
     if not is_difference or any(part.func in _JUMPING for part in nodes_of(form)):
         return []
     return list(form)
+
+
+def _has_an_edge(part: Basic) -> bool:
+    """Whether an operation jumps, or has a value at an end of its domain."""
+    if (entry := entry_of(part)) is not None:
+        return part.func is sympy.sign or entry.domain.is_closed
+    return bool(part.is_Pow and not part.exp.is_Integer)
 
 
 def _is_rational(part: Basic) -> bool:

@@ -12,7 +12,7 @@ from sympy import Expr, Symbol
 
 from peakonsym._errors import InputError
 from peakonsym.equations.symbols import dt, dx, partial, x
-from peakonsym.expressions.inspection import shorten
+from peakonsym.expressions.trees import shorten
 from peakonsym.proof.system import System
 
 Direction = Any  # dt, dx, or the symbol by which a partial derivative is taken

@@ -15,7 +15,7 @@ from peakonsym.algebra.exact.signs import EmptyCaseError
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import dt
-from peakonsym.expressions.inspection import OutsideError, functions_in, nodes_of, shorten
+from peakonsym.expressions.trees import OutsideError, functions_in, nodes_of, shorten
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions
 from peakonsym.proof.fixed_n.rules.derivatives import Direction
 from peakonsym.proof.fixed_n.rules.goals import Equality

@@ -13,7 +13,7 @@ from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.equations import odes
 from peakonsym.equations.record import Equation
 from peakonsym.equations.train import Train
-from peakonsym.expressions.inspection import difference, linear_form
+from peakonsym.expressions.trees import difference, linear_form
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.rules.interpreter import Interpreter
 

@@ -2,10 +2,10 @@
 
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import reduce
-from typing import Any, ClassVar
+from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
@@ -17,8 +17,10 @@ from peakonsym.algebra.any_ring.evaluate import power
 from peakonsym.algebra.sums.subsets import SubsetSum
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import dt
-from peakonsym.expressions.inspection import (
+from peakonsym.expressions.arithmetic import formula_at
+from peakonsym.expressions.trees import (
     OutsideError,
+    entry_of,
     is_plainly_zero,
     rational,
     scaled,
@@ -36,25 +38,6 @@ class ZeroPowerError(ZeroDivisionError):
 
 class Interpreter(ABC):
     """Call it on an expression. Each subexpression is evaluated once."""
-
-    # The hyperbolic functions of x, in e = exp x.
-    _HYPERBOLIC: ClassVar[dict[type, Callable[[Any], Any]]] = {
-        sympy.sinh: lambda e: (e * e - 1) / (2 * e),
-        sympy.cosh: lambda e: (e * e + 1) / (2 * e),
-        sympy.tanh: lambda e: (e * e - 1) / (e * e + 1),
-        sympy.coth: lambda e: (e * e + 1) / (e * e - 1),
-        sympy.sech: lambda e: 2 * e / (e * e + 1),
-        sympy.csch: lambda e: 2 * e / (e * e - 1),
-    }
-    # The trigonometric functions, in the cosine and the sine.
-    _TRIGONOMETRIC: ClassVar[dict[type, Callable[[Any, Any], Any]]] = {
-        sympy.cos: lambda c, s: c,
-        sympy.sin: lambda c, s: s,
-        sympy.tan: lambda c, s: s / c,
-        sympy.cot: lambda c, s: c / s,
-        sympy.sec: lambda c, s: 1 / c,
-        sympy.csc: lambda c, s: 1 / s,
-    }
 
     def __init__(self, scope: Assumptions) -> None:
         self.scope = scope
@@ -117,7 +100,7 @@ class Interpreter(ABC):
 
     def _compute(self, expression: Expr) -> Any:
         arguments = expression.args
-        if expression.is_Number:
+        if expression.is_Rational or expression.is_Float:
             return self.number(rational(expression) or 0)
         if expression.is_Symbol:
             if expression.is_real is False:
@@ -144,8 +127,6 @@ class Interpreter(ABC):
             return self.pi()
         if expression is sympy.E:
             return self._exponential(sympy.S.One)
-        if function is sympy.exp:
-            return self._exponential(arguments[0])
         if function is sympy.log:
             return reduce(operator.truediv, map(self._logarithm, arguments))
         if function in (sympy.Abs, sympy.sign) and is_plainly_zero(arguments[0]):
@@ -154,10 +135,10 @@ class Interpreter(ABC):
             return self.apply("abs", self(arguments[0]))
         if function is sympy.sign:
             return self.sign(arguments[0])
-        if function in self._TRIGONOMETRIC:
-            return self._TRIGONOMETRIC[function](*self.turn(self(arguments[0])))
-        if function in self._HYPERBOLIC:
-            return self._HYPERBOLIC[function](self._exponential(arguments[0]))
+        if (entry := entry_of(expression)) and entry.of_turn:
+            return entry.of_turn(*self.turn(self(arguments[0])))
+        if entry and entry.of_exp:
+            return entry.of_exp(self._exponential(arguments[0]))
         if function is sympy.Determinant and isinstance(arguments[0], sympy.MatrixBase):
             rows = [[self(entry) for entry in row] for row in arguments[0].tolist()]
             return self.number(1) * determinant(rows, self.add)
@@ -240,10 +221,5 @@ def _rewritten(expression: Expr, time: Symbol) -> Expr | None:
         name == time and count.is_Integer for name, count in expression.variable_count
     ):
         return reduce(lambda inner, _: dt(inner), expression.variables, expression.expr)
-    if function not in (sympy.asinh, sympy.acosh, sympy.atanh):
-        return None
-    (x,) = arguments
-    with sympy.evaluate(False):
-        if function is sympy.atanh:
-            return sympy.log((1 + x) / (1 - x)) / 2
-        return sympy.log(x + sympy.sqrt(x**2 + (1 if function is sympy.asinh else -1)))
+    entry = entry_of(expression)
+    return formula_at(entry.formula, arguments[0]) if entry and entry.formula else None

@@ -19,7 +19,7 @@ from peakonsym.algebra.sums.moments import FlowCoefficients, FreeMoments, obeys_
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.symbols import dt
 from peakonsym.equations.train import Train
-from peakonsym.expressions.inspection import OutsideError
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions
 from peakonsym.proof.fixed_n.rules.derivatives import Direction
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from peakonsym._errors import InputError
 from peakonsym.algebra.exact.angles import FinerAnglesError
 from peakonsym.algebra.exact.signs import EmptyCaseError
-from peakonsym.expressions.inspection import OutsideError
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.conclusion import Proof
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions
 from peakonsym.proof.fixed_n.rules.exact_values import Exact

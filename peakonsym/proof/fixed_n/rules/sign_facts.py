@@ -12,7 +12,7 @@ from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.train import Train
-from peakonsym.expressions.inspection import OutsideError
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, compared
 from peakonsym.proof.fixed_n.rules.models import Model
 

@@ -14,7 +14,7 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.exact.modular import Size, random_prime
 from peakonsym.equations.record import SumFamily
 from peakonsym.equations.symbols import dt
-from peakonsym.expressions.inspection import OutsideError
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions
 from peakonsym.proof.fixed_n.rules.derivatives import Direction
 from peakonsym.proof.fixed_n.rules.goals import Proposition

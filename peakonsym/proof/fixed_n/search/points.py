@@ -14,7 +14,7 @@ from sympy.core.assumptions import check_assumptions
 from peakonsym.algebra.numeric.balls import precision
 from peakonsym.algebra.numeric.reals import NotCertainError, Real
 from peakonsym.equations.symbols import dt, dx, x
-from peakonsym.expressions.inspection import difference, functions_in, symbols_in
+from peakonsym.expressions.trees import difference, functions_in, symbols_in
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions
 from peakonsym.proof.fixed_n.rules.goals import Identity, Proposition
 from peakonsym.proof.fixed_n.search.pointwise import Point, RealPoint

@@ -16,7 +16,7 @@ from typing import Any
 from sympy import Expr, S, Symbol
 
 from peakonsym.algebra.numeric.reals import Real
-from peakonsym.expressions.inspection import functions_in, linear_form, symbols_in
+from peakonsym.expressions.trees import functions_in, linear_form, symbols_in
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions
 from peakonsym.proof.fixed_n.search.pointwise import Point, RealPoint
 

@@ -6,7 +6,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from peakonsym.expressions.series import Series, fresh_index, parts_of, rebuilt, series, substitute
+from peakonsym.expressions.trees import Series, fresh_index, parts_of, rebuilt, series, substitute
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.every_n.rules.sums.sum_system import SumSystem
 

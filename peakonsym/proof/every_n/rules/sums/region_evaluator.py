@@ -13,7 +13,7 @@ from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.lemmas import bracket
 from peakonsym.equations.symbols import G, N, dt
-from peakonsym.expressions.series import substitute
+from peakonsym.expressions.trees import substitute
 from peakonsym.proof.every_n.rules.sums import regions
 from peakonsym.proof.every_n.rules.sums.divisors import is_evidently_positive, require_nonzero
 from peakonsym.proof.every_n.rules.sums.generators import (
