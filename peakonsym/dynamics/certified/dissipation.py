@@ -157,6 +157,9 @@ class DissipativeCourse(Course):
     def _collide(self, leg: _Leg, direction: int) -> Collision:
         """Find the collision that ends the last leg, and add the leg that follows it."""
         impact, signs = self._bracket(leg, direction)
+        # Taken before the bracket is narrowed: a time that is as close to the collision as one
+        # precision can tell needs twice that precision, and that would double at each collision.
+        clear = impact.low if direction > 0 else impact.high
         n, kept = len(signs), self.problem.energy_kept(direction)
         central = self._antisymmetric and n // 2 in impact.levels
         cancelled = n // 2 if central or (self._balanced and n == 2) else None
@@ -174,7 +177,6 @@ class DissipativeCourse(Course):
         if kept is not None:
             trajectory = Trajectory(restart) if restart.leaves_a_wave else None
             owners = [restart.owners[owner] for owner in leg.owners]
-            clear = impact.low if direction > 0 else impact.high
             self._legs[direction].append(_Leg(trajectory, restart, owners, signs, clear))
         leg.impact = impact
         leg.collision = Collision(float(text), sites, text, self.problem.sequel(direction))

@@ -47,10 +47,11 @@ class Impact:
     levels: tuple[int, ...]
     low: Fraction
     high: Fraction
+    _shrink: int = 2  # the number of bits that the next guess is hoped to gain
 
     def time(self) -> Ball:
         """The time, as sharp as the precision allows, by Abbott's quadratic interval refinement."""
-        formula, shrink = delta(min(self.levels), 1), 2
+        formula = delta(min(self.levels), 1)
 
         def value(time: Fraction) -> Ball:
             return self.trajectory.frame(time)(formula)
@@ -62,7 +63,7 @@ class Impact:
             if not noise < 0.125:
                 break
             guess = ball(self.low) - width * below / rise
-            margin = width * noise.max(real(2) ** -shrink)
+            margin = width * noise.max(real(2) ** -self._shrink)
             points = [midpoint(guess - margin), midpoint(guess + margin)]
             before = self.high - self.low
             for point in points:
@@ -74,7 +75,8 @@ class Impact:
             if self.high - self.low == before:
                 break
             caught = points[0] <= self.low and self.high <= points[1]
-            shrink = 2 * shrink if caught else max(2, shrink // 2)
+            gain = 2 * self._shrink if caught else self._shrink // 2
+            self._shrink = max(2, min(gain, current_precision()))
         return ball(self.low).union(ball(self.high))
 
 
@@ -179,10 +181,13 @@ class Restart:
             frame = self._impact.trajectory.frame(time)
 
             def leaf(atom: Expr) -> Ball:
-                if (value := frame(atom)).is_finite():
-                    return value
-                # The elimination has divided by the sum that vanishes, so pivot instead.
+                if atom.is_Symbol:
+                    return frame(atom)
                 sizes, labels, _ = self._old.arguments(atom)
+                # Elimination would divide by the sum that vanishes, so pivot instead.
+                is_past_zero = labels == (1,) and sizes[0] > min(self._impact.levels)
+                if not is_past_zero and (value := frame(atom)).is_finite():
+                    return value
                 total = SubsetSum(self._old.family.kernel, frame.measures(), sizes, labels)
                 return matrix(total.matrix(), is_real=True).det()
 
