@@ -1,6 +1,6 @@
 """Carry out an export. This joins the printers to the numerical code, which reads initial data."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -33,6 +33,16 @@ def render_in_workers(
         if isinstance(result, Stopped):
             raise UndecidedError(f"nothing was written. undecided: {name}: {result}")
     return dict(zip(exports, results, strict=True))
+
+
+def table_warnings(exports: Iterable[Export | OwnExport]) -> list[str]:
+    """What the tables of initial data hold that their exports do not use."""
+    paths = [each.base / each.data for each in exports if isinstance(each, Export) and each.data]
+    if not paths:
+        return []
+    from peakonsym.dynamics.inputs.table import read_table
+
+    return [text for path in dict.fromkeys(paths) for text in read_table(path).warnings]
 
 
 def render(export: Export | OwnExport, command: str | None = None) -> str:

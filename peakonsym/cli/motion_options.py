@@ -26,9 +26,10 @@ EquationOrPDE = Annotated[
 ]
 X = Annotated[str | None, _listed("x", "The positions at t = 0, such as -5,3 or 0,2*pi.")]
 M = Annotated[str | None, _listed("m", "The amplitudes at t = 0. A 0 is a ghostpeakon.")]
+S = Annotated[str | None, _listed("s", "For dp: the shock strengths at t = 0. Implies --shocks.")]
 Data = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", help="A table with the columns x and m, and component for gx."),
+    typer.Option(metavar="FILE", help="A table with the columns x and m, and s or component."),
 ]
 Lam = Annotated[str | None, _listed("lam", "Instead of --x: eigenvalues, such as 2,1+i,1-i.")]
 A = Annotated[str | None, _listed("a", "Their residues at t = 0.")]
@@ -69,9 +70,15 @@ def build_course(
 
     orders, starts = read_multiplicities(multiplicities), [Fraction(0), read_time(first_time)]
     course = make_course(equation, multiplicities=orders, starts=starts, **options)
+    for text in course.warnings:
+        warn(text)
     for text in course.notes:
         note(text)
     return course
+
+
+def warn(text: str) -> None:
+    note(f"warning: {text}")
 
 
 def note(text: str) -> None:

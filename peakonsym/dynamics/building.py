@@ -18,7 +18,7 @@ from peakonsym.dynamics.inputs.numbers import read_positive, read_real
 from peakonsym.dynamics.inputs.spectral_input import GivenSpectrum
 from peakonsym.dynamics.inputs.table import read_table
 from peakonsym.dynamics.integrated.course import IntegratedCourse
-from peakonsym.dynamics.integrated.shocks import ShockCourse
+from peakonsym.dynamics.integrated.handover import Handover
 from peakonsym.dynamics.problem import Problem
 from peakonsym.dynamics.spectrum.degeneracy import UncoveredError
 from peakonsym.dynamics.spectrum.forward import ForwardMap
@@ -28,12 +28,17 @@ from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_length, read_pde
 from peakonsym.proof.rational_checks import factored
 
+_MOST_INTEGRATED_DIGITS = 16
+# The certified collisions of N dissipative peakons number this over N², which takes a few seconds.
+_CHAIN_BUDGET = 3000
+
 
 def make_course(
     equation: str,
     *,
     x: Any = None,
     m: Any = None,
+    s: Any = None,
     data: Path | None = None,
     layout: str | None = None,
     multiplicities: Sequence[int] | None = None,
@@ -49,19 +54,28 @@ def make_course(
 ) -> Course:
     """The course from initial data or from spectral data. Options that are None are not given.
 
+    Shock strengths `s` imply `shocks`, but a table's column of them is read only with it.
+
     Spectral data are followed from the first of `starts` at which they put the sites in order.
     Without `integrate`, initial data that the closed form does not cover raise UndecidedError.
     """
-    problem = read_problem(equation, alpha, period, dissipation, shocks)
+    problem = read_problem(equation, alpha, period, dissipation, shocks or s is not None)
+    warnings: list[str] = []
     if data is not None:
         if x is not None or m is not None:
             raise InputError("--data replaces --x and --m: give one or the other")
-        x, m, layout = _from_table(problem, data, layout)
+        table = read_table(Path(data), problem.takes_ghosts, problem.shocks)
+        if table.s is not None and s is not None:
+            raise InputError(f"{data} has a column of shock strengths, so leave out --s")
+        x, m, s, warnings = table.x, table.m, table.s or s, table.warnings
+        layout = _table_layout(problem, table.components, layout, data)
     given = {name: value for name, value in {"m": m, **spectrum}.items() if value is not None}
     spectral = [name for name in given if name != "m"]
     spectral += ["multiplicities"] * (multiplicities is not None)
     spectral += ["antiresonant"] * bool(antiresonant)
     if x is None and spectral:
+        if s is not None:
+            raise InputError("shockpeakons have no spectral data: give s together with x and m")
         if problem.equation is None or problem.period is not None:
             setting = "a period" if problem.equation else "this PDE"
             raise InputError(f"there are no spectral data with {setting}: give x and m instead")
@@ -76,7 +90,9 @@ def make_course(
         raise InputError(
             "give the positions x and the amplitudes m, or spectral data such as lam and a"
         )
-    return _from_state(problem, read_state(problem, x, m, layout), digits, integrate)
+    course = _from_state(problem, read_state(problem, x, m, layout, s), digits, integrate)
+    course.warnings += warnings
+    return course
 
 
 def read_problem(equation: str, alpha: Any, period: Any, dissipation: Any, shocks: bool) -> Problem:
@@ -131,12 +147,13 @@ def _typed(text: str, alpha: Any) -> Problem:
     return Problem(pde.text, literal, None, scale)
 
 
-def _from_table(problem: Problem, path: Path, layout: str | None) -> tuple[Any, Any, str | None]:
-    x, m, column = read_table(Path(path), ghosts=problem.takes_ghosts)
+def _table_layout(
+    problem: Problem, column: str | None, layout: str | None, path: Path
+) -> str | None:
     if column is not None and layout is not None and layout.strip().lower() != column:
         raise InputError(f"--layout differs from the component column of {path}")
     matters = len(problem.components) > 1 or set(column or "") != {"u"}
-    return x, m, (column or layout) if matters else layout
+    return (column or layout) if matters else layout
 
 
 def _from_first_ordered(
@@ -155,6 +172,8 @@ def _from_state(problem: Problem, state: State, digits: int, integrate: bool) ->
     if problem.equation is None or problem.period is not None:
         setting = "with a period" if problem.equation else "for this PDE"
         obstacle = InputError(f"there is no closed form {setting}")
+    elif state.s:
+        obstacle = InputError("there is no closed form for shockpeakons")
     else:
         data = initial_data(problem.equation, state, problem.scale)
         try:
@@ -166,7 +185,9 @@ def _from_state(problem: Problem, state: State, digits: int, integrate: bool) ->
     if not integrate:
         raise obstacle
     x = [place.value for place in state.x]
-    course = IntegratedCourse(problem, state.layout, x, state.m, Fraction(0), digits, obstacle)
+    course = IntegratedCourse(
+        problem, state.layout, x, state.m, Fraction(0), digits, obstacle, state.s
+    )
     if isinstance(obstacle, UncoveredError):
         course.notes.append(f"{obstacle}; so the ODEs are integrated, and no digit is certified")
     return course
@@ -174,6 +195,14 @@ def _from_state(problem: Problem, state: State, digits: int, integrate: bool) ->
 
 def _continued(closed: ClosedCourse, antisymmetric: bool, balanced: bool) -> Course:
     """Add the continuation past collisions that the problem asks for."""
-    if closed.problem.dissipation:
-        return DissipativeCourse(closed, antisymmetric, balanced)
-    return ShockCourse(closed) if closed.problem.shocks else closed
+    if not closed.problem.dissipation:
+        return Handover(closed, 1) if closed.problem.shocks else closed
+    chain = DissipativeCourse(closed, antisymmetric, balanced)
+    if closed.digits > _MOST_INTEGRATED_DIGITS:
+        return chain
+    course = Handover(chain, 1 + _CHAIN_BUDGET // closed.train.n**2)
+    course.caveat = (
+        f"--digits {_MOST_INTEGRATED_DIGITS + 1} or more certifies every row, but with this many "
+        "collisions that can take hours"
+    )
+    return course

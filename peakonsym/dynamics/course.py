@@ -20,13 +20,17 @@ class Course(ABC):
     """A motion that is followed from the time `start`, with results of so many digits.
 
     `layout` gives the component of each site, and `notes` is what the user should be told first.
+    `warnings` name the parts of the input that are not used.
     """
 
     always_valid = False  # whether it solves the equation at all times, whatever collides
+    integrated_from = ""  # the collision, in words, after which a certified start is integrated
+    caveat = ""  # why it is, if the user would expect a closed form there
 
     def __init__(self, problem: Problem, layout: str, start: Fraction, digits: int) -> None:
         self.problem, self.layout, self.start, self.digits = problem, layout, start, digits
         self.notes: list[str] = []
+        self.warnings: list[str] = []
 
     @abstractmethod
     def collisions(self, time: Fraction | float) -> Iterator[Collision]:

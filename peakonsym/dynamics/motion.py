@@ -39,7 +39,7 @@ class Motion:
     """
 
     def __init__(self, course: Course) -> None:
-        self._course = course
+        self._course, self._has_warned = course, False
         self._sites = lru_cache(maxsize=2048)(self._compute_sites)
 
     def __repr__(self) -> str:
@@ -90,7 +90,7 @@ class Motion:
         Integrated values are given with only the digits that they support, which may be fewer.
         """
         course, digits = self._course, check_digits(digits)
-        x, m, _ = course.sites(moment := course.admit(read_time(time)), digits)
+        x, m, _ = course.sites(moment := self._admitted(read_time(time)), digits)
 
         def written(value: Ball) -> Decimal:
             shown = digits if course.is_certified(moment) else supported_digits(value, digits)
@@ -156,10 +156,24 @@ class Motion:
         """The lines that the sites approach in the `past` and `future`, and the `phase_shifts`."""
         return self._course.limits(rounded)
 
+    def _admitted(self, time: Fraction) -> Fraction:
+        """Warn once, when a motion that could be certified is first integrated to save time."""
+        course = self._course
+        course.admit(time)
+        if course.caveat and not self._has_warned and not course.is_certified(time):
+            self._has_warned = True
+            warnings.warn(
+                f"after {course.integrated_from} this motion is integrated, and not certified; "
+                "`digits` estimates its accuracy",
+                RuntimeWarning,
+                stacklevel=2,
+            )
+        return time
+
     @_in_turn
     def _compute_sites(self, time: Fraction) -> Floats:
         """The rows x, m and s."""
-        sites = self._course.sites(self._course.admit(time), FLOAT_DIGITS)
+        sites = self._course.sites(self._admitted(time), FLOAT_DIGITS)
         return np.array([[*map(rounded, part)] or [0.0] * len(sites.x) for part in sites])
 
     def _wave(self, component: str, x: ArrayLike, t: ArrayLike, slope: bool = False) -> Floats:
@@ -199,6 +213,7 @@ def evolve(
     period: Any = None,
     dissipation: Any = None,
     shocks: bool = False,
+    s: Any = None,
     **spectrum: Any,
 ) -> Motion:
     """The motion with the positions x and the amplitudes m at t = 0, in any order.
@@ -208,7 +223,7 @@ def evolve(
 
     `alpha` is the length scale in m = u − α² u_xx, and `period` makes the wave periodic. For ch,
     `dissipation` is the fraction of its energy that each collision loses. For dp, `shocks` lets
-    colliding peakons go on as shockpeakons.
+    colliding peakons go on as shockpeakons, and `s` gives the shock strengths at t = 0.
 
     Instead of x, give spectral data under the names that generated modules use: lam, a, mu, b, c,
     sigma, tau, and m for mch. If those do not put the sites in order at t = 0, `start` names a time
@@ -234,12 +249,13 @@ def evolve(
         period=period,
         dissipation=dissipation,
         shocks=shocks,
+        s=s,
         starts=[origin],
         digits=FLOAT_DIGITS,
         **spectrum,
     )
-    if course.notes and not course.is_certified(origin):
-        warnings.warn(course.notes[0], RuntimeWarning, stacklevel=2)
+    for text in course.warnings + ([] if course.is_certified(origin) else course.notes[:1]):
+        warnings.warn(text, RuntimeWarning, stacklevel=2)
     return Motion(course)
 
 

@@ -32,12 +32,14 @@ class _Digits:
             return [decimal(value, most) for value in values]
         pairs = [(value, supported_digits(value, most)) for value in values]
         if self._fewest is None:
-            first = self._course.is_certified(self._course.start)
+            first = self._course.integrated_from
             self._note(
-                f"the rows {'after the first collision ' * first}come from numerical integration, "
+                f"the rows {first and f'after {first} '}come from numerical integration, "
                 "so their digits are not certified. Only those are printed that a second run and "
                 "the constants of motion support"
             )
+            if self._course.caveat:
+                self._note(self._course.caveat)
         self._fewest = min([self._fewest or most, *(digits for _, digits in pairs)])
         return [decimal(*pair) for pair in pairs]
 

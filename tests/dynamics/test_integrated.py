@@ -11,6 +11,7 @@ from scipy.integrate import solve_ivp
 
 import peakonsym as ps
 from peakonsym._errors import UndecidedError
+from peakonsym.dynamics import building
 from peakonsym.dynamics.integrated import course, run
 from peakonsym.export.odes import to_python
 from peakonsym.pde.odes import derive_odes
@@ -194,6 +195,47 @@ def test_shockpeakons_follow_their_odes_and_keep_the_wave_when_they_merge(period
     assert motion.amplitudes(8).sum() == pytest.approx(1.2, abs=1e-10)
 
 
+@pytest.mark.parametrize("period", [None, 9])
+def test_given_shocks_follow_their_odes(period):
+    """The sites are given out of order, and one of them is a shock with no peak."""
+    motion = ps.evolve("dp", x=[3, -2, 0], m=[0.3, 1, 0], s=[0, 0.5, 0.2], period=period)
+    advance = exported("dp", 3, shocks=True, period=period and sympy.S(period))
+    for time in (-0.5, 0, 1):
+        found = [*state(motion, time), *motion.shock_strengths(time)]
+        expected = advance([-2, 0, 3, 1, 0, 0.3, 0.5, 0.2, 0], time)
+        np.testing.assert_allclose(found, expected, atol=1e-9)
+
+
+def test_a_lone_shock_decays_and_has_blown_up_in_the_past():
+    motion, times = ps.evolve("dp", x=[1], m=[0.5], s=[2], alpha=3), np.array([-1, 0, 4])
+    np.testing.assert_allclose(motion.shock_strengths(times)[:, 0], 1 / (times / 3 + 1 / 2))
+    np.testing.assert_allclose(
+        motion.u([0, 3, 6], 4), [0.5 + 6 / 11, 0.5, 0.5 - 6 / 11] * np.exp([-1, 0, -1])
+    )
+    with pytest.raises(UndecidedError, match=r"reaches t = -1\.49.*a shock is 500 times"):
+        motion.positions(-2)
+
+
+@pytest.mark.parametrize(("fraction", "time"), [(0.5, 9), (1, 9), (0.3, -9)])
+def test_a_long_chain_of_dissipative_collisions_is_integrated(monkeypatch, fraction, time):
+    data = {"x": [0, 1, 2, 3, 4.5], "m": np.sign(time) * np.array([2.5, -0.4, 0.3, 0, -1])}
+    exact = ps.evolve("ch", dissipation=fraction, **data)
+    monkeypatch.setattr(building, "_CHAIN_BUDGET", 16)  # two collisions of four peakons
+    mixed = ps.evolve("ch", dissipation=fraction, **data)
+    found, expected = ([*each._course.collisions(time)] for each in (mixed, exact))
+    assert [each.sites for each in found] == [each.sites for each in expected]
+    assert len(found) > 2 and exact.digits(time) is None
+    assert not wrong_digits(
+        [Decimal(c.digits) for c in found[2:]], [c.digits for c in expected[2:]]
+    )
+    assert mixed.digits((found[0].time + found[1].time) / 2) is None
+    with pytest.warns(RuntimeWarning, match="after collision number 2 this motion is integrated"):
+        assert not wrong_digits(flat(mixed, time), flat(exact, time))
+    assert mixed.digits(time) >= 9
+    sharp = building.make_course("ch", dissipation=fraction, digits=17, **data)
+    assert sharp.is_certified(time)
+
+
 def test_sites_merge_across_the_end_of_the_period():
     options = {"m": [-1, 0.3, 2], "period": 10, "shocks": True}
     across = ps.evolve("dp", x=[1, 5, 9], **options)
@@ -241,6 +283,10 @@ def test_a_hopeless_time_is_refused_early(monkeypatch):
         ("ch", {"dissipation": 1.5}, "fraction from 0 to 1"),
         ("dp", {"dissipation": 1}, "only ch"),
         ("ch", {"shocks": True}, "only dp"),
+        ("ch", {"s": [1, 0]}, "only dp"),
+        ("dp", {"s": [1]}, "x has 2 entries, but s has 1"),
+        ("dp", {"s": [1, -1]}, "entry 2 of s is negative"),
+        ("dp", {"x": None, "m": None, "lam": [1], "a": [1], "s": [1]}, "no spectral data"),
         ("ch", {"dissipation": 1, "shocks": True}, "cannot be combined"),
         ("ch", {"x": None, "m": None, "lam": [1], "a": [1], "period": 3}, "no spectral data"),
         ("m_t + u*m_x + b*u_x*m", {}, "parameter b needs a value"),

@@ -66,6 +66,14 @@ def test_the_wave_is_continuous_through_every_dissipating_collision(fraction):
     assert motion.amplitudes(50).sum() == pytest.approx(sum(m))
 
 
+def test_the_precision_grows_only_in_proportion_to_the_collisions(monkeypatch):
+    monkeypatch.setattr("peakonsym.dynamics.certified.precision.MAX_BITS", 1024)
+    data = {"x": range(6), "m": [0.5, 0.9, 1.3, -0.3, -1, -0.7], "dissipation": 0.5}
+    exact, integrated = (ps.evolve("ch", period=period, **data) for period in (None, 9999))
+    assert len([*exact._course.collisions(30)]) > 6 and exact.digits(30) is None
+    np.testing.assert_allclose(exact.positions(30), integrated.positions(30), atol=1e-9)
+
+
 def test_merged_sites_keep_their_columns():
     motion = ps.evolve("ch", x=[-3, 2], m=[2, -0.5], dissipation=1)
     (left, right), later = motion.positions(10), motion.positions(12)[0]

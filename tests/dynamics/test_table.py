@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from peakonsym import InputError
+from peakonsym import InputError, evolve
 from peakonsym.dynamics.inputs.table import read_table
 
 EXPECTED = ([-5, Fraction(13, 4)], [1, Fraction(7, 10)], None)
@@ -13,7 +13,8 @@ EXPECTED = ([-5, Fraction(13, 4)], [1, Fraction(7, 10)], None)
 def read(tmp_path):
     def run(text, encoding="utf-8"):
         (tmp_path / "data.csv").write_bytes(text.encode(encoding))
-        return read_table(tmp_path / "data.csv")
+        table = read_table(tmp_path / "data.csv")
+        return table.x, table.m, table.components
 
     return run
 
@@ -49,7 +50,26 @@ def test_a_table_reads_the_same_however_it_was_saved(read, text, encoding):
 )
 def test_numpy_savetxt_is_read(tmp_path, options):
     np.savetxt(tmp_path / "data.txt", [[-5, 1], [3.25, 0.5]], **options)
-    assert read_table(tmp_path / "data.txt") == ([-5, 3.25], [1, 0.5], None)
+    table = read_table(tmp_path / "data.txt")
+    assert (table.x, table.m, table.components) == ([-5, 3.25], [1, 0.5], None)
+
+
+@pytest.mark.parametrize("name", ["s", "S", "s (m/s)", "s_0", "Shock strength"])
+def test_shock_strengths_are_read_or_earn_a_warning(tmp_path, name):
+    (path := tmp_path / "data.csv").write_text(f"x;{name};m\n2;0,2;0,3\n-2;0,5;1\n")
+    assert evolve("dp", data=path, shocks=True).shock_strengths(0).tolist() == [0.5, 0.2]
+    with pytest.warns(RuntimeWarning, match="the column s is not used.*--shocks"):
+        assert not evolve("dp", data=path).shock_strengths(0).any()
+    with pytest.raises(InputError, match="leave out --s"):
+        evolve("dp", data=path, s=[1, 1])
+
+
+def test_only_columns_with_a_meaning_earn_a_warning(tmp_path):
+    (path := tmp_path / "data.csv").write_text("label,t,x,p,m,s,x (old)\nfast,3,0,9,1,text,4\n")
+    named = [text.split("the column ")[1].split()[0] for text in read_table(path).warnings]
+    assert named == ["t", "p", "s"]
+    with pytest.raises(InputError, match="line 2: s is 'text'"):
+        read_table(path, shocks=True)
 
 
 def test_components_keep_the_order_of_the_rows(read):

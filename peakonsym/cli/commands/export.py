@@ -83,7 +83,7 @@ def command(
 
     With --x and --m, or with --data, those initial data are built into the file.
     """
-    from peakonsym._api.exporting import render_in_workers
+    from peakonsym._api.exporting import render_in_workers, table_warnings
     from peakonsym._files import check_writable, write_files
     from peakonsym._sizes import read_count
     from peakonsym.cli.output import progress_display
@@ -122,8 +122,9 @@ def command(
     else:
         export = Export(equation=equation, n=count, stem=stem, **solution, **how)
     limits = Budget(timeout=timeout, memory=memory)
-    if output is not None:
-        check_writable(output)
+    for warning in table_warnings([export]):
+        given.warn(warning)
+    check_writable(output)
     with progress_display(f"checking {export.file_name}") as progress:
         (text,) = render_in_workers({export.file_name: export}, limits, progress).values()
     if output is None:  # as bytes, so that a redirected file is UTF-8 in any locale

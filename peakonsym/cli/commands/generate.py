@@ -24,7 +24,8 @@ def command(
     jobs: shared.Jobs = 1,
 ) -> None:
     """Write every export listed in peakonsym.toml, or under [tool.peakonsym] in pyproject.toml."""
-    from peakonsym._api.exporting import render_in_workers
+    from peakonsym._api.exporting import render_in_workers, table_warnings
+    from peakonsym.cli.motion_options import warn
     from peakonsym.cli.output import progress_display
     from peakonsym.export import folder
     from peakonsym.export.manifest import find_manifest, read_manifest
@@ -33,6 +34,8 @@ def command(
 
     limits = Budget(timeout=timeout, memory=memory, jobs=jobs)
     plan = read_manifest(manifest or Path(os.path.relpath(find_manifest(Path.cwd()))))
+    for warning in table_warnings(plan.files.values()):
+        warn(warning)
     common = {SHARED_FILE: shared_runtime()} if plan.shared else {}
     if not check:
         folder.check_targets(plan.folder, [*plan.files, *common])

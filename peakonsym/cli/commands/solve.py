@@ -53,6 +53,7 @@ def command(
     period: given.Period = None,
     dissipation: given.Dissipation = None,
     shocks: given.Shocks = False,
+    s: given.S = None,
     lam: given.Lam = None,
     a: given.A = None,
     mu: given.Mu = None,
@@ -67,9 +68,9 @@ def command(
 
     For example: peakonsym solve ch --x -5,3 --m 1,0.7 --t 0:30:0.5
 
-    With a period, after a shock and for most typed PDEs, the ODEs are integrated. Standard error
-    then says how many digits there are. It also reports collisions. If one ends the solution, the
-    rows before it are printed, and the exit code is 3.
+    With a period or shocks, after many dissipative collisions and for most typed PDEs, the ODEs
+    are integrated. Standard error then says how many digits there are. It also reports collisions.
+    If one ends the solution, the rows before it are printed, and the exit code is 3.
     """
     from peakonsym.dynamics.inputs.numbers import read_range
     from peakonsym.dynamics.motion import check_digits
@@ -94,6 +95,7 @@ def command(
         period=period,
         dissipation=dissipation,
         shocks=shocks,
+        s=s,
         lam=lam,
         a=a,
         mu=mu,

@@ -9,6 +9,7 @@ matrices then give new eigenvalues and residues. With v = 0 there is one peakon 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import accumulate
 from typing import Any
 
@@ -27,7 +28,6 @@ from peakonsym.algebra.numeric.balls import (
     real_polynomial,
 )
 from peakonsym.algebra.numeric.roots import RootFinder
-from peakonsym.algebra.sums.subsets import SubsetSum
 from peakonsym.dynamics.certified.snapshot import InitialValues, Snapshot, TrainFormulas, solve_for
 from peakonsym.dynamics.certified.trajectory import Trajectory
 from peakonsym.dynamics.spectrum.transfer import weyl_quotients
@@ -179,6 +179,7 @@ class Restart:
                 trajectory.parameters()
             time = self._impact.time()
             frame = self._impact.trajectory.frame(time)
+            moment = cache(frame.measures()[0].moment)
 
             def leaf(atom: Expr) -> Ball:
                 if atom.is_Symbol:
@@ -188,8 +189,9 @@ class Restart:
                 is_past_zero = labels == (1,) and sizes[0] > min(self._impact.levels)
                 if not is_past_zero and (value := frame(atom)).is_finite():
                     return value
-                total = SubsetSum(self._old.family.kernel, frame.measures(), sizes, labels)
-                return matrix(total.matrix(), is_real=True).det()
+                places = range(sizes[0])
+                rows = [[moment(labels[0] + i + j) for j in places] for i in places]
+                return matrix(rows, is_real=True).det()
 
             self._evaluators[bits] = time, Evaluator(real, leaf)
         return self._evaluators[bits]

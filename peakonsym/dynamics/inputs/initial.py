@@ -22,11 +22,15 @@ _RESOLUTION = Fraction(1, 10**13)  # the smallest share of a period that can sep
 
 @dataclass(frozen=True)
 class State:
-    """The components, positions and amplitudes of all sites from left to right, ghosts included."""
+    """The components, positions and amplitudes of all sites from left to right, ghosts included.
+
+    `s` has the shock strengths, and is empty if they are all 0.
+    """
 
     layout: str
     x: tuple[Position, ...]
     m: tuple[Fraction, ...]
+    s: tuple[Fraction, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ def exponential(position: Position) -> Ball:
     return ball(position.rational).exp() * ball(position.factor)
 
 
-def read_state(problem: Problem, x: Any, m: Any, layout: str | None) -> State:
+def read_state(problem: Problem, x: Any, m: Any, layout: str | None, s: Any = None) -> State:
     """The layout lists the components in the order of x. By default they alternate.
 
     With a period, the sites are moved into the one period that begins at the leftmost of them.
@@ -68,6 +72,7 @@ def read_state(problem: Problem, x: Any, m: Any, layout: str | None) -> State:
         raise InputError(f"x has {len(places)} entries, but m has {len(amplitudes)}")
     if not places:
         raise InputError("x and m are empty")
+    strengths = [] if s is None else _read_strengths(s, len(places))
     if layout is not None and len(str(layout).strip()) != len(places) and len(problem.rates) > 1:
         raise InputError(f"x has {len(places)} entries, but the layout is {str(layout)[:40]!r}")
     if problem.equation:
@@ -83,9 +88,27 @@ def read_state(problem: Problem, x: Any, m: Any, layout: str | None) -> State:
     if not (all(amplitudes) or problem.takes_ghosts):
         entry = amplitudes.index(Fraction(0)) + 1
         raise InputError(f"entry {entry} of m is 0, and {problem.name} has no ghostpeakons")
-    if not any(amplitudes):
+    if not any(amplitudes + strengths):
         raise InputError("every amplitude is 0, so there is no wave")
-    return State(letters, tuple(places[at] for at in order), tuple(amplitudes[at] for at in order))
+    return State(
+        letters,
+        tuple(places[at] for at in order),
+        tuple(amplitudes[at] for at in order),
+        tuple(strengths[at] for at in order) if any(strengths) else (),
+    )
+
+
+def _read_strengths(s: Any, count: int) -> list[Fraction]:
+    strengths = read_list(s, "s", read_real, MAX_SITES)
+    if len(strengths) != count:
+        raise InputError(f"x has {count} entries, but s has {len(strengths)}")
+    for entry, strength in enumerate(strengths, 1):
+        if strength < 0:
+            raise InputError(
+                f"entry {entry} of s is negative. Across a shock u falls by 2s from left to "
+                "right, and a jump upward breaks the entropy condition"
+            )
+    return strengths
 
 
 def initial_data(equation: Equation, state: State, scale: Fraction) -> InitialData:

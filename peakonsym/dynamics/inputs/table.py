@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -13,12 +14,30 @@ from peakonsym.dynamics.inputs.constants import read_constant
 MAX_BYTES = 1_000_000
 MAX_ROWS = 1000
 
-_COLUMNS = ("x", "m", "component")
 _ALIASES = {
     "x": ("q", "position", "positions", "x0", "q0"),
     "m": ("p", "amplitude", "amplitudes", "m0", "p0"),
+    "s": ("s0", "shock", "shocks", "strength", "strengths", "shock strength", "shock_strength"),
 }
-_UNIT = re.compile(r"\s*(\([^()]*\)|\[[^][]*\])|(?<=\b[xmqp])_[0ijk]\b")  # x (cm), m(0), q_i
+# Columns that a user may well expect to count, and what to do instead. Others are labels or notes.
+_ADVICE = {
+    ("s", *_ALIASES["s"]): "shock strengths need the equation dp, solved with --shocks",
+    (
+        "n",
+        "n0",
+        "layout",
+        "components",
+    ): "list every amplitude under m, with its wave under component",
+    ("t", "t0", "time"): "every row is a site at t = 0",
+    ("u", "u0", "v", "v0", "height", "speed", "velocity"): "the wave follows from x and m",
+    ("lam", "lambda", "λ", "mu", "μ", "a", "b", "c", "sigma", "tau", "eigenvalue", "residue"): (
+        "spectral data follow from x and m"
+    ),
+    ("alpha", "α"): "give the length scale with --alpha",
+    ("period",): "give it with --period",
+    ("dissipation",): "give it with --dissipation",
+}
+_UNIT = re.compile(r"\s*(\([^()]*\)|\[[^][]*\])|(?<=\b[xmqps])_[0ijk]\b")  # x (cm), m(0), q_i
 _SUMMARY = re.compile(
     r"(?i)[\W_]*((grand|sub)\W*)?(total(s|e|es)?|totaal|sum(s|me|ma)?|somm[ae]|suma|gesamt\w*"
     r"|insgesamt|mean|average|avg|mittelwert|moyenne|σ|∑|итого|合计|合計)\W*(\(.*\))?"
@@ -40,6 +59,20 @@ Row = tuple[int, list[str]]  # the line number and the cells
 
 
 @dataclass(frozen=True)
+class InitialTable:
+    """The exact values of a table, in the order of its rows. A column that is not read is None.
+
+    `warnings` name the columns that have a meaning, and are not used.
+    """
+
+    x: list[Fraction]
+    m: list[Fraction]
+    s: list[Fraction] | None
+    components: str | None
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
 class _Shape:
     """Where the data start, how cells are separated, and which column is which."""
 
@@ -48,26 +81,36 @@ class _Shape:
     names: tuple[str, ...]
 
 
-def read_table(
-    path: Path, ghosts: bool = True
-) -> tuple[list[Fraction], list[Fraction], str | None]:
-    """The exact positions and amplitudes in the file's order, and the components if it has them.
-
-    `ghosts` says whether an amplitude may be 0.
-    """
+def read_table(path: Path, ghosts: bool = True, shocks: bool = False) -> InitialTable:
+    """`ghosts` says whether an amplitude may be 0, and `shocks` whether the column s is wanted."""
     lines = _records(read_text(path, MAX_BYTES).translate(_TYPED))
     try:
         shape = _find_header(lines) or _without_header(lines)
-        rows = _data_rows(lines, shape)
+        numeric = ("x", "m", "s") if shocks and "s" in shape.names else ("x", "m")
+        used = (*numeric, "component")
+        for name in used:
+            if shape.names.count(name) > 1:
+                raise InputError(f"line {shape.first_line}: two columns are called {name}")
+        rows = _data_rows(lines, shape, used)
         _refuse_summaries(rows)
-        x, m = _numbers(rows, shape)
+        x, m, *s = _numbers(rows, shape, numeric)
         _check_distinct(rows, x)
         if not ghosts and not all(m):
             number = rows[m.index(Fraction(0))][0]
             raise InputError(f"line {number}: m is 0, and this equation has no ghostpeakons")
-        return x, m, _layout(rows, shape)
+        warnings = [f"{path}: {text}" for text in _unused(shape.names, used)]
+        return InitialTable(x, m, s[0] if s else None, _layout(rows, shape), warnings)
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _unused(names: tuple[str, ...], used: tuple[str, ...]) -> Iterator[str]:
+    advice = {name: text for group, text in _ADVICE.items() for name in group}
+    for column in used:
+        advice |= dict.fromkeys(_ALIASES.get(column, ()), f"the column {column} is used instead")
+    for name in dict.fromkeys(names):
+        if name in advice and name not in used:
+            yield f"the column {name} is not used; {advice[name]}"
 
 
 def _records(text: str) -> list[str]:
@@ -94,11 +137,15 @@ def _cells(line: str, delimiter: str) -> list[str]:
 
 
 def _names(line: str, delimiter: str) -> tuple[str, ...]:
-    """The names of the columns, with x and m in place of their other names if they are absent."""
+    """The names of the columns, with x, m and s in place of their other names if absent."""
     text = line.lstrip("#% ").casefold()
     names = [cell.strip("'") for cell in _cells(text, delimiter)]
     if "x" not in names or "m" not in names:
         names = [cell.strip("'") for cell in _cells(_UNIT.sub("", text), delimiter)]
+    else:  # A column such as "x (old)" must not become a second x.
+        bare = [_UNIT.sub("", name) for name in names]
+        kept = ("", "component", *names)
+        names = [old if new in kept else new for old, new in zip(names, bare, strict=True)]
     for name, aliases in _ALIASES.items():
         if name not in names:
             names = [name if cell in aliases else cell for cell in names]
@@ -134,9 +181,6 @@ def _find_header(lines: list[str]) -> _Shape | None:
             and re.search(r"[\t;|, ]", line.strip("\t;|, "))
         ):
             raise InputError(f"line {number + 1} has numbers above the header")
-    for name in _COLUMNS:
-        if shape.names.count(name) > 1:
-            raise InputError(f"line {shape.first_line}: two columns are called {name}")
     # The header given to numpy.savetxt is free text, and need not use the data's delimiter.
     body = next((line for line in lines[shape.first_line :] if not _is_blank(line)), "")
     for delimiter in (shape.delimiter, *_DELIMITERS):
@@ -164,7 +208,7 @@ def _without_header(lines: list[str]) -> _Shape:
 
 def _refuse_unknown_header(comments: list[str]) -> None:
     """A comment of two names may be a header, and then the order of the columns is in doubt."""
-    known = {*_ALIASES, *sum(_ALIASES.values(), ())}
+    known = {"x", "m", *_ALIASES["x"], *_ALIASES["m"]}
     written = [(at, line) for at, line in enumerate(comments) if line.strip('#%`\t;|," ')]
     for at, line in written:
         for delimiter in _DELIMITERS:
@@ -197,9 +241,9 @@ def _formula(cell: str) -> Fraction | None:
         return None
 
 
-def _data_rows(lines: list[str], shape: _Shape) -> list[Row]:
+def _data_rows(lines: list[str], shape: _Shape, used: tuple[str, ...]) -> list[Row]:
     rows = []
-    needed = max(at for at, name in enumerate(shape.names) if name in _COLUMNS) + 1
+    needed = max(at for at, name in enumerate(shape.names) if name in used) + 1
     named = max(at for at, name in enumerate(shape.names) if name) + 1
     for number, line in enumerate(lines[shape.first_line :], shape.first_line + 1):
         if _is_blank(line):
@@ -220,8 +264,8 @@ def _data_rows(lines: list[str], shape: _Shape) -> list[Row]:
     return rows
 
 
-def _numbers(rows: list[Row], shape: _Shape) -> tuple[list[Fraction], list[Fraction]]:
-    cells = [(number, name, row[shape.names.index(name)]) for name in "xm" for number, row in rows]
+def _numbers(rows: list[Row], shape: _Shape, names: tuple[str, ...]) -> list[list[Fraction]]:
+    cells = [(number, name, row[shape.names.index(name)]) for name in names for number, row in rows]
     for number, name, cell in cells:
         if len(cell) > _MAX_CELL or not _is_number(cell):
             raise InputError(f"line {number}: {name} is {cell[:40]!r}, not a finite number")
@@ -240,7 +284,7 @@ def _numbers(rows: list[Row], shape: _Shape) -> tuple[list[Fraction], list[Fract
         Fraction(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else read_constant(cell)
         for *_, cell in cells
     ]
-    return values[: len(rows)], values[len(rows) :]
+    return [values[at : at + len(rows)] for at in range(0, len(values), len(rows))]
 
 
 def _check_distinct(rows: list[Row], x: list[Fraction]) -> None:

@@ -37,7 +37,7 @@ class Amplitudes(Chart):
         self._history: list[tuple[float, float, Vector]] = []
         self._usual = np.inf
 
-    def describe(self, gaps: Vector, m: Vector) -> list[Vector]:
+    def describe(self, gaps: Vector, m: Vector, s: Vector) -> list[Vector]:
         return [m]
 
     def rates(self, state: Vector) -> Vector:

@@ -51,7 +51,7 @@ class Event:
 class Chart(ABC):
     """A choice of unknowns, with their ODEs, for one run in one direction of time.
 
-    `ghosts` says which of the initial sites have the amplitude 0. `owners` gives the present site
+    `ghosts` says which of the initial sites are ghostpeakons. `owners` gives the present site
     that each initial one is part of, and `turns` the number of periods that it is ahead of that.
     """
 
@@ -72,8 +72,8 @@ class Chart(ABC):
         self._crossed = np.array([self._leftward, (site + step) % self.n])
 
     @abstractmethod
-    def describe(self, gaps: Vector, m: Vector) -> list[Vector]:
-        """The unknowns of the wave, from the gaps and amplitudes. These are arrays of balls.
+    def describe(self, gaps: Vector, m: Vector, s: Vector) -> list[Vector]:
+        """The unknowns of the wave, from arrays of balls: the gaps, amplitudes and shock strengths.
 
         A chart is given its initial data this way before it is used.
         """
@@ -108,6 +108,10 @@ class Chart(ABC):
 
     def longest_step(self, state: Vector, rate: Vector) -> float:
         return np.inf
+
+    def obstacle(self, state: Vector) -> str:
+        """Why the run should not go on from this state, if there is a reason."""
+        return ""
 
     def gaps(self, state: Vector) -> Vector:
         """The gap to the right of each site."""

@@ -47,7 +47,8 @@ class _Comparison:
 class IntegratedCourse(Course):
     """The motion with the positions x and the amplitudes m at the time `start`.
 
-    `obstacle` is the error that says why the closed form does not serve.
+    `obstacle` is the error that says why the closed form does not serve. `s` has the shock
+    strengths, if there are any.
     """
 
     def __init__(
@@ -59,12 +60,14 @@ class IntegratedCourse(Course):
         start: Fraction,
         digits: int,
         obstacle: Exception,
+        s: Sequence[Fraction] = (),
     ) -> None:
         super().__init__(problem, layout, start, digits)
         self._x, self._m, self.obstacle = x, m, obstacle
+        self._s = s or [Fraction(0)] * len(m)
         ends = [*x[1:], *([] if problem.period is None else [x[0] + problem.period])]
         self._gaps = [(right - left) / problem.scale for left, right in zip(x, ends, strict=False)]
-        for what, values in (("a gap", self._gaps), ("an amplitude", m)):
+        for what, values in (("a gap", self._gaps), ("an amplitude", m), ("a shock", s)):
             if any(value and not 1 / _LARGEST < abs(value) < _LARGEST for value in values):
                 raise InputError(f"{what} is outside 1e-50 to 1e50, the limits of an integration")
         self._compare = lru_cache(maxsize=4)(self._find_comparison)
@@ -98,18 +101,19 @@ class IntegratedCourse(Course):
             self._give_up(direction, run.reach, run.failure)
 
     def sites(self, time: Fraction, digits: int) -> Sites:
-        zeros = [real(0)] * len(self.layout) * self.problem.shocks
+        shocks = self.problem.shocks
         with precision(_BITS):
             if time == self.start:
-                return Sites([*map(ball, self._x)], [*map(ball, self._m)], zeros)
+                x, m, s = ([*map(ball, part)] for part in (self._x, self._m, self._s))
+                return Sites(x, m, s if shocks else ())
             both = self._compare(self.direction(time), self._elapsed(time))
-            (x, *values), (_, *others) = both.rows
+            (places, *values), (_, *others) = both.rows
             origin, scale = ball(self._x[0]), ball(self.problem.scale)
             sizes = both.states[0][0].sensitivity(np.array(values))
             errors = np.maximum(np.abs(np.subtract(values, others)), both.share * sizes)
             m, s = ([*map(_estimate, *pair)] for pair in zip(values, errors, strict=True))
-            positions = [origin + scale * real(place, both.shift) for place in x.tolist()]
-        return Sites(positions, m, s if zeros else ())
+            positions = [origin + scale * real(place, both.shift) for place in places.tolist()]
+        return Sites(positions, m, s if shocks else ())
 
     def wave(
         self, time: Fraction, points: Points, digits: int, component: str, slope: bool = False
@@ -138,7 +142,8 @@ class IntegratedCourse(Course):
     def _never_collides(self) -> bool:
         """Peakons of one sign stay apart, in the known equations that have characteristics."""
         equation, signs = self.problem.equation, {m > 0 for m in self._m if m}
-        return len(signs) == 1 and equation is not None and equation.has_characteristics
+        is_pure = len(signs) == 1 and not any(self._s)
+        return is_pure and equation is not None and equation.has_characteristics
 
     def _elapsed(self, time: Fraction | float) -> float:
         return abs(float(time - self.start)) / float(self.problem.scale)
@@ -147,7 +152,10 @@ class IntegratedCourse(Course):
         return self.start + direction * Fraction(elapsed) * self.problem.scale
 
     def _chart(self, direction: int) -> Chart:
-        problem, ghosts = self.problem, [not amplitude for amplitude in self._m]
+        problem, ghosts = (
+            self.problem,
+            [not (m or s) for m, s in zip(self._m, self._s, strict=True)],
+        )
         period = None if problem.period is None else float(problem.period / problem.scale)
         name = problem.equation.name if problem.equation and not self._never_collides else None
         if name == "ch":
@@ -161,8 +169,8 @@ class IntegratedCourse(Course):
             charts = [self._chart(direction) for _ in _TOLERANCES]
             with precision(_BITS):
                 head = np.array([ball(0), *(ball(gap) for gap in self._gaps)])
-                m = np.array([ball(amplitude) for amplitude in self._m])
-                exact, _ = (np.concatenate([head, *c.describe(c.gaps(head), m)]) for c in charts)
+                m, s = (np.array([*map(ball, part)]) for part in (self._m, self._s))
+                exact, _ = (np.concatenate([head, *c.describe(c.gaps(head), m, s)]) for c in charts)
                 nearest = np.array([float(value) for value in exact])
                 sides = [(e > real(a)) - (e < real(a)) for e, a in zip(exact, nearest, strict=True)]
             other = np.nextafter(nearest, nearest + sides * np.abs(nearest))

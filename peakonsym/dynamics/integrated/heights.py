@@ -19,6 +19,7 @@ from peakonsym.dynamics.problem import CONSERVATIVE, Problem
 
 SHOCK = "they go on as one shockpeakon"
 _LAST_STRETCH = 1e-7  # The last gap this short before a shock is crossed in a straight line.
+_HIGHEST_SHOCK = 500
 
 
 class _Heights(Chart):
@@ -36,9 +37,9 @@ class _Heights(Chart):
         sizes = np.abs(amplitudes)
         return np.where(sizes > 0, self.height + sizes * sizes / self.height, 0)
 
-    def _heights(self, gaps: Vector, m: Vector) -> Vector:
-        heights = sum(self.tails(gaps, m, m), m)
-        self.height = max(abs(float(height)) for height in heights)
+    def _heights(self, gaps: Vector, m: Vector, s: Vector) -> Vector:
+        heights = sum(self.tails(gaps, m - s, m + s), m)
+        self.height = max(abs(float(height)) for height in (*heights, *s))
         return heights
 
     def _split(self, state: Vector) -> tuple[Vector, Vector, Vector]:
@@ -71,15 +72,15 @@ class _Heights(Chart):
 
 
 class Energies(_Heights):
-    """Periodic CH. The last unknowns are the energies ∫ (u² + u_x²) dx of the gaps.
+    """CH. The last unknowns are the energies ∫ (u² + u_x²) dx of the gaps.
 
     A gap that closes keeps its energy, and opens again: that is the conservative continuation.
     """
 
     _watching = True
 
-    def describe(self, gaps: Vector, m: Vector) -> list[Vector]:
-        heights = self._heights(gaps, m)
+    def describe(self, gaps: Vector, m: Vector, s: Vector) -> list[Vector]:
+        heights = self._heights(gaps, m, s)
         tanh, (mean, half) = np.tanh(gaps / 2), self._ends(heights)
         return [heights, 2 * mean * mean * tanh + 2 * half * half / tanh]
 
@@ -166,8 +167,8 @@ class Shocks(_Heights):
     across which u jumps from what it was to their left to what it was to their right.
     """
 
-    def describe(self, gaps: Vector, m: Vector) -> list[Vector]:
-        return [self._heights(gaps, m), 0 * m]
+    def describe(self, gaps: Vector, m: Vector, s: Vector) -> list[Vector]:
+        return [self._heights(gaps, m, s), s]
 
     def rates(self, state: Vector) -> Vector:
         gaps, heights, s = self._split(state)
@@ -199,6 +200,12 @@ class Shocks(_Heights):
     def longest_step(self, state: Vector, rate: Vector) -> float:
         """The ODEs divide by the gaps, so no step may cross a collision."""
         return 0.7 * float(self._times_left(state, rate).min())
+
+    def obstacle(self, state: Vector) -> str:
+        """Backward in time a shock grows like 1/(t − t_c), and rounding then stalls the steps."""
+        if self.direction < 0 and state[-self.n :].max() > _HIGHEST_SHOCK * self.height:
+            return f"a shock is {_HIGHEST_SHOCK} times as high as the initial wave, and growing"
+        return ""
 
     def watch(self, step: IntegratorStep) -> Event | None:
         left = self._times_left(step.state, step.rate)

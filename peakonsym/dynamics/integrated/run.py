@@ -78,6 +78,8 @@ class Run:
             self.failure = f"it is past the limit of {self._most_steps:,} steps"
         elif not np.abs(solver.f).max() < 1e150:
             self.failure = "the amplitudes leave the range of floats"
+        elif cause := chart.obstacle(solver.y):
+            self.failure = cause
         elif solver.step() is not None:
             self.failure = "the steps become too short"
         if self.failure:

@@ -58,9 +58,13 @@ class Scene:
         return self.motion.amplitudes(self.times)
 
     @cached_property
+    def strengths(self) -> Floats:
+        return self.motion.shock_strengths(self.times)
+
+    @cached_property
     def ghosts(self) -> NDArray[np.bool_]:
         """Whether each site is a ghostpeakon."""
-        return np.all(self.amplitudes == 0, axis=0)
+        return np.all((self.amplitudes == 0) & (self.strengths == 0), axis=0)
 
     @cached_property
     def window(self) -> tuple[float, float]:
