@@ -36,7 +36,7 @@ class Function:
     parity      1 if f(−x) = f(x), −1 if f(−x) = −f(x), and otherwise 0
     exact_at    the argument at which the value is 0 or 1, and is worked out at once
     derivative  f'(x). A function that has a `formula` and no derivative is always written out.
-    formula     f(x) in simpler functions. The provers know exp, ln, abs, sign, roots and angles.
+    formula     f(x) in simpler functions. The prover for one N knows exp, ln, atan, abs and sign.
     of_exp      f(x) as a rational function of exp(x)
     of_turn     f(x) as a rational function of cos(x) and sin(x)
     latex       what is printed before the argument. `words` are the commands that are read.
@@ -81,6 +81,11 @@ def _area(name: str, **fields: Any) -> dict[str, Function]:
     return _usual(f"a{name}", latex=rf"\operatorname{{ar{name}}}", words=words, **fields)
 
 
+def _arc(name: str, **fields: Any) -> dict[str, Function]:
+    """The inverse of a trigonometric function."""
+    return _usual(f"a{name}", latex=rf"\arc{name}", words=f"arc{name}", **fields)
+
+
 def _over(name: str) -> Formula:
     return lambda x, of: 1 / of(name, x)
 
@@ -114,6 +119,13 @@ TABLE: dict[str, Function] = {
     **_reserved("sech", formula=_over("cosh"), latex=r"\operatorname{sech}", python=""),
     **_reserved("csch", formula=_over("sinh"), latex=r"\operatorname{csch}", python=""),
 
+    **_arc("sin", domain=Domain(-1, 1, is_closed=True), parity=-1,
+           derivative=lambda x, of: 1 / of("sqrt", 1 - x**2),
+           formula=lambda x, of: 2 * of("atan", x / (1 + of("sqrt", 1 - x**2)))),
+    **_arc("cos", domain=Domain(-1, 1, is_closed=True), exact_at=1,
+           derivative=lambda x, of: -1 / of("sqrt", 1 - x**2),
+           formula=lambda x, of: 2 * of("atan", 1) - of("asin", x)),
+    **_arc("tan", parity=-1, derivative=lambda x, of: 1 / (1 + x**2)),
     **_area("sinh", parity=-1, derivative=lambda x, of: 1 / of("sqrt", x**2 + 1),
             formula=lambda x, of: of("ln", x + of("sqrt", x**2 + 1))),
     **_area("cosh", domain=Domain(1, is_closed=True), exact_at=1,

@@ -1,8 +1,8 @@
 """Rational functions with logarithms, exponentials, roots and sines, as generators added on demand.
 
-Each generator stands for one real function: ln|p| or |p|^(1/d) for a factor p, or exp f, cos f or
-sin f. Every rule that is applied holds wherever its two sides are defined, so an element that comes
-out as zero is zero. The converse can fail, since a relation between generators may go unnoticed.
+Each generator stands for one real function: ln|p| or |p|^(1/d) for a factor p, or exp f, cos f,
+sin f or atan f. Every rule that is applied holds wherever its two sides are defined, so an element
+that comes out as zero is zero. The converse can fail, since a relation may go unnoticed.
 """
 
 import math
@@ -56,6 +56,7 @@ class ElementaryField(Field):
         self.radicals: dict[int, tuple[int, int]] = {}
         self.logarithms: dict[int, int] = {}
         self.exponentials: dict[int, RationalFunction] = {}
+        self.arctangents: dict[int, RationalFunction] = {}
         self.integers: dict[int, int] = {}
         self.sines: dict[int, tuple[int, RationalFunction]] = {}  # the cosine, and the angle
         self.pi_place: int | None = None
@@ -102,6 +103,19 @@ class ElementaryField(Field):
         place = self._new_positive(lambda derive: self.factor(place) * derive(value))
         self.exponentials[place] = value
         return product * self.factor(place)
+
+    def atan(self, value: RationalFunction) -> RationalFunction:
+        if not value:
+            return value
+        if not value.powers and abs(value.constant) == 1:
+            return value * self.pi() / 4
+        for place, known in self.arctangents.items():
+            for sign in (1, -1):
+                if not self.sum([value, -sign * known]):
+                    return sign * self.factor(place)
+        place = self._new(lambda derive: derive(value) / self.sum([value**2, self.one]))
+        self.arctangents[place] = value
+        return self.factor(place)
 
     def pi(self) -> RationalFunction:
         if self.pi_place is None:

@@ -65,6 +65,7 @@ class SignRules:
         if len(logarithms) <= _FEW_EXPONENTIALS:
             for one, other in itertools.combinations([*logarithms, field.zero], 2):
                 yield from self._as_known(one - other)
+        yield from self._about_arctangents(sorted(inside & field.arctangents.keys()))
         for at, (other_at, _) in field.sines.items():
             if inside & {at, other_at}:
                 yield (
@@ -82,6 +83,8 @@ class SignRules:
             return field.factor(field.radicals[place][0]) ** 2
         if self._value(place) is not None:
             return None
+        if place in field.arctangents:
+            return field.arctangents[place]
         if polynomial.total_degree() == 1 and field.logarithms.keys() & inside:
             return field.exp(field.factor(place)) - 1
         if len(polynomial) == 2 and all(map(self._is_exponential, inside)):
@@ -144,6 +147,19 @@ class SignRules:
         if sign := self._field.signs.known(f):  # the next term of Taylor's series
             yield exp_f**sign - 1 - sign * f - f**2 / 2, ">" if is_strict else ">="
 
+    def _about_arctangents(self, places: list[int]) -> Iterator[Hypothesis]:
+        """atan f increases with f, lies between 0 and f, and is less than π/2 in size."""
+        field, signs = self._field, self._field.signs
+        pairs = [(field.factor(at), field.arctangents[at]) for at in places]
+        marks = [(n * field.pi() / 4, field.number(n)) for n in (-1, 0, 1)] if pairs else []
+        for number, (angle, tangent) in enumerate(pairs):
+            yield from ((field.pi() / 2 - angle, ">"), (field.pi() / 2 + angle, ">"))
+            for other, its_tangent in (*marks, *pairs[:number][:_FEW_EXPONENTIALS]):
+                if sign := signs.known(gap := tangent - its_tangent):
+                    yield sign * (angle - other), ">" if signs.known_nonzero(gap) else ">="
+            if sign := signs.known(tangent):
+                yield sign * (tangent - angle), ">" if signs.known_nonzero(tangent) else ">="
+
     def _about_angle(
         self, angle: RationalFunction, cosine: RationalFunction, sine: RationalFunction
     ) -> Iterator[Hypothesis]:
@@ -193,6 +209,7 @@ class SignRules:
             value = self._value(field.logarithms[place])
             return None if value is None else abs(value).log()
         arguments = {at: (f, arb.exp) for at, f in field.exponentials.items()}
+        arguments |= {at: (f, arb.atan) for at, f in field.arctangents.items()}
         for sine, (cosine, angle) in field.sines.items():
             arguments |= {sine: (angle, arb.sin), cosine: (angle, arb.cos)}
         if place not in arguments:

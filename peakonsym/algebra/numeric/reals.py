@@ -162,6 +162,9 @@ class Real:
         root = self._as_root()
         return _log(fmpq(0), root.base, root.order) if root else Real(self.ball.log())
 
+    def atan(self) -> "Real":
+        return self if self.is_zero else Real(self.ball.atan())
+
     def cos_and_sin(self) -> tuple["Real", "Real"]:
         if self.is_zero:
             return Real.of(1), self

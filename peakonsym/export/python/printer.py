@@ -17,9 +17,8 @@ from peakonsym.export.text import WIDTH
 from peakonsym.language.functions import TABLE
 
 INDENT = " " * 4
-# Each function's name in mpmath, and its name in NumPy. The arctangent serves to write π.
+# Each function's name in mpmath, and its name in NumPy.
 FUNCTIONS = {entry.python: entry.numpy for entry in TABLE.values() if entry.python}
-FUNCTIONS |= {"atan": "arctan"}
 
 
 def source(expression: Expr, names: Mapping[Expr, str] | None = None) -> str:

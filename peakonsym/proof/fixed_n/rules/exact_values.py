@@ -138,8 +138,7 @@ class Exact(Interpreter):
     def apply(self, function: str, value: RationalFunction) -> RationalFunction:
         if function == "log":
             self.field.logged.append(value)
-        functions = {"exp": self.field.exp, "log": self.field.log, "abs": self.field.absolute}
-        return functions[function](value)
+        return getattr(self.field, "absolute" if function == "abs" else function)(value)
 
     def sign(self, argument: Expr) -> RationalFunction:
         """sign jumps where its argument is zero, so those points are a case apart."""
@@ -200,6 +199,9 @@ class Exact(Interpreter):
         for place, count in remainder.powers.items():
             if count > 0 and field.are_logarithms(place) and field.exp(field.factor(place)) == 1:
                 return True
+        factors = (place for place, count in remainder.powers.items() if count > 0)
+        if field.arctangents and any(map(self._angles.vanishes, factors)):
+            return True
         if field.radicals:
             left, right = field.sum(equality.left), field.sum(equality.right)
             if left**2 == right**2 and self._signs.established(left * right) == 1:

@@ -77,7 +77,7 @@ class Interpreter(ABC):
         return False
 
     def apply(self, function: str, value: Any) -> Any:
-        """exp, log, abs or sign. The argument of log has passed `check_positive`."""
+        """exp, log, atan, abs or sign. The argument of log has passed `check_positive`."""
         raise OutsideError(f"{function} has no value in this field")
 
     def root(self, value: Any, exponent: Fraction) -> Any:
@@ -133,6 +133,8 @@ class Interpreter(ABC):
             return self._zero(arguments[0])
         if function is sympy.Abs:
             return self.apply("abs", self(arguments[0]))
+        if function is sympy.atan:
+            return self.apply("atan", self(arguments[0]))
         if function is sympy.sign:
             return self.sign(arguments[0])
         if (entry := entry_of(expression)) and entry.of_turn:

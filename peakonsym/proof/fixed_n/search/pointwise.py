@@ -109,7 +109,7 @@ class RealPoint(PointInterpreter):
     def apply(self, function: str, value: Real) -> Real:
         if function == "sign":
             return Real.of(value.sign())
-        return {"exp": Real.exp, "log": Real.log, "abs": Real.__abs__}[function](value)
+        return abs(value) if function == "abs" else getattr(value, function)()
 
     def root(self, value: Real, exponent: Fraction) -> Real:
         return value**exponent
@@ -173,6 +173,8 @@ class Moving(PointInterpreter):
         result = self._still.apply(function, value.value)
         if function == "exp":
             return self._pair(result, result * value.slope)
+        if function == "atan":
+            return self._pair(result, value.slope / (value.value * value.value + 1))
         if function == "log":
             return self._pair(result, value.slope / value.value)
         return self._pair(result, result * self._growth(value) * int(function == "abs"))
