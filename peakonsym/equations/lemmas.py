@@ -18,10 +18,7 @@ class Lemmas:
     """What the proof for every N cannot find for itself. With one component, that is nothing.
 
     With two components, `group_tails` is the pair (left, right) for the component of group p, in
-    the gap before that group's site i + 1. The run proves them. The lemmas belong to the kernels,
-    so `identities` and `centre` are accepted but not read.
+    the gap before that group's site i + 1. The run proves them.
     """
 
-    identities: tuple[Expr, ...] = ()
     group_tails: tuple[Expr, Expr] | None = None
-    centre: Expr | None = None

@@ -66,7 +66,7 @@ class Function:
 
 def _usual(name: str, **fields: Any) -> dict[str, Function]:
     """An entry whose name is the same in LaTeX, SymPy and Python, unless the fields differ."""
-    spellings = {"latex": "\\" + name, "words": name, "sympy": name, "python": name}
+    spellings: dict[str, Any] = {"latex": "\\" + name, "words": name, "sympy": name, "python": name}
     return {name: Function(**spellings | fields)}
 
 

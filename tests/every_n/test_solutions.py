@@ -14,7 +14,7 @@ from peakonsym.proof.every_n.prover import with_tails
 from peakonsym.proof.expand import prove_by_expansion, prove_characteristics_by_expansion
 from peakonsym.proof.identity import decide
 from peakonsym.proof.sampling import find_counterexample, sample_solution
-from tests.every_n.mutants import mutate, with_form, with_lemmas
+from tests.every_n.mutants import mutate, with_form
 
 CH, DP, NOVIKOV, GX, MCH = (EQUATIONS[name] for name in ("ch", "dp", "novikov", "gx", "mch"))
 
@@ -31,7 +31,7 @@ def test_every_n_is_proved_and_the_other_methods_agree(name):
 
 @pytest.mark.parametrize("equation", [CH, DP, NOVIKOV], ids=lambda one: one.name)
 def test_no_lemma_or_tail_has_to_be_stated(equation):
-    bare = with_lemmas(with_form(equation, tails=None), identities=())
+    bare = with_form(equation, tails=None)
     verdict = prove_every_n(bare)
     assert verdict.verdict == "proved" and any("left: " in line for line in verdict.explanation)
     train = make_train(equation, 3)

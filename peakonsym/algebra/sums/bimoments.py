@@ -10,9 +10,9 @@ have a'/a = Σ g_k y^k and b'/b = Σ h_k z^k,
 For a' = a/y and b' = b/z, the last is α_{i−1} β_{j−1}.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import sympy
@@ -25,6 +25,51 @@ from peakonsym.algebra.sums.moments import FlowCoefficients
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 
 moment, diagonal = sympy.Function("moment"), sympy.Function("diagonal")  # (kind, n) and (n)
+
+
+class Bimoments:
+    """Every bimoment, from `moment(kind, n)` and from `diagonal(n)`, which is d_n.
+
+    Call it with (kind, i, j), where i is the power of the node of that kind. If there is only one
+    measure, I is symmetric, and so d_{2n+1} = α_n²/2 is not asked for.
+    """
+
+    def __init__(
+        self, moment: Callable[[int, int], Any], diagonal: Callable[[int], Any], kinds: int = 2
+    ) -> None:
+        def middle(n: int) -> tuple[int, Any]:
+            return n // 2, moment(0, n // 2) ** 2 / 2 if n % 2 and kinds == 1 else diagonal(n)
+
+        self._table = Antidiagonals(lambda i, j: moment(0, i) * moment(kinds - 1, j), middle)
+
+    def __call__(self, kind: int, i: int, j: int) -> Any:
+        return self._table(j, i) if kind else self._table(i, j)
+
+
+def as_determinant(
+    total: SubsetSum, moments: Sequence[Callable[[int], Any]], bimoment: Callable[..., Any]
+) -> Any:
+    """The sum's determinant or Pfaffian, from each kind's moments and `bimoment(kind, i, j)`."""
+    measures: Any = tuple(
+        _KnownByMoments(measure.size, moments[kind], partial(bimoment, kind))
+        for kind, measure in enumerate(total.measures)
+    )
+    return replace(total, measures=measures).from_moments()
+
+
+@dataclass(frozen=True)
+class _KnownByMoments:
+    """What `SubsetSum.matrix` asks of a measure."""
+
+    size: int
+    moment: Callable[[int], Any]
+    paired: Callable[[int, int], Any]
+
+    def bimoment(self, other: object, i: int, j: int) -> Any:
+        return self.paired(i, j)
+
+    def skew_moment(self, i: int, j: int) -> Any:
+        return self.paired(i + 1, j) - self.paired(i, j + 1)
 
 
 class FreeBimoments:
@@ -42,19 +87,24 @@ class FreeBimoments:
         self.generators += [diagonal(n) for n in range(2 * self.size)]
         self.values: dict[sympy.Expr, RationalFunction] = {}
         self.divisors: list[RationalFunction] = []
-        self.bimoment = Antidiagonals(self._product, lambda n: (n // 2, self.value(diagonal(n))))
+        self.bimoment = Bimoments(self._moment, lambda n: self.value(diagonal(n)))
         self._recurrence = cache(self._find_recurrence)
 
     def attach(self, field: Field) -> None:
         self._field = field
-        self._products_in = Antidiagonals(self._product, lambda n: (n // 2, field.zero))
+        self._products_in = partial(Bimoments(self._moment, lambda n: field.zero), 0)
 
     def has(self, kernel: Kernel) -> bool:
         return kernel is not Kernel.PFAFFIAN
 
     def of(self, total: SubsetSum, kinds: Sequence[int] = (0, 1)) -> RationalFunction:
         """A sum that is not empty. `kinds` says which of the two each of its measures is."""
-        measures: Any = tuple(_Kind(self, kind, max(total.sizes)) for kind in kinds)
+        measures: Any = tuple(
+            _KnownByMoments(
+                max(total.sizes), partial(self._moment, kind), partial(self.bimoment, kind)
+            )
+            for kind in kinds
+        )
         return self._field.one * replace(total, measures=measures).from_moments()
 
     def rate(self, generator: sympy.Expr, flows: Sequence[FlowCoefficients]) -> RationalFunction:
@@ -62,7 +112,7 @@ class FreeBimoments:
         if generator.func == moment:
             kind, n = map(int, generator.args)
             growth = flows[kind].growth.items()
-            return field.sum([g * self.value(moment(kind, n + k)) for k, g in growth])
+            return field.sum([g * self._moment(kind, n + k) for k, g in growth])
         # I_pq is ±d_{p+q} plus products. The d_n often cancel, and then need not be solved for.
         (i, j), terms = _indices(generator), []
         for k in sorted({*flows[0].growth, *flows[1].growth}):
@@ -88,8 +138,8 @@ class FreeBimoments:
             return measures[int(name.args[0])].moment(int(name.args[1]))
         return measures[0].bimoment(measures[1], *_indices(name))
 
-    def _product(self, i: int, j: int) -> RationalFunction:
-        return self.value(moment(0, i)) * self.value(moment(1, j))
+    def _moment(self, kind: int, n: int) -> RationalFunction:
+        return self.value(moment(kind, n))
 
     def _solve_for(self, name: sympy.Expr) -> RationalFunction:
         """Solve a recurrence Σ e_r f(start + r) = 0 for its first or last term."""
@@ -97,7 +147,7 @@ class FreeBimoments:
         kind, n, column = (*map(int, name.args), 0) if is_moment else (0, *_indices(name))
         recurrence = self._recurrence(kind)
         terms = [
-            e * (self.value(moment(kind, row)) if is_moment else self.bimoment(row, column))
+            e * (self._moment(kind, row) if is_moment else self.bimoment(0, row, column))
             for row, e in enumerate(recurrence, n - unknown)
             if row != n
         ]
@@ -106,26 +156,8 @@ class FreeBimoments:
 
     def _find_recurrence(self, kind: int) -> list[RationalFunction]:
         """The signed minors that leave out one of K + 1 dependent rows, or columns, of I_ij."""
-        rows = [
-            [self.bimoment(j, i) if kind else self.bimoment(i, j) for j in range(self.size)]
-            for i in range(self.size + 1)
-        ]
+        rows = [[self.bimoment(kind, i, j) for j in range(self.size)] for i in range(self.size + 1)]
         return [(-1) ** at * determinant(rows[:at] + rows[at + 1 :]) for at in range(len(rows))]
-
-
-@dataclass(frozen=True)
-class _Kind:
-    """Stands in for one of the two measures."""
-
-    free: FreeBimoments
-    kind: int
-    size: int
-
-    def moment(self, n: int) -> RationalFunction:
-        return self.free.value(moment(self.kind, n))
-
-    def bimoment(self, other: "_Kind", i: int, j: int) -> RationalFunction:
-        return self.free.bimoment(j, i) if self.kind else self.free.bimoment(i, j)
 
 
 def _indices(name: sympy.Expr) -> tuple[int, int]:

@@ -6,7 +6,6 @@ computes them from given eigenvalues and residues.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import Any, Protocol
 
@@ -14,10 +13,10 @@ import sympy
 from sympy import Expr, S, Symbol
 
 from peakonsym._errors import UndecidedError
-from peakonsym.algebra.any_ring.antidiagonals import Antidiagonals
 from peakonsym.algebra.exact.polynomial_ring import Ring
+from peakonsym.algebra.sums.bimoments import Bimoments, as_determinant
 from peakonsym.algebra.sums.measures import Measure
-from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.symbols import z
 from peakonsym.equations.train import Train
 
@@ -29,8 +28,9 @@ class MomentSource(Protocol):
     def moment(self, kind: int, n: int) -> Any:
         """Σ λ^n a."""
 
-    def bimoment(self, kind: int, i: int, j: int) -> Any:
-        """ΣΣ λ^i μ^j a b / (λ + μ), where μ is of the other kind if there are two."""
+    @property
+    def bimoment(self) -> Callable[[int, int, int], Any]:
+        """(kind, i, j) gives ΣΣ λ^i μ^j a b / (λ + μ), where μ is of the other kind, if any."""
 
     def stieltjes(self, point: Expr) -> Any:
         """Σ a / (point − λ), at an interpolation point."""
@@ -56,10 +56,9 @@ class ExactMoments:
 
 
 class MomentSymbols:
-    """Since I_{i+1,j} + I_{i,j+1} = α_i β_j, one bimoment generates each antidiagonal.
+    """The moments, and the bimoments that `Bimoments` asks for, as generators of a polynomial ring.
 
-    With one measure, I is symmetric, and so I_{n+1,n} = α_n² / 2 needs no generator. With
-    interpolation points, the generators are the moments of the measure divided by a polynomial
+    With interpolation points, the generators are the moments of the measure divided by a polynomial
     that vanishes at those points. This makes the values there polynomials too.
     """
 
@@ -80,8 +79,8 @@ class MomentSymbols:
         moments = [*self._diagonals.values(), *self._moments.values()]
         self.ring = self.number = Ring([z, *self.parameters, *moments])
         self.moment = cache(self.weighted)
-        self._bimoments = Antidiagonals(
-            lambda i, j: self.moment(0, i) * self.moment(self._kinds - 1, j), self._middle
+        self.bimoment = Bimoments(
+            self.moment, partial(self._generator, self._diagonals), self._kinds
         )
 
     def weighted(self, kind: int, n: int, weight: Expr = S.One) -> Any:
@@ -91,16 +90,6 @@ class MomentSymbols:
             raise UndecidedError(f"the weight {weight} has a pole that is no interpolation point")
         parts = enumerate(self.ring.coefficients(self.ring(polynomial), z))
         return sum(part * self._generator(self._moments, (kind, n + at)) for at, part in parts)
-
-    def bimoment(self, kind: int, i: int, j: int) -> Any:
-        return self._bimoments(j, i) if kind else self._bimoments(i, j)
-
-    def _middle(self, total: int) -> tuple[int, Any]:
-        """The bimoment in the middle of the antidiagonal i + j = total, with its j."""
-        j = total // 2
-        if total % 2 and self._kinds == 1:
-            return j, self.moment(0, j) ** 2 / 2
-        return j, self._generator(self._diagonals, total)
 
     def stieltjes(self, point: Expr) -> Any:
         root, scale = self._roots[point]
@@ -114,35 +103,9 @@ class MomentSymbols:
             if weight != 1 and total.kernel is not Kernel.HANKEL:
                 raise UndecidedError("free bimoments cannot carry a weight")
             moments.append(partial(self.weighted, kind, weight=weight))
-        return self.ring.one * as_determinant(total, moments, self)
+        return self.ring.one * as_determinant(total, moments, self.bimoment)
 
     def _generator(self, generators: Mapping[Any, Symbol], key: Any) -> Any:
         if key not in generators:
             raise UndecidedError("a moment is needed that the transfer product does not reach")
         return self.ring(generators[key])
-
-
-def as_determinant(
-    total: SubsetSum, moments: Sequence[Callable[[int], Any]], data: MomentSource
-) -> Any:
-    """The sum's determinant or Pfaffian, in these moments of each kind and the data's bimoments."""
-    measures: Any = tuple(
-        _KnownByMoments(measure.size, moments[kind], partial(data.bimoment, kind))
-        for kind, measure in enumerate(total.measures)
-    )
-    return replace(total, measures=measures).from_moments()
-
-
-@dataclass(frozen=True)
-class _KnownByMoments:
-    """What `SubsetSum.matrix` asks of a measure."""
-
-    size: int
-    moment: Callable[[int], Any]
-    paired: Callable[[int, int], Any]
-
-    def bimoment(self, other: object, i: int, j: int) -> Any:
-        return self.paired(i, j)
-
-    def skew_moment(self, i: int, j: int) -> Any:
-        return self.paired(i + 1, j) - self.paired(i, j + 1)

@@ -18,13 +18,14 @@ from sympy.core.function import AppliedUndef
 
 from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.algebra.exact.rational import Field, RationalFunction
+from peakonsym.algebra.sums.bimoments import as_determinant
 from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import Kernel, SubsetSum
 from peakonsym.equations.odes import X
 from peakonsym.equations.symbols import numbered
 from peakonsym.equations.train import Train
 from peakonsym.inverse.method.liouville import Liouville
-from peakonsym.inverse.method.moments import ExactMoments, MomentSymbols, as_determinant
+from peakonsym.inverse.method.moments import ExactMoments, MomentSymbols
 from peakonsym.inverse.method.stages import Stage
 
 EXPANDED_UP_TO = 4  # nodes in a sum; the formulas for larger sums are quoted, not expanded
@@ -163,4 +164,4 @@ def is_determinant(kernel: Kernel, sizes: tuple[int, ...]) -> bool:
     total = SubsetSum(kernel, tuple(measures), sizes, (0,) * len(sizes))
     data = ExactMoments(measures, field)
     moments = [partial(data.moment, kind) for kind in range(len(sizes))]
-    return field(sympy.Add(*total.terms())) == as_determinant(total, moments, data)
+    return field(sympy.Add(*total.terms())) == as_determinant(total, moments, data.bimoment)
