@@ -94,13 +94,7 @@ def test_a_label_ends_with_its_subequations():
     assert not claim.location.label
 
 
-def test_a_manuscript_with_no_scope_is_told_what_to_add(tmp_path):
-    displays = [r"\dot q_k = 1", "u_t = u_x", r"\int u = 1", "0 = 1/2t", "d t = 1"]
-    (tmp_path / "a.tex").write_text("".join(f"\\[ {each} \\]\n" for each in displays))
+def test_a_manuscript_with_no_scope_is_sent_to_proofread(tmp_path):
+    (tmp_path / "a.tex").write_text(r"\[ g = \sum_{j=0}^\infty g_j z^j \]")
     (error,) = [error for document in read_paths([tmp_path / "a.tex"]) for error in document.errors]
-    count, ode, pde, integral, slash, differential, *steps = error.details
-    assert count == "2 of 5 displays could be read:"
-    assert "`k=1..N`" in ode and "`% peakonsym: with functions: q[1..N]`" in ode
-    assert "`% peakonsym: with fields: u`" in pde
-    assert "an integral" in integral and "1/(2*t) or 1/2*t" in slash
-    assert "cannot be read" in differential and "% peakonsym: none N=3" in steps[0]
+    assert f"peakonsym proofread {tmp_path / 'a.tex'}" in error.details[0]

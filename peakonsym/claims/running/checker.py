@@ -11,10 +11,11 @@ from peakonsym.claims.running.deciding import Decision, decide_claim, verdict_on
 from peakonsym.claims.running.input_files import read_paths
 from peakonsym.language import syntax
 from peakonsym.language.limits import CLAIM_SECONDS
-from peakonsym.language.places import ReadError
+from peakonsym.language.places import Location, ReadError
 from peakonsym.language.printing import show
 from peakonsym.language.records import Assumption, Claim, Definition
 from peakonsym.language.settings import Size
+from peakonsym.language.syntax import Name
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.workers.pool import NO_LIMITS, Budget, Job, Progress, Stopped, run_jobs
 
@@ -85,7 +86,7 @@ def _title(claim: Claim, n: Size) -> str:
 
 
 def report_on(document: Document, results: Sequence[Sequence[Decision]]) -> Report:
-    verdicts, used = list(document.errors), set[int]()
+    verdicts, used = list(document.errors), set[tuple[Location, Name]]()
     outcomes: dict[int, list[str]] = {}
     for claim, decisions in zip(document.claims, results, strict=True):
         own = _over_all_sizes(claim, decisions)
@@ -95,14 +96,19 @@ def report_on(document: Document, results: Sequence[Sequence[Decision]]) -> Repo
         outcomes[id(claim)] = [each.verdict for each in own if not _is_elsewhere(each, claim)]
         for decision in decisions:
             places = range(len(claim.definitions)) if decision.used is None else decision.used
-            used.update(id(claim.definitions[at]) for at in places)
-    verdicts += [_unused(case) for case in document.must_use if id(case) not in used]
+            used.update(_identity(claim.definitions[at]) for at in places)
+    verdicts += [_unused(case) for case in document.must_use if _identity(case) not in used]
     given = tuple(document.definitions), tuple(document.assumptions)
     if not isinstance(document, Manuscript):
         return Report(tuple(_in_order(verdicts)), *given)
     verdicts += [verdict for display in document.displays for verdict in display.unchecked]
     displays = tuple(accounts(document, outcomes, verdicts))
     return Report(tuple(_in_order(verdicts)), *given, displays, tuple(document.warnings))
+
+
+def _identity(case: Definition) -> tuple[Location, Name]:
+    """A definition is read once for each stage of its scope, and a use in any of them counts."""
+    return case.location, case.head
 
 
 def _is_elsewhere(verdict: Verdict, claim: Claim) -> bool:

@@ -46,13 +46,13 @@ def read_paths(paths: Iterable[str | os.PathLike[str]]) -> list[Document]:
 
 
 def _starting_advice(path: Path, document: Document) -> list[str]:
-    if not isinstance(document, Manuscript) or not document.displays:
+    displays = document.displays if isinstance(document, Manuscript) else []
+    if not displays or any(display.role != "outside" for display in displays):
         return []
-    if any(display.role != "outside" for display in document.displays):
-        return []
-    from peakonsym.claims.latex.document.first_comments import starting_advice
-
-    return starting_advice(path)
+    return [
+        f"`peakonsym proofread {printable(str(path))}` checks a manuscript that has no comments.",
+        "With `--annotate FILE` it writes a copy that has them.",
+    ]
 
 
 def _parts(document: Document | None) -> set[str]:

@@ -1,12 +1,14 @@
 """Account for every display, so that a green run cannot hide how little it checked."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+from peakonsym.claims.latex.formulas.splitting import Formula
 from peakonsym.claims.reading.documents import Document
 from peakonsym.language.places import Location
 from peakonsym.language.records import Claim
 from peakonsym.language.settings import Size
+from peakonsym.language.syntax import Relation
 from peakonsym.proof.verdict import Verdict
 
 # What can become of a display, in the order of the summary.
@@ -42,6 +44,19 @@ class Display:
     unchecked: list[Verdict] = field(default_factory=list)
     continued_by: "Display | None" = None
     turn: int = 0
+    letters: frozenset[str] | None = None  # those that it shows, if they are known
+    assumed: list[Formula] = field(default_factory=list)  # its hypotheses, if not all formulas are
+    claimed: Relation | None = None  # the line of a `claim` comment, which stands for a display
+    is_solution: bool = False  # it gives values to unknown functions
+    tests: "Display | None" = None  # the solution that has to satisfy these equations
+    is_borrowed: bool = False  # it only lends its definitions and hypotheses, and claims nothing
+    is_cited: bool = False  # a comment has brought it into the scope
+
+    def borrowed(self) -> "Display":
+        return replace(self, is_borrowed=True, claims=[], unchecked=[])
+
+    def assumes(self, formula: Formula) -> bool:
+        return self.role == "hypothesis" or any(formula is each for each in self.assumed)
 
 
 @dataclass

@@ -24,17 +24,24 @@ from peakonsym.language.syntax import Name, Range
 _START = re.compile(r"%[% ]*peakonsym *: *", re.IGNORECASE)
 _KEY = re.compile(r"(?i)(?<![^ ,;])(?:(\\?[^\W\d_]+) *=|(antiresonant)\b(?! *=))")
 _OPTIONS = ("N", "symbols", "layout", "multiplicities", "antiresonant", "rename")
-_INSTRUCTION = re.compile(r"(?i)(?:(with)\b:? *(.*)|(assume|skip|inline|off)\b *(.*))")
+_WORDS = ("with", "claim", "uses", "solves", "label", "assume", "given", "skip", "inline", "off")
+_INSTRUCTION = re.compile(rf"(?i)({'|'.join(_WORDS)})\b(?:(?<=with):|(?<=claim):)? *(.*)")
+_NUMBERS = re.compile(r"\[ *([0-9]{1,6}(?: *, *[0-9]{1,6})*) *\] *$")
 _SETTING = re.compile(r" *([A-Za-z]+) *:(?!=)")
 
 
 @dataclass(frozen=True)
 class Instruction:
-    """`word` is "with", "assume", "skip", "inline" or "off". The first of these has a `line`."""
+    """A comment that starts with a `word` such as "assume". `line` is a plain line or a label.
+
+    `numbers` picks formulas of a display, and `tokens` has the LaTeX of a `with $...$`.
+    """
 
     word: str
     line: str
     place: Place
+    numbers: tuple[int, ...] = ()
+    tokens: tuple[Token, ...] = ()
 
 
 @dataclass
@@ -95,16 +102,36 @@ def read_comment(comment: Token, macros: Macros) -> Directive | Instruction:
     origin = comment.place._replace(column=comment.place.column + start.end())
     if not (match := _INSTRUCTION.match(text)):
         return _directive(text, origin, macros)
-    if match[1]:
-        place = origin._replace(column=origin.column + match.start(2))
-        return Instruction("with", match[2].partition("#")[0], place)
-    word, rest = match[3].casefold(), match[4]
+    word, rest = match[1].casefold(), match[2]
+    place = origin._replace(column=origin.column + match.start(2))
+    if word == "with" and rest.startswith("$"):
+        return Instruction(word, "", place, tokens=_formula(rest, place, macros))
+    if word in ("with", "claim"):
+        return Instruction(word, rest.partition("#")[0], place)
+    numbers: tuple[int, ...] = ()
+    if word in ("uses", "solves", "assume") and (listed := _NUMBERS.search(rest)):
+        rest, numbers = rest[: listed.start()], tuple(map(int, listed[1].split(",")))
+    if word in ("uses", "solves", "label"):
+        if not rest.strip():
+            raise ReadError(f"`{word}` needs a label, as in `{word} eq:odes`", origin)
+        return Instruction(word, rest.strip(), place, numbers)
     if word == "assume" and rest.strip(" ."):  # as a claim file writes it
         advice = "for an inequality in a comment, write `% peakonsym: with assume: ...`"
         raise ReadError(f"`assume` stands alone, before a display; {advice}", origin)
     if word != "skip" and rest.strip(" ."):  # after `skip`, a reason may follow
         raise ReadError(f"`{word}` stands alone in its comment", origin)
-    return Instruction(word, "", origin)
+    return Instruction(word, "", origin, numbers)
+
+
+def _formula(text: str, place: Place, macros: Macros) -> tuple[Token, ...]:
+    text = text.rstrip(" .")
+    if len(text) < 3 or not text.endswith("$"):
+        raise ReadError("a formula in a comment stands between two $", place)
+    tokens = (
+        token._replace(place=place._replace(column=place.column + 1 + token.place.column))
+        for token in tokenize(text[1:-1], place.file)
+    )
+    return tuple(macros.expanded(list(tokens)))
 
 
 def _directive(text: str, origin: Place, macros: Macros) -> Directive:
@@ -149,7 +176,7 @@ def _setting(text: str, origin: Place) -> tuple[Setting, list[tuple[str, str, Pl
                 raise InputError(f"{key} is given twice")
             fields[name] = READERS[name](value)
         except InputError as error:
-            hint = suggestion(value, ("with", "assume", "skip", "inline")) * (name == "equation")
+            hint = suggestion(value, _WORDS) * (name == "equation")
             raise ReadError(str(error) + hint, place) from None
     return Setting(**fields), others
 

@@ -35,13 +35,13 @@ class Faults:
         except ReadError as error:
             self._manuscript.refuse(self.with_advice(error), labels[0] if labels else "")
             if display is not None:
-                display.is_unreadable = True
+                display.is_unreadable = (display.tests or display).is_unreadable = True
                 self._note_unchecked(display, error)
 
     def _note_unchecked(self, display: Display, error: ReadError) -> None:
         """A display that continues a faulty one has no error of its own, but must be listed."""
         place, equation = display.location, self._scope.setting.equation
-        if error.place.file == place.file and error.place.line < place.line:
+        if error.place.file == place.file and error.place.line < place.line and not display.tests:
             cause = f"it needs line {error.place.line}, which cannot be read"
             display.unchecked.append(not_checked("this display", equation, None, place, cause))
 

@@ -31,12 +31,15 @@ from peakonsym.language.syntax import Call, Name, Node
 class HeadFinder:
     """Sets the `head` and `defines` of statements, and tells the reader of the new names."""
 
-    def __init__(self, reader: Reader) -> None:
+    def __init__(self, reader: Reader, solved: frozenset[str] = frozenset()) -> None:
+        self._solved = solved  # the letters that only a solution may define
         self._reader, self._names, self._scope = reader, reader.names, reader.names.scope
 
     def find(self, statements: Sequence[Statement]) -> None:
         """Plain heads go first: m settles what m_t means, and E_{ij} how E_{12} is read."""
         candidates = [(each, items) for each in statements if (items := left_name(each.chain))]
+        cited = {x.text for s in statements if s.display.is_cited for x in s.formula.lexemes}
+        candidates = [pair for pair in candidates if self._may_define(*pair, cited)]
         self._find_heads(candidates)
         self._note_times([each for each, _ in candidates if each.head])
         for _, (first, *_) in candidates:
@@ -48,6 +51,13 @@ class HeadFinder:
         self._mark_definitions([each for each, _ in candidates])
         self._names.timed.clear()
         self._note_times([each for each in statements if each.defines])
+
+    def _may_define(self, statement: Statement, items: Items, cited: set[str]) -> bool:
+        """A letter of a cited formula has its meaning from there, unless a hypothesis gives one."""
+        letter, display = items[0].text, statement.display
+        if letter in self._solved:
+            return display.is_solution
+        return not display.tests and (statement.is_assumed or letter not in cited)
 
     def _find_heads(self, candidates: Sequence[tuple[Statement, Items]]) -> None:
         for statement, items in sorted(candidates, key=lambda pair: _doubt(pair[1][0])):
@@ -131,11 +141,7 @@ class HeadFinder:
         if len(name.indices) == 2 and name.name in self._names.matrices and not self._is_used(key):
             return False  # an entry
         if key in self._scope.symbols:  # a hypothesis such as a_0 = 0, outside a declared family
-            return (
-                statement.display.role == "hypothesis"
-                and bool(name.indices)
-                and not variables(name)
-            )
+            return statement.is_assumed and bool(name.indices) and not variables(name)
         if cases := self._scope.definitions.get(key):
             return bool(variables(name)) and not any(case.generality for case in cases)
         return not self._scope.knows(key)

@@ -37,7 +37,13 @@ class Link:
     def is_given(self) -> bool:
         """Even in a hypothesis, what follows "hence" is a claim."""
         statement = self.statement
-        return statement.display.role == "hypothesis" and not statement.formula.is_conclusion
+        return statement.is_assumed and not statement.formula.is_conclusion
+
+    @property
+    def is_hypothesis(self) -> bool:
+        """Of an assumed chain, that is its first equality and each of its inequalities."""
+        is_first = self.pair.place == self.statement.chain.relations[0].place
+        return self.is_given and (is_first or self.pair.signs != ("=",))
 
 
 class LinkReader:
@@ -55,7 +61,7 @@ class LinkReader:
         faults: Faults,
     ) -> None:
         self.directive, self._scope = directive, directive.scope
-        self._reader, self._names, self._conditions = reader, reader.names, conditions
+        self._reader, self.names, self._conditions = reader, reader.names, conditions
         self._mentions, self._faults = mentions, faults
         self.trees: list[Node] = []
         self.provisos: dict[Key, list[Relation]] = {}
@@ -79,10 +85,10 @@ class LinkReader:
         """The trees of a chain's sides. A definition's head stands for its left side."""
         sums, head = statement.chain.sums, statement.head if statement.defines else None
         free = {*statement.ranges, *(rewriting.letters(head) if head else ())}
-        if head and key_of(name_of(head)) in self._names.of_lists:
+        if head and key_of(name_of(head)) in self.names.of_lists:
             if len(sums) > 2:
                 raise ReadError("a function of a list is defined by one equality", head.place)
-            return [head, self._names.of_lists[key_of(name_of(head))].body()]
+            return [head, self.names.of_lists[key_of(name_of(head))].body()]
         written = [total for total in sums[bool(head) :] if not is_const(total)]
         read = iter(self._reader.sides(written, free, defines=bool(head)))
         return [
@@ -95,14 +101,14 @@ class LinkReader:
         assert head is not None
         name = name_of(head)
         mention = self._mentions.rival(statement, display.turn, self._reader)
-        if mention and display.role != "hypothesis":
+        if mention and not (statement.is_assumed or display.is_borrowed or display.is_solution):
             raise ReadError(
                 f"this would define {show(name)}, but line {mention.place.line} gives it a value "
                 f"too, so it may be a claim; {mention.remedy}. If this is the definition, put "
                 "`% peakonsym: assume` before it",
                 head.place,
             )
-        if key_of(name) in self._names.of_lists:
+        if key_of(name) in self.names.of_lists:
             return []  # it is written out wherever it is used
         return [self.case(Relation((head, body), defines=True, place=head.place), statement, name)]
 
@@ -125,6 +131,8 @@ class LinkReader:
         pair = replace(pair, ranges=ranges, conditions=conditions, defines=True)
         case = self._scope.definition(pair, statement.location(0))
         domain = tuple(span for span in self.directive.ranges if span.index in own)
+        if case.order and statement.display.is_cited:
+            return case  # the scope's ranges are those of its own displays
         if case.order:
             return replace(case, ranges=case.ranges or domain)
         return replace(case, domain=domain)
@@ -148,8 +156,13 @@ class LinkReader:
             if at and pair.sides[0] == _CONSTANT and pair.signs == ("=",):  # A = const = B
                 pair = replace(pair, sides=(sides[at - 1], pair.sides[1]))
             if at or not statement.defines:
+                display = statement.display
                 links += [
-                    Link(each, statement, statement.location(at))
+                    Link(
+                        each,
+                        statement,
+                        display.location if display.tests else statement.location(at),
+                    )
                     for each in self._constant(pair, statement.ranges)
                 ]
         return links
@@ -162,9 +175,9 @@ class LinkReader:
             raise ReadError("const can be read only as one side of an equality", pair.place)
         (side,) = others
         setting = self._scope.setting
-        is_known = all(self._names.knows(key_of(n)) for n in syntax.free_names(side) if n.indices)
-        has_index = any(syntax.mentions(side, each) for each in (*self._names.indices, *ranged))
-        if is_known and has_index and not setting.equation and not moves(side, self._names):
+        is_known = all(self.names.knows(key_of(n)) for n in syntax.free_names(side) if n.indices)
+        has_index = any(syntax.mentions(side, each) for each in (*self.names.indices, *ranged))
+        if is_known and has_index and not setting.equation and not moves(side, self.names):
             readings = "constant in time, although nothing in it varies", "the same at each index"
             advice = "A name that varies must be given under `functions:`."
             raise ambiguous(*readings, advice, pair.place)

@@ -1,26 +1,29 @@
 """Read a manuscript: follow its comments, and account for every display."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from peakonsym._files import read_text
 from peakonsym.claims.latex.document.accounting import Display, Manuscript
 from peakonsym.claims.latex.document.directives import Directive, Instruction, read_comment
-from peakonsym.claims.latex.document.mentions import Mention, mentions_in
+from peakonsym.claims.latex.document.mentions import Mention, Mentions, mentions_in
 from peakonsym.claims.latex.document.scopes import ScopeReader
-from peakonsym.claims.latex.formulas.splitting import Formula, split_display
-from peakonsym.claims.latex.tex.brackets import match_brackets
+from peakonsym.claims.latex.document.solutions import Entry, equations_for, stages
+from peakonsym.claims.latex.document.sources import Written
+from peakonsym.claims.latex.formulas.splitting import Formula
 from peakonsym.claims.latex.tex.commands import SIMPLE
 from peakonsym.claims.latex.tex.expansion import GapError
-from peakonsym.claims.latex.tex.lexemes import lexemes
+from peakonsym.claims.latex.tex.macros import Macros
 from peakonsym.claims.latex.tex.scanning import Found, Scanner
 from peakonsym.claims.latex.tex.tokens import Token
 from peakonsym.claims.reading.documents import error_verdict
 from peakonsym.claims.reading.namespace import Namespace
 from peakonsym.language import limits
-from peakonsym.language.places import Location, ReadError
+from peakonsym.language.places import Location, ReadError, shorten, suggestion
+from peakonsym.language.plain import parse_relation
 from peakonsym.language.settings import Setting
 
-_ROLES = {"assume": "hypothesis", "skip": "skipped"}
 _RELATIONS = {text for text, (kind, _) in SIMPLE.items() if kind == "RELATION"} - {"\\in"}
 
 
@@ -30,128 +33,266 @@ def read_manuscript(path: Path) -> Manuscript:
 
 def read_latex(text: str, path: Path = Path("manuscript.tex")) -> Manuscript:
     """`path` names the text in messages, and its folder holds the files that may be included."""
-    return _ManuscriptReader(Scanner(path, text)).read()
+    scanner = Scanner(path, text)
+    source, gaps, expansions = scanner.source, list[GapError](), 0
+    reader = ManuscriptReader(source.macros)
+    manuscript = reader.manuscript
+    for found in scanner:
+        if isinstance(found, GapError) and not reader.in_scope:
+            gaps.append(found)
+        elif isinstance(found, ReadError):
+            manuscript.refuse(found)
+        elif isinstance(found, Token):
+            if (said := reader.comment(found)) and said.word == "inline":
+                scanner.read_inline(said.place)
+        elif found.environment == "text":
+            reader.notice(found, is_expanded=scanner.in_scope)
+        elif found.environment != "math" or found.error or states_something(found):
+            display = reader.display(Written(found))
+            if display.role in ("read", "hypothesis"):
+                gaps = _still_harmless(gaps, found, source.expansions > expansions, manuscript)
+                expansions = source.expansions
+        scanner.in_scope = reader.wants_tokens
+    reader.finish()
+    manuscript.included = source.included
+    manuscript.warnings += map(error_verdict, gaps)
+    manuscript.has_scope |= source.mentions_us
+    return manuscript
 
 
-def formulas_of(found: Found) -> list[Formula]:
-    if found.error:
-        raise found.error
-    formulas = split_display(found.environment, match_brackets(lexemes(found.tokens)), found.label)
-    for first in (formula.lexemes[0] for formula in formulas):
-        if first[:2] == ("SIGN", "+"):
-            message = "this continues a sum that has ended; only a relation sign can do that"
-            raise ReadError(message, first.place)
-    return formulas
+def states_something(found: Found) -> bool:
+    """Whether an inline formula has a relation sign, which one such as $x$ has not."""
+    return any(token.text in _RELATIONS for token in found.tokens)
 
 
-class _ManuscriptReader:
-    def __init__(self, scanner: Scanner) -> None:
-        self._scanner, self._source = scanner, scanner.source
-        self._manuscript = Manuscript(included=scanner.source.included)
-        self._scope: ScopeReader | None = None
-        self._next: Instruction | None = None  # what a comment says of the next display
+def _still_harmless(
+    gaps: Sequence[GapError], found: Found, has_macros: bool, manuscript: Manuscript
+) -> list[GapError]:
+    """What could not be read outside the scopes is an error once a display may depend on it."""
+    reach = {"macros", "commands"} if has_macros else set()
+    reach |= {"commands"} if any(token.text[0] == "\\" for token in found.tokens) else set()
+    for gap in (gap for gap in gaps if gap.reach in reach):
+        cause = f"the display on line {found.place.line} may depend on it"
+        manuscript.refuse(ReadError(f"{gap.message}, and {cause}", gap.place))
+    return [gap for gap in gaps if gap.reach not in reach]
+
+
+@dataclass
+class _Gathered:
+    """One scope. Each citation comes with the number of entries that precede what it brings in."""
+
+    directive: Directive
+    errors_before: int
+    entries: list[Entry] = field(default_factory=list)
+    mentions: list[tuple[Mention, Display | None]] = field(default_factory=list)
+    citations: list[tuple[int, Instruction]] = field(default_factory=list)
+    has_errors: bool = False
+
+    def mention(self, mentions: Sequence[Mention]) -> None:
+        last = self.entries[-1][0] if self.entries else None
+        self.mentions += [(each, last) for each in mentions]
+
+
+class ManuscriptReader:
+    """Is given comments and displays in the order of the text, and reads the scopes at the end.
+
+    `labelled` has displays that comments may cite, beside those that the reader is given.
+    """
+
+    def __init__(
+        self, macros: Macros, labelled: Mapping[str, Sequence[Written]] | None = None
+    ) -> None:
+        self.manuscript, self._macros = Manuscript(), macros
+        self._elsewhere, self._labelled = labelled or {}, dict[str, list[Written]]()
+        self._scopes: list[_Gathered] = []
+        self._scope: _Gathered | None = None
+        self._next: list[Instruction] = []  # what comments say of the next display
         self._mentions: list[Mention] = []  # in the text that leads up to a scope
-        self._gaps: list[GapError] = []  # outside the scopes, and harmless so far
-        self._expansions = 0
 
-    def read(self) -> Manuscript:
-        manuscript = self._manuscript
-        for found in self._scanner:
-            try:
-                if isinstance(found, GapError) and self._scope is None:
-                    self._gaps.append(found)
-                elif isinstance(found, ReadError):
-                    manuscript.refuse(found)
-                elif isinstance(found, Token):
-                    self._comment(found)
-                elif found.environment == "text":
-                    self._notice(found)
-                else:
-                    self._formula(found)
-            except ReadError as error:
-                manuscript.refuse(error)
-        self._close()
-        manuscript.warnings += map(error_verdict, self._gaps)
-        manuscript.has_scope |= self._source.mentions_us
-        return manuscript
+    @property
+    def in_scope(self) -> bool:
+        return self._scope is not None
 
-    def _comment(self, comment: Token) -> None:
-        self._manuscript.has_scope = True
+    @property
+    def wants_tokens(self) -> bool:
+        """Whether the next display is to be read, or kept for a comment that may cite it."""
+        return self.in_scope or any(said.word in ("given", "label") for said in self._next)
+
+    def comment(self, comment: Token) -> Instruction | None:
+        """Follow a comment, and return it unless it opens a scope or is faulty."""
+        self.manuscript.has_scope = True
         try:
-            said = read_comment(comment, self._source.macros)
-        except ReadError:
-            self._open(Directive(Namespace(Setting()), comment.place, is_broken=True))
-            raise
-        if isinstance(said, Directive):
-            self._open(said)
-        elif said.word == "off":
+            try:
+                said = read_comment(comment, self._macros)
+            except ReadError:
+                self._open(Directive(Namespace(Setting()), comment.place, is_broken=True))
+                raise
+            if isinstance(said, Directive):
+                self._open(said)
+                return None
+            self._follow(said)
+        except ReadError as error:
+            self.manuscript.refuse(error)
+            return None
+        return said
+
+    def _follow(self, said: Instruction) -> None:
+        scope, place = self._scope, said.place
+        if said.word == "off":
             self._close()
-        elif self._scope is None:
-            if said.word != "skip":
-                advice = "put it after a comment such as `% peakonsym: none N=3`"
-                raise ReadError(f"`{said.word}` stands outside any scope; {advice}", said.place)
-        elif said.word == "with":
-            self._scope.directive.lines.append(said)
-        elif said.word == "inline":
-            self._scanner.read_inline(said.place)
-        else:
-            self._expect_no_display()
-            self._next = said
+        elif scope is None and said.word not in ("skip", "given", "label"):
+            advice = "put it after a comment such as `% peakonsym: none N=3`"
+            raise ReadError(f"`{said.word}` stands outside any scope; {advice}", place)
+        elif scope and (said.tokens or said.word == "uses"):
+            scope.citations.append((len(scope.entries), said))
+        elif scope and said.word == "with":
+            scope.directive.lines.append(said)
+        elif scope and said.word == "claim":
+            display = Display(Location(place.file, place.line), place.line, "read", is_inline=True)
+            display.claimed = parse_relation(said.line, place)
+            if display.claimed.defines:
+                raise ReadError("a definition goes in a `with` comment", place)
+            self.manuscript.displays.append(display)
+            scope.entries.append((display, []))
+        elif said.word != "inline":
+            words = {said.word, *(each.word for each in self._next)} - {"label"}
+            is_repeated = said.word != "solves" and any(said.word == e.word for e in self._next)
+            if is_repeated or (len(words) > 1 and words != {"assume", "solves"}):
+                self._expect_no_display()
+            self._next.append(said)
 
     def _open(self, directive: Directive) -> None:
         self._close()
-        self._scope, self._scanner.in_scope = ScopeReader(directive, self._manuscript), True
+        self._scope = _Gathered(directive, len(self.manuscript.errors))
+        self._scopes.append(self._scope)
         self._scope.mention(self._mentions)
         self._mentions = []
 
     def _close(self) -> None:
-        self._expect_no_display()
         if self._scope is not None:
-            self._scope.finish()
-        self._scope, self._scanner.in_scope = None, False
+            self._expect_no_display()
+            self._scope.has_errors = len(self.manuscript.errors) > self._scope.errors_before
+        self._scope, self._next = None, []
 
     def _expect_no_display(self) -> None:
-        if (said := self._next) is not None:
-            self._manuscript.refuse(ReadError(f"no display follows this `{said.word}`", said.place))
-        self._next = None
+        for said in self._next if self._scope else ():
+            self.manuscript.refuse(ReadError(f"no display follows this `{said.word}`", said.place))
+        self._next = []
 
-    def _notice(self, found: Found) -> None:
+    def notice(self, found: Found, is_expanded: bool) -> None:
+        """Take note of an inline formula that is not read."""
+        mentions = mentions_in(found, None if is_expanded else self._macros)
         if self._scope is not None:
-            self._scope.mention(mentions_in(found))
+            self._scope.mention(mentions)
         else:
-            self._mentions += mentions_in(found, self._source.macros)
+            self._mentions += mentions
 
-    def _formula(self, found: Found) -> None:
-        is_inline, scope = found.environment == "math", self._scope
-        if is_inline and not found.error and not any(t.text in _RELATIONS for t in found.tokens):
-            return  # such as $x$, which states nothing
-        said, self._next = self._next, None
-        role = _ROLES[said.word] if said else "read" if scope else "outside"
-        place = found.place
-        last = max((t.place.line for t in found.tokens if t.place.file == place.file), default=0)
-        display = Display(Location(place.file, place.line, found.label), last, role, is_inline)
-        self._manuscript.displays.append(display)
+    def display(self, source: Written) -> Display:
+        found, scope, comments, self._next = source.found, self._scope, self._next, []
+        said = {each.word: each for each in comments}
+        role = "skipped" if "skip" in said else "read" if scope else "outside"
+        if "given" in said or ("assume" in said and not said["assume"].numbers):
+            role = "hypothesis"
+        location = Location(found.place.file, found.place.line, found.label)
+        display = Display(location, source.last_line, role, found.environment == "math")
+        self.manuscript.displays.append(display)
+        names = [each.line for each in comments if each.word == "label"]
+        for label in dict.fromkeys([*source.labels, *names]):
+            self._labelled.setdefault(label, []).append(source)
         if scope is None:
             self._mentions = []
-            return
-        formulas: list[Formula] = []
+        elif role == "skipped" or "given" in said:
+            scope.mention(mentions_in(found))
+            scope.entries.append((Display(location, source.last_line, "skipped"), []))
+        else:
+            self._enter(scope, display, source, comments)
+        return display
+
+    def _enter(
+        self, scope: _Gathered, display: Display, source: Written, comments: Sequence[Instruction]
+    ) -> None:
+        display.letters = source.letters
         try:
-            if role != "skipped":
-                self._close_gaps(found)
-                formulas = formulas_of(found)
+            if source.error:
+                raise source.error
+            for said in comments:
+                if said.word == "assume" and said.numbers:
+                    display.assumed = source.part(said.numbers, said.place)
         except ReadError as error:
             display.is_unreadable = True
-            self._manuscript.refuse(error)
-        if not formulas:
-            scope.mention(mentions_in(found))
-        scope.add(display, formulas)
+            self.manuscript.refuse(error)
+            if source.formulas:  # the rows that can be read still define their names
+                scope.entries.append((display.borrowed(), source.formulas))
+            else:
+                scope.mention(mentions_in(source.found))
+            scope.entries.append((display, []))
+            return
+        scope.entries.append((display, source.formulas))
+        for said in (each for each in comments if each.word == "solves"):
+            display.is_solution = True
+            scope.citations.append((len(scope.entries), said))
 
-    def _close_gaps(self, found: Found) -> None:
-        """What could not be read outside the scopes is an error once a display may depend on it."""
-        reach = {"macros", "commands"} if self._source.expansions > self._expansions else set()
-        reach |= {"commands"} if any(token.text[0] == "\\" for token in found.tokens) else set()
-        self._expansions = self._source.expansions
-        for gap in (gap for gap in self._gaps if gap.reach in reach):
-            cause = f"the display on line {found.place.line} may depend on it"
-            self._manuscript.refuse(ReadError(f"{gap.message}, and {cause}", gap.place))
-        self._gaps = [gap for gap in self._gaps if gap.reach not in reach]
+    def finish(self) -> Manuscript:
+        self._close()
+        for scope in self._scopes:
+            self._read(scope)
+        return self.manuscript
+
+    def last_stage(self) -> ScopeReader:
+        """The reader of the last scope, for one who wants its trees in place of its claims."""
+        return self._stages(self._scopes[-1])[-1]
+
+    def _read(self, scope: _Gathered) -> None:
+        manuscript, must_use = self.manuscript, []
+        errors_before = len(manuscript.errors)
+        for count, stage in enumerate(self._stages(scope)):
+            must_use += stage.state(lists_lines=not count)
+        if not scope.has_errors and len(manuscript.errors) == errors_before:
+            manuscript.must_use += must_use
+
+    def _stages(self, scope: _Gathered) -> list[ScopeReader]:
+        entries = list(scope.entries)
+        for at, said in reversed(scope.citations):
+            entries[at:at] = self._cited(said, scope.entries[at - 1] if at else None)
+        turns = {id(display): at + 1 for at, (display, _) in enumerate(entries)}
+        for display, _ in entries:
+            display.turn = turns[id(display)] - 1
+        mentions = Mentions()
+        for mention, after in scope.mentions:
+            mentions.add(mention, turns.get(id(after), 0))
+        return [ScopeReader(scope.directive, s, mentions, self.manuscript) for s in stages(entries)]
+
+    def _cited(self, said: Instruction, before: Entry | None) -> list[Entry]:
+        """What a `uses`, a `solves` or a `with` of a formula brings into its scope."""
+        place = said.place
+        try:
+            parts = self._parts(said)
+        except ReadError as error:
+            self.manuscript.refuse(error)
+            if said.word == "solves" and before:
+                before[0].is_unreadable = True
+                return []
+            lost = Display(Location(place.file, place.line), 0, "hypothesis", is_unreadable=True)
+            return [(lost.borrowed(), [])]
+        if said.word == "solves" and before:
+            return [equations_for(*before, formulas) for _, formulas in parts]
+        entries = []
+        for source, formulas in parts:
+            start = source.found.place
+            display = Display(Location(start.file, start.line), source.last_line, "hypothesis")
+            display.letters, display.is_cited = source.letters, True
+            entries.append((display.borrowed(), formulas))
+        return entries
+
+    def _parts(self, said: Instruction) -> list[tuple[Written, list[Formula]]]:
+        sources = self._labelled.get(said.line) or self._elsewhere.get(said.line, ())
+        if said.tokens:
+            sources = [Written(Found("math", said.place, list(said.tokens)))]
+            if sources[0].error:
+                raise sources[0].error
+        if not sources:
+            hint = suggestion(said.line, self._labelled) or (
+                "; one outside the scopes needs `% peakonsym: given` before it"
+            )
+            raise ReadError(f"no display has the label {shorten(said.line)}{hint}", said.place)
+        return [(source, source.part(said.numbers, said.place)) for source in sources]

@@ -1,14 +1,16 @@
 """Gather the displays of one scope, and take them through the stages of reading."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
-from peakonsym.claims.latex.document.accounting import Display, Manuscript
+from peakonsym.claims.latex.document.accounting import Manuscript
 from peakonsym.claims.latex.document.advice import Usage, applied_letters
 from peakonsym.claims.latex.document.directives import Directive
 from peakonsym.claims.latex.document.faults import Faults
 from peakonsym.claims.latex.document.heads import HeadFinder
 from peakonsym.claims.latex.document.links import Link, LinkReader, StatedCase
-from peakonsym.claims.latex.document.mentions import Mention, Mentions
+from peakonsym.claims.latex.document.mentions import Mentions
+from peakonsym.claims.latex.document.solutions import ScopePart
 from peakonsym.claims.latex.document.statements import (
     Statement,
     StatementReader,
@@ -22,93 +24,94 @@ from peakonsym.claims.latex.formulas.names import Names
 from peakonsym.claims.latex.formulas.splitting import Formula
 from peakonsym.claims.latex.formulas.to_syntax import Reader
 from peakonsym.claims.latex.formulas.variants import relation_places
-from peakonsym.claims.reading.name_checks import RESERVED
-from peakonsym.expressions.arithmetic import YIELDING
-from peakonsym.language import syntax
 from peakonsym.language.places import ReadError
-from peakonsym.language.records import Key, key_of
+from peakonsym.language.records import Definition
+from peakonsym.language.syntax import Name
 
 
 class ScopeReader:
-    """Gathers a scope's displays, and reads them at its end, when all its names are known."""
+    """Reads one stage of a scope, which is the whole scope unless a display solves equations."""
 
-    def __init__(self, directive: Directive, manuscript: Manuscript) -> None:
-        self.directive, self._scope, self._manuscript = directive, directive.scope, manuscript
-        self._mentions = Mentions()
-        self.usage: Usage | None = None
-        self._displays: list[tuple[Display, list[Formula]]] = []
-        self._errors_before = len(manuscript.errors)
+    def __init__(
+        self, directive: Directive, stage: ScopePart, mentions: Mentions, manuscript: Manuscript
+    ) -> None:
+        self.directive = replace(directive, scope=directive.scope.copy())
+        self._scope, self._displays, self._solved = (
+            self.directive.scope,
+            stage.entries,
+            stage.solved,
+        )
+        self._mentions, self._manuscript = mentions, manuscript
 
-    def add(self, display: Display, formulas: list[Formula]) -> None:
-        """An unread display is added too, with no formulas."""
-        display.turn = len(self._displays)
-        self._displays.append((display, formulas))
+    def state(self, lists_lines: bool) -> list[Definition]:
+        """Add the stage to the manuscript, and return the definitions that a claim must use.
 
-    def mention(self, mentions: Sequence[Mention]) -> None:
-        """Note formulas in the text, or in an unread display, that give a name a value."""
-        for mention in mentions:
-            self._mentions.add(mention, len(self._displays))
-
-    def finish(self) -> None:
-        errors = [] if self.directive.is_broken else self.directive.apply_lines(self._manuscript)
+        With `lists_lines`, what the `with` comments give is added too.
+        """
+        manuscript, directive = self._manuscript, self.directive
+        displays, errors_before = [display for display, _ in self._displays], len(manuscript.errors)
+        listed = manuscript if lists_lines else Manuscript()
+        errors = [] if directive.is_broken else directive.apply_lines(listed)
         obstacle = f"the comment on line {errors[0].place.line} cannot be read" if errors else ""
         for error in errors:
-            self._manuscript.refuse(error)
-        if self.directive.is_broken:
-            for display, _ in self._displays:
+            manuscript.refuse(error)
+        if directive.is_broken:
+            for display in displays:
                 display.is_unreadable = display.role != "skipped"
-            return
-        cases, links = self._read_all()
-        displays = [display for display, _ in self._displays]
-        stater = Stater(
-            self._manuscript, displays, self._names, self._links, self._faults, obstacle
-        )
+            return []
+        self._release_solved()
+        cases, links = self.trees()
+        stater = Stater(manuscript, displays, self._links, self.faults, obstacle, self._solved)
         stater.state(cases, links)
-        if len(self._manuscript.errors) == self._errors_before:
-            with self._faults.reporting(None):
+        if len(manuscript.errors) == errors_before:
+            with self.faults.reporting(None):
                 self._scope.check_cycles()
-                self._manuscript.must_use += stater.must_use
+        return stater.must_use
 
-    def unknown_names(self) -> list[Key]:
-        """Read the displays without stating them, and list the names that have no meaning."""
-        cases, links = self._read_all()
-        ranged = [(case.body, {*case.variables, *case.arguments}) for _, case in cases]
-        ranged += [
-            (part, {*link.statement.ranges, *(s.index for s in link.pair.ranges)})
-            for link in links
-            for part in link.pair.sides
-        ]
-        found = (
-            key_of(name) for tree, own in ranged for name in syntax.free_names(tree, frozenset(own))
-        )
-        keys = (key for key in dict.fromkeys(found) if not self._names.knows(key))
-        return [key for key in keys if key[0] not in (*RESERVED, *YIELDING, "pi", "[,]", "[]_")]
+    def _release_solved(self) -> None:
+        """The functions that a solution defines are no longer declared, and have no ODE."""
+        scope = self._scope
+        gone = {each for each in scope.setting.symbols if each.moves and each.name in self._solved}
+        for declared in gone:
+            scope.odes.pop(declared.key, None)
+        scope.change(replace(scope.setting, symbols=scope.setting.symbols - gone))
 
-    def _read_all(self) -> tuple[list[StatedCase], list[Link]]:
-        self._names = Names(self._scope, self.directive.renames)
-        self._names.ranges = {span.index: span for span in self.directive.ranges}
-        self._names.indices = set(self._names.ranges)
-        self._reader = Reader(self._names)
-        self._faults = Faults(self._manuscript, self._reader, self._mentions)
+    def _declare_space(self) -> None:
+        """A definition such as u(x, t) = ... makes x a real variable, as a field does."""
+        names = self.names
+        is_argument = any("x" in arguments for arguments in names.functions.values())
+        if is_argument and not names.knows(("x", 0)) and "x" not in names.indices:
+            self._scope.declare(self._scope.declared(Name("x"), "reals"))
+            names.builtins = self._scope.builtins
+            names.add(("x", 0))
+
+    def trees(self) -> tuple[list[StatedCase], list[Link]]:
+        """Read the displays, but put nothing in force. So their names need not all be known."""
+        self.names = Names(self._scope, self.directive.renames)
+        self.names.ranges = {span.index: span for span in self.directive.ranges}
+        self.names.indices = set(self.names.ranges)
+        self._reader = Reader(self.names)
+        self.faults = Faults(self._manuscript, self._reader, self._mentions)
         statements = self._statements()
-        HeadFinder(self._reader).find(statements)
+        HeadFinder(self._reader, self._solved).find(statements)
+        self._declare_space()
         self._links = LinkReader(
-            self.directive, self._reader, self._conditions, self._mentions, self._faults
+            self.directive, self._reader, self._conditions, self._mentions, self.faults
         )
         definitions, links = self._links.read(statements)
-        self.usage = self._faults.usage = Usage(self._reader, self._links.trees)
+        self.faults.usage = Usage(self._reader, self._links.trees)
         return definitions, links
 
     def _statements(self) -> list[Statement]:
         every = [formulas for _, formulas in self._displays]
-        self._names.applied = applied_letters(each.lexemes for group in every for each in group)
-        self._names.has_site_partials = any(
+        self.names.applied = applied_letters(each.lexemes for group in every for each in group)
+        self.names.has_site_partials = any(
             by_site(each.lexemes) for group in every for each in group
         )
-        defined = set().union(*map(plainly_defined, every)) - self._names.indices
+        defined = set().union(*map(plainly_defined, every)) - self.names.indices
         defined = {letter for letter in defined if not self._scope.knows((letter, 0))}
         self._conditions = ConditionReader(self._reader, defined)
-        reader = StatementReader(self._conditions, self._names.indices, self._faults.reporting)
+        reader = StatementReader(self._conditions, self.names, self.faults.reporting)
         found: list[Statement] = []
         last: Statement | None = None
         loose: list[Formula] = []  # a display with no sign, which the next one continues
@@ -119,7 +122,7 @@ class ScopeReader:
             if is_sequel := bool(before) and _continues(formulas):
                 formulas = continued(formulas, before)
             elif _continues(formulas):
-                with self._faults.reporting(display):
+                with self.faults.reporting(display):
                     message = (
                         "this continues a formula, but none that could be read ends just before it"
                     )

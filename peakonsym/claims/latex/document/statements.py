@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from peakonsym.claims.latex.document.accounting import Display
+from peakonsym.claims.latex.document.vectors import components, is_one_name
 from peakonsym.claims.latex.formulas.conditions import ConditionReader, Proviso, excluding, spread
 from peakonsym.claims.latex.formulas.layout import Chain, parse_layout
-from peakonsym.claims.latex.formulas.names import INTEGERS
+from peakonsym.claims.latex.formulas.names import INTEGERS, Names
 from peakonsym.claims.latex.formulas.splitting import Formula
 from peakonsym.claims.latex.formulas.variants import Variant, relation_places, variants
 from peakonsym.claims.latex.tex.brackets import outermost
@@ -35,6 +36,7 @@ class Statement:
     head: Name | Call | None = None
     defines: bool = False
     is_variant: bool = False  # one of several that ± or cases stand for
+    is_assumed: bool = False
 
     @property
     def right_side(self) -> list[Lexeme]:
@@ -51,10 +53,11 @@ class Statement:
 
 
 class StatementReader:
-    """`scoped` has the letters that the scope comment gives a range."""
+    """Reads the displays of a scope, of which it needs only the `names` that comments give."""
 
-    def __init__(self, conditions: ConditionReader, scoped: set[str], reporting: Reporting) -> None:
-        self._conditions, self._scoped, self._reporting = conditions, scoped, reporting
+    def __init__(self, conditions: ConditionReader, names: Names, reporting: Reporting) -> None:
+        self._conditions, self._scoped, self._reporting = conditions, names.indices, reporting
+        self._known = set(names.counts)
 
     def read(self, formulas: Sequence[Formula], display: Display) -> list[Statement]:
         """A displayed range goes with the statements before it, or else with those after it.
@@ -144,7 +147,7 @@ class StatementReader:
             return False
         if self._conditions.is_about_indices(formula, is_first=not stated):
             return True
-        if not formula.word and (not stated or has_own or display.role == "hypothesis"):
+        if not formula.word and (not stated or has_own or display.assumes(formula)):
             return False
         return self._conditions.is_side_condition(formula, stated)
 
@@ -152,17 +155,18 @@ class StatementReader:
         self, formula: Formula, display: Display, integers: set[str]
     ) -> list[Statement]:
         found: list[Statement] = []
-        for variant in (
-            all_variants := variants(_defining_on_the_left(formula), display.role == "hypothesis")
-        ):
+        is_assumed = display.assumes(formula)
+        turned = defining_on_the_left(formula)
+        parts = [part for each in turned for part in components(each, self._known)]
+        all_variants = [variant for part in parts for variant in variants(part, is_assumed)]
+        for variant in all_variants:
             text = parse_layout(variant.formula.lexemes)
             if not any(chain.relations for chain in text):
                 message = "this is displayed in scope, but is no equality or inequality"
                 raise ReadError(message, text[0].place)
             for chain in spread(text):
-                statement = Statement(
-                    chain, variant.formula, display, is_variant=len(all_variants) > 1
-                )
+                statement = Statement(chain, variant.formula, display, is_assumed=is_assumed)
+                statement.is_variant = len(all_variants) > len(parts)
                 found += map(statement.under, self._ways(variant, integers))
         return found
 
@@ -211,7 +215,7 @@ def continued(formulas: Sequence[Formula], before: Sequence[Formula]) -> list[Fo
 def plainly_defined(formulas: Sequence[Formula]) -> set[str]:
     """The letters with no index that stand alone on one end of an equality."""
     found = set()
-    for at, formula in enumerate(map(_defining_on_the_left, formulas)):
+    for at, formula in enumerate(part for each in formulas for part in defining_on_the_left(each)):
         name, *rest = formula.lexemes
         is_list = any(formula.lexemes[each].kind == "COMMA" for each in outermost(formula.lexemes))
         is_value = at > 0 and name.text in INTEGERS and all(each.kind != "SCRIPT" for each in rest)
@@ -220,14 +224,19 @@ def plainly_defined(formulas: Sequence[Formula]) -> set[str]:
     return found
 
 
-def _defining_on_the_left(formula: Formula) -> Formula:
-    """`A = B =: S` as `S = A = B`."""
+def defining_on_the_left(formula: Formula) -> list[Formula]:
+    """`A = B =: S` as `S = A = B`. If A is one name, which it may define, `A = B` and `S = B`."""
     signs = relation_places(formula)
     if not signs or formula.lexemes[last := signs[-1]].text != "=:":
-        return formula
+        return [formula]
     before, sign, name = formula.lexemes[:last], formula.lexemes[last], formula.lexemes[last + 1 :]
-    labels = [*formula.labels[-1:], *formula.labels[:-1]]
-    return replace(formula, lexemes=[*name, sign._replace(text="="), *before], labels=labels)
+    *labels, label = formula.labels
+    equals = sign._replace(text="=")
+    is_equality = all(formula.lexemes[at].text in ("=", ":=") for at in signs[:-1])
+    if len(signs) > 1 and (is_one_name(before[: signs[0]]) or not is_equality):
+        named = replace(formula, lexemes=[*name, equals, *before[signs[-2] + 1 :]], labels=[label])
+        return [replace(formula, lexemes=before, labels=labels), named]
+    return [replace(formula, lexemes=[*name, equals, *before], labels=[label, *labels])]
 
 
 def _subscripts(formulas: Sequence[Formula]) -> set[str]:

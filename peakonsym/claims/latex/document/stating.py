@@ -9,39 +9,45 @@ from peakonsym.claims.latex.document.accounting import Display, Manuscript, not_
 from peakonsym.claims.latex.document.dependence import Dependence
 from peakonsym.claims.latex.document.faults import Faults
 from peakonsym.claims.latex.document.heads import is_const
-from peakonsym.claims.latex.document.hypotheses import as_ode
+from peakonsym.claims.latex.document.hypotheses import as_ode, differentiated_name
 from peakonsym.claims.latex.document.links import Link, LinkReader, StatedCase
 from peakonsym.claims.latex.document.statements import (
     Statement,
 )
 from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.linear_forms import ZERO, Linear, shifted
-from peakonsym.claims.latex.formulas.names import Names
 from peakonsym.claims.reading.name_checks import UnknownNameError
 from peakonsym.language import syntax
 from peakonsym.language.places import Location, ReadError, shorten
 from peakonsym.language.printing import show
-from peakonsym.language.records import Definition, key_of
+from peakonsym.language.records import Claim, Definition, key_of
 from peakonsym.language.syntax import Name, Range, Relation
 
 
 class Stater:
     """Adds to a manuscript what the `displays` of one scope state.
 
-    `obstacle` says why no claim of the scope can be checked, if that is so.
+    `obstacle` says why no claim of the scope can be checked, if that is so. The letters in
+    `solved` have values, so their ODEs are no longer hypotheses.
     """
 
     def __init__(
         self,
         manuscript: Manuscript,
         displays: Sequence[Display],
-        names: Names,
         links: LinkReader,
         faults: Faults,
         obstacle: str,
+        solved: frozenset[str],
     ) -> None:
         self._manuscript, self._displays, self._obstacle = manuscript, displays, obstacle
-        self._names, self._scope, self._links, self._faults = names, names.scope, links, faults
+        self._names, self._scope, self._links, self._faults = (
+            links.names,
+            links.names.scope,
+            links,
+            faults,
+        )
+        self._solved = solved
         self.must_use: list[Definition] = []
 
     def state(self, cases: Sequence[StatedCase], links: Sequence[Link]) -> None:
@@ -63,6 +69,8 @@ class Stater:
                 self._faults.note_broken(statement)
         ready = []
         for link in links:
+            if link.statement.display.is_borrowed and not link.is_hypothesis:
+                continue
             with self._faults.reporting(link.statement.display, [link.location.label]):
                 own = tuple(each for each in link.statement.conditions if not each.ranges)
                 pair = replace(link.pair, conditions=own)
@@ -74,14 +82,18 @@ class Stater:
 
     def _define(self, case: Definition, statement: Statement) -> None:
         self._scope.define(case)
-        self._manuscript.definitions.append(case)
-        if statement.display.role != "hypothesis" and not is_const(statement.chain.sums[-1]):
+        if not statement.display.is_borrowed or statement.display.is_cited:
+            self._manuscript.definitions.append(case)
+        is_given = statement.is_assumed or statement.display.is_borrowed
+        if not is_given and not is_const(statement.chain.sums[-1]):
             self.must_use.append(case)
 
     def _is_ode(self, pair: Relation, link: Link) -> bool:
         """Put the first link of a hypothesis in force if it is an ODE. A later link is a claim."""
-        if pair.signs != ("=",) or link.pair.place != link.statement.chain.relations[0].place:
+        if pair.signs != ("=",) or not link.is_hypothesis:
             return False
+        if (unknown := differentiated_name(pair)) and unknown.name in self._solved:
+            return True
         name, ode, divisors = as_ode(pair, self._scope)
         self._define(self._links.case(ode, link.statement, name), link.statement)
         for divisor in divisors:
@@ -89,7 +101,7 @@ class Stater:
             self._assume(replace(link, pair=self._with_ranges(nonzero, link.statement)))
         return True
 
-    def _with_ranges(self, pair: Relation, statement: Statement) -> Relation:
+    def _with_ranges(self, pair: Relation, statement: Statement | None) -> Relation:
         """Add the ranges of the indices that occur, and of those on which these depend."""
         letters = rewriting.letters(*pair.sides, *pair.ranges)
         letters |= rewriting.letters(
@@ -97,9 +109,9 @@ class Stater:
         )
         kept = tuple(each for each in pair.conditions if self._links.bears_on(each, letters))
         pair = replace(pair, conditions=kept)
-        widening = () if statement.is_variant else kept
+        widening = () if statement and statement.is_variant else kept
         known = {span.index: _widened(span, widening) for span in self._links.directive.ranges}
-        known |= statement.ranges
+        known |= statement.ranges if statement else {}
         outer = syntax.Indexed("sum", replace(pair, ranges=()), pair.ranges)
         needed: list[Range] = []
         for span in reversed(known.values()):
@@ -108,22 +120,49 @@ class Stater:
         return replace(pair, ranges=(*reversed(needed), *pair.ranges))
 
     def _state_links(self, links: Sequence[Link]) -> None:
-        hypotheses = (display for display in self._displays if display.role == "hypothesis")
-        unread = next((display for display in hypotheses if display.is_unreadable), None)
-        seen: set[tuple[int, Relation]] = set()  # a link that ± leaves alone is stated once
+        by_display: dict[int, list[Link]] = {}
         for link in links:
-            display = link.statement.display
-            if (id(display), link.pair) in seen and link.statement.is_variant:
-                continue
-            seen.add((id(display), link.pair))
-            with self._faults.reporting(display, [link.location.label]):
-                if link.is_given and link.pair.signs != ("=",):
-                    self._assume(link)
-                else:
-                    with self._assuming_chains(link):
-                        self._claim(link, unread)
-            if display.role == "hypothesis" and display.is_unreadable:
-                unread = unread or display
+            by_display.setdefault(id(link.statement.display), []).append(link)
+        for display in self._displays:
+            if display.claimed:
+                with self._faults.reporting(display):
+                    for pair in display.claimed.links() or [display.claimed]:
+                        self._claim(self._with_ranges(pair, None), display.location, display)
+            seen: set[Relation] = set()  # a link that ± leaves alone is stated once
+            for link in by_display.get(id(display), ()):
+                if link.pair in seen and link.statement.is_variant:
+                    continue
+                seen.add(link.pair)
+                with self._faults.reporting(display, [link.location.label]):
+                    if link.is_given and link.pair.signs != ("=",):
+                        self._assume(link)
+                    else:
+                        with self._assuming_chains(link):
+                            self._claim(link.pair, link.location, display)
+
+    def _unread_hypothesis(self, claim: Claim) -> Display | None:
+        """An unreadable hypothesis matters to each claim that may have a name in common with it."""
+        unread = [
+            display
+            for display in self._displays
+            if display.is_unreadable and (display.role == "hypothesis" or display.assumed)
+        ]
+        if not unread:
+            return None
+        trees = [claim.statement, *(each.statement for each in claim.assumptions)]
+        trees += [case.body for case in claim.definitions]
+        keys = {key_of(name) for tree in trees for name in syntax.free_names(tree)}
+        names = {key[0] for key in keys if self._scope.knows(key) or key == ("t", 0)}
+        for display in unread:
+            letters = display.letters
+            # A marked letter, such as ahat, starts with its letter. Built-in names are all related.
+            if (
+                not letters
+                or claim.setting.equation
+                or any(name.startswith(tuple(letters)) for name in names)
+            ):
+                return display
+        return None
 
     def _assume(self, link: Link) -> None:
         if any(each.ranges for each in link.statement.conditions):
@@ -131,7 +170,9 @@ class Stater:
                 "a hypothesis cannot have a condition with an ellipsis", link.pair.place
             )
         self._scope.check_relation(link.pair)
-        self._manuscript.assumptions.append(self._scope.assume(link.pair, link.location))
+        assumption, display = self._scope.assume(link.pair, link.location), link.statement.display
+        if not display.is_borrowed or display.is_cited:
+            self._manuscript.assumptions.append(assumption)
 
     @contextmanager
     def _assuming_chains(self, link: Link) -> Iterator[None]:
@@ -145,25 +186,23 @@ class Stater:
         finally:
             del self._scope.assumptions[count:]
 
-    def _claim(self, link: Link, unread: Display | None) -> None:
+    def _claim(self, pair: Relation, location: Location, display: Display) -> None:
         """A claim that needs something unreadable is listed as not checked."""
-        display, obstacle = link.statement.display, self._obstacle
-        if link.pair.signs == ("!=",):
+        obstacle = self._obstacle
+        if pair.signs == ("!=",):
             message = "only equalities and inequalities can be checked; ≠ can be a condition"
-            raise ReadError(message, link.pair.place)
-        if unread:
-            obstacle = f"the hypothesis on line {unread.location.line} cannot be read"
+            raise ReadError(message, pair.place)
         is_own = True
         try:
-            self._scope.check_relation(link.pair)
+            self._scope.check_relation(pair)
             is_own = False
-            claim = self._scope.claim(link.pair, link.location)
+            claim = self._scope.claim(pair, location)
             for key in dict.fromkeys(case.key for case in claim.definitions):
                 for proviso in self._links.provisos.get(key, ()):
-                    self._scope.assume(proviso, link.location)
-            claim = (
-                self._scope.claim(link.pair, link.location) if self._scope.assumptions else claim
-            )
+                    self._scope.assume(proviso, location)
+            claim = self._scope.claim(pair, location) if self._scope.assumptions else claim
+            if unread := self._unread_hypothesis(claim):
+                obstacle = f"the hypothesis on line {unread.location.line} cannot be read"
             lines = [
                 self._faults.broken[case.key]
                 for case in claim.definitions
@@ -180,10 +219,8 @@ class Stater:
         if lines and not self._obstacle:
             obstacle = f"it needs line {lines[0]}, which cannot be read"
         if obstacle:
-            name = shorten(show(link.pair), 100)
-            unchecked = not_checked(
-                name, self._scope.setting.equation, None, link.location, obstacle
-            )
+            name = shorten(show(pair), 100)
+            unchecked = not_checked(name, self._scope.setting.equation, None, location, obstacle)
             display.unchecked.append(unchecked)
         else:
             self._manuscript.claims.append(claim)

@@ -1,0 +1,140 @@
+"""The comments that connect displays, and what stays readable beside a fault."""
+
+import pytest
+
+SCOPE = "% peakonsym: none N=2 k=1..N\n"
+RICCATI = r"""% peakonsym: with functions: h
+% peakonsym: with reals: s
+% peakonsym: assume
+\begin{equation}\label{ode} \dot h = 1 - h^2 \end{equation}
+"""
+
+
+@pytest.fixture
+def words(check_latex):
+    return lambda text: [verdict.verdict for verdict in check_latex(SCOPE + text)]
+
+
+def test_a_solution_is_tested_and_later_displays_use_it(check_latex):
+    text = r"""\[ \ddot h = -2 h \dot h \]
+% peakonsym: solves ode
+\begin{equation}\label{wave} h = \tanh(t - s) \end{equation}
+\[ h \cosh(t - s) = \sinh(t - s) \]
+"""
+    before, solution, after = check_latex(SCOPE + RICCATI + text)
+    assert before and solution and after
+    assert (solution.name, solution.location.label) == ("dt(h) = 1 - h^2", "wave")
+
+
+def test_a_wrong_solution_is_refuted_and_a_second_one_replaces_the_first(words):
+    solves = "% peakonsym: solves ode\n\\[ h = {} \\]\n"
+    text = solves.format(r"\tanh(2t)") + solves.format(r"\coth t") + r"\[ h \tanh t = 1 \]"
+    assert words(RICCATI + text) == ["refuted", "proved", "proved"]
+
+
+def test_a_solution_does_not_reach_the_displays_before_it(words):
+    text = "\\[ h \\cosh t = \\sinh t \\]\n% peakonsym: solves ode\n\\[ h = \\tanh t \\]"
+    assert words(RICCATI + text) == ["refuted", "proved"]
+
+
+def test_a_solution_cannot_use_the_ode_that_it_is_tested_on(words):
+    text = "% peakonsym: solves ode\n\\[ g = \\tanh t \\]"
+    assert "error" in words(RICCATI + text)
+
+
+@pytest.mark.parametrize("comment", ["solves od", "solves ode [2]", "uses od", "solves", "label"])
+def test_a_citation_that_leads_nowhere_is_an_error(words, comment):
+    assert "error" in words(RICCATI + f"% peakonsym: {comment}\n\\[ h = \\tanh t \\]")
+
+
+def test_a_claim_comment_sees_the_definitions_and_the_earlier_hypotheses(words):
+    text = r"""% peakonsym: with reals: p
+\[ S_k = k p \]
+% peakonsym: claim S[k] = k*p
+% peakonsym: claim abs(p) = p
+% peakonsym: assume
+\[ p > 0 \]
+% peakonsym: claim abs(p) = p
+"""
+    assert words(text) == ["proved", "refuted", "proved"]
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(2, "proved"), (3, "refuted")])
+def test_a_scope_uses_a_part_of_a_display_from_elsewhere(check_latex, factor, verdict):
+    text = rf"""% peakonsym: none N=1
+% peakonsym: with functions: q
+% peakonsym: uses below [1]
+% peakonsym: with $E = q^2$
+\[ \dot E = {factor} E \]
+% peakonsym: off
+% peakonsym: given
+% peakonsym: label below
+\[ \dot q = q, \qquad \dot r = w \]
+"""
+    assert [each.verdict for each in check_latex(text)] == [verdict]
+
+
+@pytest.mark.parametrize(("value", "verdict"), [(6, "proved"), (5, "refuted")])
+def test_a_display_adds_no_case_to_a_name_that_is_cited(words, value, verdict):
+    text = "% peakonsym: with $F_0 = 1$\n% peakonsym: with $F_k = k F_{k-1}$\n"
+    assert words(text + f"\\[ F_3 = {value} \\]") == [verdict]
+
+
+def test_only_the_numbered_formulas_are_assumed(words):
+    text = "% peakonsym: with functions: q\n% peakonsym: assume [1]\n"
+    assert words(text + r"\[ \dot q = q, \quad \ddot q = q, \quad \ddot q = 2q \]") == [
+        "proved",
+        "refuted",
+    ]
+
+
+@pytest.mark.parametrize(("claim", "verdict"), [("c + c = 2c", "proved"), ("h = 1", "undecided")])
+def test_an_unreadable_hypothesis_stops_only_claims_that_share_a_name(words, claim, verdict):
+    text = (
+        f"% peakonsym: with reals: c, h\n\\[ {claim} \\]\n% peakonsym: assume\n\\[ h \\perp 1 \\]"
+    )
+    assert words(text) == [verdict, "error"]
+
+
+def test_a_row_defines_its_name_beside_an_unreadable_row_unless_that_continues_it(words):
+    rows = r"\begin{align} K &= \cos 3t%s \\ %s \end{align} \[ \ddot K = -9 K \]"
+    assert sorted(words(rows % (",", r"S &= \unknown K"))) == ["error", "proved"]
+    assert "proved" not in words(rows % ("", r"& \unknown K"))
+
+
+@pytest.mark.parametrize(("sign", "verdict"), [("+", "proved"), ("-", "refuted")])
+def test_an_argument_x_is_the_space_variable(words, sign, verdict):
+    assert words(rf"\[ w_t {sign} w_x = 0 \] \[ w(x,t) = \tanh(x - t) \]") == [verdict]
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(4, "proved"), (3, "refuted")])
+def test_an_equation_for_a_defined_momentum_is_one_for_the_field(words, factor, verdict):
+    text = rf"""% peakonsym: with fields: u
+% peakonsym: with m := u - dx(dx(u))
+% peakonsym: assume
+\[ m_t + u m_x + 3 u_x m = 0 \]
+\[ u_t - u_{{xxt}} + {factor} u u_x = 3 u_x u_{{xx}} + u u_{{xxx}} \]"""
+    assert words(text) == [verdict]
+
+
+@pytest.mark.parametrize(("value", "verdict"), [("1 + z^2", "proved"), ("z^2", "refuted")])
+def test_a_recursion_between_vectors_defines_their_entries(words, value, verdict):
+    text = rf"""% peakonsym: with reals: z
+\[ (A_0, B_0) = (1, 0) \]
+\[ \begin{{pmatrix}} A_k \\ B_k \end{{pmatrix}} = \begin{{pmatrix}} z & 1 \\ 1 & 0 \end{{pmatrix}}
+   \begin{{pmatrix}} A_{{k-1}} \\ B_{{k-1}} \end{{pmatrix}}, \quad k = 1, \dots, N \]
+\[ A_2 + 0 = {value} \]"""
+    assert words(text) == [verdict]
+
+
+@pytest.mark.parametrize("name", ["S", "S_k", "S(z)"])
+def test_a_chain_may_end_with_the_name_that_it_defines(words, name):
+    text = rf"""% peakonsym: with reals: z
+\begin{{align}} (z + 1)^2 &= z^2 + 2z + 1 \\ &= z^2 + z + z + 1 =: {name}. \end{{align}}
+\[ {name} - 1 = z^2 + 2z \] \[ {name} = z \]"""
+    assert words(text) == ["proved", "proved", "proved", "refuted"]
+
+
+def test_a_chain_that_starts_with_a_new_name_may_end_with_another(words):
+    text = "% peakonsym: with reals: z\n" + r"\[ F = z + z = 2z =: G \] \[ F + G = 4z \]"
+    assert words(text) == ["proved", "proved"]
