@@ -1,0 +1,5 @@
+"""Shorten a formula for a reader. `forms` suggests shorter forms, and `simplifier` proves them."""
+
+from peakonsym.proof.simplifying.simplifier import Simplifier, simplified
+
+__all__ = ["Simplifier", "simplified"]
