@@ -14,6 +14,7 @@ import flint
 
 Ball = Any  # real or complex
 real, complex_ball = flint.arb, flint.acb
+rational = flint.fmpq  # an exact number that mixes with balls
 real_polynomial, complex_polynomial = flint.arb_poly, flint.acb_poly
 
 _TURN = threading.RLock()
