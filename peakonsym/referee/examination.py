@@ -28,6 +28,7 @@ from peakonsym.referee.taylor import (
     RejectedError,
     Scalar,
     Sum,
+    derivative,
     is_exact,
     mask_of,
     number_of,
@@ -346,7 +347,7 @@ class _Examination:
             [matrices.as_scalar(valuation.member((name, (k,)))) for k in sites] for name in names
         )
         return [
-            (f"the ODE of {letter}_{k}", valuation.along("t", lambda f=f: f), rate)
+            (f"the ODE of {letter}_{k}", derivative(f, valuation.home.steps["t"]), rate)
             for k, rates in zip(sites, required_rates(valuation.peakons(), x, m), strict=True)
             for letter, f, rate in zip("xm", (x[k - 1], m[k - 1]), rates, strict=True)
         ]

@@ -18,6 +18,8 @@ from peakonsym.referee.taylor import (
     sign_of,
 )
 
+Function = Callable[[Scalar], Scalar]
+
 HALF = rational(1, 2)
 
 
@@ -84,7 +86,7 @@ def _analytic(
     slope: Callable[[Scalar, Scalar], Scalar],
     exact: tuple[int, int] = (0, 0),
     margin: Callable[[Any], Any] | None = None,
-) -> Callable[[Scalar], Scalar]:
+) -> Function:
     """A function with this method of a ball, and with this slope in terms of u and of itself.
 
     `exact` is its one rational argument with a rational value. It needs a positive `margin`.
@@ -118,10 +120,10 @@ def sign(u: Scalar) -> Scalar:
 
 exp = _analytic("exp", lambda u, f: f, (0, 1))
 ln = _analytic("log", lambda u, f: reciprocal(u), (1, 0), lambda u: u)
-sin: Callable[[Scalar], Scalar] = _analytic("sin", lambda u, f: cos(u))
-cos = _analytic("cos", lambda u, f: -sin(u), (0, 1))
-sinh: Callable[[Scalar], Scalar] = _analytic("sinh", lambda u, f: cosh(u))
-cosh = _analytic("cosh", lambda u, f: sinh(u), (0, 1))
+sin: Function = _analytic("sin", lambda u, f: cos(u))
+cos: Function = _analytic("cos", lambda u, f: -sin(u), (0, 1))
+sinh: Function = _analytic("sinh", lambda u, f: cosh(u))
+cosh: Function = _analytic("cosh", lambda u, f: sinh(u), (0, 1))
 tanh = _analytic("tanh", lambda u, f: 1 - f * f)
 
 
@@ -129,7 +131,7 @@ def _inside_unit(u: Any) -> Any:
     return 1 - u * u
 
 
-OF_REALS: dict[str, Callable[[Scalar], Scalar]] = {
+OF_REALS: dict[str, Function] = {
     "exp": exp,
     "ln": ln,
     "log": ln,

@@ -1,8 +1,8 @@
 """The value of a syntax tree at one point. This file is the definition of the language.
 
 A formula is evaluated in a `Frame`, which says what t and x are. A value at another time is the
-same formula in another frame, and a derivative is taken along a `Increment` that is added to t, to x or
-to a declared name. An argument is evaluated anew in each frame in which the body uses it.
+same formula in another frame, and a derivative is taken along an `Increment` that is added to t,
+to x or to a declared name. An argument is evaluated anew in each frame that uses it.
 """
 
 import math

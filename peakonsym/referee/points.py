@@ -169,7 +169,7 @@ class Terrain:
                 share, old = crossing(gaps[at][0], far.gaps[at][0]), inside.point.values[member]
                 point = share and inside.point.moved({member: old + share * (value - old)})
                 exact = point and self.visit(point)
-                if exact and exact.is_inside and number_of(exact.gaps[at][0]) == 0:
+                if exact and exact.gaps and exact.is_inside and number_of(exact.gaps[at][0]) == 0:
                     yield exact
                     continue
             if found := self.towards(inside, far.point, _HALVINGS):
