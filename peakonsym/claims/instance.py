@@ -8,8 +8,9 @@ from sympy import Expr, S
 
 from peakonsym._errors import InputError
 from peakonsym.claims.binding import matrices
+from peakonsym.claims.binding.assembly import plain_binder
 from peakonsym.claims.binding.indexing import Values
-from peakonsym.claims.binding.sum_atoms import SumBinder
+from peakonsym.claims.binding.sum_atoms import SumAtoms
 from peakonsym.expressions import arithmetic
 from peakonsym.language.places import ReadError, shorten
 from peakonsym.language.printing import show
@@ -45,16 +46,17 @@ class Instance:
 
     def __init__(self, claim: Claim, n: Size) -> None:
         self._claim, self._n = claim, n
-        self._binder = binder = SumBinder(claim, n)
+        self._binder = binder = plain_binder(claim, n)
+        atoms = SumAtoms(binder)
         self.goals = [
             goal
-            for values in binder.cases(claim.statement.ranges, {})
+            for values in binder.indexer.cases(claim.statement.ranges, {})
             for goal in self._goals(values)
         ]
         assumptions = tuple(self._assumptions())
         odes, unknowns = binder.unknowns.odes(), binder.unknowns
         functions, fields = unknowns.of_kind("functions"), unknowns.of_kind("fields")
-        self.system = System(functions, fields, odes, assumptions, binder.sums)
+        self.system = System(functions, fields, odes, assumptions, atoms.sums)
         self.used = frozenset(
             at for at, case in enumerate(claim.definitions) if case in binder.used
         )
@@ -70,7 +72,7 @@ class Instance:
         provided: list[Inequality] = []
         for condition in statement.conditions:
             for link in condition.links():
-                if (truth := binder.truth(link, values)) is None:
+                if (truth := binder.indexer.truth(link, values)) is None:
                     provided.append(self._inequality(link, values, show(condition)))
                 elif not truth:
                     return
@@ -100,8 +102,8 @@ class Instance:
     def _assumptions(self) -> Iterator[Inequality]:
         for assumption in self._claim.assumptions:
             statement = assumption.statement
-            for values in self._binder.cases(statement.ranges, {}):
-                if self._binder.holds(statement.conditions, values):
+            for values in self._binder.indexer.cases(statement.ranges, {}):
+                if self._binder.indexer.holds(statement.conditions, values):
                     for link in statement.links():
                         yield self._inequality(link, values, assumption.text)
 
@@ -199,7 +201,7 @@ class Instance:
         With no ODE and no assumption, a function takes any values at distinct times.
         """
         times = set(self._binder.unknowns.snapshots.values())
-        is_free = not self._binder.unknowns.ode_cases and not self._claim.assumptions
+        is_free = not self._binder.names.odes and not self._claim.assumptions
         are_distinct = all(time.is_Rational and str(time) != values.get("t") for time in times)
         return bool(times) and not (
             is_free and are_distinct and not self._claim.statement.conditions

@@ -6,10 +6,10 @@ import pytest
 import sympy
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.claims.binding.binder import Binder
-from peakonsym.claims.binding.formal import FormalBinder
+from peakonsym.claims.binding.assembly import plain_binder
+from peakonsym.claims.binding.formal import FormalSeries
 from peakonsym.claims.binding.recognition import recognise
-from peakonsym.claims.binding.sum_atoms import SumBinder
+from peakonsym.claims.binding.sum_atoms import SumAtoms
 from peakonsym.claims.reading.claim_file import read_claims
 
 HEAD = """
@@ -102,7 +102,9 @@ def claim_about(text):
 def for_every_size(text):
     claim = claim_about(text)
     indices = {name: sympy.Symbol(name, integer=True) for name in "kn"}
-    return recognise(claim.statement.sides[0], indices, FormalBinder(claim, "all"))
+    return recognise(
+        claim.statement.sides[0], indices, FormalSeries(plain_binder(claim, "all", symbolic=True))
+    )
 
 
 def at_a_point(value):
@@ -119,11 +121,12 @@ def test_a_recognised_sum_has_its_written_value(text, kernel):
     assert for_every_size(text).kernel is kernel
     claim = claim_about(text)
     for k, n in [(2, 1), (3, -2)]:
-        indices, binder = {"k": sympy.Integer(k), "n": sympy.Integer(n)}, SumBinder(claim, 4)
+        indices, binder = {"k": sympy.Integer(k), "n": sympy.Integer(n)}, plain_binder(claim, 4)
+        atoms = SumAtoms(binder)
         value = binder.value(claim.statement.sides[0], indices)
-        ((atom, total),) = binder.sums.items()
+        ((atom, total),) = atoms.sums.items()
         assert total.kernel is kernel
-        expected = at_a_point(Binder(claim, 4).value(claim.statement.sides[0], indices))
+        expected = at_a_point(plain_binder(claim, 4).value(claim.statement.sides[0], indices))
         assert at_a_point(value.xreplace({atom: binder.written_out(atom)})) == expected != 0
 
 

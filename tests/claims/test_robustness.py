@@ -10,7 +10,7 @@ import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from peakonsym.claims.binding.binder import Binder
+from peakonsym.claims.binding.assembly import plain_binder
 from peakonsym.claims.latex.document.manuscript import read_latex
 from peakonsym.claims.reading.claim_file import read_claims
 from peakonsym.claims.running.input_files import read_paths
@@ -105,7 +105,7 @@ def assert_reads_as(document, tree):
     side = claim.statement.sides[1]
     assert value(side) == expected
     point = {sympy.Symbol(name, positive=True): sympy.Rational(v) for name, v in VALUES.items()}
-    assert Binder(claim, None).value(side, {}).xreplace(point).doit() == expected
+    assert plain_binder(claim, None).value(side, {}).xreplace(point).doit() == expected
 
 
 @settings(max_examples=100)
@@ -180,9 +180,11 @@ def read_and_bind(read, text):
     document = read(text)
     for claim in (claim for claim in document.claims if not claim.solves):
         n = claim.setting.sizes[-1]
-        binder = Binder(claim, 2 if n == "all" else n and min(n, 3))  # no worker limits the time
+        binder = plain_binder(
+            claim, 2 if n == "all" else n and min(n, 3)
+        )  # no worker limits the time
         try:
-            for values in binder.cases(claim.statement.ranges, {}):
+            for values in binder.indexer.cases(claim.statement.ranges, {}):
                 for side in claim.statement.sides:
                     binder.value(side, values)
         except ReadError:

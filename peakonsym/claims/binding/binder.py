@@ -1,75 +1,111 @@
-"""Give a syntax tree its value at one N: an unevaluated SymPy tree in the sums and parameters."""
+"""Evaluate a syntax tree to an unevaluated SymPy tree, or to a matrix of those."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from fractions import Fraction
-from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import sympy
 from sympy import Expr, S
 
 from peakonsym._errors import InputError
-from peakonsym.claims.binding import matching, matrices
+from peakonsym.claims.binding import matrices
 from peakonsym.claims.binding.indexing import Indexer, Values, subset_named, too_long
 from peakonsym.claims.binding.matrices import Table, Value
-from peakonsym.claims.binding.partials import Partials
+from peakonsym.claims.binding.names import NameTable, Use
 from peakonsym.claims.binding.unknowns import Unknowns
-from peakonsym.claims.reading.name_checks import circular
 from peakonsym.claims.settings import train_of
-from peakonsym.claims.vocabulary import NeedsNumberError, builtin_names, builtin_value
-from peakonsym.equations import EQUATIONS, symbols
+from peakonsym.claims.vocabulary import NeedsNumberError
+from peakonsym.equations import symbols
 from peakonsym.expressions import arithmetic
 from peakonsym.language import limits, syntax
 from peakonsym.language.places import ReadError
-from peakonsym.language.records import Claim, Definition, Key, key_of
+from peakonsym.language.records import Claim, Definition, key_of
 from peakonsym.language.settings import Size
 from peakonsym.language.syntax import Name, Node
 
-
-class Use(NamedTuple):
-    """A name with the values of its indices and its arguments."""
-
-    name: str
-    indices: tuple[Expr, ...] = ()
-    arguments: tuple[Any, ...] = ()
-
-    @property
-    def key(self) -> Key:
-        return self.name, len(self.indices)
-
-    def __str__(self) -> str:
-        return matching.written(self.name, self.indices)
+Operator = Callable[["Binder", Sequence[Node], Values], Value]
 
 
-class Binder(Indexer):
-    """Writes out the sums, products and definitions of one claim. With n = "all", N is a symbol.
+class Lookup(Protocol):
+    """How a binder chooses among the cases of a name, or of `cases(...)`."""
 
-    `used` gathers the definitions that were needed, and `skew` the sums a_ij + a_ji that must
-    vanish for a written matrix to have a Pfaffian. `rivals` has the differences, which must vanish
-    too, between cases of a manuscript's definition that both apply.
+    def value_of(self, use: Use, node: Node) -> Value:
+        """The value of a defined, declared or built-in name. `node` is where it is written."""
+
+    def by_cases(self, node: syntax.Cases, values: Values) -> Value: ...
+
+    def afresh(self) -> AbstractContextManager[None]:
+        """Inside the block, names are worked out anew, and their values are then forgotten."""
+
+
+class StandIn(NamedTuple):
+    """A fresh symbol takes the place of the argument `name`, whose value is put in last.
+
+    `beside` is the variable, "t" or "x", that the definition lists beside this argument. It is
+    empty if the symbol is there because the body differentiates by the argument.
     """
 
-    def __init__(self, claim: Claim, n: Size) -> None:
-        super().__init__(symbolic=n == "all")
-        self.claim = claim
+    name: str
+    value: Expr
+    beside: str = ""
+
+    def unseen(self) -> InputError:
+        """The error of an operation that should see the value change, and sees only the symbol."""
+        if self.beside:
+            return InputError(
+                f"beside an argument {self.beside}, the other arguments are held fixed, so this "
+                f"would not see {self.name} change; leave {self.beside} out of the arguments"
+            )
+        return InputError(
+            f"the derivative by the argument {self.name} cannot look inside dt, dx or `at`; "
+            "write the formula for the function itself, or pass its derivative as an argument"
+        )
+
+
+class Binder:
+    """Evaluates the trees of one claim. If it is `symbolic`, indices may contain symbols.
+
+    Whoever assembles a binder sets these four parts:
+
+    lookup      gives the names their values
+    series      gives a sum, a product, or a matrix with a general entry its value
+    operators   the built-in functions that need more than the values of scalar arguments
+    at_time     takes a value at another time
+
+    The parts share these records:
+
+    used        the definitions and ODEs that were needed
+    skew        the sums a_ij + a_ji that must vanish for a written matrix to have a Pfaffian
+    rivals      the differences, which must vanish too, between two cases that both apply
+    atoms       for each atom that stands for a formula, a function that writes the formula out
+    stand_ins   the fresh symbols in which the body of a definition is being bound
+    free_sites  inside a derivative by a built-in x[k] or m[k], a fresh symbol and the closed form
+                for each of those; otherwise None
+    """
+
+    lookup: Lookup
+    series: Callable[[syntax.Indexed, Values], Value]
+    operators: Mapping[str, Operator]
+    at_time: Callable[[Value, Expr], Value]
+
+    def __init__(self, claim: Claim, n: Size, *, symbolic: bool = False) -> None:
+        self.claim, self.symbolic, self.names = claim, symbolic, NameTable(claim)
+        if symbolic and self.names.definitions.keys() & self.names.built_in.keys():
+            raise NeedsNumberError("it adds a member to a built-in family")
+        self.n = symbols.N if n == "all" else sympy.Integer(n or 0)
+        self.train = None if symbolic else train_of(claim.setting, n)
         self.used: set[Definition] = set()
         self.skew: list[tuple[Expr, Node]] = []
         self.rivals: list[tuple[Expr, ReadError]] = []
-        self.train = None if self.symbolic else train_of(claim.setting, n)
-        self.n = symbols.N if self.symbolic else sympy.Integer(n or 0)
-        self.unknowns = Unknowns(claim, self, self.train, self.written_out, self.used)
-        self._builtins = builtin_names(claim.setting)
-        self._cases: dict[Key, list[Definition]] = {}
-        for case in (case for case in claim.definitions if not case.order):
-            self._cases.setdefault(case.key, []).append(case)
-        if self.symbolic and self._cases.keys() & self._builtins.keys():
-            raise NeedsNumberError("it adds a member to a built-in family")
-        self._known: dict[Use, Value] = {}
-        self._open: dict[Use, None] = {}  # the definitions being written out, outermost first
+        self.atoms: dict[Expr, Callable[[], Expr]] = {}
+        self.stand_ins: dict[Expr, StandIn] = {}
+        self.free_sites: dict[tuple[bool, Sequence[Expr]], tuple[Expr, Expr]] | None = None
+        self.indexer = Indexer(self.scalar, symbolic)
+        self.unknowns = Unknowns(
+            claim, self.names, self.indexer, self.train, self.written_out, self.used
+        )
         self._degrees: dict[Expr, Fraction] = {}  # the product of nested exponents, where over 1
-        self._partials = Partials(self)
         self._steps = 0
 
     def value(self, node: Node, values: Values) -> Value:
@@ -92,10 +128,27 @@ class Binder(Indexer):
             raise ReadError(str(error), node.place) from None
 
     def written_out(self, atom: Expr) -> Expr:
-        """A sum that stands as an atom, in the parameters."""
+        """The formula that an atom stands for, such as a subset sum in the parameters."""
+        if atom in self.atoms:
+            return self.atoms[atom]()
         if self.train is None:
             raise NeedsNumberError("a sum would have to be written out")
         return self.train.written_out(atom)
+
+    def of_matrix(self, name: str, matrix: Value, node: Node) -> Value:
+        """Apply det, pf, trace or transpose. A Pfaffian notes what must vanish for it to exist."""
+        result = matrices.apply(name, matrix)
+        if name == "pf":
+            rows = matrix.rows
+            self.skew += [
+                (
+                    arithmetic.add([rows[i][j], rows[j][i]]),
+                    node.rows[i][j] if isinstance(node, syntax.Matrix) else node,
+                )
+                for i in range(len(rows))
+                for j in range(i + 1)
+            ]
+        return result
 
     def _value(self, node: Node, values: Values) -> Value:
         match node:
@@ -116,15 +169,15 @@ class Binder(Indexer):
             case syntax.Power(base, exponent):
                 return self._power(base, exponent, values)
             case syntax.Indexed():
-                return self.indexed(node, values)
+                return self.series(node, values)
             case syntax.Matrix(operator, rows):
                 if len({len(row) for row in rows}) > 1:
                     raise InputError("the rows of this matrix differ in length")
                 shape = len(rows), len(rows[0])
                 table = matrices.table(*shape, lambda i, j: self.scalar(rows[i][j], values))
-                return self._of_matrix(operator, table, node) if operator else table
+                return self.of_matrix(operator, table, node) if operator else table
             case syntax.Cases():
-                return self._by_cases(node, values)
+                return self.lookup.by_cases(node, values)
         raise TypeError(f"{node!r} has no value")
 
     def _power(self, base: Node, exponent: Node, values: Values) -> Value:
@@ -146,108 +199,27 @@ class Binder(Indexer):
             self._degrees[value] = Fraction(degree)
         return value
 
-    def indexed(self, node: syntax.Indexed, values: Values) -> Value:
-        """A sum, a product, or a matrix that is given by its general entry."""
-        if node.operator in ("sum", "prod"):
-            operands = [self.value(node.body, inner) for inner in self.cases(node.ranges, values)]
-            return (matrices.add if node.operator == "sum" else matrices.multiply)(operands)
-        first, second = node.ranges
-        (row,), (column,) = first.indices, second.indices
-        if syntax.mentions(second, row) or row == column:
-            raise InputError("the rows and the columns need independent ranges")
-        rows, columns = ([each[0] for each in self._choices(span, values)] for span in node.ranges)
-
-        def entry(i: int, j: int) -> Expr:
-            if node.operator == "pf" and i >= j:
-                return S.Zero
-            return self.scalar(node.body, {**values, row: rows[i], column: columns[j]})
-
-        if node.operator != "matrix" and len(rows) != len(columns):
-            raise InputError("this matrix is not square")
-        table = matrices.table(len(rows), len(columns), entry)
-        return table if node.operator == "matrix" else matrices.apply(node.operator, table)
-
-    def _of_matrix(self, name: str, matrix: Value, node: Node) -> Value:
-        result = matrices.apply(name, matrix)
-        if name == "pf":
-            rows = matrix.rows
-            self.skew += [
-                (
-                    arithmetic.add([rows[i][j], rows[j][i]]),
-                    node.rows[i][j] if isinstance(node, syntax.Matrix) else node,
-                )
-                for i in range(len(rows))
-                for j in range(i + 1)
-            ]
-        return result
-
-    def _by_cases(self, node: syntax.Cases, values: Values) -> Value:
-        fitting = (each for each in node.branches if self.holds(each.conditions, values))
-        if (first := next(fitting, None)) is None:
-            raise InputError("none of these cases applies")
-        result = self.value(first.value, values)
-        for other in (each for each in (() if node.ordered else fitting) if each.conditions):
-            error = ReadError("this case and an earlier one both apply, and differ", other.place)
-            self._note_rival(result, self.value(other.value, values), error)
-        return result
-
-    def _note_rival(self, first: Value, second: Value, error: ReadError) -> None:
-        for _, one, other in matrices.paired(first, second):
-            self.rivals.append((arithmetic.add([one, arithmetic.negative(other)]), error))
-
     def _call(self, function: Name, arguments: Sequence[Node], values: Values) -> Value:
+        """A file's own name comes before a built-in function of the same spelling."""
         key = key_of(function)
-        declared = self.unknowns.declared.get(key)
-        if key in self._cases and self._cases[key][0].arguments:
+        if (cases := self.names.definitions.get(key)) and cases[0].arguments:
             given = tuple(self._argument(argument, values) for argument in arguments)
             return self._name(function, given, values)
-        if not (declared or key in self._cases or key in self._builtins):
-            return self._built_in(function.name, arguments, values)
+        if not self.names.knows(key):
+            if operator := self.operators.get(function.name):
+                return operator(self, arguments, values)
+            return arithmetic.apply(function.name, [self.scalar(a, values) for a in arguments])
         value = self._name(function, (), values)
         *place, time = (self.scalar(argument, values) for argument in arguments)
         if place and place != [symbols.x]:
             raise InputError("a field can be taken only at x and t")
-        return self._at_time(value, time)
+        return self.at_time(value, time)
 
     def _argument(self, node: Node, values: Values) -> Any:
-        is_bound = isinstance(node, Name) and not node.indices and node.name in values
-        return (
-            values[node.name] if isinstance(node, Name) and is_bound else self.value(node, values)
-        )
-
-    def _built_in(self, name: str, arguments: Sequence[Node], values: Values) -> Value:
-        first, *rest = arguments
-        match name:
-            case "at":
-                return self._at_time(self.value(first, values), self.scalar(rest[0], values))
-            case "partial":
-                return self._partials.take(first, rest[0], values)
-            case "dx" if values.get("x", symbols.x) != symbols.x:
-                return self._partials.take(first, Name("x"), values)
-            case "dt" | "dx":
-                if name == "dx" and not self.unknowns.has_space:
-                    raise InputError("dx needs the variable x: declare a field, or `reals: x`")
-                self._partials.refuse_inside("a derivative in t or x")
-                self._partials.refuse_moving(value := self.value(first, values))
-                self._partials.refuse_held(value, symbols.t if name == "dt" else symbols.x)
-                return matrices.each(lambda entry: arithmetic.apply(name, [entry]), value)
-            case "det" | "pf" | "trace" | "transpose":
-                return self._of_matrix(name, self.value(first, values), first)
-            case "entry":
-                indices = (self.integer(index, values) for index in rest)
-                return matrices.apply(name, self.value(first, values), *indices)
-            case "identity":
-                return matrices.identity(self.integer(first, values))
-            case "size":
-                return S(len(self.span(syntax.Subset(_bare(first), place=first.place), values)))
-        scalars = [self.scalar(argument, values) for argument in arguments]
-        if self.symbolic and name in arithmetic.ON_NUMBERS:
-            if all(argument.is_Rational for argument in scalars):
-                return arithmetic.apply(name, scalars)
-            if name in arithmetic.ROUNDING and not scalars[0].has(sympy.Pow):
-                return arithmetic.ROUNDING[name](sympy.expand(scalars[0].doit()))
-            raise NeedsNumberError(f"it contains {name}")
-        return arithmetic.apply(name, scalars)
+        """A bound letter is passed on as it is, since it may be a subset, which has no value."""
+        if isinstance(node, Name) and not node.indices and node.name in values:
+            return values[node.name]
+        return self.value(node, values)
 
     def _name(self, node: Name, arguments: tuple[Any, ...], values: Values) -> Value:
         name = node.name
@@ -255,160 +227,11 @@ class Binder(Indexer):
             if not isinstance(found := {"N": self.n, "t": symbols.t, **values}[name], Expr | Table):
                 raise InputError(f"{name} is a subset, and has no value; size({name}) has")
             return found
-        indices = tuple(self.index(index, values) for index in node.indices)
+        indices = tuple(self.indexer.index(index, values) for index in node.indices)
         if (members := subset_named(Name(name), values)) is not None and len(indices) == 1:
             if not (indices[0].is_Integer and 1 <= indices[0] <= len(members)):
                 raise InputError(f"{name} has {len(members)} members, and none at {indices[0]}")
             return S(members[indices[0] - 1])
         if len(indices) == 1 and not isinstance(values.get(name, S.Zero), Expr | Table):
             raise NeedsNumberError(f"it takes one member of the subset {name}")
-        return self.lookup(Use(name, indices, arguments), node)
-
-    def lookup(self, use: Use, node: Node) -> Value:
-        """The value of a defined, declared or built-in name. `node` is where it is written."""
-        if use not in self._known:
-            symbol, cases = self.unknowns.symbol(use.name, use.indices), self._cases.get(use.key)
-            if cases and use.key in self._builtins:
-                self._known[use] = self._beside_built_in(use, cases, node)
-            elif symbol is None:
-                self._known[use] = self._defined(use, node) if cases else self._given(use)
-            elif cases and symbol.is_Symbol and (found := matching.matches(self, cases, use[1])):
-                raise ReadError(f"{use} is declared, and cannot be defined", found[0][0].head.place)
-            else:
-                self._known[use] = symbol
-        return self._known[use]
-
-    def _beside_built_in(self, use: Use, cases: Sequence[Definition], node: Node) -> Value:
-        """A member of a built-in family to which the file adds one, such as lambda[0]."""
-        if not (found := matching.matches(self, cases, use.indices)):
-            return self._given(use)
-        try:
-            self._given(use)
-        except InputError:
-            return self._defined(use, node)
-        raise ReadError(f"{use} is built in, and cannot be defined", found[0][0].head.place)
-
-    def _given(self, use: Use) -> Expr:
-        """A built-in name."""
-        if use.key in (("x", 0), ("pi", 0)):
-            return symbols.x if use.name == "x" else sympy.pi
-        if use.key not in self._builtins:
-            size = f" at N = {self.n}" if self.n.is_positive else ""
-            raise InputError(f"undeclared name {use}{size}")
-        try:
-            equation = EQUATIONS[str(self.claim.setting.equation)]
-            value = builtin_value(equation, self.train, use.name, use.indices)
-        except InputError as error:
-            raise InputError(f"{use} does not exist: {error}") from None
-        return self._partials.standing_for(use.name, use.indices, value)
-
-    def _defined(self, use: Use, node: Node) -> Value:
-        """Every use of a defined name passes through here, once."""
-        if use in self._open:
-            path = list(self._open)
-            raise circular(map(str, [*path[path.index(use) :], use]), node.place)
-        if len(self._open) >= limits.DEFINITION_DEPTH:
-            raise InputError(
-                f"definitions nest past the limit of {limits.DEFINITION_DEPTH} at {use}: "
-                "the definition is circular, or its recursion reaches no base case"
-            )
-        self._open[use], outer, self._repeats = None, self._repeats, 1
-        case, values = matching.select(self, self._cases[use.key], use.indices)
-        self.used.add(case)
-        result = self._applied(case, values, use.arguments)
-        if case.domain is not None and not self.symbolic:
-            self._compare(use, case, result)
-        del self._open[use]
-        self._repeats = outer
-        return result
-
-    def _applied(self, case: Definition, values: Values, given: Sequence[Any]) -> Value:
-        """The body at the arguments. If t is among them, the others do not move with it."""
-        arguments = dict(zip(case.arguments, given, strict=True))
-        time, held = arguments.pop("t", None), dict[Expr, Expr]()
-
-        def hold(entry: Expr) -> Expr:
-            if arithmetic.is_index(entry) or (self.unknowns.has_space and entry == symbols.x):
-                return entry
-            held[letter := self._partials.hold(entry)] = entry
-            return letter
-
-        result = self.value(
-            case.body, {**values, **(arguments if time is None else _each(hold, arguments))}
-        )
-        if time is not None:
-            result = self._at_time(result, matrices.scalar(time))
-        if held:
-            parts = arithmetic.parts(matrices.entries(result))
-            if self.symbolic and any(part.func in (symbols.dt, symbols.dx) for part in parts):
-                raise NeedsNumberError("it has a derivative with an argument held fixed")
-            result = matrices.each(self.unknowns.carried_out, result)
-            result = matrices.substituted(result, held)
-        if arguments.get("x", symbols.x) != symbols.x:
-            self._require_no_space(case, {**values, **arguments}, result)
-        for name, argument in arguments.items():
-            if isinstance(argument, Expr) and not syntax.mentions(case.body, name):
-                result = matrices.each(partial(arithmetic.keeping, unused=argument), result)
-        return result
-
-    def _require_no_space(self, case: Definition, values: Values, result: Value) -> None:
-        """An argument called x takes the place of x in the body, but not inside other names."""
-        is_spatial = self.unknowns.depends_on_space
-        if not any(map(is_spatial, matrices.entries(result))):
-            return
-        fixed = _each(lambda entry: sympy.Dummy(real=True) if is_spatial(entry) else entry, values)
-        if any(map(is_spatial, matrices.entries(self.value(case.body, fixed)))):
-            raise InputError("a field, or a name with x in it, can be taken only at x and t")
-
-    def _compare(self, use: Use, chosen: Definition, result: Value) -> None:
-        """A more general case that has no value here, such as a recursion at its base, is none."""
-        for case in self._cases[chosen.key]:
-            is_rival = matching.rank(case) > matching.rank(chosen)
-            if not is_rival or len(case.arguments) != len(use.arguments):
-                continue
-            opened, self._repeats = dict(self._open), 1
-            try:
-                stated = replace(case, ranges=case.ranges or case.domain or ())
-                if (values := matching.match(self, stated, use.indices)) is None:
-                    continue
-                other = self._applied(case, values, use.arguments)
-            except InputError:
-                self._open = opened
-                continue
-            message = (
-                f"this gives {use} another value than line {case.location.line} does; "
-                "correct one of them, or give that line a range"
-            )
-            self._note_rival(result, other, ReadError(message, chosen.head.place))
-
-    def _at_time(self, value: Value, time: Expr) -> Value:
-        if time == symbols.t:
-            return value
-        if self.symbolic:
-            raise NeedsNumberError("it contains a value at another time")
-        self._partials.refuse_inside("a value at another time")
-        self._partials.refuse_moving(value)
-        return matrices.each(lambda entry: self.unknowns.at_time(entry, time), value)
-
-    @contextmanager
-    def afresh(self) -> Iterator[None]:
-        """Inside the block, names are worked out anew, and their values are then forgotten."""
-        known, opened, self._known, self._open = self._known, self._open, {}, {}
-        try:
-            yield
-        finally:
-            self._known, self._open = known, opened
-
-
-def _each(change: Callable[[Expr], Expr], values: Values) -> dict[str, Any]:
-    """The values with each scalar, and each entry of a matrix, changed. A subset stays as it is."""
-    return {
-        name: matrices.each(change, value) if isinstance(value, Expr | Table) else value
-        for name, value in values.items()
-    }
-
-
-def _bare(node: Node) -> Name:
-    if not isinstance(node, Name):
-        raise InputError("size takes the name of a subset")
-    return node
+        return self.lookup.value_of(Use(name, indices, arguments), node)

@@ -8,15 +8,12 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from peakonsym.claims.binding.binder import Binder, Use
+from peakonsym.claims.binding.binder import Binder
 from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.matrices import Value
-from peakonsym.claims.binding.unknowns import family_member
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.language import syntax
-from peakonsym.language.records import Claim
-from peakonsym.language.settings import Size
-from peakonsym.language.syntax import Interval, Node, Range, Span, Subset
+from peakonsym.language.syntax import Interval, Range, Span, Subset
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,33 +66,31 @@ def is_always_even(value: Expr) -> bool:
     return all(is_always_even(sympy.expand(value.xreplace({symbols[0]: at}))) for at in points)
 
 
-class FormalBinder(Binder):
-    """A binder in which a sum or a product is one node, which `over_members` takes apart.
+class FormalSeries:
+    """Makes a binder keep each sum or product as one node, which `over_members` takes apart.
 
-    A member of a declared family, or an eigenvalue or a residue, is a `family_member` atom. N is a
-    symbol if n is "all". What has no such form raises `NeedsNumberError`.
+    The binder must be symbolic. What has no such form raises `NeedsNumberError`.
     """
 
-    def __init__(self, claim: Claim, n: Size) -> None:
-        super().__init__(claim, "all")
-        if n != "all":
-            self.n = sympy.Integer(n or 0)
+    def __init__(self, binder: Binder) -> None:
+        self.binder, binder.series = binder, self._series
 
     @contextmanager
     def attempt(self) -> Iterator[None]:
         """A block that leaves the binder fit for use even if it ends in an error."""
-        with self.afresh():
-            self._repeats = 1
+        with self.binder.lookup.afresh(), self.binder.indexer.outside_ranges():
             yield
-            if self.skew or self.rivals:
+            if self.binder.skew or self.binder.rivals:
                 raise NeedsNumberError("it has a matrix or cases that must be checked")
 
     def ends(self, span: Range | Interval | Subset, values: Values) -> tuple[Expr, Expr]:
         if isinstance(span, Subset) or span.excluded:
             raise NeedsNumberError("a range has gaps")
-        return self.index(span.low, values), self.index(span.high, values)
+        return self.binder.indexer.index(span.low, values), self.binder.indexer.index(
+            span.high, values
+        )
 
-    def indexed(self, node: syntax.Indexed, values: Values) -> Value:
+    def _series(self, node: syntax.Indexed, values: Values) -> Value:
         if node.operator not in ("sum", "prod"):
             raise NeedsNumberError("it has a matrix inside a sum")
         repeats: list[Repeated] = []
@@ -103,7 +98,7 @@ class FormalBinder(Binder):
             new = list(self._repeats_of(span, values))
             values = {**values, **{i: r.member for i, r in zip(span.indices, new, strict=True)}}
             repeats += new
-        value = self.value(node.body, values)
+        value = self.binder.value(node.body, values)
         if not isinstance(value, Expr):
             raise NeedsNumberError("it has a sum or a product of matrices")
         return repeated_over(node.operator, repeats, value)
@@ -126,21 +121,13 @@ class FormalBinder(Binder):
             if not isinstance(named, FormalSet) or len(pool.excluded) + len(span.indices) > 2:
                 raise NeedsNumberError("a range has gaps")
             members = named
-            relation = ("!=", self.index(pool.excluded[0], values)) if pool.excluded else None
+            relation = (
+                ("!=", self.binder.indexer.index(pool.excluded[0], values))
+                if pool.excluded
+                else None
+            )
         for _ in span.indices:
             yield (
                 repeated := Repeated(self.new_index(members.low, members.high), members, relation)
             )
             relation = ("<", repeated.member)
-
-    def lookup(self, use: Use, node: Node) -> Value:
-        cases = self._cases.get(use.key, [])
-        if len(cases) > 1 and any(case.domain is not None for case in cases):
-            raise NeedsNumberError("the cases of a definition must be compared")
-        return super().lookup(use, node)
-
-    def _given(self, use: Use) -> Expr:
-        is_spectral = use.name in ("lambda", "mu", "a", "b") and len(use.indices) == 1
-        if is_spectral and use.key in self._builtins:
-            return family_member(use.name, use.indices)
-        return super()._given(use)

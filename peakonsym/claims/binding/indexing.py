@@ -2,8 +2,8 @@
 
 import math
 import operator
-from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import combinations
 from typing import Any
 
@@ -13,6 +13,8 @@ from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
 from peakonsym.claims.vocabulary import NeedsNumberError
+from peakonsym.equations.symbols import N
+from peakonsym.expressions import arithmetic
 from peakonsym.language import limits, syntax
 from peakonsym.language.places import ReadError
 from peakonsym.language.syntax import Interval, Name, Node, Range, Relation, Span, Subset
@@ -31,15 +33,21 @@ COMPARISONS = {
 }
 
 
-class Indexer(ABC):
-    """The part of a binder that counts. If it is `symbolic`, an index may contain symbols."""
+class Indexer:
+    """Counts for a binder, whose `scalar` it uses. If it is `symbolic`, indices may be symbols."""
 
-    def __init__(self, symbolic: bool) -> None:
-        self.symbolic = symbolic
+    def __init__(self, scalar: Callable[[Node, Values], Expr], symbolic: bool) -> None:
+        self.scalar, self.symbolic = scalar, symbolic
         self._repeats = 1  # how often the enclosing ranges repeat the formula at hand
 
-    @abstractmethod
-    def scalar(self, node: Node, values: Values) -> Expr: ...
+    @contextmanager
+    def outside_ranges(self) -> Iterator[None]:
+        """A block that the enclosing ranges do not repeat. It may leave a range unfinished."""
+        outer, self._repeats = self._repeats, 1
+        try:
+            yield
+        finally:
+            self._repeats = outer
 
     def index(self, node: Node, values: Values) -> Expr:
         """An integer, or for a symbolic N an expression in integer symbols."""
@@ -48,7 +56,7 @@ class Indexer(ABC):
             is_whole = all(symbol.is_integer for symbol in value.free_symbols)
             if not is_whole or value.has(sympy.Pow, AppliedUndef):
                 raise NeedsNumberError("an index is not linear")
-            value = sympy.expand(value.doit())
+            value = in_normal_form(value)
             if any(part.is_irrational for part in value.atoms(sympy.NumberSymbol, sympy.Function)):
                 raise ReadError("an index must be an integer", node.place)
             return value
@@ -88,7 +96,7 @@ class Indexer(ABC):
         if not ranges:
             yield values
             return
-        choices, outer = self._choices(ranges[0], values), self._repeats
+        choices, outer = self.choices(ranges[0], values), self._repeats
         self._repeats *= len(choices)
         if self._repeats > limits.STEPS:
             raise ReadError(str(too_long()), ranges[0].place)
@@ -97,7 +105,7 @@ class Indexer(ABC):
             yield from self.cases(ranges[1:], {**values, **chosen})
         self._repeats = outer
 
-    def _choices(self, span: Span, values: Values) -> list[tuple[Any, ...]]:
+    def choices(self, span: Span, values: Values) -> list[tuple[Any, ...]]:
         if isinstance(span, Range):
             return [(sympy.Integer(at),) for at in self.span(span, values)]
         pool = self.span(span.pool, values)
@@ -133,6 +141,20 @@ class Indexer(ABC):
             if not truth:
                 return False
         return True
+
+
+def in_normal_form(index: Expr) -> Expr:
+    """A formula in symbolic indices, multiplied out.
+
+    SymPy takes a sum over a reversed range to be negative, and here it is 0. So SymPy is given a
+    sum or a product only if its range is reversed at no N.
+    """
+    for part in arithmetic.parts([index]):
+        for _, low, high in part.limits if isinstance(part, sympy.Sum | sympy.Product) else ():
+            length = (high - low + 1).xreplace({N: sympy.Dummy(integer=True, positive=True)})
+            if not sympy.expand(length).is_nonnegative:
+                raise NeedsNumberError("an index contains a sum or a product that may be empty")
+    return sympy.expand(index.doit())
 
 
 def subset_named(node: Node, values: Values) -> tuple[int, ...] | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import sympy
 from sympy import Expr
@@ -11,45 +11,45 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.sums.measures import Measure
 from peakonsym.algebra.sums.subsets import SubsetSum
 from peakonsym.claims.binding import matrices
-from peakonsym.claims.binding.binder import Binder, Use
-from peakonsym.claims.binding.formal import FormalBinder
+from peakonsym.claims.binding.assembly import plain_binder
+from peakonsym.claims.binding.binder import Binder
+from peakonsym.claims.binding.formal import FormalSeries
 from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.matrices import Value
+from peakonsym.claims.binding.names import Use
 from peakonsym.claims.binding.recognition import MEMBER, GeneralMeasure, Recognised, recognise
 from peakonsym.claims.binding.unknowns import family_of
+from peakonsym.claims.binding.written_sums import term_by_term
 from peakonsym.equations.symbols import dt, dx
 from peakonsym.expressions import arithmetic
 from peakonsym.language import limits, syntax
-from peakonsym.language.records import Claim
-from peakonsym.language.settings import Size
 
 _ATOM = sympy.Function("subset_sum")
 
 
-class SumBinder(Binder):
-    """A binder for a number N. `sums` says what each of the atoms that it has made stands for."""
+class SumAtoms:
+    """Makes a binder for a number N keep recognised sums as atoms. `sums` says what each is."""
 
-    def __init__(self, claim: Claim, n: Size) -> None:
-        super().__init__(claim, n)
-        self._size = n
+    def __init__(self, binder: Binder) -> None:
+        self._binder, binder.series = binder, self.series
         self.sums: dict[Expr, SubsetSum] = {}
         self._atoms: dict[SubsetSum, Expr] = {}
         self._measures: dict[GeneralMeasure, Measure | None] = {}
 
     @cached_property
-    def _formal(self) -> FormalBinder:
-        return FormalBinder(self.claim, self._size)
+    def _formal(self) -> FormalSeries:
+        return FormalSeries(plain_binder(self._binder.claim, int(self._binder.n), symbolic=True))
 
-    def indexed(self, node: syntax.Indexed, values: Values) -> Value:
+    def series(self, node: syntax.Indexed, values: Values) -> Value:
         is_candidate = node.operator in ("det", "pf") or isinstance(node.ranges[0], syntax.Subsets)
         are_numbers = all(isinstance(each, Expr) and each.is_Rational for each in values.values())
-        if is_candidate and are_numbers and self.train is None:
-            self._formal.used.clear()
+        if is_candidate and are_numbers and self._binder.train is None:
+            self._formal.binder.used.clear()
             found = recognise(node, values, self._formal)
             if found and (value := self._value_of(found, node)) is not None:
-                self.used.update(self._formal.used)
+                self._binder.used.update(self._formal.binder.used)
                 return value
-        return super().indexed(node, values)
+        return term_by_term(self._binder, node, values)
 
     def _value_of(self, found: Recognised, node: syntax.Indexed) -> Expr | None:
         """None for a sum that is better written out: one with no term, or no node in its term."""
@@ -69,7 +69,7 @@ class SumBinder(Binder):
             return None  # the sum may have a value where these parts have none
         if total not in self._atoms:
             self._atoms[total] = atom = _ATOM(len(self._atoms) + 1)
-            self.sums[atom] = total
+            self.sums[atom], self._binder.atoms[atom] = total, partial(_written_out, total)
         return arithmetic.multiply([factor, self._atoms[total]])
 
     def _measure(self, general: GeneralMeasure, node: syntax.Node) -> Measure | None:
@@ -86,9 +86,8 @@ class SumBinder(Binder):
                 return None  # the error is met again, at its own place, when the sum is written out
             parts = arithmetic.parts([*nodes, *(weight for (weight,) in weights)])
             if any(part.func in (dt, dx) for part in parts):
-                return (
-                    None  # written out, the sum has its derivatives where equations apply to them
-                )
+                # Written out, the sum has its derivatives where the equations apply to them.
+                return None
             if len(set(nodes)) == len(nodes) and not any(each.is_number for each in nodes):
                 self._measures[general] = Measure(nodes, weights)
         return self._measures[general]
@@ -100,22 +99,21 @@ class SumBinder(Binder):
             if name := family_of(part):
                 indices = (index.xreplace({MEMBER: sympy.Integer(member)}) for index in part.args)
                 use = Use(name, tuple(indices))
-            elif (known := self._formal.unknowns.names.get(part)) is not None:
+            elif (known := self._formal.binder.unknowns.names.get(part)) is not None:
                 use = Use(known[0], tuple(known[1]))
             else:
                 return None
             if not all(index.is_Integer for index in use.indices):
                 raise InputError("an index must be an integer")
-            return matrices.scalar(self.lookup(use, node))
+            return matrices.scalar(self._binder.lookup.value_of(use, node))
 
         return arithmetic.substitute(general, leaf)
 
-    def written_out(self, atom: Expr) -> Expr:
-        if (total := self.sums.get(atom)) is None:
-            return super().written_out(atom)
-        formal = replace(total, measures=tuple(m.map(arithmetic.Formal) for m in total.measures))
-        terms = (arithmetic.multiply(map(arithmetic.tree_of, row)) for row in formal.factors())
-        return arithmetic.add(terms)
+
+def _written_out(total: SubsetSum) -> Expr:
+    formal = replace(total, measures=tuple(m.map(arithmetic.Formal) for m in total.measures))
+    terms = (arithmetic.multiply(map(arithmetic.tree_of, row)) for row in formal.factors())
+    return arithmetic.add(terms)
 
 
 def _idle_parts(total: SubsetSum, factor: Expr) -> Iterator[Expr]:

@@ -15,7 +15,8 @@ from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
 from peakonsym.claims.binding.indexing import Indexer, Values
-from peakonsym.claims.binding.matching import Match, matches, written
+from peakonsym.claims.binding.matching import Match, matches
+from peakonsym.claims.binding.names import NameTable, written
 from peakonsym.claims.reading.name_checks import circular
 from peakonsym.claims.reading.namespace import second_ode
 from peakonsym.claims.vocabulary import NeedsNumberError
@@ -25,7 +26,7 @@ from peakonsym.expressions import arithmetic
 from peakonsym.expressions.calculus import derivative
 from peakonsym.language import limits
 from peakonsym.language.places import ReadError, shorten
-from peakonsym.language.records import Claim, Definition, Key
+from peakonsym.language.records import Claim, Definition
 from peakonsym.language.settings import KINDS, Declaration
 from peakonsym.language.syntax import mentions
 
@@ -51,20 +52,14 @@ class Unknowns:
     def __init__(
         self,
         claim: Claim,
-        binder: Indexer,
+        table: NameTable,
+        indexer: Indexer,
         train: Train | None,
         written_out: Callable[[Expr], Expr],
         used: set[Definition],
     ) -> None:
-        self._binder, self._train, self._written_out, self._used = binder, train, written_out, used
-        self.declared: dict[Key, list[Declaration]] = {}
-        for each in sorted(claim.setting.symbols, key=lambda each: each.place):
-            self.declared.setdefault(each.key, []).append(each)
-        self.ode_cases: dict[Key, list[Definition]] = {}
-        for case in (case for case in claim.definitions if case.order):
-            self.ode_cases.setdefault(case.key, []).append(case)
-        is_real = any(each.kind == "reals" for each in self.declared.get(("x", 0), ()))
-        self.has_space = claim.setting.has_fields or is_real  # whether x is a variable
+        self._indexer, self._train, self._written_out = indexer, train, written_out
+        self._table, self._used = table, used
         self._has_no_size = claim.setting.sizes == (None,)
         self.met: dict[Symbol, str] = {}
         self.snapshots: dict[Symbol, Expr] = {}  # the time at which each was taken
@@ -75,7 +70,7 @@ class Unknowns:
 
     def symbol(self, name: str, indices: Sequence[Expr]) -> Expr | None:
         """None unless a declaration covers these indices."""
-        entries = self.declared.get((name, len(indices)), [])
+        entries = self._table.declared.get((name, len(indices)), [])
         if self._has_no_size and any(mentions(at, "N") for each in entries for at in each.extents):
             raise InputError(f"N is missing, and the range of {name} needs it; add a line `N: 3`")
         try:
@@ -96,7 +91,7 @@ class Unknowns:
 
     def _covers(self, entry: Declaration, indices: Sequence[Expr]) -> bool:
         pairs = zip(indices, entry.extents, strict=True)
-        return all(int(index) in self._binder.span(extent, {}) for index, extent in pairs)
+        return all(int(index) in self._indexer.span(extent, {}) for index, extent in pairs)
 
     def of_kind(self, kind: str) -> frozenset[Symbol]:
         return frozenset(symbol for symbol, other in self.met.items() if other == kind)
@@ -114,16 +109,16 @@ class Unknowns:
         return odes
 
     def _check_overlaps(self) -> None:
-        for key, cases in self.ode_cases.items():
-            for entry in self.declared.get(key, []) if len(cases) > 1 else ():
-                spans = [self._binder.span(extent, {}) for extent in entry.extents]
+        for key, cases in self._table.odes.items():
+            for entry in self._table.declared.get(key, []) if len(cases) > 1 else ():
+                spans = [self._indexer.span(extent, {}) for extent in entry.extents]
                 for at, indices in enumerate(product(*spans)):
                     if at >= limits.RANGE:
                         break  # the members that the claim uses are checked when they are met
                     self._ode_case(key[0], [*map(sympy.Integer, indices)])
 
     def _ode_case(self, name: str, indices: Sequence[Expr]) -> Match | None:
-        found = matches(self._binder, self.ode_cases.get((name, len(indices)), ()), indices)
+        found = matches(self._indexer, self._table.odes.get((name, len(indices)), ()), indices)
         if len(found) > 1:
             raise second_ode(written(name, indices), found[0][0], found[1][0])
         return found[0] if found else None
@@ -136,7 +131,7 @@ class Unknowns:
                 names = (f"the ODE of {written(*self.names[each])}" for each in circle)
                 raise circular(names, case.head.place)
             self._open.append(symbol)
-            right = self.carried_out(self._binder.scalar(case.body, values))
+            right = self.carried_out(self._indexer.scalar(case.body, values))
             self._open.pop()
             if self.met[symbol] == "functions" and self.depends_on_space(right):
                 message = f"{case.head.name} is a function of t alone, but its ODE depends on x"
@@ -146,13 +141,15 @@ class Unknowns:
         return self._odes[symbol]
 
     def depends_on_space(self, value: Expr) -> bool:
-        spatial = self.of_kind("fields") | {x} if self.has_space else frozenset()
+        spatial = self.of_kind("fields") | {x} if self._table.has_space else frozenset()
         return bool(spatial) and not spatial.isdisjoint(self.leaves(value))
 
-    def moves(self, value: Expr) -> bool:
-        """Whether a value depends on t or on x."""
-        moving = {t, *self.of_kind("functions"), *(self._train.flow if self._train else ())}
-        return not moving.isdisjoint(self.leaves(value)) or self.depends_on_space(value)
+    def in_time(self, value: Expr) -> bool:
+        """Whether a value depends on t."""
+        moving = {t, *self.of_kind("functions"), *self.of_kind("fields")}
+        return not moving.union(self._train.flow if self._train else ()).isdisjoint(
+            self.leaves(value)
+        )
 
     def leaves(self, value: Expr) -> set[Expr]:
         """The symbols that a value depends on, also through its sums."""
@@ -163,11 +160,11 @@ class Unknowns:
 
     @property
     def has_field_equations(self) -> bool:
-        entries = (each for key in self.ode_cases for each in self.declared.get(key, ()))
+        entries = (each for key in self._table.odes for each in self._table.declared.get(key, ()))
         return any(each.kind == "fields" for each in entries)
 
-    def carried_out(self, value: Expr) -> Expr:
-        """The value with dt and dx left only on unknowns, where no ODE gives the derivative."""
+    def by_chain_rule(self, value: Expr) -> Expr:
+        """The value with dt and dx left only on unknowns. No ODE is used."""
 
         def leaf(part: Expr) -> Expr | None:
             if part.func not in _BY:
@@ -176,17 +173,22 @@ class Unknowns:
 
         return arithmetic.substitute(value, leaf)
 
+    def carried_out(self, value: Expr) -> Expr:
+        """The value with dt and dx left only on unknowns, where no ODE gives the derivative."""
+        return arithmetic.substitute(
+            self.by_chain_rule(value), lambda part: self._by_ode(part) if part.func in _BY else None
+        )
+
     def _explicit(self, value: Expr) -> Expr:
-        """The value with its derivatives carried out and its sums written out."""
+        """The value with the chain rule applied and its sums written out."""
 
         def leaf(part: Expr) -> Expr | None:
             if part.func in _BY:
                 return part
-            return (
-                self._explicit(self._written_out(part)) if isinstance(part, AppliedUndef) else None
-            )
+            is_sum = isinstance(part, AppliedUndef)
+            return self._explicit(self._written_out(part)) if is_sum else None
 
-        return arithmetic.substitute(self.carried_out(value), leaf)
+        return arithmetic.substitute(self.by_chain_rule(value), leaf)
 
     def _derivative(self, explicit: Expr, variable: Symbol) -> Expr:
         flow = self._train.flow if self._train and variable == t else {}
@@ -197,42 +199,67 @@ class Unknowns:
             symbol, in_t, in_x = _orders(part)
             kind = self.met.get(symbol)
             if kind == "fields" or (kind == "functions" and variable == t):
-                return self._unknown_derivative(
-                    symbol, in_t + (variable == t), in_x + (variable == x)
-                )
+                return _jet(symbol, in_t + (variable == t), in_x + (variable == x))
             return S.One if part == variable else flow.get(part, S.Zero)
 
         return derivative(explicit, rate)
 
-    def _unknown_derivative(self, symbol: Symbol, in_t: int, in_x: int) -> Expr:
+    def _by_ode(self, jet: Expr) -> Expr:
+        """A derivative of an unknown as the ODEs give it, or itself if they leave it free."""
+        symbol, in_t, in_x = _orders(jet)
         found = self._ode_case(*self.names[symbol]) if symbol in self.names else None
         if found is None or in_x < found[0].in_x or in_t < found[0].order - found[0].in_x:
-            return _jet(symbol, in_t, in_x)
+            return jet
         value = self._explicit(self._right_side(symbol, *found))
         in_t, in_x = in_t - found[0].order + found[0].in_x, in_x - found[0].in_x
-        for variable in [t] * in_t + [x] * in_x:
-            value = self._derivative(value, variable)
+        for operator in [dt] * in_t + [dx] * in_x:
+            value = self.carried_out(operator(value))
         return value
 
     def partial(self, value: Expr, variable: Expr) -> Expr:
-        """The derivative by a symbol, or by a derivative that has no ODE, with the rest fixed."""
+        """The derivative by a symbol, or by a derivative that has no ODE, with the rest fixed.
+
+        A derivative such as dt(q) is among the rest. If an ODE makes it depend on the variable, the
+        formula has two readings, and is refused.
+        """
         if variable.func in _BY:
             symbol, in_t, in_x = _orders(variable)
             variable = _jet(symbol, in_t, in_x)
-            if symbol not in self.met or variable not in arithmetic.parts(
-                [self._explicit(variable)]
-            ):
+            is_jet = variable in arithmetic.parts([self.by_chain_rule(variable)])
+            if symbol not in self.met or not is_jet or self._by_ode(variable) != variable:
                 raise InputError("this derivative is not free to vary, so it is no variable")
         explicit = self._explicit(value)
         if self.snapshots and any(
             not self.snapshots.get(leaf, S.Zero).is_number for leaf in self.leaves(explicit)
         ):
             raise InputError("a function at a varying time has no partial derivative here")
+        for jet in sorted(_coordinates(explicit), key=str):
+            given = self._by_ode(jet) if jet.func in _BY else jet
+            if given != jet and variable in _coordinates(self._explicit(given)):
+                raise InputError(
+                    f"this is ambiguous: {jet} could be held fixed, or vary with {variable} as its "
+                    "ODE says; write the right side of the ODE, or state this before the ODE"
+                )
 
         def rate(part: Expr) -> Expr | None:
             return S(int(part == variable)) if part.is_Symbol or part.func in _BY else None
 
         return derivative(explicit, rate)
+
+    def at_place(self, value: Expr, place: Expr) -> Expr:
+        """A function of x, differentiated first and then taken at another place."""
+        if self._indexer.symbolic:
+            raise NeedsNumberError("it takes a function of x at another place")
+
+        def moved(part: Expr) -> Expr | None:
+            if self.met.get(part) == "fields":
+                raise InputError("a field can be taken only at x and t")
+            if isinstance(part, AppliedUndef) and part.func not in _BY:
+                is_spatial = self.depends_on_space(part)
+                return self.at_place(self._written_out(part), place) if is_spatial else part
+            return place if part == x else None
+
+        return arithmetic.substitute(self.by_chain_rule(value), moved)
 
     def at_time(self, value: Expr, time: Expr) -> Expr:
         """A function of time at another time. A residue's symbol is its value at t."""
@@ -251,7 +278,7 @@ class Unknowns:
                 raise InputError("a field can be taken only at x and t")
             return self._snapshot(part, time) if kind == "functions" else None
 
-        return arithmetic.substitute(self._explicit(value), moved)
+        return arithmetic.substitute(self._explicit(self.carried_out(self._explicit(value))), moved)
 
     def _snapshot(self, unknown: Expr, time: Expr) -> Expr:
         """An unknown at another time is a new unknown, of which nothing is known."""
@@ -263,12 +290,25 @@ class Unknowns:
             while Symbol(name, real=True) in self.met:
                 name += "'"
             symbol = self._snapshot_of[key] = Symbol(name, real=True)
-            self.met[symbol] = "functions" if self.moves(time) else "reals"
+            self.met[symbol] = "functions" if self.in_time(time) else "reals"
             self.snapshots[symbol] = time
         return arithmetic.keeping(self._snapshot_of[key], time)
 
 
 _BY = {dt: t, dx: x}  # the variable of each derivative
+
+
+def _coordinates(explicit: Expr) -> set[Expr]:
+    """The symbols and the derivatives of unknowns, which vary independently of one another."""
+    found: set[Expr] = set()
+
+    def note(part: Expr) -> Expr | None:
+        if is_coordinate := part.is_Symbol or part.func in _BY:
+            found.add(part)
+        return part if is_coordinate else None
+
+    arithmetic.substitute(explicit, note)
+    return found
 
 
 def _jet(symbol: Symbol, in_t: int, in_x: int) -> Expr:

@@ -1,7 +1,8 @@
 """Look up a name whose indices are symbols, so that which of its cases applies is a condition."""
 
-from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import combinations
 from typing import NamedTuple
@@ -10,14 +11,18 @@ import sympy
 from sympy import Expr, S
 
 from peakonsym.claims.binding import matching
-from peakonsym.claims.binding.binder import Use
-from peakonsym.claims.binding.formal import FormalBinder
-from peakonsym.claims.binding.indexing import Values
+from peakonsym.claims.binding.arguments import applied
+from peakonsym.claims.binding.assembly import plain_binder
+from peakonsym.claims.binding.binder import Binder
+from peakonsym.claims.binding.indexing import Values, in_normal_form
+from peakonsym.claims.binding.lookup import built_in_value
 from peakonsym.claims.binding.matrices import Value
+from peakonsym.claims.binding.names import Use
 from peakonsym.claims.binding.unknowns import family_member
 from peakonsym.claims.every_n.guards import Condition, Fault
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import EQUATIONS
+from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import G, N
 from peakonsym.equations.train import KINDS
 from peakonsym.expressions import arithmetic, rounding
@@ -59,11 +64,50 @@ def failing(condition: Condition, text: str) -> Option:
     return Option(condition, partial(Fault, text))
 
 
-class CaseBinder(FormalBinder):
-    """A binder at a symbolic N that lists the cases of each name, and leaves them to `choose`."""
+def comparison(binder: Binder, link: Relation, values: Values) -> Condition | None:
+    """One link of a condition, or None if it compares anything but indices."""
+    sides = [binder.scalar(side, values) for side in link.sides]
+    if not all(map(is_made_of_indices, sides)):
+        return None
+    return _RELATIONS[link.signs[0]](*map(in_normal_form, sides))
+
+
+def all_of(binder: Binder, conditions: Sequence[Relation], values: Values) -> Condition:
+    links = [comparison(binder, link, values) for each in conditions for link in each.links()]
+    if any(link is None for link in links):
+        raise NeedsNumberError("a condition compares more than indices")
+    return sympy.And(*links)
+
+
+def plain_index(binder: Binder, node: Node, values: Values) -> Expr:
+    if not is_made_of_indices(index := binder.indexer.index(node, values)):
+        raise NeedsNumberError("the end of a range is given by cases")
+    return index
+
+
+def avoids(binder: Binder, span: Range | Interval, index: Expr, values: Values) -> Condition:
+    return sympy.And(*(sympy.Ne(index, plain_index(binder, at, values)) for at in span.excluded))
+
+
+def contains(binder: Binder, span: Range | Interval, index: Expr, values: Values) -> Condition:
+    low, high = (plain_index(binder, end, values) for end in (span.low, span.high))
+    return sympy.And(between(low, index, high), avoids(binder, span, index, values))
+
+
+def node_count(equation: Equation, kind: int) -> Expr:
+    """The number of a built-in equation's eigenvalues of one kind."""
+    count = equation.closed_form.poles[kind].xreplace({G: N})
+    return count.replace(sympy.floor, rounding.floor)  # so that it equals the author's
+
+
+class CaseLookup(ABC):
+    """The lookup of a binder at a symbolic N. It lists the cases of a name for `choose`."""
 
     def __init__(self, claim: Claim) -> None:
-        super().__init__(claim, "all")
+        self.binder = binder = plain_binder(claim, "all", symbolic=True)
+        on_indices = ("mod", "min", "max", "binomial")
+        own = {name: partial(self._on_indices, name) for name in on_indices}
+        binder.lookup, binder.operators = self, {**binder.operators, **own}
         name = claim.setting.equation
         self.equation = None if name is None else EQUATIONS[name]
         self._path: list[Use] = []  # the definitions being written out, outermost first
@@ -75,37 +119,13 @@ class CaseBinder(FormalBinder):
     def provided(self, condition: Condition, value: Expr, fault: str) -> Value:
         return self.choose([Option(condition, lambda: value), failing(S.true, fault)])
 
-    def comparison(self, link: Relation, values: Values) -> Condition | None:
-        """One link of a condition, or None if it compares anything but indices."""
-        sides = [self.scalar(side, values) for side in link.sides]
-        if not all(map(is_made_of_indices, sides)):
-            return None
-        return _RELATIONS[link.signs[0]](*(sympy.expand(side.doit()) for side in sides))
-
-    def condition(self, conditions: Sequence[Relation], values: Values) -> Condition:
-        links = [self.comparison(link, values) for each in conditions for link in each.links()]
-        if any(link is None for link in links):
-            raise NeedsNumberError("a condition compares more than indices")
-        return sympy.And(*links)
-
-    def plain_index(self, node: Node, values: Values) -> Expr:
-        if not is_made_of_indices(index := self.index(node, values)):
-            raise NeedsNumberError("the end of a range is given by cases")
-        return index
-
-    def avoids(self, span: Range | Interval, index: Expr, values: Values) -> Condition:
-        return sympy.And(*(sympy.Ne(index, self.plain_index(at, values)) for at in span.excluded))
-
-    def contains(self, span: Range | Interval, index: Expr, values: Values) -> Condition:
-        low, high = (self.plain_index(end, values) for end in (span.low, span.high))
-        return sympy.And(between(low, index, high), self.avoids(span, index, values))
-
-    def lookup(self, use: Use, node: Node) -> Value:
-        declared = self.unknowns.declared.get(use.key, [])
-        if any(each.kind == "fields" for each in declared):
+    def value_of(self, use: Use, node: Node) -> Value:
+        names = self.binder.names
+        if names.is_kind(use.key, "fields"):
             raise NeedsNumberError("it has a field")
-        if use.key not in self._cases and not (declared and use.indices):
-            return super().lookup(use, node)
+        if use.key not in names.definitions and not (use.key in names.declared and use.indices):
+            symbol = self.binder.unknowns.symbol(use.name, use.indices)
+            return self.built_in(use) if symbol is None else symbol
         if not all(map(is_made_of_indices, use.indices)):
             raise NeedsNumberError(f"an index of {use.name} is given by cases")
         repeats = sum(other.key == use.key for other in self._path)
@@ -117,17 +137,21 @@ class CaseBinder(FormalBinder):
         finally:
             self._path.pop()
 
+    @contextmanager
+    def afresh(self) -> Iterator[None]:
+        path, self._path = self._path, []
+        try:
+            yield
+        finally:
+            self._path = path
+
     def _options(self, use: Use) -> list[Option]:
         """Declared members come first, and then the definition's cases by their rank."""
-        options = self.cases_for(use, self._cases.get(use.key, []))
-        if not (declared := self.unknowns.declared.get(use.key)):
+        options = self.cases_for(use, self.binder.names.definitions.get(use.key, []))
+        if not (declared := self.binder.names.declared.get(use.key)):
             return [*options, failing(S.true, f"no definition covers {use}")]
-        exists = sympy.Or(
-            *(
-                sympy.And(*map(partial(self.contains, values={}), each.extents, use.indices))
-                for each in declared
-            )
-        )
+        inside = partial(contains, self.binder, values={})
+        exists = sympy.Or(*(sympy.And(*map(inside, d.extents, use.indices)) for d in declared))
         is_defined = sympy.Or(*(option.condition for option in options))
         return [
             failing(sympy.And(exists, is_defined), f"{use} is both declared and defined"),
@@ -155,27 +179,32 @@ class CaseBinder(FormalBinder):
         conditions = []
         for pattern, name, index in zip(case.head.indices, case.variables, use[1], strict=True):
             if not name:
-                conditions.append(sympy.Eq(index, self.plain_index(pattern, values)))
+                conditions.append(sympy.Eq(index, plain_index(self.binder, pattern, values)))
             elif pattern == Name(name):
                 values[name] = index
             else:
-                solution = matching.solve(self, pattern, name, index, values)
+                solution = matching.solve(self.binder.indexer, pattern, name, index, values)
                 conditions.append(sympy.Eq(rounding.Mod(*sympy.fraction(solution.together())), 0))
                 values[name] = rounding.floor(solution)
-        conditions += [self.contains(span, values[span.index], values) for span in case.ranges]
+        conditions += [
+            contains(self.binder, span, values[span.index], values) for span in case.ranges
+        ]
         if (condition := sympy.And(*conditions)) == S.false:
             return condition, values
-        return sympy.And(condition, self.condition(case.conditions, values)), values
+        return sympy.And(condition, all_of(self.binder, case.conditions, values)), values
 
     def case_value(self, case: Definition, values: Values, use: Use) -> Value:
         if "t" in case.arguments and len(case.arguments) > 1:
             raise NeedsNumberError(f"{use.name} takes the time and another argument")
-        self.used.add(case)
-        return self._applied(case, values, use.arguments)
+        self.binder.used.add(case)
+        return applied(self.binder, case, values, use.arguments)
 
-    def _by_cases(self, node: syntax.Cases, values: Values) -> Value:
+    def by_cases(self, node: syntax.Cases, values: Values) -> Value:
         branches = [
-            Option(self.condition(each.conditions, values), partial(self.value, each.value, values))
+            Option(
+                all_of(self.binder, each.conditions, values),
+                partial(self.binder.value, each.value, values),
+            )
             for each in node.branches
         ]
         stated = [b for b, each in zip(branches, node.branches, strict=True) if each.conditions]
@@ -185,12 +214,8 @@ class CaseBinder(FormalBinder):
         ]
         return self.choose([*overlaps, *branches, failing(S.true, "none of the cases applies")])
 
-    def _built_in(self, name: str, arguments: Sequence[Node], values: Values) -> Value:
-        if name in ("partial", "dx"):
-            raise NeedsNumberError(f"it contains {name}")
-        if name not in ("mod", "min", "max", "binomial"):
-            return super()._built_in(name, arguments, values)
-        first, second = (self.plain_index(argument, values) for argument in arguments)
+    def _on_indices(self, name: str, _: Binder, arguments: Sequence[Node], values: Values) -> Value:
+        first, second = (plain_index(self.binder, argument, values) for argument in arguments)
         if first.is_Integer and second.is_Integer:
             return arithmetic.apply(name, [first, second])
         if not (first.is_integer and second.is_integer):
@@ -204,17 +229,11 @@ class CaseBinder(FormalBinder):
             return self.provided(first >= 0, pairs, "a binomial coefficient is undefined")
         raise NeedsNumberError(f"it contains {name}")
 
-    def node_count(self, kind: int) -> Expr:
-        """The number of a built-in equation's eigenvalues of one kind."""
-        assert self.equation is not None
-        count = self.equation.closed_form.poles[kind].xreplace({G: N})
-        return count.replace(sympy.floor, rounding.floor)  # so that it equals the author's
-
-    def _given(self, use: Use) -> Expr:
+    def built_in(self, use: Use) -> Expr:
         """A built-in name, guarded if it is that of a site, an eigenvalue or a residue."""
-        value = super()._given(use)
+        value = built_in_value(self.binder, use)
         kinds = [kind for kind, (_, *names) in enumerate(KINDS) if use.name in names]
-        if len(use.indices) != 1 or not (kinds or use.name in ("x", "m")):
+        if len(use.indices) != 1 or self.equation is None or not (kinds or use.name in ("x", "m")):
             return value
-        exists = between(S.One, use.indices[0], self.node_count(kinds[0]) if kinds else N)
-        return self.provided(exists, value, f"{use} does not exist")
+        count = node_count(self.equation, kinds[0]) if kinds else N
+        return self.provided(between(S.One, use.indices[0], count), value, f"{use} does not exist")

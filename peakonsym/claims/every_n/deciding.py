@@ -13,7 +13,8 @@ from sympy import Expr, S, Symbol
 from peakonsym._errors import InputError
 from peakonsym.claims.binding.recognition import MEMBER
 from peakonsym.claims.binding.unknowns import family_member, family_of
-from peakonsym.claims.every_n.binding import GeneralBinder
+from peakonsym.claims.every_n.binding import GeneralForms
+from peakonsym.claims.every_n.cases import node_count, plain_index
 from peakonsym.claims.every_n.guards import at_time, reached
 from peakonsym.claims.every_n.hypotheses import Hypotheses
 from peakonsym.claims.every_n.statements import Comparison, GeneralCase, assumptions_of, goals_of
@@ -39,10 +40,10 @@ def decide_for_all(claim: Claim, sampled: bool) -> tuple[Verdict | None, frozens
     trials = Trials(claim, _smallest(claim))
     if (refuted := trials.first_failure()) is not None:
         return refuted, trials.used
-    binder = None
+    forms = None
     try:
-        binder = GeneralBinder(claim)
-        verdicts = [_decide(binder, trials, goal, given) for goal, given, _ in _goals(binder)]
+        forms = GeneralForms(claim)
+        verdicts = [_decide(forms, trials, goal, given) for goal, given, _ in _goals(forms)]
         verdict = together(verdicts) if verdicts else None
     except (NeedsNumberError, Unproved, InputError) as obstacle:
         if isinstance(obstacle, Unproved) and obstacle.region:
@@ -50,18 +51,20 @@ def decide_for_all(claim: Claim, sampled: bool) -> tuple[Verdict | None, frozens
         verdict = Verdict(name="", equation=None, n=None, verdict="undecided", reason=str(obstacle))
     if verdict is not None and verdict.verdict == "undecided":
         verdict = trials.instead_of(verdict, sampled)
-    needed = {at for at, case in enumerate(claim.definitions) if binder and case in binder.used}
+    needed = {
+        at for at, case in enumerate(claim.definitions) if forms and case in forms.binder.used
+    }
     return verdict, None if trials.used is None else trials.used | needed
 
 
 def proof_for_all(claim: Claim) -> Verdict | None:
     """The verdict "proved" for every N, or None. The first few N cross-examine it."""
     with suppress(NeedsNumberError, Unproved, InputError):
-        binder, verdicts = GeneralBinder(claim), []
+        forms, verdicts = GeneralForms(claim), []
         if Trials(claim, _smallest(claim)).first_failure() is not None:
             return None
-        for goal, given, _ in _goals(binder):
-            if not (verdict := _decide(binder, None, goal, given)):
+        for goal, given, _ in _goals(forms):
+            if not (verdict := _decide(forms, None, goal, given)):
                 return None
             verdicts.append(verdict)
         return together(verdicts) if verdicts else None
@@ -89,14 +92,14 @@ def proofs_of(claim: Claim) -> list[tuple[ClaimProof, Origin]]:
 
     Raises `Unproved` for a claim that was proved only as a bilinear identity, which has no record.
     """
-    binder, proofs = GeneralBinder(claim), []
-    for goal, hypotheses, witness in _goals(binder):
-        for reading in readings(binder, hypotheses, goal.comparison):
+    forms, proofs = GeneralForms(claim), []
+    for goal, hypotheses, witness in _goals(forms):
+        for reading in readings(forms, hypotheses, goal.comparison):
             with suppress(Unproved):
                 proof_of_claim(reading.claim)
                 break
         origin = Origin(
-            goal.indices, reading.names, binder.unknowns.names, reading.measures, witness
+            goal.indices, reading.names, forms.binder.unknowns.names, reading.measures, witness
         )
         proofs.append((proof_of_claim(reading.claim), origin))
     return proofs
@@ -107,21 +110,21 @@ def _smallest(claim: Claim) -> int:
     return 1 if name is None else EQUATIONS[name].smallest_n
 
 
-def _goals(binder: GeneralBinder) -> Iterator[tuple[GeneralCase, Hypotheses, Mapping[Any, Expr]]]:
-    claim, smallest = binder.claim, _smallest(binder.claim)
+def _goals(forms: GeneralForms) -> Iterator[tuple[GeneralCase, Hypotheses, Mapping[Any, Expr]]]:
+    claim, smallest = forms.binder.claim, _smallest(forms.binder.claim)
     if claim.solves is not None:
         raise NeedsNumberError("it is a claim of `solves`; write the ODEs out instead")
-    assumptions = list(assumptions_of(binder, smallest))
-    for goal in list(goals_of(binder, smallest)):
-        parts = reached([goal.comparison.left, goal.comparison.right], binder.definitions)
+    assumptions = list(assumptions_of(forms, smallest))
+    for goal in list(goals_of(forms, smallest)):
+        parts = reached([goal.comparison.left, goal.comparison.right], forms.definitions)
         moved = any(part.func == at_time for part in parts)
-        hypotheses = Hypotheses(binder, assumptions, goal.provided, smallest, at_other_times=moved)
-        declared = list(_declared(binder, hypotheses))
+        hypotheses = Hypotheses(forms, assumptions, goal.provided, smallest, at_other_times=moved)
+        declared = list(_declared(forms, hypotheses))
         positive = frozenset(name for each in declared for name in names_in(each))
         yield goal, hypotheses, find_witness([*hypotheses.elementary, *declared], positive)
 
 
-def _declared(binder: GeneralBinder, hypotheses: Hypotheses) -> Iterator[Comparison]:
+def _declared(forms: GeneralForms, hypotheses: Hypotheses) -> Iterator[Comparison]:
     """What the declarations and the equation say of the names that stand in assumptions."""
     sides = [side for each in hypotheses.elementary for side in (each.left, each.right)]
     parts, whole = arithmetic.parts(sides), hypotheses.whole
@@ -131,13 +134,18 @@ def _declared(binder: GeneralBinder, hypotheses: Hypotheses) -> Iterator[Compari
         member = family_member(name, [MEMBER] * count)
         spans = [
             d.extents[0]
-            for d in binder.unknowns.declared.get((name, count), ())
+            for d in forms.binder.names.declared.get((name, count), ())
             if d.kind == "symbols"
         ]
-        ends = [[binder.plain_index(end, {}) for end in (span.low, span.high)] for span in spans]
-        if (name, count) not in binder.unknowns.declared:
+        ends = [
+            [plain_index(forms.binder, end, {}) for end in (span.low, span.high)] for span in spans
+        ]
+        if forms.equation and (name, count) not in forms.binder.names.declared:
             kind = next(at for at, (_, *names) in enumerate(KINDS) if name in names)
-            ends, after = [[S.One, binder.node_count(kind)]], family_member(name, [MEMBER + 1])
+            ends, after = (
+                [[S.One, node_count(forms.equation, kind)]],
+                family_member(name, [MEMBER + 1]),
+            )
             if name == KINDS[kind][1]:
                 gaps = whole.over(MEMBER, S.One, ends[0][1] - 1)
                 yield Comparison(member, "!=", after, gaps, f"the {name} are distinct")
@@ -146,12 +154,12 @@ def _declared(binder: GeneralBinder, hypotheses: Hypotheses) -> Iterator[Compari
 
 
 def _decide(
-    binder: GeneralBinder, trials: Trials | None, goal: GeneralCase, hypotheses: Hypotheses
+    forms: GeneralForms, trials: Trials | None, goal: GeneralCase, hypotheses: Hypotheses
 ) -> Verdict:
     """The first reading's verdict stands, unless a later one is decided."""
     where, verdicts = goal.comparison.text, []
     name = "the claim" + (f" with {where}" if where else "")
-    for reading in readings(binder, hypotheses, goal.comparison):
+    for reading in readings(forms, hypotheses, goal.comparison):
         trial = trials.at_point if trials else None
         verdict = identities.decide_claim(reading.claim, name=name, trial=trial)
         verdicts.append(verdict)

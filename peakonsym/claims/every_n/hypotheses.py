@@ -18,8 +18,8 @@ from sympy.core.function import AppliedUndef
 from peakonsym._errors import InputError
 from peakonsym.claims.binding.recognition import MEMBER
 from peakonsym.claims.binding.unknowns import family_member, family_of
-from peakonsym.claims.every_n.binding import GeneralBinder
-from peakonsym.claims.every_n.cases import between
+from peakonsym.claims.every_n.binding import GeneralForms
+from peakonsym.claims.every_n.cases import between, plain_index
 from peakonsym.claims.every_n.guards import Extent, written_out
 from peakonsym.claims.every_n.statements import Comparison
 from peakonsym.equations import symbols
@@ -56,20 +56,20 @@ class Hypotheses:
 
     def __init__(
         self,
-        binder: GeneralBinder,
+        forms: GeneralForms,
         assumptions: Sequence[Comparison],
         provided: Sequence[Comparison],
         smallest_n: int,
         *,
         at_other_times: bool,
     ) -> None:
-        self._binder, self.whole = binder, Extent(smallest_n)
+        self._forms, self.whole = forms, Extent(smallest_n)
         self.elementary: list[Comparison] = []
         self.others: list[Comparison] = []
         self.usable: list[Comparison] = []
         self.is_positive_family = cache(self._is_positive_family)
         for given in (*assumptions, *provided):
-            left, right = (written_out(s, binder.definitions) for s in (given.left, given.right))
+            left, right = (written_out(s, forms.definitions) for s in (given.left, given.right))
             is_plain = is_elementary(left) and is_elementary(right)
             indices = [index for index, _, _ in given.extent.ranges]
             is_tied = given not in assumptions and (left.has(*indices) or right.has(*indices))
@@ -82,11 +82,14 @@ class Hypotheses:
 
     def kind_of(self, atom: Expr) -> str:
         """One of "symbols", "reals" and "functions", for a declared name or a family's member."""
-        unknowns = self._binder.unknowns
+        unknowns = self._forms.binder.unknowns
         if (name := family_of(atom)) is None:
             kinds = {unknowns.met.get(atom, "symbols" if atom.is_positive else "reals")}
         else:
-            kinds = {each.kind for each in unknowns.declared.get((name, len(atom.args)), ())}
+            kinds = {
+                each.kind
+                for each in self._forms.binder.names.declared.get((name, len(atom.args)), ())
+            }
         if "functions" in kinds and len(kinds) > 1:
             raise Unproved(f"only some members of {name} are functions of t")
         return "symbols" if kinds <= {"symbols"} else min(kinds)
@@ -100,8 +103,10 @@ class Hypotheses:
         return len(atom.args) == 1 and self.is_positive_family(name)
 
     def _is_positive_family(self, name: str) -> bool:
-        spans = (each.extents[0] for each in self._binder.unknowns.declared[name, 1])
-        ends = ([self._binder.plain_index(end, {}) for end in (s.low, s.high)] for s in spans)
+        spans = (each.extents[0] for each in self._forms.binder.names.declared[name, 1])
+        ends = (
+            [plain_index(self._forms.binder, end, {}) for end in (s.low, s.high)] for s in spans
+        )
         return all(self.sign(family_member(name, [MEMBER]), *pair) > 0 for pair in ends)
 
     def sign(self, general: Expr, low: Expr, high: Expr) -> int:

@@ -11,7 +11,7 @@ from sympy import Expr, FunctionClass, S
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.claims.binding.recognition import MEMBER
 from peakonsym.claims.binding.unknowns import family_member
-from peakonsym.claims.every_n.binding import GeneralBinder, OwnSum
+from peakonsym.claims.every_n.binding import GeneralForms, OwnSum
 from peakonsym.claims.every_n.guards import first_of
 from peakonsym.claims.every_n.members import power_of
 from peakonsym.claims.every_n.spectrum import Fit, Spectrum
@@ -41,13 +41,13 @@ class OwnSums:
     """
 
     def __init__(
-        self, binder: GeneralBinder, spectrum: Spectrum, used: Sequence[OwnSum], *, apart: bool
+        self, forms: GeneralForms, spectrum: Spectrum, used: Sequence[OwnSum], *, apart: bool
     ) -> None:
-        self._binder, self._spectrum, self._letters = binder, spectrum, spectrum.letters
+        self._forms, self._spectrum, self._letters = forms, spectrum, spectrum.letters
         self.families: dict[FunctionClass, SumFamily] = {}
         self.fits: dict[OwnSum, list[Fit]] = {}
-        if binder.equation is not None:
-            self.families.update(binder.equation.closed_form.sums)
+        if forms.equation is not None:
+            self.families.update(forms.equation.closed_form.sums)
         for own in sorted(used, key=lambda own: -own.kernel.kinds):
             fits = self.fits[own] = []
             for measure in () if self._has_node_at_zero(own) else own.measures:
@@ -65,7 +65,7 @@ class OwnSums:
         names = ("lambda", WITH_NODE_AT_ZERO)
         marked = [family_member(name, [MEMBER]) for name in names]
         is_marked = [own.measures[0].node, own.measures[0].weight] == marked
-        return is_marked and own.form == "det" and self._binder.equation is not None
+        return is_marked and own.form == "det" and self._forms.equation is not None
 
     def family(self, kernel: Kernel) -> FunctionClass:
         function = _FUNCTIONS[kernel]
@@ -88,7 +88,7 @@ class OwnSums:
         """The tree for one of the author's sums, at these sizes and labels."""
         sizes, labels = arguments[: own.kernel.kinds], arguments[own.kernel.kinds :]
         if not (fits := self.fits[own]):
-            return self._binder.with_node_at_zero(*arguments)
+            return self._forms.with_node_at_zero(*arguments)
         first, is_cauchy = fits[0], own.kernel is Kernel.CAUCHY
         if any(fit[1:3] != first[1:3] for fit in fits):
             raise Unproved("the two kinds of node in a sum are not scaled alike")

@@ -16,7 +16,8 @@ from sympy import Expr, S, Symbol
 from peakonsym.claims.binding.recognition import MEMBER, GeneralMeasure
 from peakonsym.claims.binding.recognition.factors import is_general
 from peakonsym.claims.binding.unknowns import family_member, family_of
-from peakonsym.claims.every_n.binding import GeneralBinder
+from peakonsym.claims.every_n.binding import GeneralForms
+from peakonsym.claims.every_n.cases import node_count
 from peakonsym.claims.every_n.guards import require_defined, written_out
 from peakonsym.claims.every_n.hypotheses import Hypotheses, at_member, is_elementary
 from peakonsym.claims.every_n.members import NODE, Letters
@@ -82,14 +83,15 @@ class Fit(NamedTuple):
 class Spectrum:
     """The `kinds` of node in one claim. Under a built-in equation they are given."""
 
-    def __init__(self, binder: GeneralBinder, hypotheses: Hypotheses) -> None:
-        self._binder, self._hypotheses = binder, hypotheses
+    def __init__(self, forms: GeneralForms, hypotheses: Hypotheses) -> None:
+        self._forms, self._hypotheses = forms, hypotheses
         self.letters = letters = Letters(hypotheses)
         self.kinds: list[Kind] = []
-        poles = binder.equation.closed_form.poles if binder.equation else ()
-        for at, (_, *names) in enumerate(KINDS[: len(poles)]):
+        if forms.equation is None:
+            return
+        for at, (_, *names) in enumerate(KINDS[: len(forms.equation.closed_form.poles)]):
             node, weight = (letters.read(family_member(name, [MEMBER])) for name in names)
-            self.kinds.append(Kind(S.One, binder.node_count(at), node, node, NODE, weight))
+            self.kinds.append(Kind(S.One, node_count(forms.equation, at), node, node, NODE, weight))
 
     def fit(self, measure: GeneralMeasure, *, avoiding: int | None = None) -> Fit:
         """Place a measure, if need be as a new kind."""
@@ -140,7 +142,7 @@ class Spectrum:
     def _add(self, measure: GeneralMeasure) -> None:
         letters, hypotheses, ends = self.letters, self._hypotheses, (measure.low, measure.high)
         what = self.described(measure)
-        if self._binder.equation is not None:
+        if self._forms.equation is not None:
             raise Unproved(f"{what} are not the equation's eigenvalues and residues")
         if len(self.kinds) == 2:
             raise Unproved(f"{what} are a third measure, and at most two are covered")
@@ -177,20 +179,20 @@ class Spectrum:
 
     def derivative(self, value: Expr, low: Expr, high: Expr) -> Expr | None:
         """The time derivative of an expression in letters, or None if an ODE is missing."""
-        letters, binder = self.letters, self._binder
+        letters, forms = self.letters, self._forms
         total = value.diff(letters.time)
         for letter in sorted(value.free_symbols & letters.trees.keys(), key=str):
             atom = letters.trees[letter]
-            is_residue = binder.equation and family_of(atom) in [name for *_, name in KINDS]
+            is_residue = forms.equation and family_of(atom) in [name for *_, name in KINDS]
             if is_residue or not is_elementary(atom):
                 return None
             if self._hypotheses.kind_of(atom) == "functions":
-                name = family_of(atom) or binder.unknowns.names[atom][0]
-                if (rate := binder.ode(name, atom.args)) is None:
+                name = family_of(atom) or forms.binder.unknowns.names[atom][0]
+                if (rate := forms.ode(name, atom.args)) is None:
                     return None
                 members = self._hypotheses.whole.over(MEMBER, low, high)
-                require_defined(rate, members, binder.definitions)
-                if not is_elementary(rate := written_out(rate, binder.definitions)):
+                require_defined(rate, members, forms.definitions)
+                if not is_elementary(rate := written_out(rate, forms.definitions)):
                     return None
                 total += value.diff(letter) * letters.read(rate)
         return total

@@ -9,7 +9,8 @@ from sympy import Expr
 
 from peakonsym.claims.binding import matrices
 from peakonsym.claims.binding.indexing import Values
-from peakonsym.claims.every_n.binding import GeneralBinder
+from peakonsym.claims.every_n.binding import GeneralForms, index_named
+from peakonsym.claims.every_n.cases import all_of, avoids, comparison, plain_index
 from peakonsym.claims.every_n.guards import Extent, require_defined
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.language.places import shorten
@@ -42,65 +43,65 @@ class GeneralCase:
     provided: tuple[Comparison, ...]
 
 
-def goals_of(binder: GeneralBinder, smallest_n: int) -> Iterator[GeneralCase]:
+def goals_of(forms: GeneralForms, smallest_n: int) -> Iterator[GeneralCase]:
     """An index with a fixed range takes each of its values in turn. An empty case is left out."""
-    statement = binder.claim.statement
-    for values, whole in _extents(binder, statement.ranges, {}, Extent(smallest_n)):
+    statement = forms.binder.claim.statement
+    for values, whole in _extents(forms, statement.ranges, {}, Extent(smallest_n)):
         extent, others = whole, []
         for condition in statement.conditions:
             for link in condition.links():
-                if (selects := binder.comparison(link, values)) is None:
+                if (selects := comparison(forms.binder, link, values)) is None:
                     others.append((link, show(condition), extent))
                 else:
                     extent = extent.where(selects)
         if not extent.parts():
             continue
-        provided = (_bound(binder, link, values, at, text) for link, text, at in others)
+        provided = (_bound(forms, link, values, at, text) for link, text, at in others)
         where = ", ".join(f"{index} = {at}" for index, at in values.items() if at.is_Integer)
         conditions = tuple(each for links in provided for each in links)
-        for comparison in _bound(binder, statement, values, extent, where):
-            yield GeneralCase(comparison, values, conditions)
+        for each in _bound(forms, statement, values, extent, where):
+            yield GeneralCase(each, values, conditions)
 
 
-def assumptions_of(binder: GeneralBinder, smallest_n: int) -> Iterator[Comparison]:
-    for assumption in binder.claim.assumptions:
+def assumptions_of(forms: GeneralForms, smallest_n: int) -> Iterator[Comparison]:
+    for assumption in forms.binder.claim.assumptions:
         statement = assumption.statement
-        for values, whole in _extents(binder, statement.ranges, {}, Extent(smallest_n)):
-            extent = whole.where(binder.condition(statement.conditions, values))
+        for values, whole in _extents(forms, statement.ranges, {}, Extent(smallest_n)):
+            extent = whole.where(all_of(forms.binder, statement.conditions, values))
             for link in statement.links() if extent.parts() else ():
-                yield from _bound(binder, link, values, extent, assumption.text)
+                yield from _bound(forms, link, values, extent, assumption.text)
 
 
 def _extents(
-    binder: GeneralBinder, spans: Sequence[Range], values: Values, extent: Extent
+    forms: GeneralForms, spans: Sequence[Range], values: Values, extent: Extent
 ) -> Iterator[tuple[Values, Extent]]:
     if not spans:
         yield values, extent
         return
     span, rest = spans[0], spans[1:]
-    low, high = (binder.plain_index(end, values) for end in (span.low, span.high))
+    low, high = (plain_index(forms.binder, end, values) for end in (span.low, span.high))
     if low.is_Integer and high.is_Integer:
-        numbers = binder.span(replace(span, excluded=()), values)
+        numbers = forms.binder.indexer.span(replace(span, excluded=()), values)
         choices = [(sympy.Integer(at), extent) for at in numbers]
     else:
-        index = binder.index_named(span.index, values)
+        index = index_named(forms.binder, span.index, values)
         choices = [(index, extent.over(index, low, high))]
     for index, inner in choices:
-        allowed = inner.where(binder.avoids(span, index, values))
-        yield from _extents(binder, rest, {**values, span.index: index}, allowed)
+        allowed = inner.where(avoids(forms.binder, span, index, values))
+        yield from _extents(forms, rest, {**values, span.index: index}, allowed)
 
 
 def _bound(
-    binder: GeneralBinder, link: Relation, values: Values, extent: Extent, text: str
+    forms: GeneralForms, link: Relation, values: Values, extent: Extent, text: str
 ) -> Iterator[Comparison]:
     """Two matrices are compared entry by entry. The signs > and >= are turned round."""
-    (sign,), read = link.signs, binder.value if link.signs == ("=",) else binder.scalar
+    (sign,), read = link.signs, forms.binder.value if link.signs == ("=",) else forms.binder.scalar
     sides = [read(side, values) for side in link.sides]
-    if binder.skew:
+    if forms.binder.skew:
         raise NeedsNumberError("it contains the Pfaffian of a written matrix")
     for entry, *pair in matrices.paired(*sides):
         for side in pair:
-            require_defined(side, extent, binder.definitions)
+            require_defined(side, extent, forms.definitions)
         left, right = pair[::-1] if sign.startswith(">") else pair
         name = shorten(", ".join(filter(None, (text, entry))), _TEXT_LENGTH)
         yield Comparison(left, sign.replace(">", "<"), right, extent, name)  # type: ignore[arg-type]

@@ -11,13 +11,13 @@ from contextlib import contextmanager
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym.claims.binding.binder import Use
-from peakonsym.claims.binding.formal import FormalSet, Repeated, repeated_over
+from peakonsym.claims.binding.formal import FormalSeries, FormalSet, Repeated, repeated_over
 from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.matrices import Value
+from peakonsym.claims.binding.names import Use
 from peakonsym.claims.binding.recognition import Recognised, recognise
 from peakonsym.claims.binding.unknowns import family_member
-from peakonsym.claims.every_n.cases import CaseBinder, Option
+from peakonsym.claims.every_n.cases import CaseLookup, Option, node_count
 from peakonsym.claims.every_n.guards import Condition, Fault, checked, guarded
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations.symbols import N
@@ -26,7 +26,6 @@ from peakonsym.expressions import arithmetic, rounding
 from peakonsym.expressions.series import series
 from peakonsym.language import syntax
 from peakonsym.language.records import Claim
-from peakonsym.language.syntax import Node
 
 WITH_NODE_AT_ZERO = "alpha"  # the name of the weights of the measure whose moments are alpha[n]
 
@@ -34,73 +33,96 @@ _SEVERAL = "the terms of a sum fall under several cases"
 _TYPICAL_N, _TYPICAL_INDEX = S(1200), S(120)
 
 
-class TermBinder(CaseBinder):
-    """A binder that takes the typical case of each name, and records what that needs."""
+class Typical:
+    """The bound indices of one general term, and the conditions that its typical cases need."""
 
-    def __init__(self, claim: Claim) -> None:
-        super().__init__(claim)
-        self._bounds: dict[Symbol, tuple[Expr, Expr]] = {}
-        self._needed: list[tuple[Condition, str]] = []
+    def __init__(self) -> None:
+        self.bounds: dict[Symbol, tuple[Expr, Expr]] = {}
+        self.needed: list[tuple[Condition, str]] = []
 
-    def recognised(self, node: syntax.Indexed, values: Values) -> tuple[Recognised, Expr] | None:
-        """What the formula is, and a tree that has a value exactly where that is right."""
-        if (found := recognise(node, values, self)) is None:
-            return None
-        probes = (self._for_all(guarded(S.Zero, *each)) for each in dict.fromkeys(self._needed))
-        return found, checked(S.Zero, *probes)
+    def new_index(self, low: Expr, high: Expr) -> Symbol:
+        self.bounds[index := sympy.Dummy(integer=True)] = low, high
+        return index
 
-    @contextmanager
-    def attempt(self) -> Iterator[None]:
-        """An attempt fails if the first or last index plainly falls under another case."""
-        self._bounds, self._needed = {}, []
-        with super().attempt():
-            yield
-            for condition in (condition for condition, fault in self._needed if fault == _SEVERAL):
-                for index, ends in self._bounds.items():
-                    if S.false in (self._typical(condition.xreplace({index: end})) for end in ends):
-                        raise NeedsNumberError(_SEVERAL)
+    def probe(self) -> Expr:
+        """A tree that has a value exactly where all the conditions hold, for all the indices."""
+        probes = (self._for_all(guarded(S.Zero, *each)) for each in dict.fromkeys(self.needed))
+        return checked(S.Zero, *probes)
 
     def _for_all(self, probe: Expr) -> Expr:
-        for index, ends in reversed(self._bounds.items()):
+        for index, ends in reversed(self.bounds.items()):
             if index in probe.free_symbols:
                 probe = series(sympy.Sum, probe, index, *ends)
         return probe
 
-    def new_index(self, low: Expr, high: Expr) -> Symbol:
-        self._bounds[index := super().new_index(low, high)] = low, high
-        return index
-
-    def is_even(self, size: Expr) -> bool:
-        self._needed.append((sympy.Eq(rounding.Mod(size, 2), 0), "a Pfaffian has an odd size"))
-        return True
-
-    def _typical(self, value: Condition) -> Condition:
+    def value(self, value: Condition) -> Condition:
         """Each bound index stands near the middle of its range, and no two at the same place."""
-        for at, (index, (low, high)) in enumerate(reversed(self._bounds.items())):
+        for at, (index, (low, high)) in enumerate(reversed(self.bounds.items())):
             value = value.xreplace({index: sympy.floor((low + high) / 2) - at})
         return value.xreplace(
             {s: _TYPICAL_N if s == N else _TYPICAL_INDEX for s in value.free_symbols}
         )
 
+
+class TermSeries(FormalSeries):
+    """Binds general terms at a symbolic N, with the typical case of each name."""
+
+    def __init__(self, claim: Claim) -> None:
+        self._typical = Typical()
+        super().__init__(_TypicalLookup(claim, self._typical).binder)
+
+    def recognised(self, node: syntax.Indexed, values: Values) -> tuple[Recognised, Expr] | None:
+        """What the formula is, and a tree that has a value exactly where that is right."""
+        found = recognise(node, values, self)
+        return None if found is None else (found, self._typical.probe())
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """An attempt fails if the first or last index plainly falls under another case."""
+        typical = self._typical
+        typical.bounds, typical.needed = {}, []
+        with super().attempt():
+            yield
+            for condition in (each for each, fault in typical.needed if fault == _SEVERAL):
+                for index, ends in typical.bounds.items():
+                    if S.false in (typical.value(condition.xreplace({index: end})) for end in ends):
+                        raise NeedsNumberError(_SEVERAL)
+
+    def new_index(self, low: Expr, high: Expr) -> Symbol:
+        return self._typical.new_index(low, high)
+
+    def is_even(self, size: Expr) -> bool:
+        is_even = sympy.Eq(rounding.Mod(size, 2), 0)
+        self._typical.needed.append((is_even, "a Pfaffian has an odd size"))
+        return True
+
+
+class _TypicalLookup(CaseLookup):
+    """Takes the typical case of each name. It remembers nothing, so each use notes its needs."""
+
+    def __init__(self, claim: Claim, typical: Typical) -> None:
+        super().__init__(claim)
+        self._typical = typical
+
     def choose(self, options: Sequence[Option]) -> Value:
         """The last option is a fault, so the one before it is taken if no other is typical."""
-        *cases, last = options
-        fitting = (at for at, case in enumerate(cases) if self._typical(case.condition) == S.true)
+        typical, (*cases, last) = self._typical, options
+        fitting = (at for at, case in enumerate(cases) if typical.value(case.condition) == S.true)
         at = next(fitting, len(cases) - 1)
         if isinstance(value := cases[at].value(), Fault):
             raise NeedsNumberError(value.text)
         has_rivals = any(case.condition != S.false for case in cases[at + 1 :])
         fault = last.value()
         assert isinstance(fault, Fault)
-        self._needed.append((cases[at].condition, _SEVERAL if has_rivals else fault.text))
+        typical.needed.append((cases[at].condition, _SEVERAL if has_rivals else fault.text))
         earlier = sympy.Or(*(case.condition for case in cases[:at]))
-        self._needed.append((sympy.Not(earlier), _SEVERAL))
+        typical.needed.append((sympy.Not(earlier), _SEVERAL))
         return value
 
-    def _given(self, use: Use) -> Expr:
+    def built_in(self, use: Use) -> Expr:
         """A built-in moment or bimoment is written as the sum that it is."""
-        if self.equation is None or use.key not in self._builtins:
-            return super()._given(use)
+        if self.equation is None or use.key not in self.binder.names.built_in:
+            return super().built_in(use)
         if use.key == (WITH_NODE_AT_ZERO, 1):
             moment = self._moment({0: use.indices[0]}, WITH_NODE_AT_ZERO)
             return self.provided(use.indices[0] >= 0, moment, f"{use} has a negative index")
@@ -109,21 +131,18 @@ class TermBinder(CaseBinder):
             sizes, labels = use.indices[: family.kernel.kinds], use.indices[family.kernel.kinds :]
             if {*sizes} <= {S.Zero, S.One}:
                 return self._moment({kind: labels[kind] for kind, n in enumerate(sizes) if n})
-        return super()._given(use)
+        return super().built_in(use)
 
     def _moment(self, labels: dict[int, Expr], weights: str = "") -> Expr:
         """The sum over one node of each of these kinds, with these powers of the nodes."""
+        assert self.equation is not None
         repeats, nodes, factors = [], [], []
         for kind, label in labels.items():
-            pool = FormalSet(S.One, self.node_count(kind))
-            repeats.append(Repeated(member := self.new_index(pool.low, pool.high), pool))
+            pool = FormalSet(S.One, node_count(self.equation, kind))
+            repeats.append(Repeated(member := self._typical.new_index(pool.low, pool.high), pool))
             nodes.append(family_member(KINDS[kind][1], [member]))
             factors += [arithmetic.power(nodes[-1], label)]
             factors += [family_member(weights or KINDS[kind][2], [member])]
         if len(nodes) == 2:
             factors.append(arithmetic.power(arithmetic.add(nodes), S.NegativeOne))
         return repeated_over("sum", repeats, arithmetic.multiply(factors))
-
-    def lookup(self, use: Use, node: Node) -> Value:
-        self._known.clear()  # each use must record its own conditions
-        return super().lookup(use, node)

@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.claims.binding.recognition import MEMBER
 from peakonsym.claims.binding.unknowns import family_of
-from peakonsym.claims.every_n.binding import GeneralBinder
+from peakonsym.claims.every_n.binding import GeneralForms
 from peakonsym.claims.every_n.guards import at_time, first_of, reached, unguarded, written_out
 from peakonsym.claims.every_n.hypotheses import Hypotheses, is_elementary
 from peakonsym.claims.every_n.node_series import NodeSeries, is_power_sum
@@ -64,31 +64,31 @@ class Reading:
     conditions: tuple[str, ...]
 
 
-def readings(binder: GeneralBinder, hypotheses: Hypotheses, goal: Comparison) -> Iterator[Reading]:
+def readings(forms: GeneralForms, hypotheses: Hypotheses, goal: Comparison) -> Iterator[Reading]:
     """Each is equivalent to the goal or implies it, so that one proof is enough."""
-    translator = _Translator(binder, hypotheses, goal, apart=False)
+    translator = _Translator(forms, hypotheses, goal, apart=False)
     yield translator.reading()
-    if translator.sums.is_symmetric and binder.equation is None:
-        yield _Translator(binder, hypotheses, goal, apart=True).reading()
+    if translator.sums.is_symmetric and forms.equation is None:
+        yield _Translator(forms, hypotheses, goal, apart=True).reading()
 
 
 class _Translator:
     def __init__(
-        self, binder: GeneralBinder, hypotheses: Hypotheses, goal: Comparison, *, apart: bool
+        self, forms: GeneralForms, hypotheses: Hypotheses, goal: Comparison, *, apart: bool
     ) -> None:
-        self._binder, self._hypotheses, self._goal = binder, hypotheses, goal
-        self._parts = reached([goal.left, goal.right], binder.definitions)
+        self._forms, self._hypotheses, self._goal = forms, hypotheses, goal
+        self._parts = reached([goal.left, goal.right], forms.definitions)
         heads = {part.func for part in self._parts}
         self._has_derivative = dt in heads
-        self._spectrum = spectrum = Spectrum(binder, hypotheses)
-        used = [own for function, own in binder.sums.items() if function in heads]
-        self.sums = OwnSums(binder, spectrum, used, apart=apart)
+        self._spectrum = spectrum = Spectrum(forms, hypotheses)
+        used = [own for function, own in forms.sums.items() if function in heads]
+        self.sums = OwnSums(forms, spectrum, used, apart=apart)
         for total in sorted((part for part in self._parts if isinstance(part, sympy.Sum)), key=str):
             if not spectrum.kinds:
-                spectrum.adopt(written_out(total, binder.definitions))
+                spectrum.adopt(written_out(total, forms.definitions))
         self._nodes = NodeSeries(spectrum, self.sums)
         self._families = self._nodes.families
-        self._base = system_of(binder.equation) if binder.equation else SumSystem(sums={})
+        self._base = system_of(forms.equation) if forms.equation else SumSystem(sums={})
         self._taken = {*_PROVERS_NAMES, *self._base.named}
         self._taken |= {part.name for part in self._parts if part.is_Symbol and part.is_integer}
         self._names: dict[Any, Any] = {}
@@ -115,7 +115,7 @@ class _Translator:
         system = replace(
             base,
             sums=self.sums.families,
-            poles=base.poles if self._binder.equation or not kinds else poles,
+            poles=base.poles if self._forms.equation or not kinds else poles,
             flow=flow,
             nodes=NODES[: len(kinds)],
             definitions={**base.definitions, **self._definitions},
@@ -128,8 +128,8 @@ class _Translator:
         claim = GeneralClaim(_shared(system), left, relation, right, goal.extent.ranges)
         constants = self._constants[True] | self._constants[False]
         names = {own: head for (head, _), own in self._names.items() if own in constants}
-        measures = () if self._binder.equation else tuple(map(self._measure, kinds))
-        rests_on, explanation = recognitions(self._binder, self._spectrum, self.sums)
+        measures = () if self._forms.equation else tuple(map(self._measure, kinds))
+        rests_on, explanation = recognitions(self._forms, self._spectrum, self.sums)
         conditions = tuple(each.text for each in constraints)
         return Reading(claim, names, measures, rests_on, explanation, conditions)
 
@@ -138,7 +138,7 @@ class _Translator:
 
         Where sites interlace, no other site has a constraint.
         """
-        equation = self._binder.equation
+        equation = self._forms.equation
         has_signs = any(part.func in (sympy.Abs, sympy.sign) for part in self._parts)
         if equation is None or (constraint := equation.closed_form.constraint) is None:
             return
@@ -162,7 +162,7 @@ class _Translator:
 
         An equality may then assume that order, and the verdict says so if it is used.
         """
-        if self._binder.equation is None or not self._base.is_positive(amplitude(N)):
+        if self._forms.equation is None or not self._base.is_positive(amplitude(N)):
             return False
         is_assumed = any(given.left.func == position for given in self._hypotheses.others)
         return is_assumed or self._goal.relation == "="
@@ -183,10 +183,10 @@ class _Translator:
             return arithmetic.multiply([dt(inner(node.args[0])), speed])
         if family_of(node):
             return self._member(node)
-        if node.func in self._binder.definitions:
+        if node.func in self._forms.definitions:
             return self._definition(node.func, time)(*node.args)
         self._times.add(time)
-        if (own := self._binder.sums.get(node.func)) is not None:
+        if (own := self._forms.sums.get(node.func)) is not None:
             return inner(self.sums.value(own, [*map(plain, node.args)]))
         return node
 
@@ -195,7 +195,7 @@ class _Translator:
         if is_power_sum(node):
             self._times.add(time)
             return node
-        definitions = self._binder.definitions
+        definitions = self._forms.definitions
         has_node = any(part.func in self._families for part in reached([term], definitions))
         if has_node and self._nodes.runs_over_nodes(full := written_out(node, definitions)):
             return self._tree(self._nodes.removed(full), time)
@@ -203,10 +203,10 @@ class _Translator:
 
     def _time(self, time: Expr, outer: Expr) -> Expr:
         """Another time must be one function of t for all indices, and the flow must be explicit."""
-        time = arithmetic.substitute(written_out(time, self._binder.definitions), {t: outer}.get)
+        time = arithmetic.substitute(written_out(time, self._forms.definitions), {t: outer}.get)
         if not is_elementary(time) or any(each.is_integer for each in time.free_symbols):
             raise Unproved("it takes a value at a time that depends on an index or a sum")
-        if any(d.moves for d in self._binder.claim.setting.symbols):
+        if any(d.moves for d in self._forms.binder.claim.setting.symbols):
             raise Unproved("it takes a value at another time, and has unknown functions")
         return self._tree(time, t)
 
@@ -246,7 +246,7 @@ class _Translator:
     def _definition(self, function: FunctionClass, time: Expr) -> FunctionClass:
         if (key := (function, time)) not in self._names:
             self._names[key] = sympy.Function(self._name_for(function.name.rpartition("/")[0]))
-            definition = self._binder.definitions[function]
+            definition = self._forms.definitions[function]
             body = self._tree(unguarded(definition.expr), time)
             self._definitions[self._names[key]] = Lambda(definition.variables, body)
         return self._names[key]
@@ -256,7 +256,7 @@ class _Translator:
         if len(self._times) > 1:
             raise Unproved("it compares the sums at different times")
         flows = (
-            [self._base.flow] if self._binder.equation else [k.flow for k in self._spectrum.kinds]
+            [self._base.flow] if self._forms.equation else [k.flow for k in self._spectrum.kinds]
         )
         flow, tree = next(iter(flows), Flow(S.Zero)), self._spectrum.letters.tree
         if not self._has_derivative or (flow is not None and {*flows} == {Flow(S.Zero)}):

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from sympy import Expr
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.claims.every_n.binding import GeneralBinder
+from peakonsym.claims.every_n.binding import GeneralForms
 from peakonsym.claims.every_n.own_sums import OwnSums
 from peakonsym.claims.every_n.spectrum import OFFSET, Kind, Spectrum
 
@@ -20,7 +20,7 @@ _FORMS = {"sum": "a sum over subsets", "det": "a determinant", "pf": "a Pfaffian
 
 
 def recognitions(
-    binder: GeneralBinder, spectrum: Spectrum, sums: OwnSums
+    forms: GeneralForms, spectrum: Spectrum, sums: OwnSums
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The entries for a verdict's `rests_on`, and the lines for its explanation."""
     formulas = [_FORMULAS[own.kernel] for own in sums.fits if own.form != "sum"]
@@ -30,7 +30,7 @@ def recognitions(
         measures = "; and ".join(spectrum.described(measure) for measure in own.measures)
         kernel = own.kernel.value
         lines.append(f"Recognised: {_FORMS[own.form]} with the kernel {kernel}, over {measures}")
-    if binder.equation is None:
+    if forms.equation is None:
         lines += [line for kind in spectrum.kinds for line in _kind(spectrum, kind)]
         lines += [
             f"Below, {function} is the sum with the kernel {family.kernel.value} over these nodes "

@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr, FunctionClass, S
 from sympy.core.function import AppliedUndef
 
-from peakonsym.claims.binding.binder import Use
+from peakonsym.claims.binding.names import Use
 from peakonsym.claims.binding.unknowns import Unknowns
 from peakonsym.equations.symbols import dt, dx
 from peakonsym.export.order import derived_name

@@ -10,10 +10,14 @@ from sympy import Expr, S, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
-from peakonsym.claims.binding.binder import Binder, Use
+from peakonsym.claims.binding.assembly import plain_binder
+from peakonsym.claims.binding.binder import Binder
 from peakonsym.claims.binding.indexing import Values
+from peakonsym.claims.binding.lookup import DirectLookup
 from peakonsym.claims.binding.matrices import Table, Value
-from peakonsym.claims.binding.sum_atoms import SumBinder
+from peakonsym.claims.binding.names import Use
+from peakonsym.claims.binding.sum_atoms import SumAtoms
+from peakonsym.claims.binding.written_sums import term_by_term
 from peakonsym.claims.settings import train_of
 from peakonsym.equations.symbols import t, x
 from peakonsym.export.order import Named, Rank, derived_name
@@ -24,45 +28,32 @@ from peakonsym.expressions import arithmetic
 from peakonsym.language import syntax
 from peakonsym.language.places import Location
 from peakonsym.language.printing import show
-from peakonsym.language.records import Claim, key_of
+from peakonsym.language.records import key_of
 from peakonsym.language.syntax import Interval, Name, Node, Relation
 
 MAX_OPERATIONS = 100_000  # in one formula, written out
 MAX_FORMULAS = 2000
 
 
-class _NamingBinder(SumBinder):
+class _NamingLookup(DirectLookup):
     """Keeps each defined name as an atom, and notes in `bodies` what that stands for.
 
     A name whose value is a number, a matrix or a function of arguments is written out in place.
-    With `factored`, a determinant of moments becomes the positive terms that it is proved to have.
     """
 
-    def __init__(self, claim: Claim, n: int | None, factored: bool) -> None:
-        super().__init__(claim, n)
+    def __init__(self, binder: Binder) -> None:
+        super().__init__(binder)
         self.bodies: dict[Expr, Expr] = {}
         self.uses: dict[Expr, Use] = {}
-        self._factored, self._keeps_names = factored, True
+        binder.lookup, self._keeps_names = self, True
 
-    def indexed(self, node: syntax.Indexed, values: Values) -> Value:
-        if not self._factored or node.operator not in ("det", "pf"):
-            return Binder.indexed(self, node, values)
-        value = super().indexed(node, values)
-        assert isinstance(value, Expr)
-        return arithmetic.substitute(
-            value, lambda p: self.written_out(p) if p in self.sums else None
-        )
-
-    def _defined(self, use: Use, node: Node) -> Value:
-        value = super()._defined(use, node)
+    def defined(self, use: Use, node: Node) -> Value:
+        value = super().defined(use, node)
         if isinstance(value, Table) or use.arguments or not self._keeps_names or value.is_Rational:
             return value
         atom = sympy.Function(f"{use.name}:")(*use.indices)
-        self.bodies[atom], self.uses[atom] = value, use
+        self.bodies[atom], self.uses[atom], self.binder.atoms[atom] = value, use, lambda: value
         return atom
-
-    def written_out(self, atom: Expr) -> Expr:
-        return self.bodies[atom] if atom in self.bodies else super().written_out(atom)
 
     @contextmanager
     def afresh(self) -> Iterator[None]:
@@ -73,6 +64,20 @@ class _NamingBinder(SumBinder):
                 yield
         finally:
             self._keeps_names = before
+
+
+def _factor_determinants(binder: Binder) -> None:
+    """Have a determinant of moments bound as the positive terms that it is proved to have."""
+    atoms = SumAtoms(binder)
+
+    def series(node: syntax.Indexed, values: Values) -> Value:
+        if node.operator not in ("det", "pf"):
+            return term_by_term(binder, node, values)
+        return arithmetic.substitute(
+            atoms.series(node, values), lambda p: binder.written_out(p) if p in atoms.sums else None
+        )
+
+    binder.series = series
 
 
 class OwnFormulas:
@@ -92,8 +97,11 @@ class OwnFormulas:
         firsts = [_first_member(name) for name in source.names]
         statement = Relation((syntax.add(firsts), syntax.number("0")))
         self.claim = source.scope.claim(statement, Location("", 0))
-        self.binder = _NamingBinder(self.claim, source.n, factored)
-        self._derivatives = DerivedNames(self.binder.unknowns, self.binder.bodies, self.binder.uses)
+        self.binder = plain_binder(self.claim, source.n)
+        self._named = _NamingLookup(self.binder)
+        if factored:
+            _factor_determinants(self.binder)
+        self._derivatives = DerivedNames(self.binder.unknowns, self._named.bodies, self._named.uses)
         self.shapes: dict[str, tuple[int, ...]] = {}
         self._bodies: dict[Expr, Expr] = {}
         members = {name.name: [*self._bind(name)] for name in source.names}
@@ -124,7 +132,7 @@ class OwnFormulas:
     def variables(self, left: Expr) -> tuple[Expr, ...]:
         """The arguments to show on a left side. `check` reads (x, t) only if there are fields."""
         unknowns, leaves = self.binder.unknowns, self.leaves([left])
-        spatial = [x, *unknowns.of_kind("fields")] if unknowns.has_space else []
+        spatial = [x, *unknowns.of_kind("fields")] if self.binder.names.has_space else []
         if not leaves.isdisjoint(map(self.convert, spatial)):
             return (x, t) if self.source.scope.setting.has_fields else ()
         moving = (t, *unknowns.of_kind("functions"), *(self.train.flow if self.train else ()))
@@ -154,7 +162,7 @@ class OwnFormulas:
         return self._converted[value]
 
     def _convert(self, value: Expr) -> Expr:
-        use = self.binder.uses.get(value) or self.binder.unknowns.names.get(value)
+        use = self._named.uses.get(value) or self.binder.unknowns.names.get(value)
         if use or value in (t, x):
             name, indices = use[:2] if use else (value.name, ())
             return Named(Symbol(name), self.rank(name, len(indices)), *indices)
@@ -170,19 +178,19 @@ class OwnFormulas:
 
     def _bind(self, name: Name) -> Iterator[Expr]:
         binder = self.binder
-        spans = [binder.span(_extent(index), {}) for index in name.indices]
+        spans = [binder.indexer.span(_extent(index), {}) for index in name.indices]
         if not all(spans):
             raise InputError(f"names: the range of {show(name)} is empty at this N")
         self.shapes[name.name] = tuple(map(len, spans))
         for indices in product(*spans):
             value = self._member(use := Use(name.name, tuple(map(S, indices))), name)
             atom = sympy.Function(f"{use.name}:")(*use.indices)
-            binder.uses[atom] = use
-            self._note(atom, binder.bodies.get(atom, value))
+            self._named.uses[atom] = use
+            self._note(atom, self._named.bodies.get(atom, value))
             yield atom
 
     def _member(self, use: Use, name: Name) -> Expr:
-        if isinstance(value := self.binder.lookup(use, name), Table):
+        if isinstance(value := self.binder.lookup.value_of(use, name), Table):
             raise InputError(f"names: {use} is a matrix; define a name for entry({use}, i, j)")
         return value
 
@@ -195,7 +203,7 @@ class OwnFormulas:
         body = self._derivatives.carried_out(body)
         for part in sorted(_atoms(body), key=sympy.default_sort_key):
             if part.func in VARIABLES or part in self.binder.unknowns.snapshots:
-                raise InputError(f"no formula gives {part}, which {self.binder.uses[atom]} needs")
+                raise InputError(f"no formula gives {part}, which {self._named.uses[atom]} needs")
             self._note_sum(part)
         if _size(body, {}) > MAX_OPERATIONS or len(self._bodies) >= MAX_FORMULAS:
             raise InputError(
@@ -206,7 +214,7 @@ class OwnFormulas:
 
     def _note_sum(self, part: Expr) -> None:
         if isinstance(part, AppliedUndef) and part.func not in VARIABLES:
-            own = self.binder.bodies.get(part)
+            own = self._named.bodies.get(part)
             self._note(part, self._built_in_sum(part) if own is None else own)
 
     def _built_in_sum(self, atom: Expr) -> Expr:

@@ -6,7 +6,7 @@ from itertools import product
 from sympy import Expr, S
 
 from peakonsym._errors import InputError
-from peakonsym.claims.binding.binder import Use
+from peakonsym.claims.binding.names import Use
 from peakonsym.export.latex import statements
 from peakonsym.export.latex.displays import ROOM, Row, display, in_lines_of
 from peakonsym.export.latex.document import fill_template
@@ -98,7 +98,7 @@ def _general_forms(
         for (name, _), case in cases.items():
             spans = [range(ranges[index][0], ranges[index][1] + 1) for index in case.variables]
             for indices in product(*spans):
-                formulas.binder.lookup(Use(name, tuple(map(S, indices))), case.head)
+                formulas.binder.lookup.value_of(Use(name, tuple(map(S, indices))), case.head)
     except InputError:
         return {}, {}
     return (forms, ranges) if is_closed else ({}, {})

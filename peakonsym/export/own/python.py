@@ -93,9 +93,7 @@ def _function(
         if not leaves.isdisjoint(sympy.flatten([each.members]))
     }
     has_one = any(right.has(_ONE) for _, right in steps)
-    arguments = ["x"] * (formulas.binder.unknowns.has_space and formulas.convert(x) in leaves) + [
-        "t"
-    ]
+    arguments = ["x"] * (formulas.binder.names.has_space and formulas.convert(x) in leaves) + ["t"]
     return {
         "name": identifier(name),
         "arguments": arguments,
@@ -117,9 +115,9 @@ def _parameters(formulas: OwnFormulas) -> dict[str, _Parameter]:
         meaning = "a residue at t = 0" if residues else "as in the modules of the equation"
         parameters[key] = _Parameter(symbols, meaning)
     binder = formulas.binder
-    variables = ["t", *["x"] * binder.unknowns.has_space]
-    for (name, count), entries in binder.unknowns.declared.items():
-        spans = ([binder.span(extent, {}) for extent in entry.extents] for entry in entries)
+    variables = ["t", *["x"] * binder.names.has_space]
+    for (name, count), entries in binder.names.declared.items():
+        spans = ([binder.indexer.span(extent, {}) for extent in entry.extents] for entry in entries)
         places = sorted({place for span in spans for place in product(*span)})
         symbols = (binder.unknowns.symbol(name, tuple(map(S, place))) for place in places)
         members = tuple(map(formulas.convert, symbols))

@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.claims.binding.formal import FormalBinder, FormalSet
+from peakonsym.claims.binding.formal import FormalSeries, FormalSet
 from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.recognition.factors import (
     Factor,
@@ -24,7 +24,7 @@ from peakonsym.claims.binding.recognition.factors import (
 from peakonsym.language import syntax
 
 
-def subset_sum(node: syntax.Indexed, values: Values, binder: FormalBinder) -> Recognised:
+def subset_sum(node: syntax.Indexed, values: Values, formal: FormalSeries) -> Recognised:
     body, spans = node.body, node.ranges
     if isinstance(body, syntax.Indexed) and body.operator == "sum":
         spans, body = spans + body.ranges, body.body
@@ -33,13 +33,17 @@ def subset_sum(node: syntax.Indexed, values: Values, binder: FormalBinder) -> Re
     for span in spans:
         if not isinstance(span, syntax.Subsets) or span.size is None:
             raise MismatchError
-        sets.append(FormalSet(*binder.ends(span.pool, values), binder.index(span.size, values)))
+        sets.append(
+            FormalSet(
+                *formal.ends(span.pool, values), formal.binder.indexer.index(span.size, values)
+            )
+        )
         values = {**values, span.index: sets[-1]}
     members = [sympy.Dummy(integer=True) for _ in sets]
     singles: list[list[Factor]] = [[] for _ in sets]
     pairs: dict[tuple[int, ...], list[Factor]] = defaultdict(list)
     outside: list[Factor] = []
-    for factor in factors_of(binder.scalar(body, values)):
+    for factor in factors_of(formal.binder.scalar(body, values)):
         require(all(each.pool in sets for each in factor.over) and len(factor.over) <= 2)
         for kinds, base in _placed(factor, sets, members):
             group = outside if not kinds else singles[kinds[0]] if len(kinds) == 1 else pairs[kinds]

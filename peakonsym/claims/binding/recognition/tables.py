@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr, S
 
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.claims.binding.formal import FormalBinder, Repeated, over_members
+from peakonsym.claims.binding.formal import FormalSeries, Repeated, over_members
 from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.recognition.factors import (
     Factor,
@@ -41,27 +41,27 @@ BORDERS = {
 
 
 def table(
-    node: syntax.Indexed, values: Values, binder: FormalBinder, border: Border | None
+    node: syntax.Indexed, values: Values, formal: FormalSeries, border: Border | None
 ) -> Recognised:
     """Outside the border, the entry is a single or double sum with the row and column as powers."""
     rows, columns = node.ranges
     if not isinstance(rows, syntax.Range) or not isinstance(columns, syntax.Range):
         raise MismatchError
     require(rows.index != columns.index and not syntax.mentions(columns, rows.index))
-    ends = [binder.ends(rows, values), binder.ends(columns, values)]
+    ends = [formal.ends(rows, values), formal.ends(columns, values)]
     size, width = (sympy.expand(high - low + 1) for low, high in ends)
-    require(size == width and (node.operator == "det" or binder.is_even(size)))
+    require(size == width and (node.operator == "det" or formal.is_even(size)))
     sizes, places, indices = [], [], []
     for axis, (low, _) in enumerate(ends):
         is_shorter = border is not None and (node.operator == "pf" or border.axis == axis)
         sizes.append(size - int(is_shorter))
-        places.append(binder.new_index(S.Zero, sizes[-1] - 1))
+        places.append(formal.new_index(S.Zero, sizes[-1] - 1))
         indices.append(
             low + int(is_shorter and border is not None and border.is_first) + places[-1]
         )
 
     def entry(row: Expr, column: Expr) -> Expr:
-        return binder.scalar(node.body, {**values, rows.index: row, columns.index: column})
+        return formal.binder.scalar(node.body, {**values, rows.index: row, columns.index: column})
 
     kernel, found, constants = _entry(entry(*indices), places, node.operator)
     if border is None:
@@ -81,9 +81,9 @@ def table(
     )
 
 
-def bimoment(node: syntax.Indexed, values: Values, binder: FormalBinder) -> Recognised:
+def bimoment(node: syntax.Indexed, values: Values, formal: FormalSeries) -> Recognised:
     """A double sum with y + z in its denominator is a Cauchy sum with one node of each kind."""
-    over, factors = _summand(binder.scalar(node, values), ())
+    over, factors = _summand(formal.binder.scalar(node, values), ())
     require(len(over) == 2)
     term = PairTerm(factors, *(each.member for each in over))
     require((term.differences, term.sums) == (0, -1))
