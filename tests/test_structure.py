@@ -56,7 +56,7 @@ def circle_in(nodes):
 
 
 def test_no_imports_form_a_circle(nodes):
-    assert circle_in({k: v for k, v in nodes.items() if k != "claims/binding/partials.py"}) is None
+    assert circle_in(nodes) is None
     late = ast.parse("def f():\n    from peakonsym.proof import conclusion")
     assert circle_in({**nodes, "proof/verdict.py": [*ast.walk(late)]})
 
@@ -89,7 +89,7 @@ def writes_proved(node):
 
 def test_one_module_writes_proved(nodes):
     writers = {path for path, inside in nodes.items() if any(map(writes_proved, inside))}
-    assert writers - {"claims/instance.py"} == {"proof/conclusion.py"}
+    assert writers == {"proof/conclusion.py"}
 
 
 def trusted_rows():

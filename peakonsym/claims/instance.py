@@ -17,6 +17,7 @@ from peakonsym.language.printing import show
 from peakonsym.language.records import Claim
 from peakonsym.language.settings import Size
 from peakonsym.language.syntax import Name, Number, Relation
+from peakonsym.proof.conclusion import nothing_claimed
 from peakonsym.proof.identity import decide, decide_solves
 from peakonsym.proof.system import Inequality, System
 from peakonsym.proof.verdict import Verdict
@@ -220,8 +221,7 @@ def _as_less(left: Expr, sign: str, right: Expr, text: str) -> Inequality:
 def together(verdicts: Sequence[Verdict]) -> Verdict:
     """The verdict on all the cases of a claim: that of the first among the weakest."""
     if not verdicts:
-        reason = "the range is empty at this N, so nothing is claimed"
-        return Verdict(name="", equation=None, n=None, verdict="proved", reason=reason)
+        return nothing_claimed()
     weakest = min(verdicts, key=_strength)
     if weakest.verdict not in ("proved", "sampled"):
         return weakest
