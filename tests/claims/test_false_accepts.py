@@ -38,7 +38,7 @@ FALSE = [
     (r"\[ z^2 = z, \quad 0 \le z \le 1 \]", "an interval"),
     (r"\[ p = p \phantom{xxxx} 1 = p \]", "refuted"),
     ("% check this one % peakonsym: ch N=3", "looks like a scope comment"),
-    (r"\def\f{q} $\def\f{p}$ \[ \f = p \]", "depends on a conditional"),
+    (r"\def\f{q} $\def\f{p}$ \[ \f = p \]", "refuted"),
     (r"\[ p = p \hspace{2cm} 1 = p \]", "refuted"),
     (r"\[ p = p \ \ \ \ 1 = p \]", "refuted"),
     (r"\[ \underbrace{p - q}_{= 0} + q = p \]", "refuted"),

@@ -13,7 +13,7 @@ from peakonsym.claims.latex.document.solutions import Entry, equations_for, stag
 from peakonsym.claims.latex.document.sources import Written
 from peakonsym.claims.latex.formulas.splitting import Formula
 from peakonsym.claims.latex.tex.commands import SIMPLE
-from peakonsym.claims.latex.tex.expansion import GapError
+from peakonsym.claims.latex.tex.inputs import GapError
 from peakonsym.claims.latex.tex.macros import Macros
 from peakonsym.claims.latex.tex.scanning import Found, Scanner
 from peakonsym.claims.latex.tex.tokens import Token
@@ -54,9 +54,9 @@ def read_latex(text: str, path: Path = Path("manuscript.tex")) -> Manuscript:
                 expansions = source.expansions
         scanner.in_scope = reader.wants_tokens
     reader.finish()
-    manuscript.included = source.included
+    manuscript.included = source.inputs.included
     manuscript.warnings += map(error_verdict, gaps)
-    manuscript.has_scope |= source.mentions_us
+    manuscript.has_scope |= source.inputs.mentions_us
     return manuscript
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from peakonsym.claims.latex.document.accounting import Display
 from peakonsym.claims.latex.document.vectors import components, is_one_name
@@ -60,6 +60,11 @@ class StatementReader:
         self._known = set(names.counts)
 
     def read(self, formulas: Sequence[Formula], display: Display) -> list[Statement]:
+        """Text between the rows of a display, as from \\intertext, ends the reach of a range."""
+        passages = groupby(formulas, key=lambda formula: formula.passage)
+        return [each for _, passage in passages for each in self._read([*passage], display)]
+
+    def _read(self, formulas: Sequence[Formula], display: Display) -> list[Statement]:
         """A displayed range goes with the statements before it, or else with those after it.
 
         It reaches past its own statements only if the scope has no range for its index. If it has

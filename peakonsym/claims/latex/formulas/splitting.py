@@ -31,6 +31,7 @@ class _Piece:
     one_formula: bool  # it is in a multline, where a line break never starts a formula
     lexemes: list[Lexeme] = field(default_factory=list)
     column: int = 0  # the number of alignment tabs before it on its line
+    passage: int = 0  # the number of times that text has interrupted the display before it
 
     @property
     def kind(self) -> str:
@@ -42,7 +43,8 @@ class Formula:
     """`labels` has the label that goes with each relation sign.
 
     `word` is the "for", "if" or "or" that introduces the formula, and `lines` has the first and the
-    last printed line that it stands on. A conclusion follows a word such as "hence".
+    last printed line that it stands on. A conclusion follows a word such as "hence". Text between
+    the rows, as from \\intertext, starts a new `passage`, which no earlier range reaches.
     """
 
     lexemes: list[Lexeme]
@@ -50,6 +52,7 @@ class Formula:
     word: str = ""
     lines: tuple[int, int] = (0, 0)
     is_conclusion: bool = False
+    passage: int = 0
 
 
 def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> list[Formula]:
@@ -60,7 +63,8 @@ def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> li
         nearby = [labels[part.row] for part in parts if part.row in labels]
         own = [labels.get(row, [*nearby, label][0]) for row in rows]
         lines = parts[0].line, parts[-1].line
-        return Formula(_joined(parts), own, "" if word == "so" else word, lines, word == "so")
+        follows, passage = word == "so", parts[-1].passage
+        return Formula(_joined(parts), own, "" if follows else word, lines, follows, passage)
 
     found = [
         (parts, "" if at else word)
@@ -68,7 +72,21 @@ def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> li
         for at, parts in enumerate(_formulas(sentence))
     ]
     _check_columns([parts for parts, _ in found])
-    return [formula(parts, word) for parts, word in found]
+    return [
+        formula(links, "so" if at else word)
+        for parts, word in found
+        for at, links in enumerate(_by_passage(parts))
+    ]
+
+
+def _by_passage(chain: Sequence[_Piece]) -> Iterator[Sequence[_Piece]]:
+    """A chain that goes on after some text is a new formula there, from its last side on."""
+    signs, start = [at for at, piece in enumerate(chain) if piece.kind == "RELATION"], 0
+    for before, after in pairwise(signs):
+        if chain[before].passage != chain[after].passage:
+            yield chain[start:after]
+            start = before + 1
+    yield chain[start:]
 
 
 def _check_columns(formulas: Sequence[Sequence[_Piece]]) -> None:
@@ -106,7 +124,7 @@ def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], 
     pieces: list[_Piece] = []
     labels: dict[int, str] = {}
     blocks, gap, row, line, depth, alone = [environment], ["NEWLINE"], 0, 0, 0, False
-    column = 0
+    column = passage = 0
     for lexeme in lexemes:
         kind = lexeme.kind
         if kind == "LABEL" or (kind == "TAG" and row not in labels):
@@ -128,9 +146,10 @@ def _pieces(environment: str, lexemes: Sequence[Lexeme]) -> tuple[list[_Piece], 
                     pieces.append(_Piece([], row, line, False, stop))
                 line += "NEWLINE" in gap
                 one_formula = blocks[-1] in ("multline", "multlined", "dmath")
-                pieces.append(_Piece(gap, row, line, one_formula, column=column))
+                pieces.append(_Piece(gap, row, line, one_formula, [], column, passage))
             pieces[-1].lexemes.append(lexeme)
             gap, alone = [], separates
+            passage += lexeme[:2] == ("STOP", "intertext")
             depth += (kind in OPENERS) - (kind in CLOSERS)
     return pieces, labels
 

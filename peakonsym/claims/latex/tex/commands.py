@@ -1,5 +1,7 @@
 """What each character and command of a display is, once the author's macros are expanded."""
 
+import re
+
 from peakonsym.language.characters import GREEK
 
 
@@ -88,11 +90,6 @@ SIMPLE = {
     **_each(["'", "\\prime"], "PRIME", "'"),
     "!": ("BANG", "!"),
 }
-# What LaTeX itself defines, so that an author's \providecommand of it does nothing.
-STANDARD = {*SIMPLE, *_commands("frac dfrac tfrac binom dot ddot")} - {
-    *(f"\\{word}" for word in FUNCTION_WORDS if word not in f"{_IN_LATEX} log".split()),
-    "\\coloneqq",
-}
 # A script that is only one of these marks a letter, as in t_* and b_\infty.
 MARKS = dict.fromkeys(("*", "\\ast", "\\star"), "star") | {"+": "plus", "-": "minus"}
 MARKS |= {"\\infty": "inf", "\\pm": "±", "\\mp": "∓", "\\top": "T", "\\intercal": "T"}
@@ -139,11 +136,11 @@ IGNORED = {" ", "~", "\\", "\\ ", "\\,", "\\;", "\\:", "\\!", "\\>", "\\/"} | se
         "scriptsize normalsize allowdisplaybreaks hline"
     )
 )
-IGNORED_WITH_ARGUMENT = _commands("vspace vphantom color noalign")
+IGNORED_WITH_ARGUMENT = _commands("vspace vphantom color")
 IGNORED_WITH_OPTION = _commands("displaybreak MoveEqLeft")
 # The last argument of each is read, as a pair of braces would be. The number counts the others.
 TRANSPARENT = dict.fromkeys(
-    _commands("ensuremath boxed smash mathclap mathllap mathrlap mathop mathbin mathrel mathord"), 0
+    _commands("boxed smash mathclap mathllap mathrlap mathop mathbin mathrel mathord"), 0
 ) | {"\\textcolor": 1}
 STACKED = _commands("overset underset stackrel")
 SKIPS = _commands("hskip kern mskip mkern")
@@ -154,6 +151,26 @@ WIDE = 0.8
 LAPPED = _commands("rlap llap clap")  # their argument is text
 SPLICED = _commands("lefteqn shoveleft shoveright")
 
+# How many arguments each takes as a macro does, so that a macro with no braces is a whole argument.
+ARGUMENTS = dict.fromkeys([*BINARY, *STACKED, "\\textcolor"], 2) | dict.fromkeys(
+    [
+        *DOTS,
+        *DECORATIONS,
+        *UPRIGHT,
+        *TEXT,
+        *IGNORED_WITH_ARGUMENT,
+        *LAPPED,
+        *SPLICED,
+        *_commands("boxed smash mathclap mathllap mathrlap phantom hphantom hspace mspace label"),
+        *_commands("tag underbrace overbrace substack intertext shortintertext cases"),
+    ],
+    1,
+)
+
+DISPLAYS = re.compile(
+    r"(equation|x{0,2}alignat|(fl)?align|gather|multline|(sub|IEEE)?eqnarray|displaymath|dmath"
+    r"|(sub)?numcases|empheq)\*?"
+)
 ROWS = ("aligned", "alignedat", "gathered", "split", "multlined")
 MATRICES = {
     "matrix": "",
@@ -175,9 +192,8 @@ OUT_OF_SCOPE = {
     **dict.fromkeys(_commands("approx sim simeq propto ll gg order"), "an approximation"),
     **dict.fromkeys(_commands("implies iff Rightarrow Leftrightarrow"), "an implication"),
     **dict.fromkeys(_commands("Longrightarrow Longleftrightarrow"), "an implication"),
-    **dict.fromkeys(_commands("langle lVert Vert | norm"), "an inner product, a mean or a norm"),
+    **dict.fromkeys(_commands("langle lVert rVert Vert | norm"), "a mean or a norm"),
     "\\infty": "infinity",
-    "\\rmi": "a complex number",
 }
 
 KNOWN = (
@@ -189,6 +205,9 @@ KNOWN = (
     *TEXT,
     *SIZES,
     *IGNORED,
+    *ARGUMENTS,
+    *TRANSPARENT,
+    *IGNORED_WITH_OPTION,
+    *OUT_OF_SCOPE,
     "\\sqrt",
-    "\\label",
 )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from peakonsym.claims.latex.tex import commands, packages, spacing, words
+from peakonsym.claims.latex.tex import commands, spacing, words
 from peakonsym.claims.latex.tex.tokens import Stream, Token, spelling
 from peakonsym.language import limits
 from peakonsym.language.characters import SUPERSCRIPTS
@@ -73,8 +73,8 @@ class _Lexer:
             raise ambiguous("a product", "two formulas", advice, token.place)
         elif text == "=" and stream.accept(":"):
             self._emit("RELATION", "=:", token)
-        elif (standard := packages.in_standard_latex(token, stream)) is not None:
-            stream.push(standard)
+        elif text == "\\cases":
+            stream.push(words.plain_cases(token, stream.argument(token)))
         elif text in commands.SIMPLE:
             self._emit(*commands.SIMPLE[text], token)
         elif len(text) == 1 and text.isascii() and text.isalpha():
@@ -148,8 +148,6 @@ class _Lexer:
                 )
                 raise ambiguous(*both, "Add braces.", first.place)
             self._emit("NUMBER", first.text, first)
-        elif (standard := packages.in_standard_latex(first, stream)) is not None:
-            self.read(standard)
         else:
             self._in_argument = first.text.isalpha()
             self._read_one(first, stream)
@@ -257,11 +255,9 @@ class _Lexer:
             self._emit(text[1:].upper(), spelling(stream.argument(token)), token)
         elif text in ("\\eqno", "\\leqno"):
             self._emit("TAG", spelling(stream), token)
-        elif text in ("\\intertext", "\\shortintertext"):
-            for part in stream.argument(token):
-                if part.text in ("\\[", "begin equation", "begin equation*"):
-                    raise ReadError(f"cannot read a display inside {text}", part.place)
-            self._emit("STOP", "", token)
+        elif text in ("\\intertext", "\\shortintertext", "\\noalign"):
+            if words.is_text_between_rows(token, stream.argument(token)):
+                self._emit("STOP", "intertext", token)
         elif text == "\\not" and (stream.accept("=") or stream.peek() == "\\in"):
             self._emit("RELATION", "∉" if stream.accept("\\in") else "≠", token)
         elif text in ("\\hspace", "\\mspace", *commands.SKIPS):
@@ -338,7 +334,9 @@ class _Lexer:
             opener = next(stream)
             if spelling(inside := stream.until(["]"], opener)) not in ("t", "b", "c"):
                 stream.push([opener, *inside, opener._replace(text="]")])
-        if verb == "begin" and name in ("array", "alignedat"):
+        if verb == "begin" and name == "array":
+            spacing.check_columns(stream.argument(token), token)
+        elif verb == "begin" and name == "alignedat":
             stream.argument(token)
         self._emit(verb.upper(), name, token)
 
@@ -374,7 +372,7 @@ def _unknown(token: Token) -> ReadError:
     if what := commands.OUT_OF_SCOPE.get(token.text):
         advice = "put `% peakonsym: skip` before the display"
         return ReadError(f"cannot check {what} ({text}); {advice}", token.place)
-    if len(token.text) > 2 and token.text[0] == "\\":
+    if token.text[1:].isalpha() and token.text[0] == "\\":
         hint = suggestion(token.text, commands.KNOWN)
         return ReadError(f"cannot read the command {text}{hint}", token.place)
     return ReadError(f"syntax error: unexpected {text!r}", token.place)

@@ -11,7 +11,7 @@ _PROSE = re.compile(
     r"|minipage|proof|theorem|lemma|corollary|proposition|definition|example|remark|exercise"
     r"|(sub|wrap|sideways)?(figure|table)|tabular.?|thebibliography|frame|widetext|appendix|multicols)\*?"
 )
-_PICTURES = ("tikzpicture", "tikzcd", "pspicture", "picture")
+PICTURES = ("tikzpicture", "tikzcd", "pspicture", "picture")
 # The arguments of these commands are names, options or inline mathematics.
 _OPAQUE = re.compile(
     r"\\(label|\w*ref|\w*cite\w*|bib\w+|include\w+|\w+set(up)?|set\w+|addto\w+|tikz\w*|psfrag|index"
@@ -99,7 +99,7 @@ class Prose:
             found = bool(self._unknown) or not self._is_prose(inside)
         else:
             found = text in _MATHEMATICS or (text in "^_" and not self._groups)
-        if found and not self._reported and not set(self.environments[-20:]) & set(_PICTURES):
+        if found and not self._reported and not set(self.environments[-20:]) & set(PICTURES):
             self._reported = True
             where = f"after {shorten(self._unknown)}" if self._unknown else "here"
             where = where if self._is_prose(inside) else f"in the environment {shorten(inside)}"

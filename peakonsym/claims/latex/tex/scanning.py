@@ -2,21 +2,23 @@
 
 from collections import Counter, deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from peakonsym.claims.latex.tex.commands import BINARY, DECORATIONS, DOTS
-from peakonsym.claims.latex.tex.expansion import DISPLAYS, Typesetter
+from peakonsym.claims.latex.tex.commands import ARGUMENTS, DISPLAYS, KNOWN
+from peakonsym.claims.latex.tex.expansion import Typesetter
 from peakonsym.claims.latex.tex.lexemes import too_deep
 from peakonsym.claims.latex.tex.macros import RunawayError
+from peakonsym.claims.latex.tex.packages import typesets
 from peakonsym.claims.latex.tex.prose import UnknownDisplayError
-from peakonsym.claims.latex.tex.tokens import Token, is_scope_comment, spelling
+from peakonsym.claims.latex.tex.spacing import is_blank
+from peakonsym.claims.latex.tex.tokens import Stream, Token, is_scope_comment, spelling
 from peakonsym.language import limits
-from peakonsym.language.places import Place, ReadError
+from peakonsym.language.places import Place, ReadError, shorten
 
 _DEPTHS = dict.fromkeys("{([", 1) | dict.fromkeys("})]", -1)
 _BRACES = {"{": 1, "}": -1}
-_ARGUMENTS = dict.fromkeys(BINARY, 2) | dict.fromkeys([*DOTS, *DECORATIONS], 1)
+_SYSTEM_BRACES = [f"\\empheq{size}{side}brace" for size in ("", "big") for side in "lr"]
 _INLINE = {"$": "$", "\\(": "\\)", "begin math": "end math"}
 _MENTION_LENGTH = 200  # tokens that are kept of an inline formula that is not read
 
@@ -35,6 +37,8 @@ class Found:
     label: str = ""
     error: ReadError | None = None
     words: str = ""  # the text just before an inline formula
+    before: tuple[Token, ...] = ()  # all the text since the last formula, displayed or inline
+    end: Place | None = None  # of the token that closes a display in a scope
 
 
 class Scanner:
@@ -48,11 +52,12 @@ class Scanner:
         self._reads_inline = ("", 0)  # in this file, before this line
         self._inline: Found | None = None  # the inline formula that is open
         self._words: deque[str] = deque(maxlen=_MENTION_LENGTH // 4)
+        self._text: list[Token] = []  # since the last formula
         self._in_dollars = False  # outside a scope, between two $$
 
     def read_inline(self, place: Place) -> None:
         """Read inline formulas like displays, up to the next empty line."""
-        self._reads_inline = place.file, self.source.next_empty_line(place)
+        self._reads_inline = place.file, self.source.inputs.next_empty_line(place)
 
     def __iter__(self) -> Iterator[Token | Found | ReadError]:
         while True:
@@ -71,7 +76,8 @@ class Scanner:
                 elif token.text == "end subequations" and not self.in_scope:
                     self._label = ""
                 elif found := self._inside(token) if self.in_scope else self._outside(token):
-                    yield found
+                    before, self._text = tuple(self._text), []
+                    yield replace(found, before=before)
             except RunawayError as error:
                 yield error
                 return
@@ -103,6 +109,7 @@ class Scanner:
                 Found("text", token.place, words="".join(self._words)) if is_open else None
             )
             self._words.append(token.text)
+            self._text += [] if is_open else [token]
         elif not is_open:
             self._inline = None
             return found
@@ -140,10 +147,10 @@ class Scanner:
 
     def _display(self, environment: str, opener: Token, closer: str) -> Found:
         unclosed, self.source.displaying, self._inline = self._prose.interrupt(), True, None
-        self._abandoned = True
+        self._abandoned, owner = True, self.source.macros.owner
         try:
             environment = self._with_arguments(environment, opener)
-            tokens = self._contents(opener, closer)
+            *tokens, last = self._contents(opener, closer)
         except RunawayError:
             raise
         except ReadError as error:
@@ -152,7 +159,29 @@ class Scanner:
         self._abandoned = False
         if environment.endswith("numcases"):
             tokens.append(opener._replace(text="}"))
-        return Found(environment, opener.place, tokens, self._label, unclosed)
+        if owner:
+            message = f"this display is inside {owner.text}, which is not run and may not print it"
+            advice = "move it out, or put `% peakonsym: skip` before that"
+            unclosed = ReadError(f"{message}; {advice}", opener.place)
+        error_found = unclosed or self._from_unread_package(tokens)
+        return Found(environment, opener.place, tokens, self._label, error_found, end=last.place)
+
+    def _from_unread_package(self, tokens: list[Token]) -> ReadError | None:
+        """The error for a command that only a package which was not read could have defined."""
+        packages = self.source.macros.packages
+        for token in tokens:
+            text = token.text
+            if text[0] != "\\" or text in KNOWN or not text[1:].isalpha():
+                continue
+            if name := packages.missing(text):
+                cause = f"it would be read if the preamble loaded {name}, or defined it"
+            elif packages.unread and not typesets(text) and not packages.defines(text):
+                files = shorten(", ".join(f"{name}.sty" for name in packages.unread), 200)
+                cause = f"it may come from a package that is not in the folder: {files}"
+            else:
+                continue
+            return ReadError(f"cannot read the command {shorten(text)}; {cause}", token.place)
+        return None
 
     def _with_arguments(self, environment: str, opener: Token) -> str:
         """Take the arguments of an environment, and return the name by which it is laid out."""
@@ -160,6 +189,7 @@ class Scanner:
         if environment in ("IEEEeqnarray", "dmath"):
             stream.optional(opener)
         if environment == "empheq":
+            _check_emphasis(stream.optional(opener) or [], opener)
             return (
                 spelling(stream.argument(opener)).partition("=")[0].rstrip("*").removesuffix("at")
             )
@@ -171,9 +201,9 @@ class Scanner:
         return environment
 
     def _contents(self, opener: Token, closer: str) -> list[Token]:
+        """The tokens of a display, and last its closer."""
         source, tokens = self.source, list[Token]()
         depth = braces = 0
-        source.macros.begin_group("display")
         wanted: Counter[int] = Counter()  # the arguments yet to come, at each depth
         while True:
             if wanted[depth]:
@@ -181,10 +211,11 @@ class Scanner:
                 source.macros.brace_next(source.stream)
             if (token := source.next(expand=True)) is None or is_scope_comment(token):
                 break
-            wanted[depth] = _ARGUMENTS.get(token.text, wanted[depth])
+            if token.text in ARGUMENTS or token.text == "\\sqrt":
+                has_option = source.stream.peek() in ("[", "*")  # only then is \sqrt a macro
+                wanted[depth] = ARGUMENTS.get(token.text, has_option) + has_option
             if token.text == closer and not (braces > 0 and closer in _INLINE.values()):
-                source.macros.end_group("display")
-                return tokens
+                return [*tokens, token]
             tokens.append(token)
             depth += _DEPTHS.get(token.text, 0)
             braces += _BRACES.get(token.text, 0)
@@ -196,3 +227,15 @@ class Scanner:
         if token is None:
             raise ReadError("this display is never closed", opener.place)
         raise RunawayError("a scope comment cannot stand inside a display", token.place)
+
+
+def _check_emphasis(options: list[Token], opener: Token) -> None:
+    """The options of empheq may put a brace or a box around a display, but no mathematics."""
+    stream = Stream([*options, Token(",")])
+    while stream.peek():
+        option = stream.until([","], opener)
+        key = spelling(option).partition("=")[0].strip()
+        value = option[[token.text for token in (*option, Token("="))].index("=") + 1 :]
+        printed = [token for token in value if token.text not in _SYSTEM_BRACES]
+        if key in ("left", "right") and not is_blank(printed):
+            raise ReadError(f"cannot read what the option {key} of empheq prints", opener.place)

@@ -1,10 +1,11 @@
-"""Read the lengths that follow a command for a space or a line break."""
+"""Read what only arranges a display: lengths, and the columns of an array."""
 
 import re
+from collections.abc import Sequence
 
 from peakonsym.claims.latex.tex import commands
 from peakonsym.claims.latex.tex.tokens import Stream, Token, spelling
-from peakonsym.language.places import ReadError
+from peakonsym.language.places import ReadError, shorten
 
 _LENGTH = re.compile(r"[-+ ]*([0-9.]+ *[a-z]{2}|[0-9.]*\\[a-z]+)")
 _SKIP = re.compile(r"([-+]?(?:[0-9]{1,9}\.?[0-9]*|\.[0-9]+)) *([a-z]{2})")
@@ -30,3 +31,30 @@ def take_row_spacing(stream: Stream) -> None:
         inside = stream.until(["]"], opener)
         if not _LENGTH.fullmatch(spelling(inside)):
             stream.push([opener, *inside, opener._replace(text="]")])
+
+
+def check_columns(columns: Sequence[Token], opener: Token) -> None:
+    """Refuse columns that print something of their own, as >{-}c and r@{=}l do."""
+    stream = Stream(columns)
+    for token in stream:
+        if token.text in ("p", "m", "b"):
+            stream.argument(token)
+        elif token.text == "*":
+            stream.argument(token)
+            stream.push(stream.argument(token))
+        elif token.text not in "lcr|: {}" and not (
+            token.text in "<>@!" and is_blank(stream.argument(token))
+        ):
+            message = f"cannot read the columns {shorten(spelling(columns))}, which may print more"
+            raise ReadError(f"{message} than their cells hold", opener.place)
+
+
+def is_blank(tokens: Sequence[Token]) -> bool:
+    """Whether some tokens print nothing but space."""
+    stream = Stream(tokens)
+    for token in stream:
+        if token.text in ("\\hspace", "\\mspace", "\\extracolsep", *commands.SKIPS):
+            take_width(token, stream)
+        elif token.text not in (*commands.IGNORED, "{", "}", "\\quad", "\\qquad", "\\hfil"):
+            return False
+    return True

@@ -2,7 +2,9 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
 from typing import NamedTuple
 
 from peakonsym.language.characters import ASCII
@@ -20,6 +22,7 @@ _SCOPE_WORDS = re.compile(
     r" *(?:(?:off|skip|assume|inline) *$|with +\w+ *:|none\b|\S+ +(?:n|layout|mult\w*) *=)", re.I
 )
 _SCOPE_AFTER_WORDS = re.compile(rf"[ %]peakonsym *:{_SCOPE_WORDS.pattern}", re.I)
+END_OF_FILE = "\0"  # the text of the token that follows an included file
 
 
 class Token(NamedTuple):
@@ -64,6 +67,11 @@ def tokenize(text: str, file: str) -> Iterator[Token]:
             yield Token(ending, place_in(file, number, len(line), line))
 
 
+def tokens_of(text: str) -> list[Token]:
+    """The tokens of a short text that comes from no file."""
+    return list(tokenize(text, ""))[:-1]
+
+
 def _addresses_us(comment: str) -> bool:
     """Whether a comment is a scope comment, or is so like one that it was surely meant as one."""
     if _SCOPE_AFTER_WORDS.search(comment):
@@ -101,13 +109,18 @@ class Stream:
     def __init__(self, tokens: Iterable[Token]) -> None:
         self._sources = [iter(tokens)]
         self._ahead: list[Token] = []
+        self._taken: list[Token] | None = None  # since a trial began
 
     def __iter__(self) -> "Stream":
         return self
 
     def __next__(self) -> Token:
-        if self._ahead:
-            return self._ahead.pop()
+        token = self._ahead.pop() if self._ahead else self._draw()
+        if self._taken is not None:
+            self._taken.append(token)
+        return token
+
+    def _draw(self) -> Token:
         while self._sources:
             if (token := next(self._sources[-1], None)) is not None:
                 return token
@@ -115,7 +128,32 @@ class Stream:
         raise StopIteration
 
     def push(self, tokens: Sequence[Token]) -> None:
+        """Put tokens in front. During a trial, they must be the ones that were taken last."""
         self._ahead += reversed(tokens)
+        if self._taken and tokens:
+            del self._taken[-len(tokens) :]
+
+    def ahead(self, count: int) -> list[Token]:
+        """The next tokens, which stay in the stream."""
+        self.push(tokens := list(islice(self, count)))
+        return tokens
+
+    @contextmanager
+    def on_trial(self) -> Iterator[Callable[[], None]]:
+        """What is taken meanwhile is put back, unless the function that this gives is called.
+
+        During a trial, an argument may hold a scope comment.
+        """
+        outer, self._taken = self._taken, []
+        kept: list[bool] = []
+        try:
+            yield lambda: kept.append(True)
+        finally:
+            taken, self._taken = self._taken, outer
+            if not kept:
+                self._ahead += reversed(taken)
+            elif outer is not None:
+                outer += taken
 
     def include(self, tokens: Iterator[Token]) -> None:
         self._sources += [reversed(self._ahead), tokens]
@@ -125,7 +163,7 @@ class Stream:
         """The next token's text, or "" at the end. Unless `spaces`, those before it are dropped."""
         for token in self:
             if spaces or token.text != " ":
-                self._ahead.append(token)
+                self.push([token])
                 return token.text
         return ""
 
@@ -159,7 +197,7 @@ class Stream:
         tokens: list[Token] = []
         depth = 0
         for token in self:
-            tokens.append(_not_a_comment(token))
+            tokens.append(_not_a_comment(token) if self._taken is None else token)
             tail = tokens[-len(ending) :]
             if depth == 0 and token.text == ending[-1] and [t.text for t in tail] == list(ending):
                 return tokens[: -len(ending)]

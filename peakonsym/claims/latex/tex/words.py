@@ -8,6 +8,10 @@ from peakonsym.claims.latex.tex.tokens import Token, spelling, split_at_dollars
 from peakonsym.language.places import ReadError, shorten
 
 _JUSTIFICATION = re.compile(r"\(?(by|using)[ \\][^$=]*")  # as in \text{by \eqref{lemma}}
+_SPACE_OR_RULE = re.compile(
+    r"(?:\\(?:v?skip|vspace|kern|(?:small|med|big)skip|hrule|(?:no|allow)?break|jot)"
+    r"|[-+*{} .0-9]|pt|[cm]m|e[mx]|in)*"
+)
 Part = tuple[str, str] | list[Token]  # a lexeme's kind and text, or mathematics yet to be read
 
 
@@ -48,6 +52,28 @@ def read_prose(command: Token, contents: Sequence[Token]) -> Iterator[Part]:
         yield from (commands.PROSE_WORDS[word] for word in words)
         if not words and len(part) == len(contents):
             yield "STOP" if text else "QUAD", text
+
+
+def is_text_between_rows(command: Token, contents: Sequence[Token]) -> bool:
+    """Whether an \\intertext or a \\noalign prints words, and not just a space or a rule."""
+    for part in contents:
+        if part.text in ("\\[", "begin equation", "begin equation*"):
+            raise ReadError(f"cannot read a display inside {command.text}", part.place)
+    return command.text != "\\noalign" or not _SPACE_OR_RULE.fullmatch(spelling(contents))
+
+
+def plain_cases(command: Token, rows: Sequence[Token]) -> list[Token]:
+    """Plain TeX's \\cases as the environment. What follows the & of a row is text."""
+    result, is_open = [command._replace(text="begin cases")], False
+    for each in [*rows, command._replace(text="\\\\")]:
+        if is_open and each.text in ("\\\\", "\\cr"):
+            result.append(each._replace(text="}"))
+            is_open = False
+        result.append(each)
+        if each.text == "&" and not is_open:
+            result += [each._replace(text="\\text"), each._replace(text="{")]
+            is_open = True
+    return [*result, command._replace(text="end cases")]
 
 
 def _words(tokens: Sequence[Token]) -> str:
