@@ -14,11 +14,12 @@ from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.train import Train
 from peakonsym.expressions.trees import OutsideError, functions_in, shorten, symbols_in
+from peakonsym.proof.conclusion import vetoed
 from peakonsym.proof.expand import prove_by_expansion
 from peakonsym.proof.fixed_n.judge import judge
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
-from peakonsym.proof.fixed_n.rules.goals import Identity, Solves, formulas_solve
-from peakonsym.proof.fixed_n.search.points import QUICK, search
+from peakonsym.proof.fixed_n.rules.goals import Identity, Proposition, Solves, formulas_solve
+from peakonsym.proof.fixed_n.search.points import EXTREME, QUICK, search
 from peakonsym.proof.identity import as_expression, never_in_order, with_order_warning
 from peakonsym.proof.sampling import blank_verdict
 from peakonsym.proof.verdict import Counterexample, Verdict
@@ -75,7 +76,7 @@ def _decide(train: Train, pickled: bytes, time: Symbol) -> Verdict:
     statement = formulas_solve(
         scope, train.equation, train.layout, given[: train.n], given[train.n :]
     )
-    verdict = _through_closed_form(train, statement, given) or judge(statement, blank)
+    verdict = _through_closed_form(train, statement, given) or _judged(statement, blank)
     if (example := verdict.counterexample) is not None:
         point = {symbol: Fraction(example.values[str(symbol)]) for symbol in scope.symbols}
         if never_in_order(scope, given[: train.n], [point]):
@@ -85,6 +86,20 @@ def _decide(train: Train, pickled: bytes, time: Symbol) -> Verdict:
         verdict = with_order_warning(verdict, scope, given[: train.n])
         return replace(verdict, conditions=(*_ranges(scope.symbols), *verdict.conditions))
     return verdict
+
+
+def _judged(statement: Proposition, blank: Verdict) -> Verdict:
+    """The referee reads only syntax trees, so here a proof by signs is tried at extreme points.
+
+    A proof with a condition of its own may well fail elsewhere. Any other has met a fault.
+    """
+    verdict = judge(statement, blank)
+    is_signed = verdict and statement.scope.has_signs
+    if not is_signed or (example := search(statement, EXTREME).counterexample) is None:
+        return verdict
+    example = replace(example, n=blank.n if isinstance(blank.n, int) else None)
+    refuted = replace(blank, verdict="refuted", conditions=(), counterexample=example)
+    return refuted if verdict.conditions != blank.conditions else vetoed(blank, refuted.details)
 
 
 def _through_closed_form(train: Train, statement: Solves, given: list[Expr]) -> Verdict | None:
@@ -99,7 +114,7 @@ def _through_closed_form(train: Train, statement: Solves, given: list[Expr]) -> 
         for own, stated in zip(given, (*train.positions, *train.amplitudes), strict=True):
             stated = train.written_out(stated).xreplace(later)
             same = Identity(scope, _NAME, own, stated)
-            if own != stated and not judge(same, blank_verdict(train)):
+            if own != stated and not _judged(same, blank_verdict(train)):
                 return None
         verdict = prove_by_expansion(train)
         return replace(

@@ -12,7 +12,7 @@ from peakonsym.proof.verdict import Verdict
 
 _FAULT = (
     "this is a fault of the program, so please report it: the exact prover found a proof, but "
-    "a numerical cross-examination disagrees"
+    "an independent numerical check disagrees"
 )
 
 

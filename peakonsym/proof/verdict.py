@@ -38,6 +38,27 @@ class Sampling:
     error_bound_log2: int
 
 
+@dataclass(frozen=True)
+class Refereeing:
+    """What the referee, which evaluates a claim apart from the provers, made of it.
+
+    The `outcome` "held" means at `points` points, spread over the N in `sizes`. With "unknown" or
+    "unsatisfied" it could not evaluate the claim, for the given `reason`. The other outcomes are
+    "failed", "rejected" and "empty".
+    """
+
+    outcome: str
+    points: int = 0
+    sizes: tuple[int, ...] = ()
+    reason: str = ""
+
+    def __str__(self) -> str:
+        if self.outcome != "held":
+            return f"the referee could not evaluate the claim: {self.reason}"
+        sizes = f" with N = {', '.join(map(str, self.sizes))}" if self.sizes else ""
+        return f"the referee's test held at {self.points} point{'s' * (self.points != 1)}{sizes}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
     """`verdict` is "proved", "sampled", "refuted" or "undecided"; "error" marks unreadable input.
@@ -48,7 +69,7 @@ class Verdict:
 
     `is_fault` marks a claim that is undecided because a numerical check contradicts its proof.
     `is_ordered` marks a proof of a closed form which also shows that the sites stay in order and
-    the amplitudes positive.
+    the amplitudes positive. `referee` is None for a verdict that needed no second opinion.
     """
 
     name: str
@@ -64,6 +85,7 @@ class Verdict:
     explanation: tuple[str, ...] = ()
     is_fault: bool = False
     is_ordered: bool = False
+    referee: Refereeing | None = None
 
     _formula = ""  # the claim in LaTeX; it is no field, since it is only for show
 
@@ -105,6 +127,10 @@ class Verdict:
                 f"not a proof: seed {sampling.seed}, degree at most {sampling.degree_bound}, "
                 f"Schwartz–Zippel error bound 2^{sampling.error_bound_log2}"
             )
+        if (referee := self.referee) and referee.outcome in ("unknown", "unsatisfied"):
+            lines.append(str(referee))
+        elif referee and referee.outcome == "held" and self.verdict == "undecided":
+            lines.append(f"{referee}, which is no proof")
         if self.conditions:
             lines.append("conditions: " + "; ".join(self.conditions))
         return lines

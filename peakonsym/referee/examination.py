@@ -54,7 +54,7 @@ class Diligence:
 
 
 QUICK = Diligence(1, 2, 10_000, 300_000)
-USUAL = Diligence(2, 10, 40_000, 3_000_000)
+USUAL = Diligence(2, 10, 40_000, 1_500_000)
 THOROUGH = Diligence(6, 60, 400_000, 3_000_000)
 
 

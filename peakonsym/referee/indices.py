@@ -1,5 +1,6 @@
 """The integers in a formula: ranges, subsets, conditions, and which case of a name applies."""
 
+import math
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
@@ -61,6 +62,7 @@ class Counting(ABC):
         if isinstance(span, Members):
             return combinations(pool, len(span.indices))
         sizes = range(len(pool) + 1) if span.size is None else [self.integer(span.size, letters)]
+        METER.spend(sum(math.comb(len(pool), size) for size in sizes if size >= 0))
         return ((subset,) for size in sizes if size >= 0 for subset in combinations(pool, size))
 
     def each_case(self, ranges: Sequence[Span], letters: Letters) -> Iterator[Letters]:

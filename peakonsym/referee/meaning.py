@@ -475,15 +475,24 @@ class Valuation(Counting):
         is_place = type(values.get("x", ())) not in (Grid, tuple) and self.text.is_spatial(case)
         to = {v: as_scalar(values.pop(v)) for v in ("t", "x")[: 1 + is_place] if v in values}
         held = {variable: getattr(self.frame, variable) for variable in to}
+        if held == to and "t" not in held:
+            held = {}  # at x itself, dx in the body sees a field that is given as an argument
         for letter, value in values.items():
             if type(value) is not tuple:
                 self._refuse_two_readings(case, letter, nodes[letter], letters)
-            is_plain = not isinstance(value, Germ | Grid)
+            is_plain = type(value) is tuple or self._is_number(nodes[letter], value, letters)
             inner[letter] = value if is_plain else self._argument(nodes[letter], letters, held)
         uses, key = self._uses_of_x, (member, *(inner[letter] for letter in values))
         result = self.moved(to, lambda: self._once(key, lambda: self.value(case.body, inner)))
         self._uses_of_x = uses if "x" in to else self._uses_of_x
         return result
+
+    def _is_number(self, node: Node, value: Value, letters: Letters) -> bool:
+        """Whether an argument is the same number in every frame, as k - 1 is, but x at 0 is not."""
+        if isinstance(value, Germ | Grid):
+            return False
+        names = (name for name in syntax.free_names(node) if name.name not in _ON_NUMBERS)
+        return all(is_exact(letters.get(name.name)) and not name.indices for name in names)
 
     def _argument(self, node: Node, letters: Letters, held: Mapping[str, Scalar]) -> Argument:
         """One object for all arguments that are the same, so that a recursion meets them again."""
@@ -540,6 +549,7 @@ def _is_holding(letters: Letters) -> bool:
     return any(type(each) is Argument and each.is_holding for each in letters.values())
 
 
+_ON_NUMBERS = frozenset({"N", *functions.OF_NUMBERS, *functions.OF_INTEGERS})
 _VARIABLES = ("x", "m", "n", "c", "theta")  # the built-in names that `partial` may vary
 _BRANCHING = frozenset(
     {"abs", "sign", "sqrt", "ln", "log", "acosh", "atanh", "asin", "acos", "atan"}

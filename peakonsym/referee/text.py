@@ -33,7 +33,7 @@ class Text:
     def is_spatial(self, case: Definition) -> bool:
         """Whether the argument x of a definition is the space variable, and no mere letter.
 
-        It is if the body reaches dx, a field, or another name with x in it.
+        It is if the body reaches dx, partial, a field, or another name with x in it.
         """
 
         def find() -> bool:
@@ -42,7 +42,7 @@ class Text:
                 for name in syntax.free_names((at := waiting.pop()).body):
                     kinds = (each.kind for each in self.declared.get(key_of(name), ()))
                     is_x = name == Name("x") and "x" not in at.arguments
-                    if is_x or name == Name("dx") or "fields" in kinds:
+                    if is_x or name in (Name("dx"), Name("partial")) or "fields" in kinds:
                         return True
                     if key_of(name) not in seen:
                         seen.add(key_of(name))

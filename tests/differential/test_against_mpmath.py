@@ -31,7 +31,7 @@ def objection(system, points, claim, verdict):
     if verdict.verdict == "error" and len([*outcomes(system, claim, points)]) > POINTS // 2:
         return "it is an error, but has a value at most points"
     if "fault" in verdict.reason:
-        return "the cross-examination had to stop a proof"
+        return "the referee had to stop a proof"
     if verdict.verdict == "refuted" and (values := system.point_of(verdict.counterexample)):
         completed = [replace(point, values=point.values | values) for point in points]
         admitted = [point for point in completed if system.admits(point)]

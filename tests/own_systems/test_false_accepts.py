@@ -6,7 +6,6 @@ import pytest
 import sympy
 
 from peakonsym.claims.every_n.deciding import proof_for_all
-from peakonsym.claims.every_n.trials import Trials
 from peakonsym.claims.instance import Instance
 from peakonsym.claims.reading.claim_file import read_claims
 from peakonsym.claims.running.deciding import decide_claim
@@ -68,8 +67,7 @@ TWINS = {
 
 
 @pytest.mark.parametrize(("before", "true", "false"), TWINS.values(), ids=TWINS)
-def test_the_argument_itself_turns_a_false_claim_down(before, true, false, monkeypatch):
-    monkeypatch.setattr(Trials, "first_failure", lambda _: None)
+def test_the_argument_itself_turns_a_false_claim_down(before, true, false):
     document = read_claims(f"equation: none; N: all; {before}{true}; {false}".replace("; ", "\n"))
     assert not document.errors
     assert [bool(proof_for_all(claim)) for claim in document.claims] == [True, False]
@@ -104,7 +102,7 @@ def decided(text, n):
     return decide_claim(claim, n).verdict
 
 
-def test_a_proof_for_every_n_does_not_overrule_a_cross_examination(monkeypatch):
+def test_a_proof_for_every_n_does_not_overrule_a_fault(monkeypatch):
     text = "equation: ch; N: 2; x[N-1] < x[N] if N > 1"
     for is_fault, outcome in ((False, "proved"), (True, "undecided")):
         stuck = Verdict(name="", equation=None, n=2, verdict="undecided", is_fault=is_fault)

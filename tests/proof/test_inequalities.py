@@ -1,20 +1,17 @@
 """Assumptions, inequalities, sign and the trigonometric functions, each with a false twin."""
 
-from fractions import Fraction
 
 import pytest
 import sympy
 from sympy import Abs, Rational, atanh, cos, cosh, exp, log, pi, sign, sin, sqrt, tan, tanh
 
 from peakonsym._errors import InputError
-from peakonsym.algebra.exact.signs import Signs
 from peakonsym.equations.symbols import t
 from peakonsym.expressions.trees import OutsideError
-from peakonsym.proof.fixed_n import judge
 from peakonsym.proof.fixed_n.rules.assumptions import scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity
 from peakonsym.proof.fixed_n.rules.models import Parameters
-from peakonsym.proof.fixed_n.rules.sign_cases import Expansion, prove
+from peakonsym.proof.fixed_n.rules.sign_cases import prove
 from peakonsym.proof.identity import decide
 from peakonsym.proof.system import Inequality, System
 
@@ -198,21 +195,3 @@ def test_zero_to_the_power_zero_is_an_error():
         with pytest.raises(InputError, match=r"0\^0"):
             check(sympy.Pow(base, 0, evaluate=False), "=", 1)
     assert check(sympy.Pow(p, 0, evaluate=False), "=", 1)
-
-
-def test_the_cross_examination_catches_a_prover_that_guesses_signs(monkeypatch):
-    monkeypatch.setattr(Signs, "in_this_case", lambda self, value: int(value.constant < 0) * 2 - 1)
-    claim = (Abs(500 - p, evaluate=False), "=", 500 - p)
-    assert exact_prover_accepts(*claim)
-    verdict = check(*claim)
-    assert verdict.verdict == "undecided"
-    assert "fault of the program" in verdict.reason
-
-
-def test_the_cross_examination_keeps_to_the_assumptions(monkeypatch):
-    monkeypatch.setattr(judge, "prove", lambda *_: Expansion((), ()))
-    verdict = check(q, "<", 300 * p, (p, "<", q))
-    values = dict(part.split(" = ") for part in verdict.details[1].split(" with ")[1].split(", "))
-    assert verdict.verdict == "undecided"
-    assert Fraction(values["q"]) >= 300 * Fraction(values["p"])
-    assert check(p, "<", q, (2 * p, "<", q))

@@ -17,9 +17,9 @@ from peakonsym.claims.every_n.binding import GeneralForms
 from peakonsym.claims.every_n.cases import node_count, plain_index
 from peakonsym.claims.every_n.guards import at_time, reached
 from peakonsym.claims.every_n.hypotheses import Hypotheses
+from peakonsym.claims.every_n.single_sizes import SingleSizes
 from peakonsym.claims.every_n.statements import Comparison, GeneralCase, assumptions_of, goals_of
 from peakonsym.claims.every_n.translation import Reading, readings
-from peakonsym.claims.every_n.trials import Trials
 from peakonsym.claims.every_n.witness import find_witness, names_in
 from peakonsym.claims.instance import together
 from peakonsym.claims.vocabulary import NeedsNumberError
@@ -33,36 +33,41 @@ from peakonsym.proof.every_n.prover import proof_of_claim
 from peakonsym.proof.every_n.rules.proofs import ClaimProof
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.verdict import Verdict
+from peakonsym.referee.examination import Opinion
 
 
-def decide_for_all(claim: Claim, sampled: bool) -> tuple[Verdict | None, frozenset[int] | None]:
-    """The verdict, or None if nothing is claimed at any N, and the definitions that were used."""
-    trials = Trials(claim, _smallest(claim))
-    if (refuted := trials.first_failure()) is not None:
-        return refuted, trials.used
+def decide_for_all(
+    claim: Claim, sampled: bool, opinion: Opinion
+) -> tuple[Verdict | None, frozenset[int] | None]:
+    """The verdict, or None if nothing is claimed at any N, and the definitions that were used.
+
+    The referee's `opinion` says at which N to look for a counterexample.
+    """
+    sizes = SingleSizes(claim, _smallest(claim))
+    if (refuted := sizes.confirming(opinion)) is not None:
+        return refuted, sizes.used
     forms = None
     try:
         forms = GeneralForms(claim)
-        verdicts = [_decide(forms, trials, goal, given) for goal, given, _ in _goals(forms)]
+        verdicts = [_decide(forms, sizes, goal, given) for goal, given, _ in _goals(forms)]
         verdict = together(verdicts) if verdicts else None
     except (NeedsNumberError, Unproved, InputError) as obstacle:
         if isinstance(obstacle, Unproved) and obstacle.region:
-            trials.raise_error_at(int(obstacle.region[N].constant))
+            sizes.raise_error_at(int(obstacle.region[N].constant))
         verdict = Verdict(name="", equation=None, n=None, verdict="undecided", reason=str(obstacle))
     if verdict is not None and verdict.verdict == "undecided":
-        verdict = trials.instead_of(verdict, sampled)
+        verdict = sizes.instead_of(verdict, sampled)
     needed = {
         at for at, case in enumerate(claim.definitions) if forms and case in forms.binder.used
     }
-    return verdict, None if trials.used is None else trials.used | needed
+    return verdict, None if sizes.used is None else sizes.used | needed
 
 
 def proof_for_all(claim: Claim) -> Verdict | None:
-    """The verdict "proved" for every N, or None. The first few N cross-examine it."""
+    """The verdict "proved" for every N, or None."""
     with suppress(NeedsNumberError, Unproved, InputError):
         forms, verdicts = GeneralForms(claim), []
-        if Trials(claim, _smallest(claim)).first_failure() is not None:
-            return None
+        SingleSizes(claim, _smallest(claim))  # what has no meaning at a small N gets no proof
         for goal, given, _ in _goals(forms):
             if not (verdict := _decide(forms, None, goal, given)):
                 return None
@@ -154,17 +159,17 @@ def _declared(forms: GeneralForms, hypotheses: Hypotheses) -> Iterator[Compariso
 
 
 def _decide(
-    forms: GeneralForms, trials: Trials | None, goal: GeneralCase, hypotheses: Hypotheses
+    forms: GeneralForms, sizes: SingleSizes | None, goal: GeneralCase, hypotheses: Hypotheses
 ) -> Verdict:
     """The first reading's verdict stands, unless a later one is decided."""
     where, verdicts = goal.comparison.text, []
     name = "the claim" + (f" with {where}" if where else "")
     for reading in readings(forms, hypotheses, goal.comparison):
-        trial = trials.at_point if trials else None
+        trial = sizes.at_point if sizes else None
         verdict = identities.decide_claim(reading.claim, name=name, trial=trial)
         verdicts.append(verdict)
-        if trials and verdict.verdict == "refuted":
-            return trials.smallest_failure()
+        if verdict.verdict == "refuted":
+            return verdict
         if verdict.verdict == "proved":
             return _proved(verdict, reading, hypotheses)
     reason = verdicts[0].reason

@@ -7,16 +7,17 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.claims.instance import Instance, together
 from peakonsym.claims.reading.documents import error_verdict
+from peakonsym.claims.running.refereeing import BY_EVERY_N, opinion_of, refereed
 from peakonsym.claims.settings import train_of
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError
 from peakonsym.language.records import Claim
 from peakonsym.language.settings import Size
 from peakonsym.proof.verdict import Verdict
+from peakonsym.referee.examination import Opinion
 
 _CONSTRAINTS = "the constants meet the constraints of each layout"
 _RECURSION = 12_000  # frames, enough for definitions nested to their limit
-_LARGEST_TRIED = 8  # the largest N at which points are tried before a proof for every N is used
 
 
 @dataclass(frozen=True)
@@ -78,10 +79,12 @@ def _refusal(claim: Claim, n: Size, error: InputError) -> Verdict:
 
 def _at_one_n(claim: Claim, n: Size, sampled: bool) -> Decision:
     """Under the layout "all" there is an instance for each layout, and otherwise one."""
-    instances, verdicts = [], []
-    for setting in claim.setting.each_layout(n):
-        instances.append(instance := Instance(replace(claim, setting=setting), n))
-        if not (verdict := _decide_instance(claim, instance, n, sampled)) and setting.chosen:
+    settings, verdicts = claim.setting.each_layout(n), []
+    instances = [Instance(replace(claim, setting=setting), n) for setting in settings]
+    opinion = opinion_of(claim, n)
+    for setting, instance in zip(settings, instances, strict=True):
+        verdict = _decide_instance(claim, instance, n, sampled, opinion)
+        if not verdict and setting.chosen:
             verdict = replace(verdict, reason=f"in the layout {setting.chosen}\n{verdict.reason}")
         if setting.chosen and (train := train_of(setting, n)):
             own = {f"{low} < {high}" for low, high in train.constraints}
@@ -89,10 +92,13 @@ def _at_one_n(claim: Claim, n: Size, sampled: bool) -> Decision:
             verdict = replace(verdict, conditions=tuple(dict.fromkeys(texts)))
         verdicts += [verdict] * bool(instance.goals)
     used = frozenset[int]().union(*(instance.used for instance in instances))
-    return Decision(verdict_on(claim, n, together(verdicts)), used, empty=not verdicts)
+    verdict = refereed(claim, n, together(verdicts), opinion)
+    return Decision(verdict_on(claim, n, verdict), used, empty=bool(verdict) and not verdicts)
 
 
-def _decide_instance(claim: Claim, instance: Instance, n: Size, sampled: bool) -> Verdict:
+def _decide_instance(
+    claim: Claim, instance: Instance, n: Size, sampled: bool, opinion: Opinion
+) -> Verdict:
     """A claim may follow from its proof for every N.
 
     That proof is tried first where expanding an author's sums would take longer, and otherwise
@@ -106,7 +112,7 @@ def _decide_instance(claim: Claim, instance: Instance, n: Size, sampled: bool) -
         verdict = instance.decide(sampled=False)
         is_open = verdict.verdict == "undecided" and not verdict.is_fault
         return (is_open and _from_every_n(claim)) or verdict
-    if n <= _LARGEST_TRIED and (refuted := instance.refutation()) is not None:
+    if opinion.objects and (refuted := instance.refutation()) is not None:
         return refuted
     return _from_every_n(claim) or instance.decide(sampled=False)
 
@@ -129,14 +135,13 @@ def _from_every_n(claim: Claim) -> Verdict | None:
     from peakonsym.claims.every_n.deciding import proof_for_all
 
     verdict = proof_for_all(claim)
-    return verdict and replace(verdict, rests_on=("the proof for every N", *verdict.rests_on))
+    return verdict and replace(verdict, rests_on=(BY_EVERY_N, *verdict.rests_on))
 
 
 def _for_every_n(claim: Claim, sampled: bool) -> Decision:
     from peakonsym.claims.every_n.deciding import decide_for_all  # it is slow to import
 
-    verdict, used = decide_for_all(claim, sampled)
-    is_empty = verdict is None
-    return Decision(
-        verdict_on(claim, "all", together([]) if verdict is None else verdict), used, is_empty
-    )
+    opinion = opinion_of(claim, "all")
+    found, used = decide_for_all(claim, sampled, opinion)
+    verdict = refereed(claim, "all", together([]) if found is None else found, opinion)
+    return Decision(verdict_on(claim, "all", verdict), used, bool(verdict) and found is None)

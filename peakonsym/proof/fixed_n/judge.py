@@ -1,4 +1,4 @@
-"""From a statement to a verdict: try points, then prove, then cross-examine or try more points."""
+"""From a statement to a verdict: try points, then prove, and failing that try more points."""
 
 import contextlib
 from collections.abc import Callable, Sequence
@@ -12,7 +12,6 @@ from peakonsym.proof.fixed_n.rules.goals import Identity, Proposition
 from peakonsym.proof.fixed_n.rules.models import Model, Moments, Parameters, SumsAlone
 from peakonsym.proof.fixed_n.rules.sign_cases import Expansion, are_contradictory, prove
 from peakonsym.proof.fixed_n.search.points import (
-    CROSS_EXAMINATION,
     QUICK,
     THOROUGH,
     Finding,
@@ -25,7 +24,6 @@ from peakonsym.proof.verdict import Counterexample, Verdict
 _NOWHERE = "found no parameter values at which the claim is defined"
 _UNSATISFIED = "found no values that satisfy the assumptions, so a proof might say nothing"
 _DISTINCT = "the eigenvalues are distinct"
-_MOST_SYMBOLS = 14  # with more, a trial leaves out the slow points of very different sizes
 
 
 def judge(statement: Proposition, blank: Verdict, *, proves: bool = True) -> Verdict:
@@ -43,9 +41,6 @@ def judge(statement: Proposition, blank: Verdict, *, proves: bool = True) -> Ver
 
 def _try_points(statement: Proposition, blank: Verdict) -> Verdict:
     finding = search(statement, QUICK)
-    is_small = len(statement.scope.symbols) <= _MOST_SYMBOLS
-    if finding.is_defined and not finding.counterexample and statement.scope.has_signs and is_small:
-        finding = search(statement, CROSS_EXAMINATION, finding.witness)
     if finding.counterexample is None:
         raise OutsideError("no counterexample was found")
     return _refuted(replace(blank, conditions=()), finding.counterexample, None)
@@ -66,8 +61,6 @@ def _judge(statement: Proposition, blank: Verdict) -> Verdict:
         if effort is QUICK and model is not SumsAlone and not (proof and finding.is_defined):
             finding = search(statement, effort := THOROUGH, finding.witness)
     example = finding.counterexample or (None if proof else _equal_sides(statement, finding))
-    if example is None and proof and finding.is_defined and scope.has_signs:
-        example = search(statement, CROSS_EXAMINATION, finding.witness).counterexample
     if example is not None:
         return _refuted(replace(blank, conditions=()), example, proof)
     if proof is None or not finding.is_defined:

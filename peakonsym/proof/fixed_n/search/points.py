@@ -36,8 +36,8 @@ class Effort:
 
 
 QUICK, THOROUGH = Effort(3, 24, 512, 1500), Effort(150, 300, 4096, 3000)
-CROSS_EXAMINATION = Effort(8, 16, 1024, 150)
-_SPREADS = (1, 3, 2, 9, 6, 2, 4, 15)  # in a cross-examination, sizes run from 10^−n to 10^n
+EXTREME = Effort(8, 16, 1024, 150)
+_SPREADS = (1, 3, 2, 9, 6, 2, 4, 15)  # at the extreme points, sizes run from 10^−n to 10^n
 _MOST_AIMS, _AIMED_POINTS, _AIMED_MOVES = 20, 3, 500
 _REMARK_POINTS = 6
 _ORDINARY = [Symbol("x", **kind).assumptions0 for kind in ({}, {"real": True}, {"positive": True})]
@@ -237,7 +237,7 @@ def _points(
     required = [*_required(scope), *aim]
     region = Region(scope, [*required, *constraints], effort.moves, known) if required else None
     seen = set()
-    for start in itertools.islice(_starts(scope, effort is CROSS_EXAMINATION), effort.most):
+    for start in itertools.islice(_starts(scope, effort is EXTREME), effort.most):
         point = start if region is None else region.near(start)
         if point is None or (key := tuple(point.values())) in seen:
             continue

@@ -1,0 +1,82 @@
+"""Put a prover's verdict together with the referee's opinion of the same claim."""
+
+from dataclasses import replace
+
+from peakonsym.language.places import shorten
+from peakonsym.language.records import Claim
+from peakonsym.language.settings import Size
+from peakonsym.proof.conclusion import vetoed
+from peakonsym.proof.verdict import Counterexample, Refereeing, Verdict
+from peakonsym.proof.workers.child import finished
+from peakonsym.referee.examination import Opinion, examine
+
+BY_EVERY_N = "the proof for every N"  # what a verdict at one N may rest on
+_UNSATISFIED = "the referee found no values that satisfy the assumptions, so a proof might be empty"
+_MOST_KINKS = 4
+
+
+def opinion_of(claim: Claim, n: Size) -> Opinion:
+    """The referee goes first, so that what it found is reported even if the prover is stopped."""
+    opinion = examine(claim, n)
+    if opinion.failure is not None and opinion.failure.refutes:
+        finished("the referee finds that " + "; ".join(_evidence(opinion)))
+    elif opinion.outcome == "held":
+        finished(str(_record(opinion)))
+    return opinion
+
+
+def refereed(claim: Claim, n: Size, verdict: Verdict, opinion: Opinion) -> Verdict:
+    """The verdict to report. It is "proved" only if the referee has no objection."""
+    if verdict.verdict in ("error", "refuted") or verdict.is_fault:
+        return verdict
+    is_general = n == "all" or BY_EVERY_N in verdict.rests_on
+    if n != "all" and is_general and opinion.outcome == "unknown":
+        opinion = replace(examine(claim, "all"), kinks=opinion.kinks)  # this N is out of its reach
+    if verdict.verdict == "undecided":
+        if opinion.failure is not None and opinion.failure.refutes:
+            return _refutation(opinion)
+    elif opinion.objects:
+        verdict = vetoed(verdict, _evidence(opinion))
+    elif opinion.outcome == "unsatisfied" and is_general:
+        verdict = Verdict(name="", equation=None, n=n, verdict="undecided", reason=_UNSATISFIED)
+    elif verdict and opinion.kinks:
+        verdict = _with_kinks(verdict, opinion)
+    return replace(verdict, referee=_record(opinion))
+
+
+def _record(opinion: Opinion) -> Refereeing:
+    return Refereeing(opinion.outcome, opinion.points, opinion.sizes, opinion.reason)
+
+
+def _refutation(opinion: Opinion) -> Verdict:
+    failure = opinion.failure
+    assert failure is not None
+    case = "the case " * ("=" in failure.where) or "the " * failure.where.startswith("entry")
+    example = Counterexample(
+        case + failure.where or "the claim", failure.n, failure.values, failure.left, failure.right
+    )
+    return Verdict(
+        name="",
+        equation=None,
+        n=failure.n,
+        verdict="refuted",
+        counterexample=example,
+        referee=_record(opinion),
+    )
+
+
+def _evidence(opinion: Opinion) -> list[str]:
+    if opinion.failure is not None:
+        return _refutation(opinion).details
+    size = "" if opinion.n is None else f" at N = {opinion.n}"
+    return [f"the claim has no meaning{size}: {opinion.reason}"]
+
+
+def _with_kinks(verdict: Verdict, opinion: Opinion) -> Verdict:
+    """A derivative of abs or sign has no value at the kink, so the verdict must leave that out."""
+    if any("abs" in text or "sign" in text or "kink" in text for text in verdict.conditions):
+        return verdict
+    places = [shorten(kink, 60) for kink in opinion.kinks[:_MOST_KINKS]]
+    places += ["..."] * (len(opinion.kinks) > _MOST_KINKS)
+    condition = f"away from the kinks, where {' or '.join(places)} is zero"
+    return replace(verdict, conditions=(*verdict.conditions, condition))
