@@ -1,6 +1,5 @@
 """Assumptions, inequalities, sign and the trigonometric functions, each with a false twin."""
 
-
 import pytest
 import sympy
 from sympy import Abs, Rational, atanh, cos, cosh, exp, log, pi, sign, sin, sqrt, tan, tanh
