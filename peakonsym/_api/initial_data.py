@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Mapping
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -16,19 +17,24 @@ import sympy
 
 from peakonsym._errors import InputError, UndecidedError
 from peakonsym.algebra.numeric.balls import decimal
+from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.dynamics.building import make_course
+from peakonsym.dynamics.certified.cancellation import cancellation
 from peakonsym.dynamics.certified.valid_motion import ClosedCourse
 from peakonsym.dynamics.motion import FLOAT_DIGITS, Motion
 from peakonsym.dynamics.problem import GaveUpError
 from peakonsym.equations.train import Train
 from peakonsym.export.checks import checked
+from peakonsym.export.numeric.files import has_both_signs
 from peakonsym.export.python.module import to_python
 from peakonsym.export.request import MAX_N, Export, check_form
 from peakonsym.export.subject import BuiltIn, Subject
 
 MAX_DIGITS = 4000
 _SPARE_DIGITS = 32  # beyond those in which two parameters agree
+_TWOFOLD_SPARE_DIGITS = 40
 _TOLERANCE = 1e-13
+_MOST_CANCELLED = 17
 _TRIAL_TIMES = (0, 1, -1, 30, -30, 1000, -1000, 10**6, -(10**6))
 
 Values = dict[sympy.Symbol, tuple[str, str]]
@@ -43,14 +49,17 @@ def built_in(export: Export, alpha: Fraction) -> tuple[Train, BuiltIn]:
     course = _course(export, FLOAT_DIGITS)
     train, motion = course.train, Motion(course)
     _check_size(export, train, len(motion.layout))
-    check_form(train, export)
+    check_form(train, export, has_data=True)
     x, m = (tuple(row.tolist()) for row in (motion.positions(0), motion.amplitudes(0)))
     times = _last_time(course, -1), _last_time(course, 1)
-    digits = _SPARE_DIGITS
+    twofold = export.format in ("matlab", "c") and has_both_signs(train.layout, m)
+    if twofold:
+        _check_cancellation(course, times)
+    digits = spare = _TWOFOLD_SPARE_DIGITS if twofold else _SPARE_DIGITS
     while digits <= MAX_DIGITS:
         values = _parameters(_course(export, digits), digits)
-        if (needed := _SPARE_DIGITS + _shared_digits(train, values, digits)) > digits:
-            digits = needed if needed < digits + _SPARE_DIGITS else 2 * digits
+        if (needed := spare + _shared_digits(train, values, digits, twofold)) > digits:
+            digits = needed if needed < digits + spare else 2 * digits
             continue
         data = BuiltIn(x, m, values, digits, times)
         if _agrees(Subject(train, checked(train, False), "", alpha, data), motion):
@@ -97,6 +106,16 @@ def _last_time(course: ClosedCourse, direction: int) -> float:
     return direction * math.inf if collision is None else collision.time
 
 
+def _check_cancellation(course: ClosedCourse, times: tuple[float, float]) -> None:
+    """MATLAB and C add up the terms of each sum with 32 digits, of which 17 may cancel."""
+    for time in (time for time in _TRIAL_TIMES if times[0] < time < times[1]):
+        if (lost := cancellation(course.trajectory, Fraction(time))) > _MOST_CANCELLED:
+            raise InputError(
+                f"at t = {time} the sums of these data cancel by {lost:.0f} digits, which is past "
+                f"the limit of {_MOST_CANCELLED} for MATLAB and C. The format python takes them"
+            )
+
+
 def _parameters(course: ClosedCourse, digits: int) -> Values:
     def text(real: Any, imag: Any) -> tuple[str, str]:
         return decimal(real, digits), "0" if imag is None else decimal(imag, digits)
@@ -108,18 +127,27 @@ def _parameters(course: ClosedCourse, digits: int) -> Values:
     return values
 
 
-def _shared_digits(train: Train, values: Values, digits: int) -> int:
-    """The most leading digits that are lost where the formulas subtract or add two parameters."""
+def _shared_digits(train: Train, values: Values, digits: int, sums: bool) -> int:
+    """The most leading digits that are lost in the difference of two parameters.
+
+    With `sums`, the sum of two eigenvalues counts too, if the formulas have it.
+    """
     nodes = [node for measure in train.measures for node in measure.nodes]
+    adds = any(
+        each.kernel is not Kernel.HANKEL for each in train.equation.closed_form.sums.values()
+    )
     pairs: Iterable[tuple[Any, ...]] = [*combinations(nodes, 2)]
     if train.equation.has_layouts:  # A λ may equal a μ, since they are never subtracted.
         pairs = [pair for measure in train.measures for pair in combinations(measure.nodes, 2)]
         pairs += train.constraints
+    operations = [(Context.subtract, pair) for pair in pairs]
+    operations += [(Context.add, pair) for pair in combinations(nodes, 2) if sums and adds]
     context = Context(digits + 2, Emin=MIN_EMIN, Emax=MAX_EMAX)
     most = 0
-    for first, second in ([[*map(Decimal, values[each])] for each in pair] for pair in pairs):
+    for operation, pair in operations:
+        first, second = ([*map(Decimal, values[each])] for each in pair)
         size = max(part.copy_abs() for part in (*first, *second))
-        gap = max(map(Decimal.copy_abs, map(context.subtract, first, second)))
+        gap = max(map(Decimal.copy_abs, map(partial(operation, context), first, second)))
         most = max(most, size.adjusted() - gap.adjusted() if gap else digits)
     return most
 

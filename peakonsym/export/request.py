@@ -153,14 +153,14 @@ class Export(Presentation):
         return shlex.join(["peakonsym", "export", *words, *self.arguments])
 
 
-def check_form(train: Train, form: Presentation) -> None:
+def check_form(train: Train, form: Presentation, has_data: bool = False) -> None:
     """Refuse, before any long work, a form in which this train cannot be written."""
     if form.format == "latex":
         check_options(train.equation, train, form.options)
         if form.options.derivation:
             check_derivable(train)
     elif form.format != "python":
-        check_train(train, form.format)
+        check_train(train, form.format, has_data)
     elif form.plain:
         check_plain(train)
 
@@ -173,7 +173,7 @@ def checked_text(
     data: BuiltIn | None = None,
 ) -> str:
     """Check the formulas, and give the file's text. `command` is what writes it again."""
-    check_form(train, form)
+    check_form(train, form, data is not None)
     if form.format == "latex":
         curves = form.options.characteristics
     else:

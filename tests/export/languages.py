@@ -17,9 +17,9 @@ def exported(equation, form, **choices):
     return render(Export(equation=equation, format=form, **choices))
 
 
-def compiled(text, folder, name):
+def compiled(text, folder, name, compiler=GCC):
     (source := folder / f"{name}.c").write_text(text, encoding="ascii")
-    command = [*GCC, "-shared", "-fPIC", source, "-o", folder / f"{name}.so", "-lm"]
+    command = [*compiler, "-shared", "-fPIC", source, "-o", folder / f"{name}.so", "-lm"]
     result = subprocess.run(command, capture_output=True, text=True, check=False)
     assert result.returncode == 0, result.stderr
     return ctypes.CDLL(str(folder / f"{name}.so"))

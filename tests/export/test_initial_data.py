@@ -1,5 +1,8 @@
 """Initial data that are built into a file, against `solve`."""
 
+import re
+from decimal import Decimal
+
 import numpy as np
 import pytest
 
@@ -104,7 +107,6 @@ def test_a_time_past_the_end_of_the_solution_is_refused(tmp_path, require_tool):
 @pytest.mark.parametrize(
     ("form", "choices", "cause"),
     [
-        ("c", {"x": "-5,5", "m": "1,-1"}, "the sums cancel"),
         ("python", {"x": "-5,5", "m": "1,0"}, "ghostpeakons are not built into a file"),
         ("python", {"x": "-5,5", "m": "1,1", "n": 3}, "N is 3, but the data have 2 sites"),
         ("python", {"x": "-5,5", "m": "1,1", "plain": True}, "leave out plain"),
@@ -124,3 +126,15 @@ def test_a_table_with_an_awkward_name(cli, tmp_path):
     module = run((tmp_path / "far.py").read_text())
     np.testing.assert_allclose(module.positions(0), [800, 803], rtol=1e-14)
     assert """--data 'a "%*.csv' --format python""" in module.__doc__
+
+
+@pytest.mark.parametrize(("x", "digits"), [("-1,0", 16), ("-60,60", 41)])
+def test_latex_rounds_the_parameters_alike_and_tells_them_apart(x, digits):
+    text = exported("ch", "latex", x=x, m="1,1")
+    block = text.partition(f"rounded to {digits} significant digits")[2].partition("align*}")[2]
+    rows = re.sub(r"\\phantom{.*?[}.]}|\\[,\\]|[&\s]", "", block).split(r"\approx")[1:]
+    shown = [re.match(r"(\d\.\d+)(?:\\cdot10\^{(.*?)})?", row).groups("0") for row in rows]
+    assert [len(mantissa) - 1 for mantissa, _ in shown] == [digits] * 4
+    values = [Decimal("e".join(parts)) for parts in shown]
+    again = ps.evolve("ch", lam=values[:2], a=values[2:])
+    np.testing.assert_allclose(again.positions(0), [*map(float, x.split(","))], atol=1e-13, rtol=0)

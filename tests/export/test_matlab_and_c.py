@@ -9,6 +9,7 @@ import peakonsym as ps
 from peakonsym.export.numeric.names import MATLAB_FUNCTIONS
 from peakonsym.export.request import Export, Presentation, checked_text
 from tests.export.languages import (
+    GCC,
     TIMES,
     certified,
     compiled,
@@ -125,6 +126,65 @@ def test_c_gives_nan_for_what_it_cannot_use(tmp_path, require_tool):
         assert np.isnan(values(t, lam, a)).all()
 
 
+HEADERS = "#include <complex.h>\n#include <tgmath.h>\n#include <stdlib.h>\n"
+CPP_HEADERS = "#include <complex>\n#include <functional>\nusing namespace std;\n"
+DIALECTS = {
+    "after complex.h": (HEADERS, GCC),
+    "c++": ("", ["g++", "-x", "c++", "-std=c++11", *GCC[2:]]),
+    "c++ after its headers": (CPP_HEADERS, ["g++", "-x", "c++", "-std=c++20", *GCC[2:]]),
+}
+SHAPES = {
+    "dp": ("dp", {"n": 2}, {"lam": [1, 2], "a": [1, 3]}),
+    "gx": CASES["gx"],
+    "mch": ("mch", {"x": "0,1,2", "m": "3,1,2"}, {}),
+    "antiresonant": ("dp", {"x": "-5,5", "m": "1,-1"}, {}),
+    "complex": ("novikov", {"x": "-1,0,2", "m": "1,-1,1"}, {}),
+}
+
+
+@pytest.mark.parametrize(
+    ("dialect", "shape"),
+    [
+        pytest.param(dialect, shape, marks=[pytest.mark.slow] * (shape != "dp" or "its" in dialect))
+        for dialect in DIALECTS
+        for shape in SHAPES
+    ],
+)
+def test_the_file_gives_the_same_in_other_dialects(dialect, shape, tmp_path, require_tool):
+    (headers, compiler), (equation, choices, parameters) = DIALECTS[dialect], SHAPES[shape]
+    require_tool("gcc")
+    require_tool(compiler[0])
+    text = exported(equation, "c", stem="solution", **choices)
+    n = choices.get("n") or choices["x"].count(",") + 1
+    libraries = compiled(text, tmp_path, "c"), compiled(headers + text, tmp_path, "other", compiler)
+    plain, other = (in_c(each, "solution", n, "u", [0.01], parameters, [0.5]) for each in libraries)
+    assert error(other, plain) < 1e-15
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("equation", "choices"),
+    [
+        ("novikov", {"n": 2}),
+        ("novikov", {"n": 12}),
+        ("gx", {"n": 12}),
+        ("mch", {"n": 12}),
+        ("novikov", {"x": "0,1,2,3,4,5,6,7", "m": "1,-1,2,1,-2,1,3,1"}),
+    ],
+)
+def test_the_stack_is_within_what_the_file_says(equation, choices, tmp_path, require_tool):
+    """No function calls itself, so all frames together bound the stack."""
+    require_tool("gcc")
+    text = exported(equation, "c", **choices)
+    (stated,) = re.findall(r"(\d+) kB", text.replace("\n *", ""))
+    for level in ("-O0", "-O2"):
+        compiled(
+            text, tmp_path, "sized", ["gcc", level, "-fstack-usage", "-dumpdir", f"{tmp_path}/"]
+        )
+        frames = [line.split("\t") for line in (tmp_path / "sized.su").read_text().splitlines()]
+        assert sum(int(size) for _, size, _ in frames) < 1000 * int(stated)
+
+
 def test_matlab_names_the_cause_of_an_error(tmp_path, require_tool):
     require_tool("octave")
     (tmp_path / "dp_2.m").write_text(exported("dp", "matlab", n=2))
@@ -174,6 +234,7 @@ def test_names_and_text_break_nothing_in_matlab(tmp_path, require_tool):
 
 def test_every_matlab_function_that_is_called_is_protected():
     texts = [exported("novikov", "matlab", n=2), exported("gx", "matlab", n=3)]
+    texts.append(exported("novikov", "matlab", x="0,1", m="1,-1"))
     code = re.sub(r"%.*|'[^'\n]*'", "", "\n".join(texts))
     own = re.findall(r"\w+", " ".join(re.findall(r"^function.*|^.*? = ", code, re.MULTILINE)))
     called = set(re.findall(r"(?<![.\w])([a-z]\w*)\(", code))

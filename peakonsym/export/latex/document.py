@@ -60,7 +60,7 @@ def to_latex(
     formulas = SolutionDisplays(train, options)
     appendix = derivation_to_latex(steps, options, formulas.printer) if steps else ""
     formulas.printer.notation.check_distinct()
-    numbers = data and in_numbers(data, formulas.printer)
+    numbers = data and in_numbers(data, formulas.printer, options.columns)
     context = {"train": train, "appendix": appendix, "data": numbers}
     return _render(train.equation, formulas, verdict, command, alpha, **context)
 

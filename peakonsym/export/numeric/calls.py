@@ -62,12 +62,18 @@ def _joined(function: str, operands: list[Expr], names: Mapping[Expr, str], neut
 
 
 class Calls(Listing):
-    """In the calls, `s` is the record that holds the terms of the sums at the present time."""
+    """In the calls, `s` is the record that holds the terms of the sums at the present time.
 
-    def __init__(self, train: Train) -> None:
+    With `twofold` the arithmetic has 32 digits, and a difference is taken as it is stated.
+    `mirrors` has the constant of each antiresonant pair, whose second node is among the last.
+    """
+
+    def __init__(self, train: Train, twofold: bool = False) -> None:
         super().__init__(train)
+        self.twofold, self.mirrors = twofold, train.measures[0].mirrors
         ((self.function, self.family),) = self.form.sums.items()
         self.nodes = [node for measure in train.measures for node in measure.nodes]
+        self.nodes += [-node for node in self.nodes[: len(self.mirrors)]]
         self.residues = [jet[0] for measure in train.measures for jet in measure.weights]
 
     @cached_property
@@ -98,6 +104,8 @@ class Calls(Listing):
     @cached_property
     def labels(self) -> dict[Expr, int]:
         """Each named sum that is a difference, with the r for which it is 2^k J_kk^rr."""
+        if self.twofold:
+            return {}
         found = {atom: bimoment_label(self.train.equation, atom.func) for atom in self._named}
         return {
             atom: label

@@ -1,10 +1,9 @@
 """Fill the MATLAB and C templates for one train."""
 
+import math
 import textwrap
-from fractions import Fraction
+from collections.abc import Sequence
 from functools import partial
-from itertools import combinations
-from typing import Any
 
 import sympy
 
@@ -13,7 +12,7 @@ from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.equations.train import KINDS, Train
 from peakonsym.export.keywords import keywords
 from peakonsym.export.numeric.calls import Calls
-from peakonsym.export.numeric.constants import Wide, doublings, exact_value
+from peakonsym.export.numeric.constants import BuiltInNumbers, doublings, exponential_constants
 from peakonsym.export.numeric.names import function_name, with_name
 from peakonsym.export.python.printer import source
 from peakonsym.export.subject import Subject
@@ -24,19 +23,30 @@ _TITLES = {"matlab": "MATLAB", "c": "C"}
 _ARGUMENTS = {"m": "mass"}  # m is taken by the result
 
 
-def check_train(train: Train, language: str) -> None:
-    if not has_simple_spectrum(train):
+def check_train(train: Train, language: str, has_data: bool = False) -> None:
+    """Antiresonant pairs are written only with initial data built in."""
+    repeated = any(len(jet) > 1 for measure in train.measures for jet in measure.weights)
+    if repeated or not (has_data or has_simple_spectrum(train)):
+        kind = "simple" if has_data else "simple real"
+        others = "repeated" if has_data else "repeated or antiresonant"
         raise InputError(
-            f"{_TITLES[language]} is written only for simple real eigenvalues; for repeated or "
-            "antiresonant ones, use the format python"
+            f"{_TITLES[language]} is written only for {kind} eigenvalues; for {others} ones, use "
+            "the format python"
         )
+
+
+def has_both_signs(layout: str, amplitudes: Sequence[float]) -> bool:
+    """Whether a wave has a peakon and an antipeakon. If none has, the sums' terms have one sign."""
+    signs = {(wave, amplitude > 0) for wave, amplitude in zip(layout, amplitudes, strict=True)}
+    return len(signs) > len(set(layout))
 
 
 def to_numeric(subject: Subject, language: str, stem: str | None = None) -> str:
     """The text of a file in the language "matlab" or "c". `stem` is its name without the suffix."""
     train = subject.train
-    check_train(train, language)
-    calls, first = Calls(train), int(language == "matlab")
+    check_train(train, language, subject.data is not None)
+    twofold = subject.data is not None and has_both_signs(train.layout, subject.data.m)
+    calls, first = Calls(train, twofold), int(language == "matlab")
     entries = _entries(train, "{}({})" if first else "{}[{}]", first)
     context = {
         "subject": subject,
@@ -46,6 +56,8 @@ def to_numeric(subject: Subject, language: str, stem: str | None = None) -> str:
         "argument": lambda name: _ARGUMENTS.get(name, name),
         "spectral": [kind[::2] for kind in KINDS[: len(train.measures)]],
         "increasing": [] if subject.data else [[*map(entries.get, p)] for p in train.constraints],
+        "twofold": twofold,
+        "stack": _stack(calls),
         "cauchy": Kernel.CAUCHY,
         "doublings": doublings,
         "statement": partial(_statement, " ..." if first else ""),
@@ -53,10 +65,9 @@ def to_numeric(subject: Subject, language: str, stem: str | None = None) -> str:
     if subject.data is None:
         values = [f"number({source(each, entries)})" for each in calls.constants]
     else:
-        _check_no_cancellation(subject, language)
-        exact = partial(exact_value, subject.data)
-        values = [f"scaled({Wide.of(exact(each))})" for each in calls.constants]
-        context["built_in"] = _built_in(calls, exact, subject.speed)
+        built_in = BuiltInNumbers(calls, subject.data, subject.speed)
+        values = [*map(built_in.text, calls.constants)]
+        context |= {"built_in": built_in, **exponential_constants()}
     context["constants"] = [*zip(map(calls.names.get, calls.constants), values, strict=True)]
     name = function_name(stem or train.name, language)
     manual = fill(__package__, "manual.j2", name=name, language=language, **context)
@@ -80,29 +91,12 @@ def _entries(train: Train, pattern: str, first: int) -> dict[sympy.Expr, str]:
     return entries
 
 
-def _built_in(calls: Calls, exact: Any, speed: Fraction) -> dict[str, list[Any]]:
-    nodes = [*map(exact, calls.nodes)]
-    pairs = combinations(enumerate(nodes), 2)
-    return {
-        "nodes": [*map(Wide.of, nodes)],
-        "residues": [Wide.of(exact(residue)) for residue in calls.residues],
-        "speeds": [doublings(speed / node) for node in nodes],
-        "gaps": [(i, j, Wide.of(y - z)) for (i, y), (j, z) in pairs],
-    }
-
-
-def _check_no_cancellation(subject: Subject, language: str) -> None:
-    """Where each wave has one sign, so have the terms of each sum, and doubles suffice."""
-    assert subject.data is not None
-    sites = zip(subject.train.layout, subject.data.m, strict=True)
-    signs = {(wave, amplitude > 0) for wave, amplitude in sites}
-    if len(signs) > len(set(subject.train.layout)):
-        raise InputError(
-            "with peakons and antipeakons together the sums cancel, and doubles cannot keep an "
-            f"error of 1e-12, so these data are not built into {_TITLES[language]}. The format "
-            "python takes them. Or export without the data, and pass the parameters that "
-            "`peakonsym solve --spectrum` prints, which loses digits near a collision"
-        )
+def _stack(calls: Calls) -> int:
+    """A bound in kB: the arrays over the subsets, the tables of pairs, and the formulas' values."""
+    size, kinds = 40 if calls.twofold else 16, len(calls.train.measures)
+    arrays = 1 + kinds + 2 * bool(calls.labels) + bool(calls.family.divisor)
+    subsets = 2 ** len(calls.nodes) * (arrays * size + 12)
+    return 10 * math.ceil((subsets + size * (200 + 100 * calls.train.n)) / 10_000)
 
 
 def _statement(continuation: str, text: str, indent: int) -> str:

@@ -17,14 +17,16 @@ _MATLAB_KEYWORDS = """
 MATLAB_FUNCTIONS = """
     abs all any error find isfinite isnumeric isreal log log2 max min nargin
     nargout numel ones round size sqrt sum varargin zeros bitget cummax double Inf
-    floor deal
+    floor real imag
 """
 _C_KEYWORDS = """
     alignas alignof and asm auto bool break case catch char class const constexpr continue default
     delete do double else enum extern false float for goto if inline int linux long main namespace
     new not nullptr operator or private public register restrict return short signed sizeof static
     static_assert struct switch template this thread_local throw true try typedef typeof union unix
-    unsigned void volatile while xor
+    unsigned void volatile while xor and_eq bitand bitor compl concept const_cast consteval
+    constinit decltype dynamic_cast explicit export friend mutable noexcept not_eq or_eq protected
+    reinterpret_cast requires static_cast std typeid typename using virtual xor_eq
 """
 # The names in math.h, which also exist with f and l at the end, and others that compilers know.
 _C_MATH = """
@@ -40,6 +42,8 @@ _C_LIBRARY = """
     fclose fopen fork fprintf fputs free fwrite index labs malloc memcmp memcpy memmove memset
     printf putc putchar puts qsort rand random read realloc remove rename scanf signal snprintf
     sprintf stderr stdin stdout strcat strchr strcmp strcpy strlen system time tolower toupper write
+    I complex imaginary bcmp bcopy bzero ffs memchr rindex strcoll strdup strerror strncat strncmp
+    strncpy strrchr strsep strspn strstr strtok
 """
 _C_TAKEN = {*_C_KEYWORDS.split(), *_C_LIBRARY.split()}
 _C_TAKEN |= {name + end for name in _C_MATH.split() for end in ("", "f", "l")}
