@@ -11,14 +11,14 @@ from peakonsym.claims.binding import matrices
 from peakonsym.claims.binding.assembly import plain_binder
 from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.sum_atoms import SumAtoms
+from peakonsym.claims.hypotheses import stated
 from peakonsym.expressions import arithmetic
 from peakonsym.language.places import ReadError, shorten
-from peakonsym.language.printing import show
 from peakonsym.language.records import Claim
 from peakonsym.language.settings import Size
 from peakonsym.language.syntax import Name, Number, Relation
 from peakonsym.proof.conclusion import nothing_claimed
-from peakonsym.proof.identity import decide, decide_solves
+from peakonsym.proof.identity import decide, decide_solves, has_a_point
 from peakonsym.proof.system import Inequality, System
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.workers.child import finished
@@ -49,6 +49,7 @@ class Instance:
         self._claim, self._n = claim, n
         self._binder = binder = plain_binder(claim, n)
         atoms = SumAtoms(binder)
+        self._conditions = stated(claim, local=True)
         self.goals = [
             goal
             for values in binder.indexer.cases(claim.statement.ranges, {})
@@ -71,10 +72,10 @@ class Instance:
     def _goals(self, values: Values) -> Iterator[ScalarCase]:
         statement, binder = self._claim.statement, self._binder
         provided: list[Inequality] = []
-        for condition in statement.conditions:
+        for condition, premise in self._conditions:
             for link in condition.links():
                 if (truth := binder.indexer.truth(link, values)) is None:
-                    provided.append(self._inequality(link, values, show(condition)))
+                    provided.append(self._inequality(link, values, premise.text))
                 elif not truth:
                     return
         indices = [f"{index} = {value}" for index, value in values.items()]
@@ -101,12 +102,11 @@ class Instance:
         return unknowns.carried_out(value) if unknowns.has_field_equations else value
 
     def _assumptions(self) -> Iterator[Inequality]:
-        for assumption in self._claim.assumptions:
-            statement = assumption.statement
+        for statement, premise in stated(self._claim, local=False):
             for values in self._binder.indexer.cases(statement.ranges, {}):
                 if self._binder.indexer.holds(statement.conditions, values):
                     for link in statement.links():
-                        yield self._inequality(link, values, assumption.text)
+                        yield self._inequality(link, values, premise.text)
 
     def _inequality(self, link: Relation, values: Values, text: str) -> Inequality:
         if link.signs == ("=",):
@@ -135,6 +135,12 @@ class Instance:
             unfinished = [None if each.verdict == "sampled" else each for each in verdicts]
             verdicts = self._decide_each(unfinished, sampled=False)
         return together(verdicts)
+
+    def has_a_point(self) -> bool:
+        """Whether values were found that satisfy all the hypotheses, in each case of the claim."""
+        given = dict.fromkeys(self.system.assumptions + goal.provided for goal in self.goals)
+        systems = (replace(self.system, assumptions=each) for each in given if each)
+        return all(has_a_point(system, self._binder.train) for system in systems)
 
     def refutation(self) -> Verdict | None:
         """The verdict, if trying each case at some points is enough to refute the claim."""

@@ -17,8 +17,9 @@ from peakonsym.equations import find_equation
 from peakonsym.equations.record import Equation
 from peakonsym.equations.symbols import dt
 from peakonsym.equations.train import Train
-from peakonsym.expressions.trees import difference
-from peakonsym.proof.fixed_n.judge import judge
+from peakonsym.expressions.trees import OutsideError, difference
+from peakonsym.proof.fixed_n import kinks
+from peakonsym.proof.fixed_n.judge import _require_satisfiable, judge
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity, formulas_solve
 from peakonsym.proof.fixed_n.search.finite_field import sample
@@ -71,7 +72,25 @@ def decide(
     )
     if sampled and (verdict := sample(statement, blank, seed)) is not None:
         return verdict
-    return judge(statement, blank, proves=proves)
+    verdict = judge(statement, blank, proves=proves)
+    if verdict:
+        return replace(verdict, conditions=(*verdict.conditions, *kinks.left_out(scope)))
+    is_open = verdict.verdict == "undecided" and not verdict.is_fault
+    if is_open and (example := kinks.failure_at_a_jump(statement)):
+        return replace(blank, verdict="refuted", counterexample=example)
+    return verdict
+
+
+def has_a_point(system: System, train: Train | None) -> bool:
+    """Whether values were found that satisfy the hypotheses. A contradiction raises InputError."""
+    scope = scope_of([], train, system=system, relation="<")
+    if next(first_points(scope, 2), None) is not None:
+        return True
+    try:
+        _require_satisfiable(scope)
+    except OutsideError:
+        return False
+    return True
 
 
 def decide_solves(

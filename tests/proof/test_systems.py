@@ -74,7 +74,7 @@ def test_two_peakons_are_hamiltonian_with_abs_and_sign_on_the_diagonal():
         odes |= {dt(p[k]): p[k] * slopes[k] for k in (0, 1)}
     system = {"functions": frozenset({*q, *p}), "odes": odes}
     assert check(dt(p[0] + p[1]), 0, **system).conditions == ()
-    assert check(dt(energy), 0, **system).conditions == ("no argument of sign is zero",)
+    assert check(dt(energy), 0, **system).conditions[0].startswith("away from the peak")
     system["assumptions"] = (Inequality(q[0], "<", q[1], "in order"),)
     assert check(dt(energy), 0, **system).conditions == ("in order",)
     assert check(dt(p[0]), -partial(energy, q[0]), **system)

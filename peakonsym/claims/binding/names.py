@@ -1,6 +1,6 @@
 """The table of one claim's names: what is declared, defined or built in. Nothing is evaluated."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -10,7 +10,7 @@ from peakonsym.claims.vocabulary import builtin_names
 from peakonsym.language.places import shorten
 from peakonsym.language.records import Claim, Definition, Key, key_of
 from peakonsym.language.settings import Declaration
-from peakonsym.language.syntax import free_names
+from peakonsym.language.syntax import Node, free_names
 
 
 class Use(NamedTuple):
@@ -57,12 +57,22 @@ class NameTable:
         """Whether the name, or a member of the family, is declared under this word."""
         return any(each.kind == kind for each in self.declared.get(key, ()))
 
+    def may_move(self, node: Node) -> bool:
+        """Whether a formula leads to t, or to a name that is a function of t."""
+        return any(
+            self.built_in.get(key) or any(each.moves for each in self.declared.get(key, ()))
+            for key in self._with_all_used(map(key_of, free_names(node)))
+        )
+
     def _reached_from(self, case: Definition) -> frozenset[Key]:
         """The names and functions in a definition's body, and in the definitions that it uses.
 
         A letter is left out where it is a definition's own index or argument.
         """
-        found = set(_free_keys(case))
+        return self._with_all_used(_free_keys(case))
+
+    def _with_all_used(self, keys: Iterable[Key]) -> frozenset[Key]:
+        found = set(keys)
         waiting = list(found)
         while waiting:
             for other in self.definitions.get(waiting.pop(), ()):

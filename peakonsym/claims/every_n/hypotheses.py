@@ -50,8 +50,8 @@ class Hypotheses:
     """`elementary` has the assumptions that mention no sum, and `others` has the rest.
 
     `provided` are the claim's own side conditions. Conclusions are drawn only from the `usable`
-    assumptions. That leaves out a side condition that is tied to the claim's index, and one on t if
-    the claim takes values at other times.
+    assumptions. That leaves out a side condition that is tied to the claim's index, and all that
+    holds only at the time t if the claim takes values at other times.
     """
 
     def __init__(
@@ -76,8 +76,7 @@ class Hypotheses:
             extent = given.extent if given in assumptions or is_tied else self.whole
             plainer = replace(given, left=left, right=right, extent=extent)
             (self.elementary if is_plain else self.others).append(plainer)
-            is_timed = at_other_times and (left.has(symbols.t) or right.has(symbols.t))
-            if is_plain and not is_tied and not is_timed:
+            if is_plain and not is_tied and (given.is_constant or not at_other_times):
                 self.usable.append(plainer)
 
     def kind_of(self, atom: Expr) -> str:

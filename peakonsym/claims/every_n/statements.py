@@ -12,9 +12,9 @@ from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.every_n.binding import GeneralForms, index_named
 from peakonsym.claims.every_n.cases import all_of, avoids, comparison, plain_index
 from peakonsym.claims.every_n.guards import Extent, require_defined
+from peakonsym.claims.hypotheses import Premise, stated
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.language.places import shorten
-from peakonsym.language.printing import show
 from peakonsym.language.syntax import Range, Relation
 
 _TEXT_LENGTH = 200
@@ -22,13 +22,17 @@ _TEXT_LENGTH = 200
 
 @dataclass(frozen=True)
 class Comparison:
-    """`left relation right` throughout an extent. `text` names it in a verdict."""
+    """`left relation right` throughout an extent. `text` names it in a verdict.
+
+    A hypothesis that is not constant holds at the time t alone.
+    """
 
     left: Expr
     relation: Literal["=", "<", "<=", "!="]
     right: Expr
     extent: Extent
     text: str
+    is_constant: bool = True
 
 
 @dataclass(frozen=True)
@@ -48,15 +52,15 @@ def goals_of(forms: GeneralForms, smallest_n: int) -> Iterator[GeneralCase]:
     statement = forms.binder.claim.statement
     for values, whole in _extents(forms, statement.ranges, {}, Extent(smallest_n)):
         extent, others = whole, []
-        for condition in statement.conditions:
+        for condition, premise in stated(forms.binder.claim, local=True):
             for link in condition.links():
                 if (selects := comparison(forms.binder, link, values)) is None:
-                    others.append((link, show(condition), extent))
+                    others.append((link, premise, extent))
                 else:
                     extent = extent.where(selects)
         if not extent.parts():
             continue
-        provided = (_bound(forms, link, values, at, text) for link, text, at in others)
+        provided = (_assumed(forms, link, values, at, given) for link, given, at in others)
         where = ", ".join(f"{index} = {at}" for index, at in values.items() if at.is_Integer)
         conditions = tuple(each for links in provided for each in links)
         for each in _bound(forms, statement, values, extent, where):
@@ -64,12 +68,18 @@ def goals_of(forms: GeneralForms, smallest_n: int) -> Iterator[GeneralCase]:
 
 
 def assumptions_of(forms: GeneralForms, smallest_n: int) -> Iterator[Comparison]:
-    for assumption in forms.binder.claim.assumptions:
-        statement = assumption.statement
+    for statement, premise in stated(forms.binder.claim, local=False):
         for values, whole in _extents(forms, statement.ranges, {}, Extent(smallest_n)):
             extent = whole.where(all_of(forms.binder, statement.conditions, values))
             for link in statement.links() if extent.parts() else ():
-                yield from _bound(forms, link, values, extent, assumption.text)
+                yield from _assumed(forms, link, values, extent, premise)
+
+
+def _assumed(
+    forms: GeneralForms, link: Relation, values: Values, extent: Extent, premise: Premise
+) -> Iterator[Comparison]:
+    for each in _bound(forms, link, values, extent, premise.text):
+        yield replace(each, is_constant=premise.is_constant)
 
 
 def _extents(

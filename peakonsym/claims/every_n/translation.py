@@ -20,9 +20,11 @@ from peakonsym.claims.every_n.own_sums import OwnSums
 from peakonsym.claims.every_n.spectrum import Kind, Spectrum
 from peakonsym.claims.every_n.statements import Comparison
 from peakonsym.claims.every_n.wording import recognitions
+from peakonsym.claims.hypotheses import premises_of
 from peakonsym.equations import symbols
-from peakonsym.equations.lemmas import NODES, amplitude, position
+from peakonsym.equations.lemmas import NODES, position
 from peakonsym.equations.record import n_next
+from peakonsym.equations.standing import Standing
 from peakonsym.equations.symbols import N, dt, t
 from peakonsym.expressions import arithmetic
 from peakonsym.expressions.series import Series, parts_of, plain, rebuilt, series, substitute
@@ -77,6 +79,7 @@ class _Translator:
         self, forms: GeneralForms, hypotheses: Hypotheses, goal: Comparison, *, apart: bool
     ) -> None:
         self._forms, self._hypotheses, self._goal = forms, hypotheses, goal
+        self._standing = {premise.statement for premise in premises_of(forms.binder.claim)}
         self._parts = reached([goal.left, goal.right], forms.definitions)
         heads = {part.func for part in self._parts}
         self._has_derivative = dt in heads
@@ -140,13 +143,15 @@ class _Translator:
         """
         equation = self._forms.equation
         has_signs = any(part.func in (sympy.Abs, sympy.sign) for part in self._parts)
-        if equation is None or (constraint := equation.closed_form.constraint) is None:
+        if equation is None or Standing.CONSTRAINTS not in self._standing:
             return
+        constraint = equation.closed_form.constraint
+        assert constraint is not None
         if has_signs or self._goal.relation != "=":
             site = {symbols.p: N, symbols.i: S.One, symbols.n: S.One, n_next: S.One}
             low, high = (side.xreplace(site) for side in (constraint.low, constraint.high))
             low = first_of([(low, constraint.applies.xreplace(site)), (S.Zero, S.true)])
-            yield Inequality(low, "<", high, "the constants meet the stated constraints")
+            yield Inequality(low, "<", high, Standing.CONSTRAINTS.value)
 
     def _measure(self, kind: Kind) -> tuple[Expr, Expr]:
         declared = {own: head for (head, _), own in self._names.items() if head.is_Symbol is True}
@@ -158,14 +163,8 @@ class _Translator:
         return node, weight
 
     def _may_assume_order(self) -> bool:
-        """Where the amplitudes are constants, as in mCH, the sites can leave their order.
-
-        An equality may then assume that order, and the verdict says so if it is used.
-        """
-        if self._forms.equation is None or not self._base.is_positive(amplitude(N)):
-            return False
-        is_assumed = any(given.left.func == position for given in self._hypotheses.others)
-        return is_assumed or self._goal.relation == "="
+        """Whether the order of the sites is a hypothesis at the time at which they are taken."""
+        return Standing.ORDER in self._standing and self._times <= {t}
 
     def _tree(self, node: Any, time: Expr) -> Any:
         """The node, taken at the given time."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from itertools import chain, islice
 
+from peakonsym.claims.hypotheses import premises_of
 from peakonsym.claims.latex.document.accounting import Account, Manuscript, accounts, not_checked
 from peakonsym.claims.reading.documents import Document, error_verdict
 from peakonsym.claims.running.deciding import Decision, decide_claim, verdict_on
@@ -148,6 +149,7 @@ def _over_all_sizes(claim: Claim, decisions: Sequence[Decision]) -> list[Verdict
     reading = (
         f"read as: {show(claim.statement)}",
         *(f"where {case.text}" for case in claim.definitions),
+        *map(str, premises_of(claim)),
     )
     results = []
     for verdict in verdicts:

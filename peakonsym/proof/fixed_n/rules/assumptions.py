@@ -10,12 +10,12 @@ from sympy import Basic, Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
+from peakonsym.equations.standing import Standing, standing_hypotheses
 from peakonsym.equations.symbols import dt, dx, t
 from peakonsym.equations.train import Train
 from peakonsym.expressions.trees import entry_of, is_plainly_zero, linear_form, nodes_of, shorten
 from peakonsym.proof.fixed_n.rules.derivatives import Derivatives, Direction
 from peakonsym.proof.system import NO_SYSTEM, Inequality, Relation, System
-from peakonsym.proof.verdict import ODE_CONDITIONS
 
 _JUMPING = (sympy.Abs, sympy.sign)
 
@@ -74,20 +74,26 @@ class Assumptions:
     def kinks(self) -> frozenset[Expr]:
         """The arguments of abs and sign under a derivative, which is undefined where one is 0."""
         inside = (found[0] for part in self.parts if (found := self.derivatives.split(part)))
-        return frozenset(part.args[0] for part in nodes_of(inside) if part.func in _JUMPING)
+        parts = _Dependencies(self.system, self.derivatives).of(inside)
+        return frozenset(part.args[0] for part in parts if part.func in _JUMPING)
+
+    @property
+    def excludes_jumps(self) -> bool:
+        """Whether the verdict leaves out the zeros of sign, as it does for `verify_candidate`."""
+        return self.conditional and self.train is None
 
     @cached_property
     def is_continuous(self) -> bool:
         """Whether a proof at most points is one at all points, so that ties may be left out.
 
         That needs assumptions that hold on an open set, a claim that holds on a closed one, and no
-        function that jumps. With `conditional`, the verdict excludes the jumps by a condition.
+        function that jumps. A verdict may also exclude the jumps by a condition.
         """
         given = self.system.assumptions
         behind = _Dependencies(self.system, self.derivatives)
         sides = behind.of(side for one in given for side in (one.left, one.right))
         is_open = all(one.relation == "<" for one in given) and not any(map(_has_an_edge, sides))
-        jumps = not self.conditional and any(part.func is sympy.sign for part in self.signed)
+        jumps = not self.excludes_jumps and any(part.func is sympy.sign for part in self.signed)
         return is_open and self.relation != "<" and not jumps
 
     @cached_property
@@ -117,11 +123,19 @@ class Assumptions:
         return (*constraints, *self.system.assumptions)
 
     @cached_property
+    def eigenvalues(self) -> tuple[Sequence[Symbol], ...]:
+        """The train's eigenvalues of each kind, which are distinct, if the claim compares some."""
+        kinds = (each.nodes for each in self.train.measures) if self.train else ()
+        own = ([node for node in nodes if node in self.symbols] for nodes in kinds)
+        return tuple(nodes for nodes in own if len(nodes) > 1)
+
+    @cached_property
     def distinct(self) -> tuple[Sequence[Symbol], ...]:
-        """The train's eigenvalues of each kind, if the proof must assume that they are distinct."""
-        if self.train is None or self.is_continuous or not self.atoms or not self.is_simple:
+        """The `eigenvalues`, if the proof needs that they are distinct."""
+        if self.is_continuous:
             return ()
-        return tuple(each.nodes for each in self.train.measures if len(each.nodes) > 1)
+        in_sums = bool(self.atoms) and self.is_simple
+        return tuple(z for z in self.eigenvalues if in_sums or len(self.written & {*z}) > 1)
 
     @cached_property
     def resolve(self) -> Callable[[Expr], Expr]:
@@ -185,19 +199,19 @@ def scope_of(
 
 
 def _order_of_sites(scope: Assumptions) -> list[Inequality]:
-    """The order of the sites, for a claim about signs, unless it holds for all parameters.
-
-    It does not if the weights are divided by factors that depend on the amplitudes, as for mCH.
-    """
+    """The standing hypothesis that the sites are in order, if it can matter to the claim."""
     train = scope.train
-    if train is None or not (scope.signed or scope.relation != "="):
+    if train is None or Standing.ORDER not in standing_hypotheses(train.equation):
         return []
     if not scope.atoms and scope.written.isdisjoint(train.flow):
         return []
-    if not any(family.divisor for family in train.equation.closed_form.sums.values()):
+    has_roots = any(part.is_Pow and not part.exp.is_Integer for part in scope.parts)
+    if not (scope.signed or has_roots or scope.relation != "=" or scope.system.assumptions):
         return []
     positions = (site.position for site in train.sites)
-    return [Inequality(left, "<", right, ODE_CONDITIONS[0]) for left, right in pairwise(positions)]
+    return [
+        Inequality(left, "<", right, Standing.ORDER.value) for left, right in pairwise(positions)
+    ]
 
 
 class _Dependencies:

@@ -145,14 +145,11 @@ class Exact(Interpreter):
         value, signs, scope = self(argument), self._signs, self.scope
         if not value:
             return value
-        if scope.conditional:
-            is_excluded = not all(map(self._is_plainly_positive, value.powers))
-        else:
-            is_doubtful = not signs.established_nonzero(value)
-            is_excluded = is_doubtful and (bool(scope.atoms) or self._is_at_kink(value))
-        if is_excluded:
+        if scope.excludes_jumps and not all(map(self._is_plainly_positive, value.powers)):
             self.conditions.append(_NOT_ZERO)
             signs.record_nonzero(value)
+        elif not signs.established_nonzero(value) and self._is_at_kink(value):
+            signs.record_nonzero(value)  # the claim is not defined there
         return self.number(0 if signs.is_zero_in_this_case(value) else signs.in_this_case(value))
 
     def root(self, value: RationalFunction, exponent: Fraction) -> RationalFunction:

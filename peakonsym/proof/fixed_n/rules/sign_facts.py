@@ -50,7 +50,9 @@ def _about_the_train(values: _Values, train: Train) -> Iterator[None]:
     if kernels == [Kernel.PFAFFIAN] and not measure.mirrors:
         # 1/(y + z) = ∫ exp(−ys) exp(−zs) ds, so the bimoments are inner products.
         for total in _gram_determinants(measure):
-            is_strict = scope.is_continuous or bool(scope.distinct) or measure.size == 1
+            is_strict = (
+                scope.is_continuous or bool(scope.distinct and scope.is_simple) or measure.size == 1
+            )
             signs.record(values.model.sum(total), is_strict)
             values.premises.append(_GRAM)
             yield
