@@ -234,6 +234,7 @@ def together(verdicts: Sequence[Verdict]) -> Verdict:
     return replace(
         weakest,
         reason="\n".join(dict.fromkeys(each.reason for each in verdicts if each.reason)),
+        skips_kinks=any(each.skips_kinks for each in verdicts),
         rests_on=tuple(dict.fromkeys(item for each in verdicts for item in each.rests_on)),
         conditions=tuple(dict.fromkeys(item for each in verdicts for item in each.conditions)),
     )

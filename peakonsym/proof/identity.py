@@ -19,7 +19,7 @@ from peakonsym.equations.symbols import dt
 from peakonsym.equations.train import Train
 from peakonsym.expressions.trees import OutsideError, difference
 from peakonsym.proof.fixed_n import kinks
-from peakonsym.proof.fixed_n.judge import _require_satisfiable, judge
+from peakonsym.proof.fixed_n.judge import judge, require_satisfiable
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
 from peakonsym.proof.fixed_n.rules.goals import Identity, formulas_solve
 from peakonsym.proof.fixed_n.search.finite_field import sample
@@ -73,8 +73,8 @@ def decide(
     if sampled and (verdict := sample(statement, blank, seed)) is not None:
         return verdict
     verdict = judge(statement, blank, proves=proves)
-    if verdict:
-        return replace(verdict, conditions=(*verdict.conditions, *kinks.left_out(scope)))
+    if verdict and (condition := kinks.left_out(scope)):
+        return replace(verdict, conditions=(*verdict.conditions, condition), skips_kinks=True)
     is_open = verdict.verdict == "undecided" and not verdict.is_fault
     if is_open and (example := kinks.failure_at_a_jump(statement)):
         return replace(blank, verdict="refuted", counterexample=example)
@@ -87,7 +87,7 @@ def has_a_point(system: System, train: Train | None) -> bool:
     if next(first_points(scope, 2), None) is not None:
         return True
     try:
-        _require_satisfiable(scope)
+        require_satisfiable(scope)
     except OutsideError:
         return False
     return True

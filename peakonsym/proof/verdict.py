@@ -69,7 +69,9 @@ class Verdict:
 
     `is_fault` marks a claim that is undecided because a numerical check contradicts its proof.
     `is_ordered` marks a proof of a closed form which also shows that the sites stay in order and
-    the amplitudes positive. `referee` is None for a verdict that needed no second opinion.
+    the amplitudes positive. `skips_kinks` marks a proof that leaves out the points where the
+    argument of a differentiated `abs` or `sign` is 0.
+    `referee` is None for a verdict that needed no second opinion.
     """
 
     name: str
@@ -84,6 +86,7 @@ class Verdict:
     location: Location | None = None
     explanation: tuple[str, ...] = ()
     is_fault: bool = False
+    skips_kinks: bool = False
     is_ordered: bool = False
     referee: Refereeing | None = None
 

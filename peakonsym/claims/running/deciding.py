@@ -111,10 +111,10 @@ def _decide_instance(
     if setting.equation or not _is_long_to_expand(claim, instance, n):
         verdict = instance.decide(sampled=False)
         is_open = verdict.verdict == "undecided" and not verdict.is_fault
-        return (is_open and _from_every_n(claim)) or verdict
+        return (is_open and _from_every_n(claim, instance)) or verdict
     if opinion.objects and (refuted := instance.refutation()) is not None:
         return refuted
-    return _from_every_n(claim) or instance.decide(sampled=False)
+    return _from_every_n(claim, instance) or instance.decide(sampled=False)
 
 
 def _is_long_to_expand(claim: Claim, instance: Instance, n: int) -> bool:
@@ -131,17 +131,23 @@ def _is_long_to_expand(claim: Claim, instance: Instance, n: int) -> bool:
     )
 
 
-def _from_every_n(claim: Claim) -> Verdict | None:
+def _from_every_n(claim: Claim, instance: Instance) -> Verdict | None:
     from peakonsym.claims.every_n.deciding import proof_for_all
 
     verdict = proof_for_all(claim)
-    return verdict and replace(verdict, rests_on=(BY_EVERY_N, *verdict.rests_on))
+    if not verdict or not instance.has_a_point():
+        return None
+    return replace(verdict, rests_on=(BY_EVERY_N, *verdict.rests_on))
 
 
 def _for_every_n(claim: Claim, sampled: bool) -> Decision:
     from peakonsym.claims.every_n.deciding import decide_for_all  # it is slow to import
+    from peakonsym.claims.every_n.first_sizes import size_without_a_point
 
     opinion = opinion_of(claim, "all")
     found, used = decide_for_all(claim, sampled, opinion)
+    if found and (n := size_without_a_point(claim)) is not None:
+        reason = f"found no values that satisfy the assumptions at N = {n}"
+        found = Verdict(name="", equation=None, n=None, verdict="undecided", reason=reason)
     verdict = refereed(claim, "all", together([]) if found is None else found, opinion)
     return Decision(verdict_on(claim, "all", verdict), used, bool(verdict) and found is None)

@@ -39,7 +39,7 @@ def refereed(claim: Claim, n: Size, verdict: Verdict, opinion: Opinion) -> Verdi
         verdict = vetoed(verdict, _evidence(opinion))
     elif opinion.outcome == "unsatisfied" and is_general:
         verdict = Verdict(name="", equation=None, n=n, verdict="undecided", reason=_UNSATISFIED)
-    elif verdict and opinion.kinks:
+    elif verdict and opinion.kinks and not verdict.skips_kinks:
         verdict = _with_kinks(verdict, opinion)
     return replace(verdict, referee=_record(opinion))
 
@@ -73,10 +73,8 @@ def _evidence(opinion: Opinion) -> list[str]:
 
 
 def _with_kinks(verdict: Verdict, opinion: Opinion) -> Verdict:
-    """A derivative of abs or sign has no value at the kink, so the verdict must leave that out."""
-    if any("abs" in text or "sign" in text or "kink" in text for text in verdict.conditions):
-        return verdict
+    """List the kinks that the referee has met, should the prover not have listed any."""
     places = [shorten(kink, 60) for kink in opinion.kinks[:_MOST_KINKS]]
     places += ["..."] * (len(opinion.kinks) > _MOST_KINKS)
-    condition = f"away from the kinks, where {' or '.join(places)} is zero"
-    return replace(verdict, conditions=(*verdict.conditions, condition))
+    condition = f"away from the peaks, where {' or '.join(places)} is zero"
+    return replace(verdict, conditions=(*verdict.conditions, condition), skips_kinks=True)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from peakonsym._errors import InputError
+from peakonsym.equations.standing import Standing
 from peakonsym.expressions.trees import OutsideError
 from peakonsym.proof.conclusion import proved, vetoed
 from peakonsym.proof.fixed_n.rules.assumptions import Assumptions, scope_of
@@ -23,7 +24,6 @@ from peakonsym.proof.verdict import Counterexample, Verdict
 
 _NOWHERE = "found no parameter values at which the claim is defined"
 _UNSATISFIED = "found no values that satisfy the assumptions, so a proof might say nothing"
-_DISTINCT = "the eigenvalues are distinct"
 
 
 def judge(statement: Proposition, blank: Verdict, *, proves: bool = True) -> Verdict:
@@ -50,7 +50,7 @@ def _judge(statement: Proposition, blank: Verdict) -> Verdict:
     scope, effort = statement.scope, QUICK
     finding, proof, failure = search(statement, effort), None, _NOWHERE
     if not finding.is_defined and scope.system.assumptions:
-        _require_satisfiable(scope)
+        require_satisfiable(scope)
     for model in _models(scope):
         if finding.counterexample or (proof and finding.is_defined):
             break
@@ -65,7 +65,9 @@ def _judge(statement: Proposition, blank: Verdict) -> Verdict:
         return _refuted(replace(blank, conditions=()), example, proof)
     if proof is None or not finding.is_defined:
         raise OutsideError(failure if finding.is_defined else _NOWHERE)
-    assumed = [one.text for one in scope.hypotheses] + [_DISTINCT] * bool(scope.distinct)
+    assumed = [one.text for one in scope.hypotheses] + [Standing.DISTINCT.value] * bool(
+        scope.distinct
+    )
     premises = ("exact expansion", *proof.rests_on)
     return proved(blank, proof, premises, conditions=(*assumed, *proof.conditions))
 
@@ -96,7 +98,7 @@ def _equal_sides(statement: Proposition, finding: Finding) -> Counterexample | N
     return None
 
 
-def _require_satisfiable(scope: Assumptions) -> None:
+def require_satisfiable(scope: Assumptions) -> None:
     """Assumptions that nothing satisfies would prove anything."""
     alone = scope_of([], scope.train, scope.time, system=scope.system, relation="<")
     if are_contradictory(alone):

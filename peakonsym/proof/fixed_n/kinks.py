@@ -30,21 +30,20 @@ from peakonsym.proof.fixed_n.search.points import QUICK, search
 from peakonsym.proof.system import Inequality, System
 from peakonsym.proof.verdict import Counterexample
 
-AWAY = "away from the peak"  # how the condition begins
 _MOST_JUMPS = 6  # that are searched for a counterexample
 
 
-def left_out(scope: Assumptions) -> tuple[str, ...]:
+def left_out(scope: Assumptions) -> str | None:
     """The condition that lists the kinks which the hypotheses are not shown to exclude."""
     divisors = {part.base for part in scope.parts if part.is_Pow and part.exp == -1}
     carried_out = {part.args[0] for part in scope.signed} & divisors  # |f|' is |f| f'/f
     arguments = (scope.kinks & {part.args[0] for part in scope.signed}) | carried_out
     reachable = (each for each in sorted(arguments, key=str) if not _is_excluded(each, scope))
     if (first := next(reachable, None)) is None:
-        return ()
+        return None
     if next(reachable, None) is None and not functions_in([first]):
-        return (f"{AWAY}, where {shorten(first.doit())} = 0",)
-    return (f"{AWAY}s, where an argument of abs or sign under a derivative is 0",)
+        return f"away from the peak, where {shorten(first.doit())} = 0"
+    return "away from the peaks, where an argument of abs or sign under a derivative is 0"
 
 
 def _is_excluded(argument: Expr, scope: Assumptions) -> bool:

@@ -242,7 +242,7 @@ def _points(
         if point is None or (key := tuple(point.values())) in seen:
             continue
         seen.add(key)
-        if all(len({point[z] for z in nodes}) == len(nodes) for nodes in scope.distinct) and (
+        if all(len({point[z] for z in nodes}) == len(nodes) for nodes in scope.eigenvalues) and (
             region is None or all(_is_allowed(scope, *item) for item in point.items())
         ):
             yield point
