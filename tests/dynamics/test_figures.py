@@ -3,6 +3,8 @@ import sys
 
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from mpl_toolkits.mplot3d.proj3d import proj_transform
 from PIL import Image
 
 from peakonsym.dynamics.building import make_course
@@ -30,6 +32,39 @@ def test_the_positions_approach_the_dashed_lines(scene):
     assert len(dashed) == 4
     assert dashed[:2, 0] == pytest.approx([-5, 3], abs=0.02)
     assert dashed[2:, 1] == pytest.approx(scene.positions[-1], abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("equation", "setting", "outgoing"),
+    [("dp", {"shocks": True}, 0), ("ch", {"dissipation": 0.5}, 2)],
+)
+def test_asymptotes_are_named_and_stop_where_energy_is_lost(equation, setting, outgoing):
+    scene = Scene(make_course(equation, x=[-5, 5], m=[2, -1], **setting), 0, 9, ())
+    axes, instant = draw(scene, "positions").axes[0], scene.motion.first_collision(9).time
+    spans = [line.get_xdata().tolist() for line in axes.lines if line.is_dashed()]
+    assert spans == [[0, instant]] * 2 + [[instant, 9]] * outgoing
+    assert [text.get_text() for text in axes.get_legend().get_texts()][2:] == ["asymptotes"]
+
+
+def test_a_narrow_peak_keeps_clear_of_the_axis():
+    scene = Scene(make_course("ch", x=[-5, 3], m=[1, 0.7], alpha=0.01), 0, 30, (0, 30))
+    low, high = draw(scene, "snapshots").axes[0].get_xlim()
+    assert min(-5 - low, high - scene.positions.max()) > 0.04 * (high - low)
+
+
+@pytest.mark.slow
+def test_a_small_antipeakon_shows_along_its_whole_path():
+    """Before and after it crosses two ridges, the pixel at the bottom of its trough is red."""
+    scene = Scene(make_course("ch", x=[-8, -2, 3], m=[1.5, 0.9, -0.4]), 0, 20, ())
+    canvas = FigureCanvasAgg(draw(scene, "surface"))
+    canvas.draw()
+    axes, pixels = canvas.figure.axes[0], np.asarray(canvas.buffer_rgba()).astype(int)[::-1]
+    for time, site in ((1, 2), (2, 2), (12, 0), (15, 0), (18, 0)):
+        x = scene.motion.positions(time)[site]
+        flat = proj_transform(x, time, scene.motion.u(x, time), axes.get_proj())[:2]
+        column, row = axes.transData.transform(flat).round().astype(int)
+        red, _, blue, _ = pixels[row, column]
+        assert red - blue > 50
 
 
 def test_no_line_crosses_the_pole_of_an_amplitude():

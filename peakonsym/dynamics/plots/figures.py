@@ -1,6 +1,7 @@
 """Draw a scene with Matplotlib, at the size and in the fonts of a journal page."""
 
 import io
+import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -104,34 +105,27 @@ def _positions(figure: Any, scene: Scene) -> None:
     if scene.characteristics:
         for curve, times in scene.characteristic_curves():
             axes.plot(times, curve, color="0.65", linewidth=0.5)
-    else:
-        for ends, x in _asymptotes(scene):
-            axes.plot(ends, x, color="0.55", linewidth=0.6, dashes=(5, 3))
+    # The asymptotes of many sites would hide them.
+    is_clear = not scene.characteristics and len(scene.motion.layout) <= len(_COLOURS)
+    asymptotes = [
+        axes.plot(*ends, color="0.55", linewidth=0.6, dashes=(5, 3))[0]
+        for ends in (scene.asymptotes() if is_clear else ())
+    ]
     for site, x in enumerate(scene.positions.T):
         line = {"linestyle": ":" if scene.ghosts[site] else "-", "color": _colour(scene, site)}
         # A site that has merged into another runs on underneath it.
-        line["zorder"] = 2 + bool(scene.amplitudes[-1, site])
+        line["zorder"] = 2 + bool(scene.amplitudes[-1, site] or scene.strengths[-1, site])
         axes.plot([], [], label=f"$x_{{{site + 1}}}$", **line)
         for shift in scene.copies(x):
             axes.plot(scene.times, x + shift, **line)
+    for line in asymptotes[:1]:
+        line.set_label("asymptotes")
     low, high = scene.positions.min(), scene.positions.max()
     margin = (high - low) / 20 or 1
     is_fixed = scene.characteristics or scene.x_range or scene.problem.period
     span = scene.window if is_fixed else (low - margin, high + margin)
     axes.set(xlabel="$t$", ylabel="$x$", xlim=(scene.start, scene.stop), ylim=span)
     _key(figure, axes, scene)
-
-
-def _asymptotes(scene: Scene) -> list[tuple[Floats, Floats]]:
-    """The ends of each asymptote. Only a closed form has them, and many would hide the sites."""
-    course = scene.course
-    if not course.is_certified(course.start) or len(course.layout) > len(_COLOURS):
-        return []
-    limits, ends = scene.motion.asymptotics(), np.array([scene.start, scene.stop])
-    lines = (*(limits.past or ()), *(limits.future or ()))
-    return [
-        (ends, line.speed * ends + line.intercept) for line in lines if line.intercept is not None
-    ]
 
 
 def _amplitudes(figure: Any, scene: Scene) -> None:
@@ -141,7 +135,7 @@ def _amplitudes(figure: Any, scene: Scene) -> None:
     """
     axes, problem = figure.add_subplot(), scene.problem
     sites_merge = problem.shocks or problem.dissipation == 1
-    strengths = scene.motion.shock_strengths(scene.times)
+    strengths = scene.strengths
     for site, component in enumerate(scene.motion.layout):
         m, colour = scene.amplitudes[:, site], _colour(scene, site)
         curve = (
@@ -184,7 +178,7 @@ def _broken_at_mergers(scene: Scene, site: int, values: Floats) -> tuple[Floats,
     if period := float(scene.problem.period or 0):
         offsets -= period * np.round(offsets / period)
     together = np.abs(offsets) < 1e-9 * float(scene.problem.scale)
-    rank = np.abs(scene.amplitudes) + scene.motion.shock_strengths(scene.times)
+    rank = np.abs(scene.amplitudes) + scene.strengths
     is_carrier = (rank[:, site] > 0) | (np.argmax(together, axis=1) == site) & ~(
         rank * together
     ).any(axis=1)
@@ -219,11 +213,16 @@ def _key(figure: Any, axes: Any, scene: Scene) -> None:
 
 
 def _legend(axes: Any) -> None:
-    """Above the axes, in as many columns as there is room for."""
-    count = len(axes.get_legend_handles_labels()[1])
-    room = max(2, int((axes.figure.bbox.width / axes.figure.dpi - 0.5) / 0.42))
+    """Above the axes, in as many columns as there is room for. Symbols come before words."""
+    entries = sorted(
+        zip(*axes.get_legend_handles_labels(), strict=True), key=lambda pair: pair[1][0] != "$"
+    )
+    count, words = len(entries), sum(label[0] != "$" for _, label in entries)
+    room = max(2, int((axes.figure.bbox.width / axes.figure.dpi - 0.5 - 0.5 * words) / 0.42))
+    columns = math.ceil(count / math.ceil(count / room))
     spacing = {"handlelength": 1.1, "columnspacing": 0.8, "handletextpad": 0.3}
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 0.97), ncols=min(count, room), **spacing)
+    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.97), "ncols": columns}
+    axes.legend(*zip(*entries, strict=True), **place, **spacing)
 
 
 def _frames(scene: Scene, dpi: int, size: Size | None) -> list[Image.Image]:

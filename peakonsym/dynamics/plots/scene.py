@@ -70,7 +70,8 @@ class Scene:
     def window(self) -> tuple[float, float]:
         """The range in x: the one that was given, or one period, or room for all the peakons."""
         period = float(self.problem.period or math.inf)
-        margin = _MARGIN * float(self.problem.scale)
+        # A narrow peakon still needs room between itself and the axis.
+        margin = max(_MARGIN * float(self.problem.scale), np.ptp(self.positions) / 20)
         low, high = self.positions.min() - margin, self.positions.max() + margin
         if np.ptp(self.positions, axis=0).max() > min(_MOST_PERIODS * period, 1e12):
             raise InputError("the sites travel too far to be drawn: choose a shorter time")
@@ -118,6 +119,28 @@ class Scene:
     def wave(self, component: str, time: float, points: int = 600) -> tuple[Floats, Floats]:
         (x,) = self.meshes([time], points)
         return x, getattr(self.motion, component)(x, time)
+
+    def asymptotes(self) -> list[tuple[Floats, Floats]]:
+        """The ends (t, x) of each asymptote, if the motion has a closed form.
+
+        A collision that loses energy changes the speeds. So the incoming lines stop at the first
+        such collision, and the outgoing ones start at the last.
+        """
+        course = self.course
+        if not course.is_certified(course.start):
+            return []
+        limits, losses = self.motion.asymptotics(), []
+        if self.problem.dissipation:
+            losses = [each.time for way in (-1, 1) for each in course.collisions(way * math.inf)]
+        elif self.problem.shocks and (first := self.motion.first_collision(self.stop)):
+            losses = [first.time]
+        spans = (self.start, min([self.stop, *losses])), (max([self.start, *losses]), self.stop)
+        return [
+            (ends, line.speed * ends + line.intercept)
+            for ends, lines in zip(np.array(spans), (limits.past, limits.future), strict=True)
+            for line in lines or ()
+            if line.intercept is not None and ends[0] < ends[1]
+        ]
 
     def characteristic_curves(self) -> Iterator[tuple[Floats, Floats]]:
         """Curves (ξ, t), evenly spaced in ln θ, that fill the window between the peakons."""
