@@ -3,6 +3,7 @@
 import re
 
 from peakonsym.language.characters import GREEK
+from peakonsym.language.functions import TABLE
 
 
 def _commands(names: str) -> list[str]:
@@ -13,15 +14,10 @@ def _each(texts: list[str], kind: str, meaning: str = "") -> dict[str, tuple[str
     return {text: (kind, meaning or text.lstrip("\\")) for text in texts}
 
 
-_IN_LATEX = "ln exp cosh sinh tanh coth sin cos tan cot sec csc det min max"
 # Each word that names a function, and the function's name in a claim file.
-FUNCTION_WORDS = {name[1:]: name[1:] for name in _commands(f"{_IN_LATEX} sech csch abs diag adj")}
-FUNCTION_WORDS |= {"log": "ln", "pf": "pf", "Pf": "pf"}
-FUNCTION_WORDS |= dict.fromkeys(("sgn", "sign", "Sgn", "Sign", "signum"), "sign")
-FUNCTION_WORDS |= dict.fromkeys(("tr", "Tr", "trace", "Trace"), "trace")
-FUNCTION_WORDS |= {
-    start + name: f"a{name}" for start in ("a", "ar", "arc") for name in ("sinh", "cosh", "tanh")
-}
+FUNCTION_WORDS = {word: name for name, entry in TABLE.items() for word in entry.words.split()}
+FUNCTION_WORDS |= {"ln": "ln", "log": "ln", "Pf": "pf"}
+FUNCTION_WORDS |= {word: word for word in ("det", "pf", "diag", "adj")}
 # These are taken for a word even if they are typed as bare letters.
 BARE_WORDS = (
     "const",
