@@ -2,6 +2,7 @@
 
 import pytest
 
+import peakonsym as ps
 from peakonsym.claims.reading.claim_file import read_claims
 from peakonsym.claims.running.deciding import decide_claim
 
@@ -56,3 +57,14 @@ def test_there_is_no_value_outside_the_domain():
 def test_the_names_yield_to_those_of_a_file():
     assert verdict("atan(r) := r^2; atan(-p) = atan(p)")
     assert verdict("symbols: asin; acos := asin^2; acos > 0")
+
+
+@pytest.mark.parametrize(("scale", "outcome"), [("2", "proved"), ("3", "refuted")])
+def test_a_manuscript_may_use_them(scale, outcome, tmp_path):
+    path = tmp_path / "kink.tex"
+    displays = [
+        rf"\frac{{d}}{{dt}} \arctan(e^{{t}}) = \frac{{1}}{{{scale}\cosh t}}",
+        rf"\arcsin(\tanh t) + \arccos(\tanh t) = \frac{{\pi}}{{{scale}}}",
+    ]
+    path.write_text("% peakonsym: none N=1\n" + "".join(f"\\[ {one} \\]\n" for one in displays))
+    assert [one.verdict for one in ps.check(path)] == [outcome] * 2
