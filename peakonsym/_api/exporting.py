@@ -70,7 +70,7 @@ def _render_own(export: OwnExport) -> str:
     from peakonsym.export.own.python import own_python
 
     source, is_latex = read_source(export), export.format == "latex"
-    formulas = OwnFormulas(source, export.options.expand or not is_latex, with_odes=is_latex)
+    formulas = OwnFormulas(source, export.options.expand or not is_latex, for_reading=is_latex)
     return (own_latex if is_latex else own_python)(export, formulas, check_source(source))
 
 

@@ -52,6 +52,13 @@ def split_name(name: str) -> tuple[str, str]:
     return stem, by
 
 
+def undifferentiated(leaf: Expr) -> Expr:
+    """The name of which a `Named` is a derivative, or else the leaf itself."""
+    if not isinstance(leaf, Named):
+        return leaf
+    return Named(sympy.Symbol(split_name(leaf.args[0].name)[0]), *leaf.args[1:])
+
+
 class At(sympy.Function):
     """At(a_1, 0) is a_1(0)."""
 

@@ -236,7 +236,7 @@ def test_check_reads_text_and_files_and_typesets_escaped_verdicts(tmp_path):
     verdicts = ps.check(text=text)
     assert [each.verdict for each in verdicts] == ["proved", "proved", "error"]
     shown = verdicts._repr_html_()
-    assert r"\[0 \lt \frac{p}{2}\]" in shown and "p&lt;b&gt;" in shown and "<b>" not in shown
+    assert r"\[0 &lt; \frac{p}{2}\]" in shown and "p&lt;b&gt;" in shown and "<b>" not in shown
     (path := tmp_path / "paper.tex").write_text("% peakonsym: ch N=1\n\\[ \\dot x_1 = 2m_1 \\]\n")
     assert [each.verdict for each in ps.check(path)] == ["refuted"]
     assert ps.check(text=path.read_text().replace("2m", "m"))[0]

@@ -137,7 +137,9 @@ def test_the_formulas_keep_the_authors_names(export):
     assert r"q_2(t) &= \ln \frac{\tau_{2,0}}{\tau_{1,0}}" in compact
     assert r"\sum_{I \in \binom{[3]}{k}}" in compact
     assert r"\sum" not in expanded
-    assert r"u(x, t) = \frac{2 f_{xx}}{f} - \frac{2 f_x^2}{f^2}" in export(*CASES["kdv"])
+    assert r"u(x, t) = 2 \left( \frac{f_{xx}}{f} - \frac{f_x^2}{f^2} \right)" in export(
+        *CASES["kdv"]
+    )
     assert "c_1 g_x + c_2 g_{ttt}" in export(*CASES["heat"])
     assert r"\ddot{q}_1 &=" in export(*CASES["spring"])
 
@@ -174,6 +176,31 @@ def test_derivatives_have_their_textbook_values(export):
     np.testing.assert_allclose(found, 12 * above / below**2, rtol=1e-9)  # from 6 sech² x at t = 0
     heat = run(export(HEAT, "u", form="python")).u(x, t, D=2, c1=3, c2=5)
     np.testing.assert_allclose(heat, np.exp(-2 * t) * (np.cos(x) - 40 * np.sin(x)), rtol=1e-14)
+
+
+def test_a_derivative_that_no_ode_gives_is_an_argument(export):
+    text = SPRING + "E := V + sum(dt(q[k])^2/2, k = 1..N)\n"
+    assert run(export(text, "E", form="python")).E(0.0, q=[1, 2], q_t=[3, 5]) == 17 / 4 + 17
+    all_proved(read_back(export(text, "E")), at_least=2)
+
+
+def test_the_formulas_come_out_simplified(export):
+    def sample(name, *dropped):
+        lines = (SAMPLES / f"{name}.claims").read_text("utf-8").splitlines(keepends=True)
+        return "".join(line for line in lines if not line.startswith(dropped))
+
+    ordered = export(sample("calogero_francoise"), "H", 2).partition(r"\begingroup")[2]
+    assert r"\frac{\lambda + s (1 - r^2)}{2} (p_1^2 + p_2^2)" in ordered
+    assert "(0)" not in ordered and "vert" not in ordered and "q_1 - q_2" not in ordered
+    unordered = export(sample("calogero_francoise", "assume", "dt(H", "dt(sum", "dt(tr"), "H", 2)
+    assert r"\operatorname{sgn}(q_" in unordered and "rvert}{" not in unordered
+    family = export(sample("b_family"), "P", 2)
+    assert "E_{1,2} = e^{x_1-x_2}" in family and "E_{1,1}" not in family
+    assert r"\dot{x}_2 &= m_1 E_{1,2} + m_2" in family
+    periodic = export(sample("periodic_peakon"), "q")
+    assert r"m t \coth\left( \frac{L}{2} \right) + q_0" in periodic
+    for text in (unordered, family, periodic):
+        all_proved(read_back(text), at_least=1)
 
 
 def test_a_function_called_x_is_a_parameter(export):
@@ -234,7 +261,7 @@ def test_the_claims_are_checked_at_the_n_of_the_export(sizes, export):
         (GROWTH, "Q", InputError, "Q is not defined"),
         (GROWTH, "", InputError, "give the names to export"),
         (GROWTH + "L := [[q, 1], [1, q]]\n", "L", InputError, "is a matrix"),
-        (SPRING + "P := dt(q[1])\n", "P", InputError, "no formula gives"),
+        (SPRING + "P := q[1](0)\n", "P", InputError, "no formula gives"),
         (TODA, "q", InputError, "N is missing"),
     ],
 )

@@ -8,8 +8,8 @@ import pytest
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.selection import make_train
 from peakonsym.export.latex import LatexOptions, general_to_latex, to_latex
-from peakonsym.export.latex.widths import width
 from peakonsym.inverse.derivation import derive_train
+from peakonsym.language.widths import width
 from peakonsym.proof.verdict import Verdict
 
 PROVED = Verdict(name="test", equation=None, n=None, verdict="proved")

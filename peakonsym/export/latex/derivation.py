@@ -7,7 +7,6 @@ from typing import Any
 import sympy
 from sympy import Expr
 
-from peakonsym.export.latex.boxes import Box
 from peakonsym.export.latex.displays import (
     ROOM,
     Alignment,
@@ -20,6 +19,7 @@ from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.printer import Printer
 from peakonsym.export.latex.prose import sentence
 from peakonsym.export.order import InOrder
+from peakonsym.language.boxes import Box
 
 
 def derivation_to_latex(

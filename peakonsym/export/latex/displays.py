@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from peakonsym.export.latex.boxes import Box, break_lines
-from peakonsym.export.latex.widths import width
+from peakonsym.language.boxes import Box, break_lines
+from peakonsym.language.widths import width
 
 # The ems that a formula may take, by the number of columns. The article class has lines of 32.9 em
 # or more in one column, and of 22.9 em in two at 10 pt. The rest is left for the equation number.

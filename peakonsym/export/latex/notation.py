@@ -9,6 +9,7 @@ from string import ascii_letters
 from peakonsym._errors import InputError
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.record import Spelling
+from peakonsym.language.boxes import scripts
 
 GREEK = (
     *("alpha", "beta", "gamma", "delta", "epsilon", "varepsilon", "zeta", "eta", "theta"),
@@ -29,17 +30,6 @@ def letter(name: str) -> str:
     if len(name) == 1 and name in ascii_letters:
         return name
     return rf"\mathrm{{{re.sub('[^A-Za-z0-9]', '', name)}}}"
-
-
-def scripts(base: str, lower: str = "", upper: str = "") -> str:
-    """
-    >>> scripts("U", "k-1", "2")
-    'U_{k-1}^2'
-    """
-    for mark, script in (("_", lower), ("^", upper)):
-        if script:
-            base += mark + (script if len(script) == 1 else f"{{{script}}}")
-    return base
 
 
 def read_renames(renames: str | Mapping[str, str] | None) -> tuple[tuple[str, str], ...]:
@@ -86,8 +76,9 @@ class Notation:
     """The letter for each stem. An index moves to a spare letter if the author takes its own.
 
     `symbols` are the stems that the author may rename, and `indices` those that move aside.
-    `own` has the names of a claim file. If e is among them, the exponential is written exp. A name
-    such as c1 is `numbered`, and is written c_1, unless c is a name too.
+    `own` has the names of a claim file, each with its number of indices. If e is among them, the
+    exponential is written exp. A name such as c1 is `numbered`, and is written c_1, unless c is a
+    name with indices too. Without `has_dots`, a derivative in t is written with a subscript.
     """
 
     def __init__(
@@ -95,14 +86,17 @@ class Notation:
         renames: Sequence[tuple[str, str]] = (),
         symbols: Sequence[str] = (),
         indices: Sequence[str] = (),
-        own: Collection[str] = (),
+        own: Collection[tuple[str, int]] = (),
+        has_dots: bool = True,
     ) -> None:
-        self.keeps_e = "e" in own
-        matches = filter(None, (re.fullmatch("([A-Za-z]+)([0-9]+)", name) for name in own))
+        self.has_dots = has_dots
+        self.keeps_e = any(name == "e" for name, _ in own)
+        families = {name for name, count in own if count}
+        matches = filter(None, (re.fullmatch("([A-Za-z]+)([0-9]+)", name) for name, _ in own))
         self.numbered = {
             match[0]: match[2]
             for match in matches
-            if match[1] not in (*own, *_FIXED) and (len(match[1]) == 1 or match[1] in GREEK)
+            if match[1] not in (*families, *_FIXED) and (len(match[1]) == 1 or match[1] in GREEK)
         }
         self.renames = tuple(renames)
         self._stems = dict(renames)

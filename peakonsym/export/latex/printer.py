@@ -6,18 +6,15 @@ r"""Print SymPy expressions in the survey's style, and break them into lines tha
 \frac{(\lambda_1 - \lambda_2)^2}{\lambda_1 + \lambda_2} a_1
 """
 
-import re
 from collections.abc import Sequence
 from itertools import groupby
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from peakonsym.export.latex import boxes
-from peakonsym.export.latex.boxes import Box
 from peakonsym.export.latex.displays import ROOM, Row, display
-from peakonsym.export.latex.notation import Notation, letter, scripts
+from peakonsym.export.latex.notation import Notation, letter
 from peakonsym.export.order import (
     At,
     InOrder,
@@ -32,17 +29,15 @@ from peakonsym.export.order import (
     residues,
     split_name,
 )
+from peakonsym.expressions.trees import entry_of
+from peakonsym.language import boxes
+from peakonsym.language.boxes import Box, scripts
 from peakonsym.language.functions import TABLE
 
 _OPERATORS = {entry.sympy: entry.latex for entry in TABLE.values() if entry.sympy} | {"BigO": "O"}
 
-_WIDEST_EXPONENT = 16  # in ems; a wider one is written on the line, where it can be broken
 
 Power = tuple[Expr, Expr]
-
-
-class Operator(sympy.Function):
-    """Operator(head, body, tail) is a sum, product or determinant, with its ranges in TeX."""
 
 
 def latex(expression: Expr, notation: Notation | None = None) -> str:
@@ -61,8 +56,8 @@ def equations(pairs: Sequence[tuple[Expr | str, Expr]], columns: int = 1, label:
 
 
 class Printer:
-    def __init__(self, notation: Notation | None = None) -> None:
-        self.notation = notation or Notation()
+    def __init__(self, notation: Notation | None = None, is_dotted: bool = False) -> None:
+        self.notation, self._is_dotted = notation or Notation(), is_dotted
         self._known: dict[Expr, Box] = {}
 
     def __call__(self, expression: Expr) -> str:
@@ -88,7 +83,7 @@ class Printer:
             tex = self(InOrder(*terms))
         else:
             tex = self(expression)
-        return re.sub(r"(?<=[0-9]) | (?=[+-])|(?<=[+-]) ", "", tex)
+        return boxes.tight(tex)
 
     def _compose(self, expression: Expr) -> Box:
         if expression.is_Integer and expression >= 0:
@@ -128,23 +123,26 @@ class Printer:
         below = [(base, -power) for base, power in powers if power.is_Number and power < 0]
         above = [(base, power) for base, power in powers if (base, -power) not in below]
         if not below:
-            return boxes.factors(self._grouped(above))
+            return boxes.factors(self._grouped(above), self._is_dotted)
         bottom = self._grouped(below)
         fits_above = boxes.factors(self._grouped(above)).width <= boxes.factors(bottom).width
         after = [power for power in above if _follows(power[0], above, below, fits_above)]
         top = self._grouped([power for power in above if power not in after])
-        return boxes.factors([boxes.fraction(top, bottom), *self._grouped(after)])
+        fraction = boxes.fraction(top, bottom, self._is_dotted)
+        return boxes.factors([fraction, *self._grouped(after)], self._is_dotted)
 
     def _grouped(self, powers: Sequence[Power]) -> list[Box]:
         """No line breaks within a run of eigenvalues and residues."""
         grouped: list[Box] = []
         ranks = (Rank.EIGENVALUE, Rank.RESIDUE)
         for is_run, run in groupby(powers, key=lambda power: factor_key(power[0])[0] in ranks):
-            parts = [self._power(*power) for power in run]
+            parts = [self._power(*power, is_last=power == powers[-1]) for power in run]
             grouped += [Box(boxes.factors(parts).tex)] if is_run else parts
         return grouped
 
-    def _power(self, base: Expr, exponent: Expr) -> Box:
+    def _power(self, base: Expr, exponent: Expr, is_last: bool) -> Box:
+        if exponent == 1 and isinstance(base, sympy.log) and not is_last:
+            return boxes.bracket(self.box(base.args[0]), before=r"\ln")
         if exponent == 1:
             return self._factor(base)
         if exponent == sympy.S.Half:
@@ -152,19 +150,26 @@ class Printer:
         upper = scripts("", upper=self.index(exponent))
         simple = (
             base.is_Symbol
+            or base is sympy.pi
             or isinstance(base, Subscripted | Named)
             or (base.is_Integer and base > 0)
         )
         if simple or (isinstance(base, AppliedUndef) and not is_sum(base)):
             return Box(self(base) + upper)
         if isinstance(base, sympy.Abs):
-            return Box(self(base) + upper)
+            return boxes.bars(self.box(base.args[0]), after=upper)
+        if (
+            (entry := entry_of(base))
+            and (entry.of_turn or entry.of_exp)
+            and entry.parity
+            and exponent.is_Integer
+            and exponent > 0
+        ):
+            return boxes.bracket(self.box(base.args[0]), before=entry.latex + upper)
         return boxes.bracket(self.box(base), after=upper)
 
     def _factor(self, expression: Expr) -> Box:
         box = self.box(expression)
-        if isinstance(expression, Operator) and not expression.args[2].name:
-            return boxes.bracket(box)
         return boxes.bracket(box) if isinstance(box, boxes.Terms) or box.tex[0] == "-" else box
 
     def _function(self, expression: Expr) -> Box:
@@ -174,21 +179,22 @@ class Printer:
                 scripts(self.notation(arguments[0].name), ",".join(map(self.index, arguments[1:])))
             )
         if isinstance(expression, Named):
-            return Box(self._own(arguments[0].name, [*map(self.index, arguments[2:])]))
-        if isinstance(expression, Operator):
-            return self._operator(*arguments)
+            return Box(self.own(arguments[0].name, [*map(self.index, arguments[2:])]))
         if isinstance(expression, At):
             return Box(f"{self(arguments[0])}({', '.join(map(self, arguments[1:]))})")
         if isinstance(expression, Root):
             return boxes.root(self.box(arguments[0]))
+        if expression is sympy.E:
+            return self.box(sympy.exp(1, evaluate=False))
         if isinstance(expression, sympy.exp):
-            if self.notation.keeps_e or self.box(arguments[0]).width > _WIDEST_EXPONENT:
+            if self.notation.keeps_e or self.box(arguments[0]).width > boxes.WIDEST_EXPONENT:
                 return boxes.bracket(self.box(arguments[0]), before=r"\exp")
             return Box(f"e^{{{self.index(arguments[0])}}}")
         if isinstance(expression, sympy.log):
             inner = self.box(arguments[0])
+            is_power_of_bracket = arguments[0].is_Pow and isinstance(inner, boxes.Enclosed)
             is_single = isinstance(inner, boxes.Fraction) or not arguments[0].is_Mul
-            if is_single and not isinstance(inner, boxes.Terms):
+            if is_single and not isinstance(inner, boxes.Terms) and not is_power_of_bracket:
                 return boxes.prefixed(r"\ln", inner)
             return boxes.bracket(inner, before=r"\ln")
         if isinstance(expression, sympy.Sum | sympy.Product):
@@ -199,7 +205,7 @@ class Printer:
         if isinstance(expression, sympy.floor):
             return Box(rf"\lfloor {self.index(sympy.together(arguments[0]))} \rfloor")
         if isinstance(expression, sympy.Abs):
-            return Box(rf"\lvert {self(arguments[0])} \rvert")
+            return boxes.bars(self.box(arguments[0]))
         if name == "dt" and isinstance(expression, AppliedUndef):
             return self._rate(arguments[0])
         if name in _OPERATORS:
@@ -210,21 +216,15 @@ class Printer:
             return Box(f"{self.notation.symbol(name)}({', '.join(map(self, arguments))})")
         return Box(sympy.latex(expression))
 
-    def _own(self, name: str, indices: Sequence[str]) -> str:
+    def own(self, name: str, indices: Sequence[str]) -> str:
         """An author's name. A derivative has dots, or its variables after the indices."""
         stem, by = split_name(name)
         base, number = letter(stem), self.notation.numbered.get(stem)
         if number and not indices:
             base, indices = letter(stem.removesuffix(number)), [number]
-        if accent := {"t": r"\dot", "tt": r"\ddot"}.get(by):
+        if self.notation.has_dots and (accent := {"t": r"\dot", "tt": r"\ddot"}.get(by)):
             base, by = f"{accent}{{{base}}}", ""
         return scripts(base, ",".join([*indices, *[by] * bool(by)]))
-
-    def _operator(self, head: Symbol, body: Expr, tail: Symbol) -> Box:
-        if tail.name:
-            return boxes.bracket(self.box(body), before=head.name, after=tail.name)
-        inner = self._factor(body) if body.is_Add or is_negative(body) else self.box(body)
-        return boxes.Headed(f"{head.name} {inner.tex}", head.name, inner)
 
     def _rate(self, quantity: Expr) -> Box:
         if quantity.is_Symbol:
@@ -248,6 +248,8 @@ def _follows(base: Expr, above: Sequence[Power], below: Sequence[Power], fits_ab
 
 
 def _base_and_exponent(factor: Expr) -> tuple[Expr, Expr]:
+    if factor.is_Pow and factor.base.func is sympy.tanh and factor.exp == -1:
+        return sympy.coth(*factor.base.args, evaluate=False), sympy.S.One
     return (factor.base, factor.exp) if factor.is_Pow else (factor, sympy.S.One)
 
 

@@ -10,13 +10,13 @@ from peakonsym.equations import symbols
 from peakonsym.equations.record import ClosedForm, Equation
 from peakonsym.equations.symbols import N, i, j, k, n, p, r, s, t
 from peakonsym.equations.train import KINDS, Train
-from peakonsym.export.latex import boxes
-from peakonsym.export.latex.boxes import Box
 from peakonsym.export.latex.displays import Row
-from peakonsym.export.latex.notation import Notation, scripts
+from peakonsym.export.latex.notation import Notation
 from peakonsym.export.latex.options import LatexOptions
 from peakonsym.export.latex.printer import Printer
 from peakonsym.export.order import At, Root, Subscripted
+from peakonsym.language import boxes
+from peakonsym.language.boxes import Box, scripts
 
 q = Symbol("q", integer=True)
 AMPLITUDES = {"u": "m", "v": "n"}
@@ -121,17 +121,12 @@ def subset_rows(
     heads = (
         rf"\sum_{{|{chosen}|={printer(members)}}}"
         if count == size
-        else r"\sum" + subsets_range(chosen, printer.index(sympy.S(count)), printer(members))
+        else rf"\sum_{{{boxes.subsets(chosen, printer.index(sympy.S(count)), printer(members))}}}"
         for chosen, members, count in zip(sets, sizes, counts, strict=True)
     )
     total = boxes.factors([Box(f"{' '.join(heads)} {kernel}"), *weights])
     atom = function(*sizes, *labels, *[k] * (family.divisor is not None))
     return [Row(printer(atom), (total,)), Row(kernel, (boxes.factors(pairs),))]
-
-
-def subsets_range(name: str, count: str, size: str) -> str:
-    """The subscript of a sum over the subsets of one size, as the survey writes it."""
-    return rf"_{{{name} \in \binom{{[{count}]}}{{{size}}}}}"
 
 
 def unlabelled(printer: Printer, form: ClosedForm) -> str:

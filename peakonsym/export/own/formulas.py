@@ -20,16 +20,19 @@ from peakonsym.claims.binding.sum_atoms import SumAtoms
 from peakonsym.claims.binding.written_sums import term_by_term
 from peakonsym.claims.settings import train_of
 from peakonsym.equations.symbols import t, x
-from peakonsym.export.order import Named, Rank, derived_name
+from peakonsym.export.order import Named, Rank, derived_name, undifferentiated
 from peakonsym.export.own.derivatives import VARIABLES, DerivedNames
 from peakonsym.export.own.request import Source
+from peakonsym.export.own.shortening import Shortener, assumed
 from peakonsym.export.terms import MAX_N_EXPANDED, terms_of
-from peakonsym.expressions import arithmetic
+from peakonsym.expressions import arithmetic, trees
 from peakonsym.language import syntax
 from peakonsym.language.places import Location
 from peakonsym.language.printing import show
 from peakonsym.language.records import key_of
 from peakonsym.language.syntax import Interval, Name, Node, Relation
+from peakonsym.proof.simplifying import Simplifier, collected
+from peakonsym.proof.system import System
 
 MAX_OPERATIONS = 100_000  # in one formula, written out
 MAX_FORMULAS = 2000
@@ -86,10 +89,13 @@ class OwnFormulas:
     members      for each exported name, the left side at each value of its indices
     shapes       how many values each index of that name takes
     definitions  the right side of every left side, and of every name that those use
-    odes         the ODEs of the unknown functions in them, if those were asked for
+    odes         the ODEs of the unknown functions in them, if they are `for_reading`
+
+    All are simplified. The `assume:` lines are used for that only `for_reading`, so that a program
+    is right also for data that do not meet them.
     """
 
-    def __init__(self, source: Source, factored: bool, with_odes: bool = False) -> None:
+    def __init__(self, source: Source, factored: bool, for_reading: bool = False) -> None:
         self.source, self.train = source, train_of(source.scope.setting, source.n)
         for name in source.names:
             if any(case.arguments for case in source.scope.definitions.get(key_of(name), ())):
@@ -105,11 +111,16 @@ class OwnFormulas:
         self.shapes: dict[str, tuple[int, ...]] = {}
         self._bodies: dict[Expr, Expr] = {}
         members = {name.name: [*self._bind(name)] for name in source.names}
-        odes = self.binder.unknowns.odes() if with_odes else {}
+        odes = self.binder.unknowns.odes() if for_reading else {}
         for part in sorted(_atoms(sympy.Tuple(*odes.values())), key=sympy.default_sort_key):
             self._note_sum(part)
         self._converted: dict[Expr, Expr] = {}
-        self.odes = {self.convert(a): self.convert(b) for a, b in odes.items()}
+        self.used = frozenset(self.binder.used)
+        system = System(assumptions=tuple(assumed(self.claim, self.binder) if for_reading else ()))
+        shorten = Shortener(Simplifier(system, self.train))
+        own = {atom: body for atom, body in self._bodies.items() if atom in self._named.uses}
+        self._bodies.update(shorten.definitions(own))
+        self.odes = {self.convert(a): self.convert(shorten(b)) for a, b in odes.items()}
         self.members = {name: [*map(self.convert, atoms)] for name, atoms in members.items()}
         self.definitions = {self.convert(a): self.convert(b) for a, b in self._bodies.items()}
         self._require_real_values()
@@ -133,6 +144,7 @@ class OwnFormulas:
         """The arguments to show on a left side. `check` reads (x, t) only if there are fields."""
         unknowns, leaves = self.binder.unknowns, self.leaves([left])
         spatial = [x, *unknowns.of_kind("fields")] if self.binder.names.has_space else []
+        leaves = set(map(undifferentiated, leaves))
         if not leaves.isdisjoint(map(self.convert, spatial)):
             return (x, t) if self.source.scope.setting.has_fields else ()
         moving = (t, *unknowns.of_kind("functions"), *(self.train.flow if self.train else ()))
@@ -144,10 +156,7 @@ class OwnFormulas:
         A family whose members are subtracted from one another is placed like the eigenvalues, and
         the other families then like the residues.
         """
-        if (name, count) in (("t", 0), ("x", 0)) and (
-            name,
-            count,
-        ) not in self.source.scope.definitions:
+        if name in ("t", "x") and not count and (name, 0) not in self.source.scope.definitions:
             return Rank.MASS
         if (name, count) not in self.source.scope.symbols:
             return Rank.SUM
@@ -171,10 +180,7 @@ class OwnFormulas:
             return Named(Symbol(derived_name(name.name, VARIABLES[value.func])), *rest)
         if not value.args or isinstance(value, AppliedUndef):
             return value
-        parts = map(self.convert, value.args)
-        if value.is_Add or value.is_Mul or value.is_Pow:
-            return value.func(*parts)
-        return value.func(*parts, evaluate=False)
+        return collected(trees.rebuilt(value, self.convert))
 
     def _bind(self, name: Name) -> Iterator[Expr]:
         binder = self.binder
@@ -202,7 +208,7 @@ class OwnFormulas:
             self._note_sum(self._derivatives.origins[atom])
         body = self._derivatives.carried_out(body)
         for part in sorted(_atoms(body), key=sympy.default_sort_key):
-            if part.func in VARIABLES or part in self.binder.unknowns.snapshots:
+            if part in self.binder.unknowns.snapshots:
                 raise InputError(f"no formula gives {part}, which {self._named.uses[atom]} needs")
             self._note_sum(part)
         if _size(body, {}) > MAX_OPERATIONS or len(self._bodies) >= MAX_FORMULAS:

@@ -1,111 +1,97 @@
 """A definition such as τ[k, n] as its author wrote it: with its sums, and for any k and n."""
 
-from collections.abc import Sequence
+from fractions import Fraction
 
-import sympy
-from sympy import Expr, Symbol
-
-from peakonsym.export.latex.printer import Operator, Printer
-from peakonsym.export.latex.statements import subsets_range
-from peakonsym.export.order import Named
-from peakonsym.export.own.formulas import OwnFormulas
+from peakonsym.claims.latex.formulas.rewriting import rewritten
+from peakonsym.export.own.request import Source
 from peakonsym.language import syntax
 from peakonsym.language.functions import TABLE
-from peakonsym.language.records import Definition
-from peakonsym.language.syntax import Node
+from peakonsym.language.records import Definition, key_of
+from peakonsym.language.syntax import Name, Negative, Node, Number
+from peakonsym.language.typesetting import is_from_one
 
-_FUNCTIONS = {
-    name: getattr(sympy, entry.sympy)
-    for name, entry in TABLE.items()
-    if entry.python and entry.sympy
-}
-_FUNCTIONS["abs"] = sympy.Abs
+_ARITHMETIC = (Number, syntax.Add, Negative, syntax.Multiply, syntax.Reciprocal, syntax.Power)
 
 
-class _NoGeneralFormError(Exception):
-    """The definition uses a form that is typeset only with numbers for its indices."""
-
-
-def general_form(
-    case: Definition, formulas: OwnFormulas, printer: Printer
-) -> tuple[Expr, Expr] | None:
-    """The two sides of a definition that has a sum, a product or a determinant over a range."""
-    is_plain = case.head.indices == tuple(map(syntax.Name, case.variables))
+def general_form(case: Definition, source: Source) -> Node | None:
+    """The right side of a definition that has a range in it, if one formula can state it all."""
+    is_plain = case.head.indices == tuple(map(Name, case.variables))
     has_range = any(isinstance(node, syntax.Indexed) for node in syntax.walk(case.body))
     if not (is_plain and has_range) or case.ranges or case.conditions or case.arguments:
         return None
-    reader = _Reader(formulas, printer, frozenset(case.variables))
-    try:
-        return reader.read(case.head), reader.read(case.body)
-    except _NoGeneralFormError:
+    if not _is_printable(case.body, frozenset(case.variables), source):
         return None
+    return rewritten(case.body, lambda node: _at_size(node, source.n))
 
 
-class _Reader:
-    def __init__(self, formulas: OwnFormulas, printer: Printer, indices: frozenset[str]) -> None:
-        if not all(len(index) == 1 for index in indices):
-            indices = frozenset()  # They are then unknown names, which have no general form.
-        self._formulas, self._printer, self._indices = formulas, printer, indices
+def _is_printable(node: Node, indices: frozenset[str], source: Source) -> bool:
+    """Whether a manuscript can say the same, in the file's own names and the given indices."""
+    scope = source.scope
+    if any(len(index) > 1 or index in "de" or scope.knows((index, 0)) for index in indices):
+        return False
+    parts = syntax.children(node)
+    match node:
+        case Name(name, at):
+            known = {*scope.definitions, *scope.symbols, ("t", 0), ("x", 0), ("N", 0), ("pi", 0)}
+            is_printable = key_of(node) in known or (name in indices and not at)
+        case syntax.Call(Name(name, ()), parts):
+            entry = TABLE.get(name)
+            is_printable = bool(entry and (entry.sympy or entry.python)) and not scope.knows(
+                (name, 0)
+            )
+        case syntax.Indexed(_, body, spans):
+            bound = {index for span in spans for index in span.indices}
+            is_printable = not bound & indices and _has_usual_ranges(node)
+            ends = (end for span in spans for part in syntax.children(span) for end in _ends(part))
+            indices, parts = indices | bound, [body, *ends]
+        case _:
+            is_printable = isinstance(node, _ARITHMETIC)
+    return is_printable and all(_is_printable(part, indices, source) for part in parts)
 
-    def read(self, node: Node) -> Expr:
-        scope = self._formulas.source.scope
-        match node:
-            case syntax.Number(value):
-                return sympy.Rational(value.numerator, value.denominator)
-            case syntax.Name(name, ()) if name in self._indices:
-                return Symbol(name, integer=True)
-            case syntax.Name("N", ()):
-                return sympy.Integer(self._formulas.source.n)
-            case syntax.Name(name, indices) if self._is_own(name, len(indices)):
-                rank = self._formulas.rank(name, len(indices))
-                return Named(Symbol(name), rank, *map(self.read, indices))
-            case syntax.Call(syntax.Name(name, ()), (argument,)) if (
-                name in _FUNCTIONS and not self._is_own(name, 0)
-            ):
-                return _FUNCTIONS[name](self.read(argument), evaluate=False)
-            case syntax.Add(terms):
-                return sympy.Add(*map(self.read, terms))
-            case syntax.Multiply(factors):
-                return sympy.Mul(*map(self.read, factors))
-            case syntax.Negative(operand):
-                return -self.read(operand)
-            case syntax.Reciprocal(operand):
-                return 1 / self.read(operand)
-            case syntax.Power(base, exponent):
-                return self.read(base) ** self.read(exponent)
-            case syntax.Indexed(operator, body, spans):
-                bound = {index for span in spans for index in span.indices}
-                if bound & self._indices or any(scope.knows((index, 0)) for index in bound):
-                    raise _NoGeneralFormError
-                inner = _Reader(self._formulas, self._printer, self._indices | bound)
-                head, tail = inner._ranges(operator, spans)
-                return Operator(Symbol(head), inner.read(body), Symbol(tail))
-        raise _NoGeneralFormError
 
-    def _is_own(self, name: str, count: int) -> bool:
-        scope = self._formulas.source.scope
-        return (name, count) in {*scope.definitions, *scope.symbols, ("t", 0), ("x", 0)}
+def _ends(part: Node) -> list[Node]:
+    return (
+        [part]
+        if not isinstance(part, syntax.Interval | syntax.Subset)
+        else [*syntax.children(part)]
+    )
 
-    def _ranges(self, operator: str, spans: Sequence[syntax.Span]) -> tuple[str, str]:
-        """What stands before and after the body."""
-        if operator in ("sum", "prod"):
-            return " ".join(f"\\{operator}{self._range(span)}" for span in spans), ""
-        match operator, spans:
-            case "det", [syntax.Range(i, low, high, ()), syntax.Range(j) as columns]:
-                if columns == syntax.Range(j, low, high):
-                    return r"\det", f"_{{{i},{j}={self._index(low)}}}^{{{self._index(high)}}}"
-        raise _NoGeneralFormError
 
-    def _range(self, span: syntax.Span) -> str:
-        match span:
-            case syntax.Range(index, low, high, ()):
-                return f"_{{{index}={self._index(low)}}}^{{{self._index(high)}}}"
-            case syntax.Members(indices, syntax.Subset(name, ())):
-                return rf"_{{{'<'.join(indices)} \in {name.name}}}"
-            case syntax.Subsets(name, syntax.Interval(low, high, ()), size) if size is not None:
-                if self.read(low) == 1:
-                    return subsets_range(name, self._index(high), self._index(size))
-        raise _NoGeneralFormError
+def _has_usual_ranges(node: syntax.Indexed) -> bool:
+    if node.operator not in ("sum", "prod"):
+        match node.operator, node.ranges:
+            case "det", [syntax.Range(_, low, high, ()), syntax.Range(j) as columns]:
+                return columns == syntax.Range(j, low, high)
+        return False
+    return all(map(_is_usual, node.ranges))
 
-    def _index(self, node: Node) -> str:
-        return self._printer.index(self.read(node))
+
+def _is_usual(span: syntax.Span) -> bool:
+    match span:
+        case syntax.Range(_, _, _, ()) | syntax.Members(_, syntax.Subset(_, ())):
+            return True
+        case syntax.Subsets(_, syntax.Interval() as pool, size):
+            return size is not None and is_from_one(pool)
+    return False
+
+
+def _at_size(node: Node, n: int | None) -> Node:
+    """N as a number, with the numbers in a sum added up, so that N + 1 − k reads 4 − k."""
+    if node == Name("N") and n is not None:
+        return Number(Fraction(n))
+    if not isinstance(node, syntax.Add):
+        return node
+    values = [*map(_value, node.terms)]
+    numbers = [value for value in values if value is not None]
+    if len(numbers) < 2:
+        return node
+    total, first = sum(numbers, Fraction(0)), values.index(numbers[0])
+    terms = [term for term, value in zip(node.terms, values, strict=True) if value is None]
+    if total or not terms:
+        terms.insert(first, Number(total) if total >= 0 else Negative(Number(-total)))
+    return syntax.add(terms)
+
+
+def _value(node: Node) -> Fraction | None:
+    sign, node = (-1, node.operand) if isinstance(node, Negative) else (1, node)
+    return sign * node.value if isinstance(node, Number) else None

@@ -54,5 +54,5 @@ def _is_used(name: Name, formulas: OwnFormulas, checked: Checked) -> bool:
     scope = formulas.source.scope
     if key_of(name) not in scope.definitions:
         return True  # a built-in name, which `verify` proves
-    cases = formulas.binder.used.intersection(scope.reachable([key_of(name)]))
+    cases = formulas.used.intersection(scope.reachable([key_of(name)]))
     return cases <= checked.used

@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import product
 
+import sympy
 from sympy import Expr, S
+from sympy.core.function import AppliedUndef
 
 from peakonsym._errors import InputError
 from peakonsym.claims.binding.names import Use
+from peakonsym.claims.latex.document.manuscript import read_latex
 from peakonsym.export.latex import statements
 from peakonsym.export.latex.displays import ROOM, Row, display, in_lines_of
 from peakonsym.export.latex.document import fill_template
@@ -19,20 +22,34 @@ from peakonsym.export.own.general import general_form
 from peakonsym.export.own.header import header
 from peakonsym.export.own.request import Checked, OwnExport
 from peakonsym.export.text import one_line, wrapped
+from peakonsym.language import syntax
 from peakonsym.language.printing import show
-from peakonsym.language.syntax import Name
+from peakonsym.language.records import Key, key_of
+from peakonsym.language.syntax import Name, Node
+from peakonsym.language.typesetting import Typesetter
+
+_LONGEST_REREAD = 100_000  # characters
 
 Ranges = dict[str, tuple[int, int]]
 
 
 def own_latex(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> str:
+    """If a product such as q (t + 1) could be taken for a value, all such products get a dot."""
+    text = _document(export, formulas, checked, is_dotted=False)
+    is_doubtful = len(text) <= _LONGEST_REREAD and read_latex(text).errors
+    return _document(export, formulas, checked, is_dotted=True) if is_doubtful else text
+
+
+def _document(export: OwnExport, formulas: OwnFormulas, checked: Checked, is_dotted: bool) -> str:
     options, source = export.options, formulas.source
-    known = (*source.scope.symbols, *source.scope.definitions, *source.scope.builtins)
-    printer = Printer(Notation(own={name for name, _ in known}))
+    known = {*source.scope.symbols, *source.scope.definitions, *source.scope.builtins}
+    printer = Printer(Notation(own=known, has_dots=not source.scope.setting.has_fields), is_dotted)
+    typesetter = Typesetter(printer.own, {name for name, _ in known}, is_dotted)
     exported = [left for members in formulas.members.values() for left in members]
-    others = [left for left in formulas.definitions if left not in exported]
+    in_odes = sympy.Tuple(*formulas.odes.values()).atoms(Named, AppliedUndef)
+    needed, general, ranges = _parts(formulas, [*exported, *in_odes], exported, options.expand)
+    others = [left for left in needed if left not in exported]
     others = [left for left in others if options.expand or not _is_derivative(left)]
-    general, ranges = ({}, {}) if options.expand else _general_forms(formulas, others, printer)
 
     def row(left: Expr, right: Expr) -> Row:
         return Row(printer(left), (printer.box(right),))
@@ -49,12 +66,16 @@ def own_latex(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> str
         for left in exported
     ]
     written = sorted((left for left in others if _key(left) not in general), key=_place)
-    sums = [row(*sides) for sides in general.values()]
+    sums = [Row(typesetter(left), (typesetter.box(right),)) for left, right in general.values()]
     sums += [row(left, formulas.definitions[left]) for left in written]
     flow = formulas.train.flow if formulas.train else {}
     moving = formulas.train and not formulas.leaves(exported).isdisjoint(flow)
     time = statements.residue_rows(printer, formulas.train) if formulas.train and moving else []
-    odes = [row(left, formulas.odes[left]) for left in sorted(formulas.odes, key=_place)]
+    declared = [each.name for each in sorted(source.scope.setting.symbols, key=lambda e: e.place)]
+    lefts = sorted(
+        formulas.odes, key=lambda e: (declared.index(split_name(_key(e)[0])[0]), _place(e))
+    )
+    odes = [row(left, formulas.odes[left]) for left in lefts]
     return fill_template(
         "own.tex.jinja",
         options=options,
@@ -72,28 +93,47 @@ def own_latex(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> str
             for index, (low, high) in sorted(ranges.items())
         ],
         has_subsets=any(r"\binom" in each.right for each in sums),
-        has_derivatives=any(map(_is_derivative, formulas.definitions)),
+        has_derivatives=any(map(_is_derivative, [*needed, *formulas.leaves(exported)])),
         odes=odes and shown("odes", odes, "."),
         time=time and shown("time", time, "."),
     )
 
 
+def _parts(
+    formulas: OwnFormulas, wanted: list[Expr], exported: list[Expr], expand: bool
+) -> tuple[list[Expr], dict[Key, tuple[Node, Node]], Ranges]:
+    """The definitions to state, and the general forms that state some of them.
+
+    A general form is not simplified, so it needs every member of the families that it names.
+    """
+    needed = formulas.needed(wanted)
+    others = [left for left in needed if left not in exported and not _is_derivative(left)]
+    general, ranges = ({}, {}) if expand else _general_forms(formulas, others)
+    named = {key_of(name) for _, right in general.values() for name in syntax.free_names(right)}
+    if more := [
+        left for left in formulas.definitions if _key(left) in named and left not in needed
+    ]:
+        return _parts(formulas, [*wanted, *more], exported, expand)
+    return needed, general, ranges
+
+
 def _general_forms(
-    formulas: OwnFormulas, lefts: Sequence[Expr], printer: Printer
-) -> tuple[dict[tuple[str, int], tuple[Expr, Expr]], Ranges]:
+    formulas: OwnFormulas, lefts: Sequence[Expr]
+) -> tuple[dict[Key, tuple[Node, Node]], Ranges]:
     """The definitions that one formula states for all their members, and each index's range."""
-    forms, ranges, cases = {}, Ranges(), {}
+    forms: dict[Key, tuple[Node, Node]] = {}
+    ranges, cases, scope = Ranges(), {}, formulas.source.scope
     for key in dict.fromkeys(map(_key, reversed(lefts))):
-        definitions = formulas.source.scope.definitions.get(key, [])
-        if len(definitions) == 1 and (sides := general_form(definitions[0], formulas, printer)):
-            forms[key], cases[key] = sides, definitions[0]
+        definitions = scope.definitions.get(key, [])
+        if len(definitions) == 1 and (right := general_form(definitions[0], formulas.source)):
+            forms[key], cases[key] = (definitions[0].head, right), definitions[0]
     for left in (left for left in lefts if _key(left) in forms):
         for index, value in zip(cases[_key(left)].variables, map(int, left.args[2:]), strict=True):
             low, high = ranges.get(index, (value, value))
             ranges[index] = min(low, value), max(high, value)
     # A general form must have a value throughout the ranges, and use no name that is left out.
-    stated = {*map(_key, formulas.definitions), *formulas.source.scope.symbols, ("t", 0), ("x", 0)}
-    is_closed = all({*map(_key, right.atoms(Named))} <= stated for _, right in forms.values())
+    named = {key_of(name) for _, right in forms.values() for name in syntax.free_names(right)}
+    is_closed = named & scope.definitions.keys() <= {*map(_key, formulas.definitions)}
     try:
         for (name, _), case in cases.items():
             spans = [range(ranges[index][0], ranges[index][1] + 1) for index in case.variables]
@@ -104,7 +144,7 @@ def _general_forms(
     return (forms, ranges) if is_closed else ({}, {})
 
 
-def _key(left: Expr) -> tuple[str, int]:
+def _key(left: Expr) -> Key:
     return (left.args[0].name, len(left.args) - 2) if isinstance(left, Named) else ("", 0)
 
 

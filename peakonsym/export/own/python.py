@@ -10,7 +10,7 @@ from sympy import Expr, S, Symbol
 
 from peakonsym.equations.symbols import x
 from peakonsym.export.listing import variable
-from peakonsym.export.order import Named, split_name
+from peakonsym.export.order import Named, split_name, undifferentiated
 from peakonsym.export.own.formulas import OwnFormulas
 from peakonsym.export.own.header import header
 from peakonsym.export.own.request import Checked, OwnExport
@@ -32,7 +32,7 @@ _TAKEN = {
     "types",
     "float",
 }
-_TAKEN |= {"FloatingPointError", "staticmethod"}
+_TAKEN |= {"FloatingPointError", "OverflowError", "staticmethod"}
 _ONE = Symbol("one", positive=True)
 
 
@@ -114,7 +114,7 @@ def _parameters(formulas: OwnFormulas) -> dict[str, _Parameter]:
         residues = set(sympy.flatten([symbols])) & formulas.train.flow.keys()  # type: ignore[union-attr]
         meaning = "a residue at t = 0" if residues else "as in the modules of the equation"
         parameters[key] = _Parameter(symbols, meaning)
-    binder = formulas.binder
+    binder, leaves = formulas.binder, formulas.leaves([*formulas.definitions])
     variables = ["t", *["x"] * binder.names.has_space]
     for (name, count), entries in binder.names.declared.items():
         spans = ([binder.indexer.span(extent, {}) for extent in entry.extents] for entry in entries)
@@ -131,6 +131,12 @@ def _parameters(formulas: OwnFormulas) -> dict[str, _Parameter]:
         while key in parameters or key in variables:
             key += "_"
         parameters[key] = _Parameter(members if count else members[0], meaning)
+        own = (leaf for leaf in leaves if undifferentiated(leaf) in members and leaf not in members)
+        for derived in sorted({leaf.args[0].name for leaf in own}):
+            rates = tuple(Named(Symbol(derived), *each.args[1:]) for each in members)
+            by = split_name(derived)[1]
+            meaning = f"the derivative of {key} by {', '.join(by)}"
+            parameters[f"{name}_{by}"] = _Parameter(rates if count else rates[0], meaning)
     return parameters
 
 
@@ -144,16 +150,19 @@ def _variable(left: Expr) -> str:
 
 
 def _exactly(value: Expr) -> Expr:
-    """Python would round 1 / 3 and pi to floats. So they are made from `one`, of the right type."""
+    """The value with its constants made from `one`, which has the type of the arguments.
+
+    Python would round 1 / 3 and pi to floats, and NumPy has no logarithm of a very large integer.
+    """
     if value is S.Pi or value is S.Exp1:
         return 4 * sympy.atan(_ONE) if value is S.Pi else sympy.exp(_ONE)
     if value.is_Rational:
-        return value if value.is_Integer else value * _ONE
+        return value if value.is_Integer and abs(value) < 2**53 else value * _ONE
     if isinstance(value, Named) or not value.args or not value.has(sympy.Rational, S.Pi, S.Exp1):
         return value
     parts = [_exactly(part) for part in value.args]
     if value.is_Mul and value.args[0].is_Rational:
-        parts[0] = value.args[0]
+        parts[0] = value.args[0] if value.free_symbols else value.args[0] * _ONE
     if value.is_Pow and abs(value.exp) == S.Half:
         parts[1] = value.exp
     if value.is_Add or value.is_Mul or value.is_Pow:

@@ -140,7 +140,8 @@ def _read_names(text: str, sections: list[Namespace]) -> tuple[Name, ...]:
     advice = f"the file defines {shorten(listing, 200) or 'nothing'}"
     names: list[Name] = []
     for entry in re.findall(r"(?:[^ ,\[]|\[[^\]]*\]?)+", text.translate(ASCII)):
-        name = parse_declaration(entry)
+        if not isinstance(name := parse_declaration(entry), Name):
+            raise InputError(f"names: give {shorten(entry)} without its arguments")
         if key_of(name) not in known and not name.indices and (name.name, 1) in known:
             name = replace(name, indices=(Interval(number("1"), Name("N")),))
         if key_of(name) not in known:

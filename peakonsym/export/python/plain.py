@@ -92,6 +92,7 @@ def arithmetic(
             targets += f"[{'|'.join(names[symbol] for symbol in symbols)}]".split("|")
         else:
             targets.append(names[symbols])
+    targets[0] += "," * (len(targets) == 1)
     call = f" = _arithmetic({', '.join([*variables, *lists])})"
     if len(opening := packed("", targets, call, 1)) != len(INDENT + ", ".join(targets) + call):
         opening = packed("(", targets, f"){call}", 1)

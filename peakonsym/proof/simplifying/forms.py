@@ -15,7 +15,8 @@ from sympy import Add, Expr, Mul, S
 from peakonsym.algebra.exact.rational import Field
 from peakonsym.expressions import trees
 
-_GAIN = 0.85  # a form with another shape than the author's must be this much shorter
+_GAIN = 0.85  # a form that is multiplied out or factored must be this much shorter
+_LONG_BRACKET = 12  # it takes in a minus sign, or a number that divides it
 _LONGEST_RESHAPED, _MOST_TERMS = 250, 400  # a formula, and its terms once it is multiplied out
 _SHORTEST_SHARED = 4  # the length of a factor that is worth taking out of several terms
 _QUOTIENTS = ((sympy.sin, sympy.cos, sympy.tan), (sympy.sinh, sympy.cosh, sympy.tanh))
@@ -40,10 +41,11 @@ def length(node: Expr) -> float:
     """Roughly, how many symbols it takes to print the formula."""
     if node.is_Rational:
         bits = node.p.bit_length() + node.q.bit_length()
-        return 0.25 if node == -1 else 1 + (node.q > 1) + bits // 16
+        return 1 + (node.q > 1) + bits // 16
     if not (is_algebraic(node) or is_function(node)):
         return 1
     own = len(node.args) if node.is_Add else 0 if is_algebraic(node) else 2
+    own -= 0.75 * (node.is_Mul and node.args[0] == -1)
     return own + sum(map(length, node.args))
 
 
@@ -62,6 +64,22 @@ def _product(factors: Iterable[Expr]) -> Expr:
     if rest.is_Add and abs(number) not in (0, 1):
         return Mul(number, rest, evaluate=False)
     return number * rest
+
+
+def _signed(term: Expr) -> Expr:
+    """A product with its sign and its number where a writer would put them."""
+    number, rest = term.as_coeff_Mul()
+    factors = [*Mul.make_args(rest)]
+    for at, bracket in enumerate(factors):
+        if not bracket.is_Add:
+            continue
+        signs = {one.as_coeff_Mul()[0] < 0 for one in bracket.args}
+        is_long = length(bracket) > _LONG_BRACKET
+        if signs == {True} or (is_long and number < 0 and True in signs):
+            number, factors[at] = -number, -bracket
+        if len(factors) == 1 and length(bracket) > 3 * _LONG_BRACKET:
+            return number * factors[0]
+    return _product([number, *factors])
 
 
 def _powers(term: Expr) -> dict[Expr, Expr]:
@@ -122,6 +140,9 @@ class Suggestions:
         tidy = self._joined(trees.rebuilt(node, self._shortest))
         if not is_algebraic(tidy) or length(tidy) > _LONGEST_RESHAPED:
             return tidy
+        if tidy.is_Add:
+            alike = Add(*(_product(self._oriented(term)) for term in tidy.args))
+            tidy = self._grouped(alike if len(Add.make_args(alike)) < len(tidy.args) else tidy)
         best = min(self._reshaped(tidy), key=length)
         return best if length(best) <= _GAIN * length(tidy) else tidy
 
@@ -146,7 +167,7 @@ class Suggestions:
             exponent = Add(*(_product([powers.pop(one), one.args[0]]) for one in exponentials))
             exponent = min(exponent, sympy.factor_terms(exponent), key=length)
             powers[sympy.exp(self._shortest(exponent))] += 1
-        return _product(base if count == 1 else base**count for base, count in powers.items())
+        return _signed(_product(one if n == 1 else one**n for one, n in powers.items()))
 
     @staticmethod
     def _join_sign(powers: Counter[Expr], size: Expr) -> None:
@@ -175,30 +196,41 @@ class Suggestions:
 
     def _reshaped(self, node: Expr) -> Iterator[Expr]:
         yield node
-        if node.is_Add:
-            alike = Add(*(_product(self._oriented(term)) for term in node.args))
-            yield from (alike, self._grouped(alike))
         if not any(part.is_Add for part in trees.nodes_of([node])):
             return
         for variant in dict.fromkeys(_variants(node)):
             for form in _multiplied_out_and_factored(variant):
-                yield (tidy := self._tidy(form))
-                yield self._grouped(tidy)
+                yield self._grouped(self._tidy(form))
 
     def _grouped(self, node: Expr) -> Expr:
-        """A sum in which the terms that share a long factor have it taken out."""
+        """A sum in which a long factor is taken out of the terms that have no other bracket."""
         if not node.is_Add:
             return node
-        counts = Counter(one for term in node.args for one in Mul.make_args(term))
-        shared = [one for one, n in counts.items() if n > 1 and length(one) >= _SHORTEST_SHARED]
-        if not shared:
-            return node
-        factor = max(shared, key=lambda one: (counts[one] - 1) * length(one))
-        having = [term for term in node.args if factor in Mul.make_args(term)]
-        rests = Add(*(_product(f for f in Mul.make_args(term) if f != factor) for term in having))
-        others = Add(*(term for term in node.args if term not in having))
-        number, rests = rests.primitive()
-        return Add(_product([number, factor, self._grouped(rests)]), self._grouped(others))
+        terms: dict[Expr, list[Expr]] = {}
+        for term in node.args:
+            long = [one for one in Mul.make_args(term) if length(one) >= _SHORTEST_SHARED]
+            terms.setdefault(long[0] if len(long) == 1 else S.One, []).append(term)
+        groups = terms.pop(S.One, [])
+        for factor, having in terms.items():
+            rests = (
+                _product(one for one in Mul.make_args(term) if one != factor) for term in having
+            )
+            number, rest = Add(*rests).primitive()
+            groups += [_signed(_product([number, factor, rest]))] if having[1:] else having
+        total = Add(*groups)
+        shared = set.intersection(*(set(Mul.make_args(term)) for term in Add.make_args(total)))
+        shared = {one for one in shared if one.is_Symbol}
+        if (
+            total.is_Add
+            and len(shared) * (len(total.args) - 1) > 1
+            and length(total) > _LONG_BRACKET
+        ):
+            rests = (
+                _product(one for one in Mul.make_args(term) if one not in shared)
+                for term in total.args
+            )
+            return _signed(_product([*shared, Add(*rests)]))
+        return total
 
 
 def _undoes(function: type, argument: Expr) -> bool:

@@ -162,7 +162,8 @@ class Names:
         joined = name + "".join(part.text for part in _characters(rest))
         is_index = self.knows((name, 1)) and joined[len(name) :] in (*INTEGERS, *self.indices)
         is_word = joined[len(name) :].isalpha() and joined not in GREEK.values()
-        is_word |= joined[len(name) :].isdigit() and name not in self.counts  # c_1 for a given c1
+        # c_1 is the name c1, unless there is a family c.
+        is_word |= joined[len(name) :].isdigit() and not any(self.counts.get(name, ()))
         return (
             (joined, None) if is_word and self.knows((joined, 0)) and not is_index else (name, rest)
         )

@@ -5,8 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from peakonsym.export.latex.widths import width
+from peakonsym.language.widths import width
 
+WIDEST_EXPONENT = 16  # in ems; a wider one is written on the line, where it can be broken
+
+_TALL = (r"\frac", r"\sum", r"\prod", r"\begin")
+_OPENING = re.compile(r"(\\bigg?l|\\left)?\(")
 _FINAL_WORD = re.compile(r"\\mathrm\{\w+\}([_^](\w|\{[^{}]*\}))*$")
 
 
@@ -57,12 +61,13 @@ class Terms(Box):
 @dataclass(frozen=True)
 class Factors(Box):
     factors: tuple[Box, ...]
+    is_dotted: bool
 
     def _broken(self, room: float) -> list[Piece]:
         pieces: list[Piece] = []
         for factor in self.factors:
             first, *rest = factor.pieces(room)
-            space = _space(pieces[-1].tex, first.tex) if pieces else " "
+            space = _space(pieces[-1].tex, first.tex, self.is_dotted) if pieces else " "
             pieces += [Piece(first.tex, r"\quad \times ", space), *rest]
         return pieces
 
@@ -101,6 +106,7 @@ class Headed(Box):
 class Fraction(Box):
     above: tuple[Box, ...]
     below: tuple[Box, ...]
+    is_dotted: bool
 
     def _broken(self, room: float) -> list[Piece]:
         """A product of shorter fractions. A factor too wide for any of them stands outside."""
@@ -111,10 +117,33 @@ class Fraction(Box):
         )
         below += [()] * (len(above) - len(below))
         above += [()] * (len(below) - len(above))
-        parts = [fraction(*pair) for pair in zip(above, below, strict=True)]
+        parts = [
+            fraction(top, bottom, self.is_dotted) for top, bottom in zip(above, below, strict=True)
+        ]
         parts += [box for box in self.above if box.width > fits]
         parts += [_inverse(box) for box in self.below if box.width > fits]
-        return Factors("", tuple(parts))._broken(room)
+        return Factors("", tuple(parts), self.is_dotted)._broken(room)
+
+
+def scripts(base: str, lower: str = "", upper: str = "") -> str:
+    """
+    >>> scripts("U", "k-1", "2")
+    'U_{k-1}^2'
+    """
+    for mark, script in (("_", lower), ("^", upper)):
+        if script:
+            base += mark + (script if len(script) == 1 else f"{{{script}}}")
+    return base
+
+
+def tight(tex: str) -> str:
+    """Without the spaces that a subscript or an exponent does not need."""
+    return re.sub(r"(?<=[0-9]) | (?=[+-])|(?<=[+-]) ", "", tex)
+
+
+def subsets(name: str, count: str, size: str) -> str:
+    """The range of a sum over the subsets of one size, as the survey writes it."""
+    return rf"{name} \in \binom{{[{count}]}}{{{size}}}"
 
 
 def terms(signed: Sequence[tuple[str, Box]]) -> Box:
@@ -125,26 +154,27 @@ def terms(signed: Sequence[tuple[str, Box]]) -> Box:
     return Terms(tex, (head, *rest))
 
 
-def factors(boxes: Sequence[Box]) -> Box:
+def factors(boxes: Sequence[Box], is_dotted: bool = False) -> Box:
+    """With `is_dotted`, a dot keeps each bracket from looking like the argument of a function."""
     if len(boxes) < 2:
         return boxes[0] if boxes else Box("1")
     tex = boxes[0].tex
     for box in boxes[1:]:
-        tex += _space(tex, box.tex) + box.tex
-    return Factors(tex, tuple(boxes))
+        tex += _space(tex, box.tex, is_dotted) + box.tex
+    return Factors(tex, tuple(boxes), is_dotted)
 
 
-def fraction(above: Sequence[Box], below: Sequence[Box]) -> Box:
+def fraction(above: Sequence[Box], below: Sequence[Box], is_dotted: bool = False) -> Box:
     if not below:
-        return factors(above)
-    top, bottom = (_bare(factors(side)).tex for side in (above, below))
-    return Fraction(rf"\frac{{{top}}}{{{bottom}}}", tuple(above), tuple(below))
+        return factors(above, is_dotted)
+    top, bottom = (_bare(factors(side, is_dotted)).tex for side in (above, below))
+    return Fraction(rf"\frac{{{top}}}{{{bottom}}}", tuple(above), tuple(below), is_dotted)
 
 
 def bracket(inner: Box, before: str = "", after: str = "") -> Box:
     if r"\prod_{" in inner.tex and r"\in " in inner.tex:  # \left would grow around the range too
         tex = rf"\biggl( {inner.tex} \biggr)"
-    elif any(tall in inner.tex for tall in (r"\frac", r"\sum", r"\prod", r"\begin")):
+    elif any(tall in inner.tex for tall in _TALL):
         tex = rf"\left( {inner.tex} \right)"
     elif "(" in inner.tex:
         tex = rf"\bigl( {inner.tex} \bigr)"
@@ -156,6 +186,17 @@ def bracket(inner: Box, before: str = "", after: str = "") -> Box:
 def prefixed(function: str, inner: Box) -> Box:
     """A function with no brackets, which it gains if the line breaks."""
     return Enclosed(f"{function} {inner.tex}", inner, function, "")
+
+
+def headed(head: str, inner: Box) -> Box:
+    return Headed(f"{head} {inner.tex}", head, inner)
+
+
+def bars(inner: Box, after: str = "") -> Box:
+    """An absolute value. If a line is broken in it, it is written with the word abs."""
+    is_tall = any(tall in inner.tex for tall in _TALL)
+    left, right = (r"\left\lvert", r"\right\rvert") if is_tall else (r"\lvert", r"\rvert")
+    return Enclosed(f"{left} {inner.tex} {right}{after}", inner, r"\operatorname{abs}", after)
 
 
 def root(inner: Box) -> Box:
@@ -181,9 +222,9 @@ def _runs(boxes: Sequence[Box], room: float) -> Iterator[tuple[Box, ...]]:
             return
 
 
-def _space(left: str, right: str) -> str:
+def _space(left: str, right: str, is_dotted: bool) -> str:
     """A thin space follows a function, goes before an exponential, and sets a word apart."""
-    if right[0].isdigit():
+    if right[0].isdigit() or (is_dotted and _OPENING.match(right) and not left.isdigit()):
         return r" \cdot "
     is_apart = right.startswith(("e^", r"\mathrm")) or left.endswith(("(0)", "(t)"))
     return r" \, " if is_apart or _FINAL_WORD.search(left[-80:]) else " "

@@ -7,6 +7,8 @@ import re
 from collections import deque
 from functools import lru_cache
 
+from peakonsym.language.functions import TABLE
+
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _MATRIX = re.compile(r"\\begin\{([pv]matrix)\}(.*?)\\end\{\1\}")
 
@@ -36,6 +38,7 @@ _SPACES |= {r"\bigl": 0.08, r"\bigr": 0.08, r"\left": 0.55, r"\right": 0.55}
 _GLYPHS |= {r"\biggl": 0.35, r"\biggr": 0.35, r"\Bigl": 0.21, r"\Bigr": 0.21}
 _SCALES = (1.0, 1.0, 0.81, 0.72)  # display, text, script and scriptscript style
 _SCRIPT = 2
+_WORDS = {entry.latex for entry in TABLE.values()} | {r"\det"}
 
 
 @lru_cache(maxsize=1 << 16)
@@ -81,6 +84,6 @@ def _item(tokens: deque[str], style: int) -> float:
     if token == r"\sqrt":
         return _item(tokens, style) + 1.06
     guess = 0.86 if token.lstrip("\\")[:1].isupper() else 0.65
-    if token in (r"\sinh", r"\cosh", r"\tanh", r"\exp", r"\det"):
-        guess = 2.4
+    if token in _WORDS:
+        guess = max(2.4, 0.55 * len(token) - 0.4)
     return _GLYPHS.get(token, guess) * _SCALES[style] + _SPACES.get(token, 0) * (style < _SCRIPT)
