@@ -29,7 +29,7 @@ def typeset(node: Node) -> str:
     >>> print(typeset(parse_relation("lambda[1]/2 <= sum(sqrt(p[k]), k = 1..N)")))
     \frac{\lambda_1}{2} \le \sum_{k=1}^N \sqrt{p_k}
     """
-    return Typesetter()(node)
+    return TreeTypesetter()(node)
 
 
 def _name(name: str, indices: Sequence[str] = ()) -> str:
@@ -39,7 +39,7 @@ def _name(name: str, indices: Sequence[str] = ()) -> str:
     return scripts(word, ",".join(indices))
 
 
-class Typesetter:
+class TreeTypesetter:
     """`name` writes a name with the given indices. Those in `own` are not built-in functions.
 
     With `is_dotted`, a bracket that is a factor has a dot before it.

@@ -26,7 +26,7 @@ from peakonsym.language import syntax
 from peakonsym.language.printing import show
 from peakonsym.language.records import Key, key_of
 from peakonsym.language.syntax import Name, Node
-from peakonsym.language.typesetting import Typesetter
+from peakonsym.language.typesetting import TreeTypesetter
 
 _LONGEST_REREAD = 100_000  # characters
 
@@ -44,7 +44,7 @@ def _document(export: OwnExport, formulas: OwnFormulas, checked: Checked, is_dot
     options, source = export.options, formulas.source
     known = {*source.scope.symbols, *source.scope.definitions, *source.scope.builtins}
     printer = Printer(Notation(own=known, has_dots=not source.scope.setting.has_fields), is_dotted)
-    typesetter = Typesetter(printer.own, {name for name, _ in known}, is_dotted)
+    typesetter = TreeTypesetter(printer.own, {name for name, _ in known}, is_dotted)
     exported = [left for members in formulas.members.values() for left in members]
     in_odes = sympy.Tuple(*formulas.odes.values()).atoms(Named, AppliedUndef)
     needed, general, ranges = _parts(formulas, [*exported, *in_odes], exported, options.expand)

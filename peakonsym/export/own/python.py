@@ -34,6 +34,7 @@ _TAKEN = {
 }
 _TAKEN |= {"FloatingPointError", "OverflowError", "staticmethod"}
 _ONE = Symbol("one", positive=True)
+_BRACKETED = sympy.Function("")  # keeps SymPy from taking the root of each factor by itself
 
 
 @dataclass(frozen=True)
@@ -157,12 +158,14 @@ def _exactly(value: Expr) -> Expr:
     if value is S.Pi or value is S.Exp1:
         return 4 * sympy.atan(_ONE) if value is S.Pi else sympy.exp(_ONE)
     if value.is_Rational:
-        return value if value.is_Integer and abs(value) < 2**53 else value * _ONE
+        if max(abs(value.p), value.q) > 2**53:
+            return _BRACKETED(value * _ONE)
+        return value if value.is_Integer else value * _ONE
     if isinstance(value, Named) or not value.args or not value.has(sympy.Rational, S.Pi, S.Exp1):
         return value
     parts = [_exactly(part) for part in value.args]
     if value.is_Mul and value.args[0].is_Rational:
-        parts[0] = value.args[0] if value.free_symbols else value.args[0] * _ONE
+        parts[0] = value.args[0] if value.free_symbols else parts[0]
     if value.is_Pow and abs(value.exp) == S.Half:
         parts[1] = value.exp
     if value.is_Add or value.is_Mul or value.is_Pow:
