@@ -77,8 +77,7 @@ def command(
         sampled=sampled,
         seed=seed,
     )
-    for path in filter(None, (junit, certificate)):
-        check_writable(path)
+    check_writable(junit, certificate)
     certified = _general_goals(goals) if certificate else []
     with progress_display("Verifying") as progress:
         verdicts = verify_goals(goals, limits, progress)
