@@ -98,6 +98,8 @@ def trusted_rows():
 
 
 def files_under(name):
+    if "*" in name:
+        return [*PACKAGE.glob(name)]
     path = PACKAGE / name
     return [path] if path.is_file() else [*path.rglob("*.py"), *path.rglob("*.lark")]
 

@@ -6,6 +6,7 @@ Small N find errors and counterexamples. Only the argument at a symbolic N can p
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any
 
 from sympy import Expr, S, Symbol
@@ -15,19 +16,24 @@ from peakonsym.claims.binding.recognition import MEMBER
 from peakonsym.claims.binding.unknowns import family_member, family_of
 from peakonsym.claims.every_n.binding import GeneralForms
 from peakonsym.claims.every_n.cases import node_count, plain_index
+from peakonsym.claims.every_n.elementary import prover as elementary
+from peakonsym.claims.every_n.elementary.terms.integers import OutOfReach
 from peakonsym.claims.every_n.guards import at_time, reached
 from peakonsym.claims.every_n.hypotheses import Hypotheses
 from peakonsym.claims.every_n.single_sizes import SingleSizes
 from peakonsym.claims.every_n.statements import Comparison, GeneralCase, assumptions_of, goals_of
 from peakonsym.claims.every_n.translation import Reading, readings
+from peakonsym.claims.every_n.without_n import without_n
 from peakonsym.claims.every_n.witness import find_witness, names_in
-from peakonsym.claims.instance import together
+from peakonsym.claims.instance import Instance, together
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
 from peakonsym.expressions import arithmetic
 from peakonsym.language.records import Claim
+from peakonsym.language.syntax import Number, Relation
+from peakonsym.proof.conclusion import proved
 from peakonsym.proof.every_n import identities
 from peakonsym.proof.every_n.prover import proof_of_claim
 from peakonsym.proof.every_n.rules.proofs import ClaimProof
@@ -37,15 +43,18 @@ from peakonsym.referee.examination import Opinion
 
 
 def decide_for_all(
-    claim: Claim, sampled: bool, opinion: Opinion
+    claim: Claim, sampled: bool, opinion: Opinion, earlier: Sequence[Claim] = ()
 ) -> tuple[Verdict | None, frozenset[int] | None]:
     """The verdict, or None if nothing is claimed at any N, and the definitions that were used.
 
-    The referee's `opinion` says at which N to look for a counterexample.
+    The referee's `opinion` says at which N to look for a counterexample. The `earlier` claims of
+    the file may serve as lemmas.
     """
     sizes = SingleSizes(claim, _smallest(claim))
     if (refuted := sizes.confirming(opinion)) is not None:
         return refuted, sizes.used
+    if sizes.used is not None and (decided := _at_any_n(claim, sampled)) is not None:
+        return decided, sizes.used
     forms = None
     try:
         forms = GeneralForms(claim)
@@ -55,6 +64,8 @@ def decide_for_all(
         if isinstance(obstacle, Unproved) and obstacle.region:
             sizes.raise_error_at(int(obstacle.region[N].constant))
         verdict = Verdict(name="", equation=None, n=None, verdict="undecided", reason=str(obstacle))
+    if verdict is not None and verdict.verdict == "undecided" and not verdict.is_fault:
+        verdict = _by_elementary_means(claim, earlier, sizes, verdict)
     if verdict is not None and verdict.verdict == "undecided":
         verdict = sizes.instead_of(verdict, sampled)
     needed = {
@@ -63,11 +74,70 @@ def decide_for_all(
     return verdict, None if sizes.used is None else sizes.used | needed
 
 
+def _at_any_n(claim: Claim, sampled: bool) -> Verdict | None:
+    """The verdict of the prover for one N, if the claim has no N in it.
+
+    Assumptions that have an N are left out of the proof, but it must be possible to meet them.
+    """
+    if (plain := without_n(claim)) is None:
+        return None
+    if verdict := Instance(plain, _smallest(claim)).decide(sampled):
+        verdict = replace(verdict, explanation=("Nothing in it depends on N.",))
+    if plain.assumptions == claim.assumptions:
+        return verdict
+    if not verdict or _without_witness(claim):
+        return None
+    texts = (*(each.text for each in claim.assumptions), *verdict.conditions)
+    return replace(verdict, conditions=tuple(dict.fromkeys(texts)))
+
+
+def _by_elementary_means(
+    claim: Claim, earlier: Sequence[Claim], sizes: SingleSizes, undecided: Verdict
+) -> Verdict:
+    """A proof from the ODEs, by induction or from earlier lines, where closed forms gave none."""
+    try:
+        proof = elementary.prove(claim, earlier, _smallest(claim), _by_closed_forms)
+    except OutOfReach as obstacle:
+        if obstacle.n is not None and (refuted := sizes.at_size(obstacle.n)) is not None:
+            return refuted
+        is_closed_form = elementary.has_closed_forms(claim)
+        return undecided if is_closed_form else replace(undecided, reason=str(obstacle))
+    if reason := _without_witness(claim):
+        return replace(undecided, reason=reason)
+    return proved(
+        Verdict(name="", equation=None, n=None, verdict="undecided"),
+        proof,
+        proof.rests_on,
+        conditions=(*(each.text for each in claim.assumptions), *proof.conditions),
+        explanation=proof.lines,
+    )
+
+
+def _without_witness(claim: Claim) -> str:
+    """Why no values are found that satisfy all the hypotheses at every N, or else nothing."""
+    zero, statement = Number(Fraction(0)), claim.statement
+    trivial = Relation((zero, zero), statement.ranges, conditions=statement.conditions)
+    try:
+        if claim.assumptions or statement.conditions:
+            list(_goals(GeneralForms(replace(claim, statement=trivial))))
+    except Unproved as obstacle:
+        return str(obstacle)
+    except (NeedsNumberError, InputError):
+        return "no values are found that satisfy the assumptions at every N"
+    return ""
+
+
 def proof_for_all(claim: Claim) -> Verdict | None:
-    """The verdict "proved" for every N, or None."""
+    """The verdict "proved" for every N, from the lemmas of the claim's closed forms, or None."""
+    with suppress(InputError):
+        SingleSizes(claim, _smallest(claim))  # what has no meaning at a small N gets no proof
+        return _by_closed_forms(claim)
+    return None
+
+
+def _by_closed_forms(claim: Claim) -> Verdict | None:
     with suppress(NeedsNumberError, Unproved, InputError):
         forms, verdicts = GeneralForms(claim), []
-        SingleSizes(claim, _smallest(claim))  # what has no meaning at a small N gets no proof
         for goal, given, _ in _goals(forms):
             if not (verdict := _decide(forms, None, goal, given)):
                 return None

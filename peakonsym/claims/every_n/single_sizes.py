@@ -56,6 +56,17 @@ class SingleSizes:
         statement = replace(statement, conditions=(*fixed, *statement.conditions))
         return Instance(replace(self._claim, statement=statement), n).refutation()
 
+    def at_size(self, n: int) -> Verdict | None:
+        """A refutation, or an error, at the N where a theorem's small case failed."""
+        if n in self._settled or n > _LARGEST_WRITTEN:
+            return None
+        try:
+            return Instance(self._claim, n).refutation()
+        except InputError as error:
+            if "past the limit" not in str(error):
+                raise
+        return None
+
     def raise_error_at(self, n: int) -> None:
         """Raise the error that an index out of range causes at this N, if that is within reach."""
         try:

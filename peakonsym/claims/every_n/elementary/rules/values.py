@@ -1,0 +1,180 @@
+"""Show that a formula makes sense at every N, and where it can, that it always has a value."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations
+from typing import NamedTuple
+
+from peakonsym.claims.every_n.elementary.rules.arguments import Reasoning, RecursionCourse, joined
+from peakonsym.claims.every_n.elementary.rules.steps import Deduction
+from peakonsym.claims.every_n.elementary.terms import trees
+from peakonsym.claims.every_n.elementary.terms.assertions import (
+    Assertion,
+    Situation,
+    evaluated,
+    requirements,
+)
+from peakonsym.claims.every_n.elementary.terms.integers import (
+    Affine,
+    IndexTest,
+    OutOfReach,
+    unknown,
+)
+from peakonsym.claims.every_n.elementary.terms.trees import Tree
+from peakonsym.claims.every_n.elementary.terms.writing import described
+
+_DEEPEST = 9  # recursions inside recursions
+
+
+class _Descent(NamedTuple):
+    """A recursion whose values before `atom`, along its course, may be taken to make sense."""
+
+    atom: Tree
+    course: RecursionCourse
+
+    def is_along(self, other: Tree) -> bool:
+        """Whether the other atom differs only in the running index, or in its entry."""
+        own, position = self.atom, self.course.position
+        return (other.label.name, other.parts, len(other.indices)) == (
+            own.label.name,
+            own.parts,
+            len(own.indices),
+        ) and _moved(other, position, own.indices[position]).indices == own.indices
+
+    def covers(self, other: Tree, situation: Situation) -> bool:
+        position, step, start = self.course
+        if not self.is_along(other):
+            return False
+        index, limit = other.indices[position], self.atom.indices[position]
+        return all(
+            map(situation.zone.implies, [(index - start) * step, (limit - index) * step - 1])
+        )
+
+
+def _moved(atom: Tree, position: int, index: Affine) -> Tree:
+    return replace(atom, indices=(*atom.indices[:position], index, *atom.indices[position + 1 :]))
+
+
+def require_sense(
+    deduction: Deduction, term: Tree, situation: Situation, known: Sequence[_Descent] = ()
+) -> None:
+    """Raise `OutOfReach` unless the term makes sense throughout the situation.
+
+    Each index must be in its range, each recursion must end, and no denominator may be 0 for all
+    values of the declared names.
+    """
+    for part, here in evaluated(term, situation):
+        if part.kind == "undefined":
+            raise OutOfReach(f"{part.label} may be used where it is not defined", here.zone.least_n)
+        if part.kind == "recursion":
+            if not any(each.covers(part, here) for each in known):
+                _require_end(deduction, part, here, known)
+        elif part.kind == "folded":
+            if deduction.by_closed_forms(here, Assertion(trees.minus(part, part), "=")) is None:
+                raise OutOfReach(f"{described(part)} is not shown to be defined")
+        elif part.is_partial:
+            _require_some_value(deduction, part, here)
+
+
+def _require_end(
+    deduction: Deduction, atom: Tree, situation: Situation, known: Sequence[_Descent]
+) -> None:
+    """By induction along a course: each value up to this one needs only earlier ones."""
+    name = atom.label.name
+    failure = OutOfReach(f"the recursion for {name} is not shown to reach a first value")
+    if len(known) >= _DEEPEST or any(each.is_along(atom) for each in known):
+        raise failure
+    for course in deduction.guide.courses(atom):
+        position, step, start = course
+        last, index = atom.indices[position], trees.fresh("k")
+        if step in (1, -1) and situation.zone.implies((last - start) * step):
+            general = _moved(atom, position, unknown(index))
+            inside = situation.over(index, *(start, last)[::step])
+            with suppress(OutOfReach):
+                for entry in deduction.reader.entries(general):
+                    require_sense(deduction, entry, inside, (*known, _Descent(general, course)))
+                return
+    raise failure
+
+
+def _require_some_value(deduction: Deduction, part: Tree, situation: Situation) -> None:
+    """An operand that depends on the indices as numbers could fail at one N alone.
+
+    So its requirements must be proved, unless a declared name enters it as a term of its own.
+    """
+    for case, operation in _by_cases(part, situation):
+        if operation.kind == "undefined":
+            raise OutOfReach("a denominator may be 0", case.zone.least_n)
+        if not operation.is_partial:
+            continue
+        needs = requirements(operation)
+        exponent = operation.parts[-1] if operation.kind == "^" else trees.ONE
+        may_be_whole = exponent.kind != "number" and not _has_name(exponent)
+        for need in needs or [Assertion(operation.parts[0], "!=")] * (needs is None):
+            if not may_be_whole and _is_free(deduction, need.gap, case):
+                continue
+            if needs is None or deduction.shows(case, need) is None:
+                raise OutOfReach(f"it is not shown that {described(need)}")
+
+
+def _by_cases(part: Tree, situation: Situation) -> Iterator[tuple[Situation, Tree]]:
+    """The operation in each case, among them those in which two members of a family coincide."""
+    zone = situation.zone
+    operands = [trees.resolved(trees.substituted(at, zone.pinned), zone) for at in part.parts]
+    inner = trees.outside_atoms(operands)
+    tests = [each.tests[0] for each in inner if each.kind == "if"]
+    tests += [
+        test
+        for one, two in combinations((each for each in inner if each.kind == "name"), 2)
+        if one.label == two.label and len(one.indices) == len(two.indices)
+        for test in (IndexTest(i - j, "=") for i, j in zip(one.indices, two.indices, strict=True))
+        if zone.truth(test) is None
+    ]
+    if not tests:
+        yield situation, trees.rebuilt(part, (), operands)
+        return
+    for each in zone.split(tests[0]):
+        yield from _by_cases(part, replace(situation, zone=each))
+
+
+def _has_name(term: Tree) -> bool:
+    return any(part.kind == "name" for part in trees.atoms([term]))
+
+
+def _is_free(deduction: Deduction, term: Tree, situation: Situation) -> bool:
+    """Whether the term depends on declared names in a way that no value of an index cancels."""
+    parts = trees.outside_atoms([term])
+    sequences = [part for part in parts if part.kind in trees.SEQUENCES]
+    if any(part.kind == "count" for part in parts):
+        terms = term.parts if term.kind == "+" else ()
+        return any(
+            one.kind == "name" and one.label not in {at.label for at in trees.everything_in(rest)}
+            for at, one in enumerate(terms)
+            for rest in [terms[:at] + terms[at + 1 :]]
+        )
+    if any(deduction.reader.is_numeric(each) for each in sequences) or not (
+        sequences or _has_name(term)
+    ):
+        return False
+    verdict = deduction.in_symbols(situation, Assertion(term, "="))
+    return verdict is not None and verdict.verdict == "refuted"
+
+
+def always_has_value(deduction: Deduction, term: Tree, situation: Situation) -> Reasoning | None:
+    """The proof that a term which makes sense has a value wherever the hypotheses hold."""
+    found: list[Reasoning | None] = []
+    for part, here in evaluated(term, situation):
+        if part.kind == "folded":
+            key, names = (part.label.name, len(part.indices)), deduction.reader.names
+            if key not in names.built_in and not names.is_kernel_sum(key):
+                found.append(always_has_value(deduction, deduction.reader.unfolded(part), here))
+        elif (part.kind == "recursion" and not part.label.is_total) or (
+            needs := requirements(part)
+        ) is None:
+            return None
+        else:
+            found += [deduction.shows(here, need) for need in needs]
+        if None in found:
+            return None
+    return joined(filter(None, found))

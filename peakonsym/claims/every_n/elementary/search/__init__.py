@@ -1,0 +1,1 @@
+"""Guesses for the rules. A mistake here can lose a proof, but cannot make a false one."""

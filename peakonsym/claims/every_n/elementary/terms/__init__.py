@@ -1,0 +1,1 @@
+"""Formulas with symbolic indices, with their definitions, matrices and derivatives written out."""
