@@ -12,6 +12,7 @@ from peakonsym.language import syntax
 from peakonsym.language.places import Place, ReadError, shorten
 from peakonsym.language.printing import show
 from peakonsym.language.syntax import Node
+from peakonsym.pde.momenta import MEAN, Momentum
 from peakonsym.pde.size import check_size, exponent_of
 from peakonsym.proof.rational_checks import coefficients, factored
 
@@ -25,11 +26,12 @@ class FormulaReader:
 
     `values` has the parameters that the text has given a value. The exact arithmetic works on
     rational functions, so each square root is held as a symbol, and `irrationals` says what that
-    symbol stands for.
+    symbol stands for. The m of the result is offset − u_xx, whichever sign the `momentum` has.
     """
 
     values: dict[Symbol, Expr] = field(default_factory=dict)
     irrationals: dict[Symbol, Expr] = field(default_factory=dict)
+    momentum: Momentum = Momentum.HELMHOLTZ
 
     def __call__(self, node: Node) -> Expr:
         check_size(node)
@@ -64,7 +66,9 @@ class FormulaReader:
             case syntax.Number(value):
                 return sympy.Rational(value.numerator, value.denominator)
             case syntax.Name(name, ()) if name in COMPONENT:
-                return Jet(name).symbol
+                return Jet(name).symbol * (self.momentum.sign if name == "m" else 1)
+            case syntax.Call(syntax.Name("mu", ()), (argument,)):
+                return self._mean(argument)
             case syntax.Name(name, ()):
                 parameter = _parameter(name, node.place)
                 return self.values.get(parameter, parameter)
@@ -90,11 +94,19 @@ class FormulaReader:
         message = f"a PDE is a polynomial in u and its derivatives, not {shorten(show(node))}{hint}"
         raise ReadError(message, node.place)
 
+    def _mean(self, node: Node) -> Expr:
+        """The mean is read as a constant. `transport` makes sure that it is, where that matters."""
+        if self.momentum is not Momentum.MEAN:
+            raise ReadError("mu(u) goes with the momentum m = mu(u) - u_xx", node.place)
+        if node not in (syntax.Name("u"), syntax.Derivative(syntax.Name("u"), "t")):
+            raise ReadError("the mean can be taken only of u, or of u_t", node.place)
+        return MEAN if isinstance(node, syntax.Name) else sympy.S.Zero
+
     def _divisor(self, node: Node) -> Expr:
         divisor = self.reduced(self._expression(node))
         if divisor == 0:
             raise ReadError("this denominator is 0", node.place)
-        if jets_in(divisor):
+        if jets_in(divisor) or divisor.has(MEAN):
             raise ReadError("only numbers and parameters can be in a denominator", node.place)
         return divisor
 
@@ -102,12 +114,13 @@ class FormulaReader:
         if set(node.variables) - {"x", "t"}:
             raise ReadError("a derivative is in x or t, as in u_xxt", node.place)
         expression = self._expression(node.operand)
-        if not jets_in(expression):
+        if not jets_in(expression) and not expression.has(MEAN):
             constant = shorten(show(node.operand))
             message = f"{constant} is a constant; the unknowns are u, m, v and n"
             raise ReadError(message, node.operand.place)
         for variable in node.variables:
-            expression = factored(differentiated((dx if variable == "x" else dt)(expression)))
+            step = (dx if variable == "x" else dt)(expression)
+            expression = factored(differentiated(step, self.momentum.offset))
         return expression / SCALE ** len(node.variables)
 
 

@@ -11,6 +11,7 @@ from peakonsym.equations.jets import MOMENTA, Jet, momentum
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import positive_integer
 from peakonsym.equations.symbols import m
+from peakonsym.pde.momenta import MEAN, Momentum
 from peakonsym.pde.parse import PDE, stated_pde
 from peakonsym.pde.shocks import shock_rates, strength
 from peakonsym.pde.transport import Transport, transport_form
@@ -72,7 +73,8 @@ class PeakonODEs:
 
     def written_out(self) -> dict[Symbol, Expr]:
         """Each unknown's derivative, for x_1 < ... < x_N: the positions, then the amplitudes."""
-        unknowns, on_line = self.unknowns, self.period is None
+        unknowns = self.unknowns
+        on_line = self.period is None and self.pde.momentum is Momentum.HELMHOLTZ
         local = [*self._in_tails()] if on_line else [self.rates[names] for names in self.layout]
         uses = sum(rate.count(lambda part: part.is_Symbol) for site in local for rate in site)
         if uses * len(self.layout) > 3 * MAX_WRITTEN_TERMS:
@@ -83,7 +85,7 @@ class PeakonODEs:
         sites = []
         for at, rates in enumerate(local):
             values = dict(zip(self.own, unknowns[at][1:], strict=True)) | {**self.pde.irrationals}
-            values |= (self._tails if on_line else self._periodic_waves)(at, unknowns)
+            values |= (self._tails if on_line else self._waves)(at, unknowns)
             velocity, *others = (rate.xreplace(values) for rate in rates)
             sites.append([velocity, *(rate / self.scale for rate in others)])
         return {
@@ -131,17 +133,18 @@ class PeakonODEs:
                 terms[_TAILS[name][side > 0]].append((amplitude + side * shock) * decay)
         return {tail: sympy.Add(*parts) for tail, parts in terms.items()}
 
-    def _periodic_waves(self, at: int, unknowns: list[tuple[Symbol, ...]]) -> dict[Symbol, Expr]:
-        """Each wave and slope at one site. At the distance d, a periodic peakon of amplitude 1
-        has the height cosh(L/2 − d) / sinh(L/2)."""
-        half = self.period / (2 * self.scale)
+    def _waves(self, at: int, unknowns: list[tuple[Symbol, ...]]) -> dict[Symbol, Expr]:
+        """Each wave and slope at one site, and the mean of u."""
+        momentum = self.pde.momentum
+        period = None if self.period is None else self.period / self.scale
         terms: dict[Jet, list[Expr]] = {Jet(name, x): [] for name in MOMENTA for x in (0, 1)}
         for name, side, distance, amplitude, shock in self._peakons(at, unknowns):
-            even = sympy.cosh(half - distance, evaluate=False)
-            odd = side * sympy.sinh(half - distance, evaluate=False)
-            terms[Jet(name)].append(amplitude * even + shock * odd)
-            terms[Jet(name, x=1)].append(amplitude * odd + shock * even)
-        return {jet.symbol: sympy.Add(*parts) / sympy.sinh(half) for jet, parts in terms.items()}
+            even, slope = momentum.profile(distance, period)
+            terms[Jet(name)].append(amplitude * even + shock * side * slope)
+            terms[Jet(name, x=1)].append(amplitude * (side * slope) + shock * even)
+        divisor = momentum.divisor(period)
+        waves = {jet.symbol: sympy.Add(*parts) / divisor for jet, parts in terms.items()}
+        return waves | {MEAN: 2 * sympy.Add(*(site[1] for site in unknowns)) / (period or 1)}
 
 
 def derive_odes(
@@ -170,6 +173,12 @@ def derive_odes(
         raise InputError("--shared needs a PDE with two components")
     if shared and (shocks or layout is not None):
         raise InputError(f"--shared cannot be combined with --{'shocks' if shocks else 'layout'}")
+    if pde.momentum is Momentum.MEAN and period is None:
+        period = sympy.S.One
+    if pde.momentum is not Momentum.HELMHOLTZ:
+        if shocks or (period is not None and pde.momentum is not Momentum.MEAN):
+            option = "shocks" if shocks else "period"
+            raise InputError(f"--{option} cannot be combined with m = {pde.momentum.value}")
     word, pde = choose_layout("".join(pde.residuals), n, layout), replace(pde, shared=shared)
     has_bare_ends = not (shocks or shared) and period is None
     forms = {

@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 
 from peakonsym._errors import InputError
 from peakonsym.equations import find_equation
+from peakonsym.equations.hunter_saxton import find_smooth_only
 from peakonsym.equations.jets import MOMENTA, Jet, differentiated, jets_in
 from peakonsym.equations.record import Equation
 from peakonsym.language import syntax
@@ -16,10 +17,15 @@ from peakonsym.language.places import Place, ReadError
 from peakonsym.language.plain import parse_expression, parse_relation
 from peakonsym.language.printing import show
 from peakonsym.pde.formulas import COMPONENT, SCALE, FormulaReader
+from peakonsym.pde.momenta import MEAN, Momentum
 from peakonsym.pde.size import MAX_LENGTH
 from peakonsym.proof.rational_checks import coefficients, factored
 
 _EXAMPLE = '"m_t + (u*m)_x + 2*u_x*m"'
+_HUNTER_SAXTON = {
+    "hs": "m_t + u*m_x + 2*u_x*m; m = -u_xx",
+    "mu-hs": "m_t + u*m_x + 2*u_x*m; m = mu(u) - u_xx",
+}
 # Up to the next semicolon or comma, except for a comma within an innermost pair of brackets.
 _STATEMENT = re.compile(r"[^;,\s](?:[^;,(\[]|[(\[][^;()\[\]]*[)\]]|[(\[])*")
 
@@ -34,7 +40,7 @@ class PDE:
 
     `text` reads back as the same PDE, and `sets_scale` says that the text itself gives α.
     `expanded` says that it was written without m and n, and `shared` that m and n are to live on
-    the same sites.
+    the same sites. With another `momentum` than u − u_xx there is one component, and no scale.
     """
 
     residuals: Mapping[str, Expr]
@@ -45,11 +51,12 @@ class PDE:
     sets_scale: bool = False
     irrationals: Mapping[Symbol, Expr] = field(default_factory=dict)
     shared: bool = False
+    momentum: Momentum = Momentum.HELMHOLTZ
 
     @property
     def parameters(self) -> tuple[Symbol, ...]:
         whole = self.literal(sympy.Tuple(*self.residuals.values(), self.scale))
-        return tuple(sorted(whole.free_symbols - set(jets_in(whole)), key=str))
+        return tuple(sorted(whole.free_symbols - {*jets_in(whole), MEAN}, key=str))
 
     def literal(self, expression: Expr) -> Expr:
         """The expression with its square roots as such."""
@@ -65,7 +72,7 @@ def read_pde(text: str, alpha: Expr | None = None) -> PDE:
     """One equation, or one for each of u and v, separated by a semicolon.
 
     Further statements may give a parameter its value, as `b = 3` does, or define the momentum, as
-    `m = u - u_xx/4` does. `alpha` is the length scale, for a text that does not give one.
+    `m = u - u_xx/4` and `m = u_xx` do. `alpha` is the length scale, for a text that does not give one.
 
     >>> read_pde("u_t - u_xxt = -u*m_x").residuals
     {'u': m_t + m_x*u}
@@ -75,6 +82,8 @@ def read_pde(text: str, alpha: Expr | None = None) -> PDE:
     if len(text) > MAX_LENGTH:
         raise InputError(f"the PDE is past the limit of {MAX_LENGTH:,} characters")
     read = FormulaReader()
+    if not re.search(r"[_=*+(]", text) and (name := find_smooth_only(text[:60])):
+        text = _HUNTER_SAXTON[name]
     if not re.search(r"[_=*+(]", text):
         try:
             stated = stated_pde(find_equation(text[:60]))
@@ -86,8 +95,12 @@ def read_pde(text: str, alpha: Expr | None = None) -> PDE:
         for part in _STATEMENT.finditer(text)
     ]
     relations = [relation for relation in statements if not _assigns(relation, read)]
+    read.momentum = momentum = _momentum(relations, read)
+    is_usual = momentum is Momentum.HELMHOLTZ
     scaled = [read(_difference(relation)) for relation in relations]
-    square = _square_of_scale(scaled)
+    if not is_usual:
+        _require_plain(momentum, scaled, alpha)
+    square = _square_of_scale(scaled) if is_usual else None
     scale = _scale(square, alpha, read)
     residuals: dict[str, Expr] = {}
     equations = []
@@ -102,7 +115,11 @@ def read_pde(text: str, alpha: Expr | None = None) -> PDE:
     _require_complete(residuals)
     nodes = (node for relation in equations for node in syntax.walk(relation))
     expanded = not any(isinstance(n, syntax.Name) and n.name in MOMENTA.values() for n in nodes)
-    needed = statements if read.values or scale != 1 else equations
+    if momentum is Momentum.MEAN:  # Only a derivative of m itself includes that of the mean.
+        parts = (node for relation in equations for node in syntax.walk(relation))
+        rates = (n for n in parts if isinstance(n, syntax.Derivative) and "t" in n.variables)
+        expanded |= any(rate.operand != syntax.Name("m") for rate in rates)
+    needed = statements if read.values or scale != 1 or not is_usual else equations
     return PDE(
         dict(sorted(residuals.items())),
         "; ".join(map(show, needed)),
@@ -110,6 +127,7 @@ def read_pde(text: str, alpha: Expr | None = None) -> PDE:
         scale=scale,
         sets_scale=square is not None,
         irrationals=read.irrationals,
+        momentum=momentum,
     )
 
 
@@ -150,6 +168,42 @@ def _difference(relation: syntax.Relation) -> syntax.Node:
     return syntax.add([left, *(syntax.Negative(side, place=side.place) for side in right)])
 
 
+def _momentum(relations: list[syntax.Relation], read: FormulaReader) -> Momentum:
+    """The one that a statement defines. Failing that, μ(u), or a u_xxt with no u_t, tells."""
+    nodes = [node for relation in relations for node in syntax.walk(relation)]
+    if any(isinstance(n, syntax.Call) and n.function == syntax.Name("mu") for n in nodes):
+        return Momentum.MEAN
+
+    def reading(momentum: Momentum, relation: syntax.Relation) -> Expr:
+        value = replace(read, momentum=momentum)(_difference(relation))
+        return factored(value.xreplace({SCALE: sympy.S.One}))
+
+    for momentum in (Momentum.CONCAVE, Momentum.CONVEX):
+        still = (r for r in relations if syntax.mentions(r, "m") and not _has_rate(r))
+        if any(reading(momentum, relation) == 0 for relation in still):
+            return momentum
+    if len(relations) == 1 and not syntax.mentions(relations[0], "m"):
+        jets = jets_in(reading(Momentum.CONCAVE, relations[0])).values()
+        if {jet for jet in jets if jet.t} == {Jet("m", t=1)}:
+            return Momentum.CONCAVE
+    return Momentum.HELMHOLTZ
+
+
+def _has_rate(relation: syntax.Relation) -> bool:
+    derivatives = (node for node in syntax.walk(relation) if isinstance(node, syntax.Derivative))
+    return any("t" in node.variables for node in derivatives)
+
+
+def _require_plain(momentum: Momentum, statements: list[Expr], alpha: Expr | None) -> None:
+    whole = sympy.Tuple(*statements)
+    if alpha is not None:
+        raise InputError(f"the momentum m = {momentum.value} has no length scale; leave out --alpha")
+    if any(jet.letter in "vn" for jet in jets_in(whole).values()):
+        raise InputError(f"the momentum m = {momentum.value} is taken only with one component")
+    if momentum is Momentum.MEAN and whole.has(Symbol("mu")):
+        raise InputError("mu is the mean here, so write mu(u), or rename the parameter")
+
+
 def _square_of_scale(statements: Iterable[Expr]) -> Expr | None:
     """The α² with which u_t − α² u_xxt in an equation, or u − α² u_xx in a definition, is m."""
     for statement in statements:
@@ -183,7 +237,10 @@ def _component(residual: Expr, relation: syntax.Relation) -> str:
     moving = {jet.letter for jet in jets_in(residual).values() if jet.t}
     owners = {COMPONENT[letter] for letter in moving & set(MOMENTA.values()) or moving}
     if not owners:
-        message = "this has no derivative in t; m always stands for u - u_xx, and n for v - v_xx"
+        message = (
+            "this has no derivative in t; m always stands for u - u_xx, and n for v - v_xx, unless "
+            "it is defined as u - alpha^2*u_xx, u_xx, -u_xx or mu(u) - u_xx"
+        )
         raise ReadError(message, relation.place)
     if len(owners) > 1:
         raise ReadError("write one equation for m_t and another for n_t", relation.place)

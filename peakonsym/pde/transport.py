@@ -7,6 +7,7 @@ from sympy import Expr, Symbol
 
 from peakonsym._errors import RefutedError, UndecidedError
 from peakonsym.equations.jets import MOMENTA, Jet, differentiated, dx, jets_in, momentum
+from peakonsym.pde.momenta import Momentum
 from peakonsym.pde.parse import PDE
 from peakonsym.pde.terms import (
     between_sites,
@@ -47,6 +48,10 @@ def transport_form(pde: PDE, component: str, layout: str | None = None) -> Trans
     does no harm.
     """
     residual = sympy.Add(*terms_of(pde.residuals[component], pde.shared))
+    if pde.momentum is not Momentum.HELMHOLTZ:
+        form = _from_momentum_form(pde, residual, component, None)
+        _require_constant_mean(pde, form)
+        return form
     if residual.has(Jet(MOMENTA[component], t=1).symbol):
         return _from_momentum_form(pde, residual, component, layout)
     _, rest = _split_rate(pde, residual, Jet(component, t=1).symbol)
@@ -68,7 +73,7 @@ def _from_momentum_form(pde: PDE, residual: Expr, component: str, layout: str | 
     _require_nothing_between(pde, between_sites(rest), layout)
     _require_no_rates(rest)
     g = multiplier(terms_of(rest, pde.shared), Jet(letter, x=1))
-    terms = terms_of(rest - differentiated(dx(g * momentum(component))), pde.shared)
+    terms = terms_of(rest - differentiated(dx(g * momentum(component)), pde.momentum.offset), pde.shared)
     other = Jet("mn".replace(letter, ""))
     harmless = [[], [Jet(letter)], *[[other]] * pde.shared]
     if strays := [term for term in terms if deltas_in(term) not in harmless]:
@@ -76,6 +81,17 @@ def _from_momentum_form(pde: PDE, residual: Expr, component: str, layout: str | 
         raise _refusal(pde, term, _why_stray(term, letter, pde.shared))
     f, h = (factored(multiplier(terms, delta) / divisor) for delta in (Jet(letter), other))
     return Transport(f, factored(g / divisor), divisor, h=h)
+
+
+def _require_constant_mean(pde: PDE, form: Transport) -> None:
+    """In u_xxt = μ(u)_t − m_t, the first term was left out. The mean is a multiple of Σ m_k, and
+    Σ m_k u_x(x_k) = 0, so that is right if f is a constant times u_x."""
+    slope = Jet("u", x=1).symbol
+    if pde.momentum is Momentum.MEAN and pde.expanded and jets_in(factored(form.f / slope)):
+        raise UndecidedError(
+            "undecided: the mean of u is not shown to be constant; write the PDE for m_t, with "
+            "m = mu(u) - u_xx"
+        )
 
 
 def _helmholtz(pde: PDE, expression: Expr) -> Expr:
@@ -102,12 +118,14 @@ def _rates_in(expression: Expr) -> list[Symbol]:
 def _require_nothing_between(pde: PDE, regular: Expr, layout: str | None) -> None:
     """Between the peaks m = 0, and what is left of the PDE must hold as it stands."""
     # There u_t is a combination of exp(x) and exp(−x), which 1 − ∂² removes.
-    necessary = between_sites(_helmholtz(pde, regular)) if _rates_in(regular) else regular
+    removes = _rates_in(regular) and pde.momentum is Momentum.HELMHOLTZ
+    necessary = between_sites(_helmholtz(pde, regular)) if removes else regular
     if _rates_in(necessary):
         return
     if any(factored(necessary.xreplace(waves)) != 0 for waves in _intervals(layout)):
         term = most_singular(term for term in terms_of(regular) if not _rates_in(term))
-        raise _refusal(pde, term, "it is left over between the peaks, where u_xx = u")
+        reason = f"it is left over between the peaks, where u_xx = {pde.momentum.offset}"
+        raise _refusal(pde, term, reason)
 
 
 def _intervals(layout: str | None) -> list[dict[Symbol, Expr]]:

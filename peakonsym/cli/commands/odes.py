@@ -9,7 +9,8 @@ import typer
 from peakonsym._errors import InputError
 from peakonsym._sizes import read_count
 
-_IMPLIED = {".py": "python", ".tex": "latex"}
+_IMPLIED = {".py": "python", ".tex": "latex", ".claims": "claims"}
+_TYPICAL = 6  # so many alternating sites have every kind of neighbourhood
 
 
 def command(
@@ -21,7 +22,10 @@ def command(
             "A semicolon separates two components' equations.",
         ),
     ],
-    n: Annotated[str | None, typer.Option("-n", metavar="N", help="The number of sites.")] = None,
+    n: Annotated[
+        str | None,
+        typer.Option("-n", metavar="N|all", help="The number of sites; all gives a claim file."),
+    ] = None,
     layout: Annotated[
         str | None,
         typer.Option(metavar="WORD", help="With two components: each site's, such as uuvuv."),
@@ -30,8 +34,8 @@ def command(
         str | None,
         typer.Option(
             "--format",
-            metavar="text|latex|python",
-            help="By default text, or what the name FILE.tex or FILE.py says.",
+            metavar="text|latex|python|claims",
+            help="By default text, or what the name FILE.tex, FILE.py or FILE.claims says.",
         ),
     ] = None,
     regularization: Annotated[
@@ -63,15 +67,18 @@ def command(
 ) -> None:
     """Put the peakon ansatz into a PDE, and write the ODEs that follow."""
     from peakonsym._files import check_writable, write_files
-    from peakonsym.export.odes import FORMATS
+    from peakonsym.export.odes import FORMATS, to_claims
     from peakonsym.pde.odes import derive_odes
     from peakonsym.pde.parse import read_length, read_pde
 
+    every_n = n is not None and n.strip().lower() == "all"
     if form is None:
-        form = _IMPLIED.get(output.suffix if output else "", "text")
+        form = _IMPLIED.get(output.suffix if output else "", "claims" if every_n else "text")
     if form.lower() not in FORMATS:
-        raise InputError(f"the format is text, latex or python, not {form[:40]!r}")
-    size = None if n is None else read_count(n, "N")
+        raise InputError(f"the format is text, latex or python, or else claims, not {form[:40]!r}")
+    if every_n and (form.lower() not in ("claims", "text") or layout is not None):
+        raise InputError("-n all writes a claim file, in which two components alternate")
+    size = _TYPICAL if every_n else None if n is None else read_count(n, "N")
     if output is not None:
         check_writable(output)
     odes = derive_odes(
@@ -83,7 +90,7 @@ def command(
         period=None if period is None else read_length(period, "--period"),
         shared=shared,
     )
-    text = FORMATS[form.lower()](odes)
+    text = to_claims(odes, every_n=True) if every_n else FORMATS[form.lower()](odes)
     if output is None:
         sys.stdout.write(text)
     else:

@@ -1,6 +1,6 @@
-"""Derived peakon ODEs as text, as LaTeX and as a Python module."""
+"""Derived peakon ODEs as text, as LaTeX, as a Python module and as a claim file."""
 
 from peakonsym.export.odes.python import to_python
-from peakonsym.export.odes.written import to_latex, to_text
+from peakonsym.export.odes.written import to_claims, to_latex, to_text
 
-FORMATS = {"text": to_text, "latex": to_latex, "python": to_python}
+FORMATS = {"text": to_text, "latex": to_latex, "python": to_python, "claims": to_claims}

@@ -1,13 +1,14 @@
 """What each format says about the ODEs: where they come from, and when they hold."""
 
-import re
 import shlex
 
 import sympy
 from sympy import Expr
 
 from peakonsym.equations.jets import MOMENTA, Jet
+from peakonsym.pde.momenta import Momentum
 from peakonsym.pde.odes import STRENGTHS, PeakonODEs
+from peakonsym.pde.spelling import PlainPrinter
 from peakonsym.proof.rational_checks import factored
 
 _REGULARIZATIONS = {
@@ -19,15 +20,16 @@ _POINTWISE = "The PDE gives {}_t itself, so its {} must take their mean over the
 
 def plain(expression: Expr) -> str:
     """An expression in the grammar of `check`, with x[1] for x_1."""
-    return re.sub(r"_([0-9]+)", r"[\1]", _SitePrinter().doprint(expression)).replace("**", "^")
+    return _SitePrinter().spell(expression)
 
 
-def command(odes: PeakonODEs, form: str) -> str:
+def command(odes: PeakonODEs, form: str, every_n: bool = False) -> str:
     """The command that writes the same output again."""
     text = odes.pde.text
     words = ["peakonsym", "odes", f" {text}" if text.startswith("-") else text]
     has_layout = len(odes.rates) > 1
-    words += ["--layout", "".join(odes.layout)] if has_layout else ["-n", str(len(odes.layout))]
+    size = ["--layout", "".join(odes.layout)] if has_layout else ["-n", str(len(odes.layout))]
+    words += ["-n", "all"] if every_n else size
     words += ["--shared"] * odes.pde.shared
     words += ["--alpha", plain(odes.scale)] * (odes.scale != 1 and not odes.pde.sets_scale)
     words += [] if odes.period is None else ["--period", plain(odes.period)]
@@ -35,7 +37,7 @@ def command(odes: PeakonODEs, form: str) -> str:
     return shlex.join([*words, *["--shocks"] * odes.shocks, "--format", form])
 
 
-def notes(odes: PeakonODEs) -> list[str]:
+def notes(odes: PeakonODEs, every_n: bool = False) -> list[str]:
     lines, scale = [], odes.scale
     slopes = {(slope := Jet(name, x=1).symbol): odes.pde.scale * slope for name in odes.forms}
     if scale != 1:
@@ -58,12 +60,21 @@ def notes(odes: PeakonODEs) -> list[str]:
         )
         if (divisor := odes.pde.literal(form.divisor)).free_symbols:
             lines.append(f"It was divided by {plain(divisor)}, which must not be 0.")
-    peak = plain(sympy.exp(-sympy.Symbol("abs(x - x[k])") / scale))
+    momentum, distance = odes.pde.momentum, sympy.Symbol("abs(x - x[k])")
+    is_parabolic = momentum is Momentum.MEAN
+    shape, _ = momentum.profile(distance / scale, odes.period if is_parabolic else None)
+    peak = f"({plain(shape)})" if shape.is_Add or shape == -distance else plain(shape)
+    if momentum is not Momentum.HELMHOLTZ:
+        mean = ", where mu(u) is the mean of u over a period" * is_parabolic
+        lines.append(f"The momentum is m = {momentum.value}{mean}.")
     for name in odes.forms:
         weight = f"{MOMENTA[name]}[k]"
         weight = f"({weight} - {STRENGTHS[name]}[k]*sgn(x - x[k]))" if odes.shocks else weight
-        sites = f"its sites in the layout {odes.layout}" if len(odes.rates) > 1 else "the sites"
-        if odes.period is not None:
+        layout = "uvuv..." if every_n else odes.layout
+        sites = f"its sites in the layout {layout}" if len(odes.rates) > 1 else "the sites"
+        if is_parabolic:
+            sites += f" within one period {plain(odes.period)} of x, each taken once"
+        elif odes.period is not None:
             sites += f", and over their copies at every multiple of the period {plain(odes.period)}"
         lines.append(f"The wave {name} is the sum of {weight}*{peak} over {sites}.")
     if not odes.shocks:
@@ -93,13 +104,11 @@ def _letters(odes: PeakonODEs) -> list[str]:
     return next(names for names in choices if taken.isdisjoint(names))
 
 
-class _SitePrinter(sympy.StrPrinter):
-    """Writes a sum from the leftmost site on, and starts it with a positive term if it has one."""
+class _SitePrinter(PlainPrinter):
+    """Writes a sum from the leftmost site on."""
 
-    def _as_ordered_terms(self, total: Expr, order: object = None) -> list[Expr]:
-        terms = sorted(total.args, key=_place)
-        leader = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
-        return [leader, *(term for term in terms if term is not leader)]
+    def ordered(self, total: Expr) -> list[Expr]:
+        return sorted(total.args, key=_place)
 
 
 def _place(term: Expr) -> tuple[object, ...]:

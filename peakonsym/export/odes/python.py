@@ -11,6 +11,7 @@ from peakonsym.equations.jets import Jet
 from peakonsym.export.odes.notes import command, notes
 from peakonsym.export.python.printer import Body, bracketed_list
 from peakonsym.export.text import fill, paragraph, verbatim
+from peakonsym.pde.momenta import Momentum
 from peakonsym.pde.odes import PeakonODEs
 
 
@@ -28,7 +29,8 @@ def to_python(odes: PeakonODEs) -> str:
         notes=paragraph(" ".join(notes(odes))),
         parameters=[name.name for name in names.values()],
         stems=["x", *own],
-        local=[*own, *waves],
+        local=[*own, *waves, *["mu"] * (odes.pde.momentum is Momentum.MEAN)],
+        momentum=odes.pde.momentum.name,
         scale=None if odes.scale == 1 else _number(odes.scale, names),
         period=None if odes.period is None else _number(odes.period, names),
         bodies={

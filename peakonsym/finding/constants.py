@@ -1,0 +1,100 @@
+"""Names and meanings for the constants of a solution."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import sympy
+from sympy import Expr, S, Symbol
+
+from peakonsym.finding.leading import Invariant, LeadingMotion
+
+
+class FreeNames:
+    """Hands out names that the author's file does not use."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self.taken = set(taken)
+
+    def __call__(self, wishes: str) -> str:
+        """The first free one of some names, or else the first of them with a number."""
+        names = wishes.split()
+        numbered = (f"{names[0]}{number}" for number in range(len(self.taken) + 1))
+        self.taken.add(name := next(n for n in (*names, *numbered) if n not in self.taken))
+        return name
+
+
+@dataclass(frozen=True)
+class ConstantFamily:
+    """The constants stem[1], stem[2], ..., and what each is the limit of as t → ∞."""
+
+    stem: str
+    limits: tuple[Expr, ...]
+    is_real: bool = False
+
+    @property
+    def symbols(self) -> list[Symbol]:
+        return members_of(self.stem, len(self.limits))
+
+
+def members_of(stem: str, count: int) -> list[Symbol]:
+    return [Symbol(f"{stem}[{at}]") for at in range(1, count + 1)]
+
+
+@dataclass(frozen=True)
+class Naming:
+    """`values` gives each invariant's symbol in the named constants, and `sample` those in numbers.
+
+    If `nodes` is not None it is the first family, and the rate of the exponential at `order[i]` is
+    one function of the node i, the same for all i.
+    """
+
+    families: tuple[ConstantFamily, ...]
+    nodes: ConstantFamily | None
+    values: dict[Symbol, Expr]
+    sample: dict[Symbol, float]
+    order: tuple[int, ...]
+
+
+def naming(leading: LeadingMotion, names: FreeNames, inverted: bool) -> Naming | None:
+    """With `inverted` the nodes are the reciprocals of the speeds; None if that has no meaning."""
+    regime, speeds = leading.regime, leading.speeds
+    free = {each.symbol: each for each in leading.invariants if each.symbol is not None}
+    active = [at for at in range(len(speeds)) if any(small[at] for small in leading.smalls)]
+    active = active or [*range(len(speeds))]
+    inside = [speeds[at].rate.atoms(sympy.Dummy) for at in active]
+    places = {each.pop(): at for each, at in zip(inside, active, strict=True) if len(each) == 1}
+    scales = {sympy.cancel(speeds[at].rate / symbol) for symbol, at in places.items()}
+    if len(places) < len(active) or len(scales) != 1 or scales.pop().atoms(sympy.Dummy):
+        places = {}
+    if inverted and not (places and all(symbol.is_positive for symbol in places)):
+        return None
+    exponent = -1 if inverted else 1
+    nodes = sorted((free.pop(symbol) for symbol in places), key=lambda each: each.sample**exponent)
+    groups: dict[tuple[str, bool], list[Invariant]] = {}
+    for each in sorted(free.values(), key=lambda each: [not entry for entry in each.vector]):
+        pairs = zip(regime.system.coordinates, each.vector, strict=True)
+        (first, *more) = [coordinate.member for coordinate, count in pairs if count]
+        family = first.name if first and not more else ""
+        groups.setdefault((family, each.value.is_positive is None), []).append(each)
+    values, sample, families = {}, dict(regime.sample), []
+    stems = [("lambda z zeta" if inverted else "z lambda zeta", nodes, exponent)] * bool(nodes)
+    stems += [("p q r s b d e f g h", group, 1) for group in groups.values()]
+    for wishes, group, count in stems:
+        limits = tuple(_limit(leading, each) ** count for each in group)
+        families.append(ConstantFamily(names(wishes), limits, group[0].value.is_positive is None))
+        for each, symbol in zip(group, families[-1].symbols, strict=True):
+            values[each.symbol], sample[symbol] = symbol**count, each.sample**count
+    first_places = [places[each.symbol] for each in nodes]
+    order = (*first_places, *(at for at in range(len(speeds)) if at not in first_places))
+    return Naming(tuple(families), families[0] if nodes else None, values, sample, order)
+
+
+def _limit(leading: LeadingMotion, invariant: Invariant) -> Expr:
+    """The function of the unknowns that tends to an invariant's symbol."""
+    signs: Sequence[int] = leading.regime.signs
+    monomial = leading.regime.system.written(invariant.vector)
+    pairs = zip(signs, invariant.vector, strict=True)
+    sign = sympy.Mul(*(S(each) ** k.numerator for each, k in pairs))
+    if any(k.denominator > 1 for k in invariant.vector) and -1 in signs:
+        return sympy.Abs(monomial, evaluate=False)
+    return sign * monomial * invariant.value / invariant.symbol

@@ -1,0 +1,263 @@
+"""Write a solution as a claim file, in the author's names."""
+
+import textwrap
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy
+from sympy import Expr, S, Symbol
+
+from peakonsym.algebra.sums.subsets import Kernel
+from peakonsym.finding.claiming import claims_of, declared, definitions_of
+from peakonsym.finding.constants import ConstantFamily, FreeNames
+from peakonsym.finding.kernels import KernelSum
+from peakonsym.finding.lattice import Lattice
+from peakonsym.finding.pattern import GeneralForm, K, N
+from peakonsym.finding.products import PowerProduct
+from peakonsym.finding.shaping import FoundForm, ProductForm
+from peakonsym.finding.spelling import spelt_index, spelt_product, spelt_sum
+from peakonsym.language.printing import show
+from peakonsym.pde.spelling import spelt
+
+_LONG = 26  # characters from which a factor that is repeated gets a name
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A claim file in its parts. Each of the `conditions` is a claim, unless it is assumed.
+
+    `remarks` say what the constants mean, and `names` lists the unknowns as an export takes them.
+    """
+
+    n: int | str | None
+    remarks: tuple[str, ...]
+    declarations: tuple[str, ...]
+    solution: tuple[str, ...]
+    system: tuple[str, ...]
+    conditions: tuple[str, ...]
+    claims: tuple[str, ...]
+    names: str
+
+    def text(self, assumed: Collection[str] = ()) -> str:
+        comments = (textwrap.fill(each, 98, subsequent_indent="  ") for each in self.remarks)
+        blocks = [
+            [f"# {line}" for comment in comments for line in comment.split("\n")],
+            ["equation: none", *[f"N: {self.n}"] * (self.n is not None), *self.declarations],
+            self.solution,
+            [*self.system, *(f"assume: {each}" for each in self.conditions if each in assumed)],
+            [*self.claims, *(each for each in self.conditions if each not in assumed)],
+        ]
+        return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
+
+
+def draft_of(found: FoundForm | GeneralForm, lattice: Lattice, n: int | str | None) -> Draft:
+    writer = _Writer(found, n)
+    own = [f"{e.kind}: {declared(e)}" for e in lattice.declarations if e.kind != "functions"]
+    conditions = [show(e.statement) for e in lattice.assumptions if lattice.is_about_unknowns(e.statement)]
+    own += [
+        f"assume: {show(each.statement)}"
+        for each in lattice.assumptions
+        if not lattice.is_about_unknowns(each.statement)
+    ]
+    # Some of the author's definitions, such as those of constants, may be needed in assumptions.
+    solution = writer.solution()
+    families = Counter(each.name for each in lattice.families)
+    names = (declared(each) if families[each.name] == 1 else each.name for each in lattice.families)
+    return Draft(
+        n=n,
+        remarks=tuple(writer.meanings()),
+        declarations=(*own, *writer.declarations()),
+        solution=tuple(solution),
+        system=tuple(definitions_of(lattice)),
+        conditions=tuple(conditions),
+        claims=tuple(claims_of(lattice, n if isinstance(n, int) else None)),
+        names=", ".join(dict.fromkeys(names)),
+    )
+
+
+class _Writer:
+    def __init__(self, found: FoundForm | GeneralForm, n: int | str | None) -> None:
+        self._general = found if isinstance(found, GeneralForm) else None
+        self._form = form = found.form if isinstance(found, GeneralForm) else found
+        self._is_for_all = n == "all"
+        self._names = names = FreeNames(form.names | {"N", "t"})
+        self._k, self._i, self._j, self._set = map(names, ("k l", "i", "j", "I J"))
+        self._label = names("n r s l")
+        values = [*(self._general.strands if self._general else form.values).values()]
+        self._values = values
+        totals = [b for value in values for b in value.product.powers if isinstance(b, KernelSum)]
+        self._is_paired = any(total.paired for total in totals)
+        self._has_labels = self._is_paired or any(total.label for total in totals)
+        wishes = "U V S" if form.kernel is Kernel.PFAFFIAN else "delta D S" if self._has_labels else "tau D S"
+        self._sum, self._pair = (names(wishes), names("W Z B")) if totals else ("", "")
+        bases = Counter(
+            base
+            for product in (*self._terms(), *(value.product for value in values))
+            for base in product.powers
+            if isinstance(base, Expr) and base.is_Add
+        )
+        long = [base for base, count in bases.items() if count > 1 and len(spelt(base)) >= _LONG]
+        stem = names("R G H")
+        self._repeated = {base: f"{stem}[{at}]" for at, base in enumerate(sorted(long, key=str), 1)}
+
+    def meanings(self) -> Iterator[str]:
+        form = self._form
+        for family in form.families:
+            pairs = zip(family.symbols, family.limits, strict=True)
+            limits = ", ".join(f"{self._plain(limit)} -> {symbol}" for symbol, limit in pairs)
+            size = f"For N = {self._general.n}, and likewise for other N: as" if self._general else "As"
+            yield f"{size} t -> inf, {limits}."
+        if form.rates:
+            yield (
+                f"{form.phase}[{self._i}] is the value at t = 0 of the exponential "
+                f"{form.weight}[{self._i}], and so sets its phase."
+            )
+        if form.fixed and self._general:
+            yield f"Only the ratios of the {form.phase}[{self._i}] matter."
+
+    def declarations(self) -> Iterator[str]:
+        form = self._form
+        for kind in ("symbols", "reals"):
+            families = [f for f in form.families if f.is_real == (kind == "reals")]
+            entries = [f"{family.stem}[{self._span(len(family.limits))}]" for family in families]
+            entries += self._phases() if kind == "symbols" else []
+            if entries:
+                yield f"{kind}: {', '.join(entries)}"
+        yield from (f"assume: {each}" for each in self._assumptions())
+
+    def solution(self) -> list[str]:
+        form, i = self._form, self._i
+        lines = [f"{form.phase}[{at + 1}] := 1" for at in self._fixed()]
+        count = len(form.nodes.limits) if form.nodes else 0
+        if form.nodes and count > 1:
+            rate = form.rates[0].subs(form.nodes.symbols[0], Symbol(f"{form.nodes.stem}[{i}]"))
+            reach = f"  for {i} = {self._span(count)}" * (count < len(form.rates))
+            lines.append(self._weight(i, rate) + reach)
+        first = count if count > 1 else 0
+        lines += [self._weight(str(at), rate) for at, rate in enumerate(form.rates, 1) if at > first]
+        lines += [f"{name} := {self._plain(base)}" for base, name in self._repeated.items()]
+        if self._sum and form.nodes:
+            lines += self._sums(form.nodes)
+        else:
+            for base, terms in form.polynomials.items():
+                ordered = sorted(terms, key=lambda term: [-term[w] for w in form.weights])
+                lines.append(f"{base} := {spelt_sum(map(self._product, ordered))}")
+        if self._general is None:
+            return [*lines, *(f"{m} := {self._value(value)}" for m, value in form.values.items())]
+        for strand, value in self._general.strands.items():
+            reach = f"for {self._k} = {strand.low}..{self._index(strand.high)}"
+            lines.append(f"{strand.name}[{self._index(strand.index)}] := {self._value(value)}  {reach}")
+        return lines
+
+    def _terms(self) -> Iterator[PowerProduct]:
+        if not self._form.sums:
+            yield from (term for terms in self._form.polynomials.values() for term in terms)
+
+    def _fixed(self) -> Sequence[int]:
+        """In a general formula the phases stay alike, though one of them is redundant."""
+        return () if self._general else self._form.fixed
+
+    def _phases(self) -> list[str]:
+        form = self._form
+        free = [at + 1 for at in range(len(form.rates)) if at not in self._fixed()]
+        if free and free[-1] == len(free):
+            return [f"{form.phase}[{self._span(len(free))}]"]
+        return [f"{form.phase}[{at}]" for at in free]
+
+    def _span(self, count: int, less: int = 0) -> str:
+        last = (self._general.count(count) if self._general else S(count)) - less
+        return "1" if last == 1 and not less else f"1..{spelt_index(last)}"
+
+    def _assumptions(self) -> Iterator[str]:
+        form, i = self._form, self._i
+        positive = [*form.positive]
+        nodes = form.nodes.symbols if form.nodes else []
+        steps = [high - low for low, high in zip(nodes, nodes[1:], strict=False)]
+        if form.nodes and steps and set(steps) <= set(positive):
+            stem = form.nodes.stem
+            yield f"{stem}[{i}] < {stem}[{i}+1]  for {i} = {self._span(len(nodes), 1)}"
+            positive = [each for each in positive if each not in steps]
+        constants = {symbol for family in form.families for symbol in family.symbols}
+        for value in self._values:
+            for base, count in value.product.powers.items():
+                base = base.base if isinstance(base, sympy.Pow) else base
+                is_needed = count.denominator > 1 or (value.kind == "logarithm" and count % 2)
+                if is_needed and isinstance(base, sympy.Add | Symbol) and not base.is_positive:
+                    if not any("[" in s.name for s in base.free_symbols - constants) and not base.free_symbols & constants:
+                        positive.append(base)
+        for each in dict.fromkeys(positive):
+            low = -sympy.Add(*(t for t in sympy.Add.make_args(each) if t.could_extract_minus_sign()))
+            yield f"{self._plain(low)} < {self._plain(each + low)}"
+
+    def _weight(self, index: str, rate: Expr) -> str:
+        exponent = self._plain(rate * Symbol("t"))
+        return f"{self._form.weight}[{index}] := {self._form.phase}[{index}]*exp({exponent})"
+
+    def _sums(self, nodes: ConstantFamily) -> Iterator[str]:
+        k, n, i, j, subset, total = self._k, self._label, self._i, self._j, self._set, self._sum
+        y, z = f"{nodes.stem}[{i}]", f"{nodes.stem}[{j}]"
+        kernel = f"({y} - {z})^2" + f"/({y} + {z})" * (self._form.kernel is Kernel.PFAFFIAN)
+        weight = f"{y}^{n}*" * self._has_labels + f"{self._form.weight}[{i}]"
+        yield (
+            f"{total}[{k}{f', {n}' * self._has_labels}] := sum(prod({weight}, {i} in {subset})"
+            f"*prod({kernel}, {i} < {j} in {subset}), "
+            f"{subset} in subsets({self._span(len(nodes.limits))}, {k}))"
+        )
+        if self._is_paired:
+            yield (
+                f"{self._pair}[{k}, {n}] := {total}[{k}, {n}]*{total}[{k}, {n}+1]"
+                f" - {total}[{k}+1, {n}]*{total}[{k}-1, {n}+1]"
+            )
+
+    def _value(self, value: ProductForm) -> str:
+        if value.kind == "product":
+            return self._product(value.product)
+        product, unit = value.product, value.unit
+        moving = [k for b, k in product.powers.items() if b in self._form.polynomials or isinstance(b, KernelSum)]
+        if shared := sympy.gcd_list([*map(sympy.Rational, moving)]):
+            scale = shared if shared.q > 1 or value.kind == "derivative" else S.One
+            scale *= -1 if unit.could_extract_minus_sign() else 1
+            product, unit = product ** _fraction(1 / scale), unit * scale
+        text = f"ln({self._product(product)})"
+        hole = Symbol("@")
+        return self._plain(unit * hole).replace("@", f"dt({text})" if value.kind == "derivative" else text)
+
+    def _product(self, product: PowerProduct) -> str:
+        weights = self._form.weights
+
+        def place(base: Any) -> tuple[Any, ...]:
+            if isinstance(base, KernelSum):
+                return 4, base.paired, -base.size.subs({K: 0, N: 0}), base.label
+            kind = 3 if base in self._form.polynomials else 2 if base in weights else int(base.is_Add)
+            return kind, self._base(base)
+
+        ordered = {base: product[base] for base in sorted(product.powers, key=place)}
+        return spelt_product(PowerProduct(ordered, product.sign), self._base)
+
+    def _base(self, base: Any) -> str:
+        if isinstance(base, KernelSum):
+            label = f", {base.label}" * self._has_labels
+            return f"{self._pair if base.paired else self._sum}[{self._index(base.size)}{label}]"
+        if base in self._repeated:
+            return self._repeated[base]
+        if isinstance(base, sympy.Indexed):
+            return f"{base.base}[{self._index(base.indices[0])}]"
+        if isinstance(base, sympy.Pow):
+            low = f"({self._plain(base.base)})" if base.base.is_Add or base.base == -1 else self._base(base.base)
+            return f"{low}^{self._k}" if base.exp == K else f"{low}^({self._index(base.exp)})"
+        text = self._plain(base)
+        return f"({text})" if base.is_Add or base in self._form.irrationals else text
+
+    def _index(self, index: Expr) -> str:
+        return spelt_index(index.subs(K, Symbol(self._k)))
+
+    def _plain(self, expression: Expr) -> str:
+        return spelt(expression, self._form.irrationals)
+
+
+def _fraction(number: Expr) -> Any:
+    from fractions import Fraction
+
+    return Fraction(int(number.p), int(number.q))
