@@ -49,7 +49,7 @@ class Lattice:
     """A claim file that declares functions and gives their ODEs. Its claims play no part."""
 
     def __init__(self, text: str, file: str = "<claims>") -> None:
-        document = read_claims(text, file)
+        document = read_claims(text, file, n=("all",))
         if document.errors:
             raise InputError(str(document.errors[0]))
         self.text, self.file, self._scope = text, file, document.sections[-1]

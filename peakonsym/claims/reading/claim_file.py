@@ -21,7 +21,7 @@ from peakonsym.language.places import NOWHERE, Location, Place, ReadError, short
 from peakonsym.language.plain import parse_declaration, parse_relation
 from peakonsym.language.printing import show
 from peakonsym.language.records import Definition, Key, key_of
-from peakonsym.language.settings import KINDS, Setting
+from peakonsym.language.settings import KINDS, Setting, Size
 from peakonsym.language.syntax import Call, Name, Node, Number, Relation
 
 _SETTING = re.compile(r" *([A-Za-z]+) *:(?!=) *(.*)")
@@ -41,8 +41,9 @@ def read_claim_file(path: Path) -> Document:
     return read_claims(read_text(path, limits.FILE_BYTES), str(path))
 
 
-def read_claims(text: str, file: str = "<claims>") -> Document:
-    reader = LineReader(Namespace(Setting()), Document(), has_equation=False)
+def read_claims(text: str, file: str = "<claims>", n: tuple[Size, ...] | None = None) -> Document:
+    """`n` holds until the file has a line `N:`."""
+    reader = LineReader(Namespace(Setting(n=n)), Document(), has_equation=False)
     for number, line in enumerate(text.split("\n"), start=1):
         try:
             reader.apply(line.partition("#")[0], Place(file, number, 0, line))
