@@ -1,11 +1,17 @@
 """A derivation's transfer product, Weyl functions and linear systems, as SymPy objects."""
 
+import os
 from functools import cached_property
+from pathlib import Path
+from typing import cast
 
 import sympy
 from sympy import Expr, ImmutableMatrix, Symbol
 
+from peakonsym._api.finding import FoundSolution, find_solution, is_name
 from peakonsym._api.solution import Solution
+from peakonsym._errors import InputError
+from peakonsym._files import keeping_inputs
 from peakonsym.equations.selection import make_train
 from peakonsym.inverse.derivation import MAX_N, Derived, derive_train
 from peakonsym.inverse.method.systems import LinearSystem
@@ -86,15 +92,32 @@ class Derivation:
 
 
 def derive(
-    equation: str, n: int, *, timeout: float | None = None, memory: float | None = None
-) -> Derivation:
-    """Derive the solution with n sites, for n up to 7, in a worker process.
+    equation: str | os.PathLike[str],
+    n: int | str | None = None,
+    *,
+    shared: bool = False,
+    layout: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    timeout: float | None = None,
+    memory: float | None = None,
+) -> Derivation | FoundSolution:
+    """Find and prove a closed form, for a typed PDE or for the ODEs in a claim file.
 
-    A check that fails raises a `RuntimeError` that names its step, and so does passing `timeout`
-    (seconds) or `memory` (GB).
+    `n` is a number of sites or "all", and the other options are those of `peakonsym derive`. If
+    nothing is found, or `timeout` (seconds) or `memory` (GB) is passed, a `RuntimeError` says so.
+
+    A built-in equation's name gives its derivation by the inverse spectral method, for n up to 7.
+    A check that fails there raises a `RuntimeError` that names its step.
 
     >>> derive("ch", 1).partial_fractions
     {'omega': a_1/(lambda - lambda_1) + 1/(2*lambda)}
     """
-    train, limits = make_train(equation, n, limit=MAX_N), Budget(timeout=timeout, memory=memory)
-    return Derivation(run_job(Job(train.name, derive_train, (train,)), limits))
+    budget, folder = Budget(timeout=timeout, memory=memory), None if out is None else Path(out)
+    if not is_name(equation) or shared or layout is not None:
+        source = equation if isinstance(equation, str) else Path(equation)
+        with keeping_inputs():
+            return find_solution(source, n, shared=shared, layout=layout, out=folder, budget=budget)
+    if folder is not None:
+        raise InputError("out is for a found solution; export a derivation's `solution` instead")
+    train = make_train(cast(str, equation), cast(int, n), limit=MAX_N)
+    return Derivation(run_job(Job(train.name, derive_train, (train,)), budget))

@@ -1,10 +1,10 @@
 """Names and meanings for the constants of a solution."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy
-from sympy import Expr, S, Symbol
+from sympy import Expr, Symbol
 
 from peakonsym.finding.leading import Invariant, LeadingMotion
 
@@ -30,6 +30,11 @@ class ConstantFamily:
     stem: str
     limits: tuple[Expr, ...]
     is_real: bool = False
+
+    @property
+    def floats(self) -> bool:
+        """Whether only differences matter, so that the first member may be taken to be 0."""
+        return self.limits[0] == 0
 
     @property
     def symbols(self) -> list[Symbol]:
@@ -73,28 +78,17 @@ def naming(leading: LeadingMotion, names: FreeNames, inverted: bool) -> Naming |
     groups: dict[tuple[str, bool], list[Invariant]] = {}
     for each in sorted(free.values(), key=lambda each: [not entry for entry in each.vector]):
         pairs = zip(regime.system.coordinates, each.vector, strict=True)
-        (first, *more) = [coordinate.member for coordinate, count in pairs if count]
+        (first, *more) = [coordinate.member for coordinate, count in pairs if count] or [None]
         family = first.name if first and not more else ""
-        groups.setdefault((family, each.value.is_positive is None), []).append(each)
+        groups.setdefault((family, not each.symbol.is_positive), []).append(each)
     values, sample, families = {}, dict(regime.sample), []
     stems = [("lambda z zeta" if inverted else "z lambda zeta", nodes, exponent)] * bool(nodes)
     stems += [("p q r s b d e f g h", group, 1) for group in groups.values()]
     for wishes, group, count in stems:
-        limits = tuple(_limit(leading, each) ** count for each in group)
-        families.append(ConstantFamily(names(wishes), limits, group[0].value.is_positive is None))
+        limits = tuple(each.meaning** count for each in group)
+        families.append(ConstantFamily(names(wishes), limits, not group[0].symbol.is_positive))
         for each, symbol in zip(group, families[-1].symbols, strict=True):
             values[each.symbol], sample[symbol] = symbol**count, each.sample**count
     first_places = [places[each.symbol] for each in nodes]
     order = (*first_places, *(at for at in range(len(speeds)) if at not in first_places))
     return Naming(tuple(families), families[0] if nodes else None, values, sample, order)
-
-
-def _limit(leading: LeadingMotion, invariant: Invariant) -> Expr:
-    """The function of the unknowns that tends to an invariant's symbol."""
-    signs: Sequence[int] = leading.regime.signs
-    monomial = leading.regime.system.written(invariant.vector)
-    pairs = zip(signs, invariant.vector, strict=True)
-    sign = sympy.Mul(*(S(each) ** k.numerator for each, k in pairs))
-    if any(k.denominator > 1 for k in invariant.vector) and -1 in signs:
-        return sympy.Abs(monomial, evaluate=False)
-    return sign * monomial * invariant.value / invariant.symbol

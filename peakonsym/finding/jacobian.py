@@ -63,10 +63,10 @@ def rank_of_general(general: GeneralForm, n: int, odes: LatticeODEs) -> int:
         if not isinstance(base, KernelSum):
             concrete = base.subs(K, k)
             return Symbol(str(concrete)) if isinstance(base, sympy.Indexed) else concrete
-        size = int(base.size.subs({K: k, N: n}))
+        own = base.at({K: k, N: n})
 
         def total(more: int, label: int) -> Expr:
-            return sum_expression(kernel, nodes, weights, size + more, base.label + label)
+            return sum_expression(kernel, nodes, weights, own.size + more, own.label + label)
 
         return total(0, 0) * total(0, 1) - total(1, 0) * total(-1, 1) if base.paired else total(0, 0)
 

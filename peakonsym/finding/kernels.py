@@ -1,7 +1,7 @@
 """Recognise a polynomial as a sum over subsets with a known kernel."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import combinations
@@ -24,8 +24,11 @@ class KernelSum:
     """
 
     size: Expr
-    label: int
+    label: Expr
     paired: bool = False
+
+    def at(self, point: Mapping[Symbol, int]) -> "KernelSum":
+        return KernelSum(self.size.subs(point), self.label.subs(point), self.paired)
 
 
 class KernelSums:
@@ -39,7 +42,7 @@ class KernelSums:
 
     def terms(self, total: KernelSum) -> list[PowerProduct]:
         models = self._unlabelled(int(total.size), total.paired).items()
-        return [term * self._in_nodes(degrees) ** total.label for degrees, term in models]
+        return [term * self._in_nodes(degrees) ** int(total.label) for degrees, term in models]
 
     def recognised(self, terms: Sequence[PowerProduct]) -> PowerProduct | None:
         """The polynomial with these terms, as a constant times one sum."""
@@ -57,7 +60,7 @@ class KernelSums:
         ratios = [given[at] / models[at] / self._in_nodes(at) ** label for at in given]
         if label.denominator != 1 or any(each != ratios[0] for each in ratios):
             return None
-        return ratios[0] * power(KernelSum(S(size), int(label), paired))
+        return ratios[0] * power(KernelSum(S(size), S(int(label)), paired))
 
     def _in_nodes(self, degrees: Sequence[int]) -> PowerProduct:
         return product_of(map(power, self._nodes, degrees))

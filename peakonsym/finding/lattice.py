@@ -1,5 +1,6 @@
 """The ODEs of a claim file, as the author wrote them and written out at one N."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -79,7 +80,18 @@ class Lattice:
         return frozenset(name for name, _ in (*self._scope.symbols, *self._scope.definitions))
 
     @cached_property
+    def has_size(self) -> bool:
+        """Whether the file has a line `N:` of its own."""
+        return bool(re.search(r"(?im)^\s*N\s*:(?!=)", self.text))
+
+    @cached_property
+    def uses_size(self) -> bool:
+        formulas = (case.body for case in (*self.odes, *self.definitions))
+        return self.needs_size or any(syntax.mentions(each, "N") for each in formulas)
+
+    @cached_property
     def needs_size(self) -> bool:
+        """Whether the number of unknowns depends on N."""
         return any(syntax.mentions(at, "N") for each in self.families for at in each.extents)
 
     def is_about_unknowns(self, node: Node) -> bool:
@@ -90,6 +102,12 @@ class Lattice:
             seen |= names
             pending += [case.body for case in self.definitions if case.head.name in names]
         return any(each.name in seen for each in self.families)
+
+    def stretched(self, size: str) -> "Lattice":
+        """The same system with a formula such as 2*N in the place of N."""
+        text = re.sub(r"\bN\b(?! *:[^=])", f"({size})", self.text)
+        halves = r"floor\(\(2\*N\)/2\)|floor\(\(\(2\*N\) *\+ *1\)/2\)"
+        return Lattice(re.sub(halves, "N", text), self.file)
 
     def at(self, n: int | None) -> LatticeODEs:
         """The system is read as the checker reads it, through a claim that names every unknown."""

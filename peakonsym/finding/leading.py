@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 import sympy
 from sympy import Expr, S, Symbol
@@ -22,13 +23,15 @@ _SUBDIVISIONS = 60
 class Invariant:
     """A monomial that tends to the constant `value`, which is ±`symbol` unless it is known.
 
-    `sample` is the symbol's value in the numerical run.
+    `sample` is the symbol's value in the numerical run, and `meaning` the function of the unknowns
+    that tends to it.
     """
 
     vector: Vector
     value: Expr
     symbol: Symbol | None = None
     sample: float = 1.0
+    meaning: Expr = S.Zero
 
 
 @dataclass(frozen=True)
@@ -104,7 +107,51 @@ def leading_motion(regime: Regime) -> LeadingMotion:
     speeds = [_normalised(*each, smalls, sample) for each in _merged(terms)]
     exponents = (tuple(_dot(small, speed.powers) for speed in speeds) for small in smalls)
     limits = tuple(map(in_invariants, units))
-    return LeadingMotion(regime, (*invariants,), (*speeds,), limits, (*exponents,), monomials)
+    motion = LeadingMotion(regime, (*invariants,), (*speeds,), limits, (*exponents,), monomials)
+    return _with_absolute_speeds(motion) or motion
+
+
+def _with_absolute_speeds(motion: LeadingMotion) -> LeadingMotion | None:
+    """Where the unknowns are distances between neighbours, each ε has a relative speed of its own.
+
+    These are then written as differences of one more speed than there are ε, the first of which is
+    arbitrary. The result is None for any other motion.
+    """
+    free = {each.symbol: each for each in motion.invariants}
+    count, coordinates = len(motion.smalls), motion.regime.system.coordinates
+    if not 0 < count == len(motion.speeds) == len(free) or any(
+        each.member and each.kind == "free" for each in coordinates
+    ):
+        return None
+    zero = (Fraction(0),) * len(coordinates)
+    nodes = [sympy.Dummy(f"z{at}", real=True) for at in range(count + 1)]
+    invariants, steps, values, scales = [Invariant(zero, nodes[0], nodes[0])], [zero], {}, set()
+    for small, (low, high) in zip(motion.smalls, pairwise(nodes), strict=True):
+        (sign, speed), *others = [(k, s) for k, s in zip(small, motion.speeds, strict=True) if k]
+        symbol, *more = speed.rate.atoms(sympy.Dummy) or [None]
+        if others or more or abs(sign) != 1 or symbol is None or symbol.is_positive:
+            return None
+        old, before = free[symbol], invariants[-1]
+        values[symbol] = int(sign) * (low - high)
+        sample, meaning = before.sample - sign * old.sample, before.meaning - int(sign) * old.meaning
+        invariants.append(Invariant(old.vector, old.value.xreplace(values), high, sample, meaning))
+        steps.append(_combined([sign], [speed.powers]))
+        scales.add(factored(speed.rate / symbol))
+    if len(values) < count or len(scales) > 1 or (scale := scales.pop()).atoms(sympy.Dummy):
+        return None
+    places = [[*free].index(symbol) for symbol in values]
+    powers = (_combined([-1, 1], pair) for pair in pairwise([*steps, zero]))
+    return LeadingMotion(
+        motion.regime,
+        tuple(invariants),
+        tuple(Speed(scale * node, own) for node, own in zip(nodes, powers, strict=True)),
+        tuple((Fraction(0), *(limit[at] for at in places)) for limit in motion.limits),
+        tuple(
+            tuple(Fraction((at == low) - (at == low + 1)) for at in range(count + 1))
+            for low in range(count)
+        ),
+        {v: (value.xreplace(values), order) for v, (value, order) in motion.monomials.items()},
+    )
 
 
 def _columns(regime: Regime) -> dict[tuple[Vector, Expr], Vector]:
@@ -189,7 +236,8 @@ def _invariants(regime: Regime, columns: list[Vector], needed: list[Vector]) -> 
         is_free = vector in own and system.coordinates[units.index(vector)].kind == "free"
         sign = regime.signs[units.index(vector)] if is_free else 1
         symbol = sympy.Dummy(f"g{at}", **{"real" if is_free else "positive": True})
-        invariants.append(Invariant(vector, sign * symbol, symbol, sign * regime.limit(vector)))
+        sample, meaning = sign * regime.limit(vector), sign * regime.written(vector)
+        invariants.append(Invariant(vector, sign * symbol, symbol, sample, meaning))
     return invariants
 
 

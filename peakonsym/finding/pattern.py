@@ -1,11 +1,12 @@
 """Guess the formula for every N from a solution at one N whose polynomials are all known sums.
 
 One unknown far from both ends shows all the sums of its kind. Along its family their sizes are
-taken to rise or fall by 1, and that guess must give back every other unknown, the ends included.
+taken to rise or fall by 1, and their labels to stay or to do likewise. That guess must give back
+every other unknown, the ends included.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise, product
 from typing import Any
@@ -94,10 +95,14 @@ def _templates(
 ) -> Iterator[tuple[PowerProduct, dict[Member, PowerProduct]]]:
     """Products of sums in k and N that leave only a constant of each unknown, and those constants."""
     seen = []
-    for (middle, member), direction in product(run.items(), (1, -1)):
+    for slope, (middle, member), direction in product((0, 1, -1), run.items(), (1, -1)):
         shift = K - middle if direction == 1 else N - n - K + middle
         powers = form.values[member].product.powers.items()
-        sums = {replace(b, size=b.size + shift): k for b, k in powers if isinstance(b, KernelSum)}
+        sums = {
+            KernelSum(base.size + shift, base.label + slope * shift, base.paired): count
+            for base, count in powers
+            if isinstance(base, KernelSum)
+        }
         if (template := PowerProduct(sums)) in seen:
             continue
         seen.append(template)
@@ -119,7 +124,7 @@ def _value_at(
     assert form.sums is not None
     values = {}
     for total in template.powers:
-        concrete = replace(total, size=total.size.subs(point))
+        concrete = total.at(point)
         if not 0 <= concrete.size <= len(form.rates):
             return None
         terms = form.sums.terms(concrete)

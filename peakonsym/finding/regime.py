@@ -16,7 +16,7 @@ from peakonsym.finding.failure import NotFoundError
 from peakonsym.finding.monomials import Coordinate, Laurent, MonomialSystem, Vector
 
 _STEPS = 4000
-_SETTLED = 1e-7  # a logarithm's slope below this part of the largest one counts as 0
+_SETTLED = 1e-7  # a logarithm's slope below this part of the largest term counts as 0
 _GONE = -30.0  # the logarithm of a term that has decayed, relative to the largest
 
 
@@ -25,18 +25,26 @@ class Regime:
     """The end of a run, in which the coordinates have been given the signs that make them positive.
 
     `signs` has those signs, `logs` the logarithms of the coordinates, and `slopes` the derivatives
-    of the logarithms. `sample` has the parameters' values.
+    of the logarithms. A slope below `tiny` counts as 0. `sample` has the parameters' values.
     """
 
     system: MonomialSystem
     signs: tuple[int, ...]
     logs: NDArray[np.float64]
     slopes: NDArray[np.float64]
+    tiny: float
     survivors: tuple[Vector, ...]
     sample: Mapping[Expr, float]
 
     def limit(self, vector: Vector) -> float:
         return float(np.exp(np.dot(np.array(vector, float), self.logs)))
+
+    def written(self, vector: Vector) -> Expr:
+        """A monomial in the author's unknowns, with the sign that makes it positive."""
+        negative = [k for k, sign in zip(vector, self.signs, strict=True) if sign < 0]
+        if any(k.denominator > 1 for k in negative):
+            return sympy.Abs(self.system.written(vector), evaluate=False)
+        return (-1) ** int(sum(negative) % 2) * self.system.written(vector)
 
     def slope(self, vector: Vector) -> float:
         return float(np.dot(np.array(vector, float), self.slopes))
@@ -81,12 +89,14 @@ def _run(system: MonomialSystem, start: Mapping[Expr, float], sample: dict[Expr,
             if solver.status != "running" or not np.isfinite(slopes).all():
                 break
             sizes, drifts = powers @ logs, powers @ slopes
-            still = abs(drifts) <= _SETTLED * abs(slopes).max()
+            tiny = _SETTLED * float((abs(weights) @ np.exp(sizes)).max())
+            still = abs(drifts) <= tiny
             gone = (drifts < 0) & (sizes < sizes.max(initial=-np.inf) + _GONE)
             if (still | gone).all():
                 signs = tuple(-1 if each else 1 for each in negative)
                 survivors = tuple(v for v, stays in zip(monomials, still, strict=True) if stays)
-                return Regime(_with_signs(system, signs), signs, logs, slopes, survivors, sample)
+                signed = _with_signs(system, signs)
+                return Regime(signed, signs, logs, slopes, 10 * tiny, survivors, sample)
             solver.step()
     raise NotFoundError(
         "in numerical runs the motion did not settle, as t → ∞, to one in which each term of the "
@@ -132,8 +142,7 @@ def _about_equilibrium(regime: Regime, drive: Laurent) -> Regime:
     ratio, limit = _minus(high, low), sympy.cancel(-a / b)
     cofactor = _divided(rate_of(system, ratio), ratio, limit)
     growth = {_minus(v, ratio, -1): -value / limit for v, value in cofactor.items()}
-    zero, unit = Fraction(0), (*[Fraction(0)] * len(ratio), Fraction(1))
-    survivors = [v for v in {*regime.survivors, *growth} if abs(regime.slope(v)) < _tiny(regime)]
+    survivors = [v for v in {*regime.survivors, *growth} if abs(regime.slope(v)) < regime.tiny]
     rates = []
     for rate in (*system.rates, growth):
         new: Laurent = {}
@@ -144,7 +153,7 @@ def _about_equilibrium(regime: Regime, drive: Laurent) -> Regime:
                 share = sympy.binomial(count, power) * (-1) ** power * limit**count
                 new[term] = new.get(term, S.Zero) + value * share
         rates.append({v: value for v, value in new.items() if sympy.cancel(value) != 0})
-    pins = {(*v, zero): value for v, value in {**system.pins, ratio: limit}.items()}
+    pins = {(*v, Fraction(0)): value for v, value in {**system.pins, ratio: limit}.items()}
     added = Coordinate(1 - system.written(ratio) / limit, "factor")
     wider = MonomialSystem((*system.coordinates, added), tuple(rates), system.irrationals, pins)
     slope = sum(float(c.subs(regime.sample)) * regime.limit(v) for v, c in growth.items())
@@ -157,13 +166,8 @@ def _about_equilibrium(regime: Regime, drive: Laurent) -> Regime:
         logs=np.append(regime.logs, 0.0),
         slopes=np.append(regime.slopes, slope),
     )
-    assert regime.slope(unit) < 0
-    staying = (v for v in wider.monomials if abs(regime.slope(v)) < _tiny(regime))
+    staying = (v for v in wider.monomials if abs(regime.slope(v)) < regime.tiny)
     return replace(regime, survivors=tuple(staying))
-
-
-def _tiny(regime: Regime) -> float:
-    return 10 * _SETTLED * float(abs(regime.slopes).max())
 
 
 def _minus(first: Vector, second: Vector, times: Fraction | int = 1) -> Vector:

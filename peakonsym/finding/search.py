@@ -8,7 +8,6 @@
     factors    sum the series
 """
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache
@@ -77,7 +76,7 @@ class _Finder:
         if n is not None and n > 1 and self._lattice.needs_size and (n > 3 or self._forms(n)[0].sums):
             for general in self._general_forms(self._lattice, 1, 0):
                 draft = _without_empty_claims(draft_of(general, self._lattice, n))
-                if not general.form.fixed and _survives_trials(draft, n):
+                if _survives_trials(draft, n):
                     return Proposal(draft, {n: _full(rank_of_general(general, n, odes), odes)})
         form = self._forms(n)[0]
         draft = _without_empty_claims(draft_of(form, self._lattice, n))
@@ -87,19 +86,18 @@ class _Finder:
         if not self._lattice.needs_size:
             raise InputError("-n all needs unknowns whose number depends on N, as in q[1..N]")
         for stride, (slope, offset) in _STRIDES.items():
-            text = re.sub(r"\bN\b(?! *:[^=])", f"({stride})", self._lattice.text)
-            lattice = self._lattice if slope == 1 else Lattice(text, self._lattice.file)
+            lattice = self._lattice if slope == 1 else self._lattice.stretched(stride)
             for general in self._general_forms(lattice, slope, offset):
                 draft = draft_of(general, lattice, "all")
                 if all(_survives_trials(draft, n) for n in (2, general.n + 1)):
                     systems = {n: lattice.at(n) for n in (2, 3, 4)}
                     ranks = {n: _full(rank_of_general(general, n, s), s) for n, s in systems.items()}
                     return Proposal(draft, {**ranks}, stride)
+            if 3 not in self._results and isinstance(self._results.get(2), list):
+                self._attempt(3)
             solved = {n: each for n, each in self._results.items() if isinstance(each, list)}
             if not any(n and n > 2 and len(each[0].rates) < n for n, each in solved.items()):
                 break  # Every other N may have a pattern only if nodes are fewer than sites.
-        if len(self._results) == 1 and isinstance(self._results.get(2), list):
-            self._attempt(3)
         sizes = [str(n) for n, each in sorted(self._results.items()) if isinstance(each, list)]
         if not sizes:
             n, error = next(iter(self._results.items()))

@@ -82,14 +82,16 @@ def shapes(
 
 def _cost(form: FoundForm) -> tuple[bool, float]:
     if form.sums:
-        labels = [total.label for total in form.polynomials]
+        labels = [int(total.label) for total in form.polynomials]
         return False, sum(label if label > 0 else -3 * label for label in labels)
     weights = set(form.weights)
     terms = [term for each in form.polynomials.values() for term in each]
     bases = Counter(base for term in terms for base in term.powers if base not in weights)
     size = sum(count * len(base.free_symbols or [1]) for base, count in bases.items())
     below = sum(count < 0 for term in terms for count in term.powers.values())
-    return True, size + below / 2
+    pairs = [*zip(form.nodes.symbols if form.nodes else (), form.weights, strict=False)]
+    astray = sum(bool(term[node]) and not term[weight] for node, weight in pairs for term in terms)
+    return True, size + below / 2 + astray
 
 
 class _Shaper:

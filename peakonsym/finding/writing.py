@@ -1,9 +1,13 @@
 """Write a solution as a claim file, in the author's names."""
 
+import math
+import re
 import textwrap
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import sympy
@@ -21,6 +25,8 @@ from peakonsym.finding.spelling import spelt_index, spelt_product, spelt_sum
 from peakonsym.language.printing import show
 from peakonsym.pde.spelling import spelt
 
+_INDEX = re.compile(r"(?<=\[)-?[0-9]+(?=\])")
+_ORIGIN = {K: 0, N: 0}
 _LONG = 26  # characters from which a factor that is repeated gets a name
 
 
@@ -61,7 +67,6 @@ def draft_of(found: FoundForm | GeneralForm, lattice: Lattice, n: int | str | No
         for each in lattice.assumptions
         if not lattice.is_about_unknowns(each.statement)
     ]
-    # Some of the author's definitions, such as those of constants, may be needed in assumptions.
     solution = writer.solution()
     families = Counter(each.name for each in lattice.families)
     names = (declared(each) if families[each.name] == 1 else each.name for each in lattice.families)
@@ -89,7 +94,7 @@ class _Writer:
         self._values = values
         totals = [b for value in values for b in value.product.powers if isinstance(b, KernelSum)]
         self._is_paired = any(total.paired for total in totals)
-        self._has_labels = self._is_paired or any(total.label for total in totals)
+        self._has_labels = self._is_paired or any(total.label != 0 for total in totals)
         wishes = "U V S" if form.kernel is Kernel.PFAFFIAN else "delta D S" if self._has_labels else "tau D S"
         self._sum, self._pair = (names(wishes), names("W Z B")) if totals else ("", "")
         bases = Counter(
@@ -105,23 +110,32 @@ class _Writer:
     def meanings(self) -> Iterator[str]:
         form = self._form
         for family in form.families:
-            pairs = zip(family.symbols, family.limits, strict=True)
-            limits = ", ".join(f"{self._plain(limit)} -> {symbol}" for symbol, limit in pairs)
-            size = f"For N = {self._general.n}, and likewise for other N: as" if self._general else "As"
-            yield f"{size} t -> inf, {limits}."
+            if self._general and (stated := self._general_limit(family)):
+                yield f"As t -> inf, {stated}."
+                continue
+            origin = f" - {family.symbols[0]}" * family.floats
+            pairs = [*zip(family.symbols, family.limits, strict=True)][family.floats :]
+            limits = ", ".join(f"{self._plain(limit)} -> {name}{origin}" for name, limit in pairs)
+            like = f" That is at N = {self._general.n}, and other N are alike." if self._general else ""
+            yield f"As t -> inf, {limits}.{like}"
         if form.rates:
             yield (
                 f"{form.phase}[{self._i}] is the value at t = 0 of the exponential "
                 f"{form.weight}[{self._i}], and so sets its phase."
             )
-        if form.fixed and self._general:
+        if form.fixed and self._is_for_all:
             yield f"Only the ratios of the {form.phase}[{self._i}] matter."
+        for family in (each for each in form.families if each.floats and self._is_for_all):
+            yield f"Only the differences of the {family.stem}[{self._i}] matter."
 
     def declarations(self) -> Iterator[str]:
         form = self._form
         for kind in ("symbols", "reals"):
             families = [f for f in form.families if f.is_real == (kind == "reals")]
-            entries = [f"{family.stem}[{self._span(len(family.limits))}]" for family in families]
+            entries = [
+                f"{each.stem}[{1 + self._is_anchored(each)}{self._span(len(each.limits))[1:]}]"
+                for each in families
+            ]
             entries += self._phases() if kind == "symbols" else []
             if entries:
                 yield f"{kind}: {', '.join(entries)}"
@@ -129,7 +143,8 @@ class _Writer:
 
     def solution(self) -> list[str]:
         form, i = self._form, self._i
-        lines = [f"{form.phase}[{at + 1}] := 1" for at in self._fixed()]
+        lines = [f"{form.phase}[{spelt_index(self._count(at + 1))}] := 1" for at in self._fixed()]
+        lines += [f"{each.stem}[1] := 0" for each in form.families if self._is_anchored(each)]
         count = len(form.nodes.limits) if form.nodes else 0
         if form.nodes and count > 1:
             rate = form.rates[0].subs(form.nodes.symbols[0], Symbol(f"{form.nodes.stem}[{i}]"))
@@ -151,13 +166,32 @@ class _Writer:
             lines.append(f"{strand.name}[{self._index(strand.index)}] := {self._value(value)}  {reach}")
         return lines
 
+    def _general_limit(self, family: ConstantFamily) -> str | None:
+        """One statement for a whole family, if its limits differ only by a shift of the indices."""
+        assert self._general is not None
+        first, second, *_ = texts = [*map(self._plain, family.limits)]
+        starts, nexts = ([*map(int, _INDEX.findall(text))] for text in (first, second))
+        if len(steps := {b - a for a, b in zip(starts, nexts, strict=False)}) != 1:
+            return None
+        step, i = steps.pop(), Symbol(self._i)
+        rest = -step * (N - self._general.n) if step < 0 else 0
+
+        def at(place: Expr, more: Expr) -> str:
+            return _INDEX.sub(lambda m: spelt_index(int(m[0]) + step * (place - 1) + more), first)
+
+        if texts != [at(S(place), S.Zero) for place in range(1, len(texts) + 1)]:
+            return None
+        return f"{at(i, S(rest))} -> {family.stem}[{i}]"
+
     def _terms(self) -> Iterator[PowerProduct]:
         if not self._form.sums:
             yield from (term for terms in self._form.polynomials.values() for term in terms)
 
     def _fixed(self) -> Sequence[int]:
-        """In a general formula the phases stay alike, though one of them is redundant."""
-        return () if self._general else self._form.fixed
+        """For every N the phases stay alike, though one of them may be redundant."""
+        if not self._general:
+            return self._form.fixed
+        return () if self._is_for_all else self._form.fixed
 
     def _phases(self) -> list[str]:
         form = self._form
@@ -167,14 +201,20 @@ class _Writer:
         return [f"{form.phase}[{at}]" for at in free]
 
     def _span(self, count: int, less: int = 0) -> str:
-        last = (self._general.count(count) if self._general else S(count)) - less
+        last = self._count(count) - less
         return "1" if last == 1 and not less else f"1..{spelt_index(last)}"
+
+    def _count(self, count: int) -> Expr:
+        return self._general.count(count) if self._general else S(count)
+
+    def _is_anchored(self, family: ConstantFamily) -> bool:
+        return family.floats and not self._is_for_all
 
     def _assumptions(self) -> Iterator[str]:
         form, i = self._form, self._i
         positive = [*form.positive]
         nodes = form.nodes.symbols if form.nodes else []
-        steps = [high - low for low, high in zip(nodes, nodes[1:], strict=False)]
+        steps = [high - low for low, high in pairwise(nodes)]
         if form.nodes and steps and set(steps) <= set(positive):
             stem = form.nodes.stem
             yield f"{stem}[{i}] < {stem}[{i}+1]  for {i} = {self._span(len(nodes), 1)}"
@@ -192,7 +232,7 @@ class _Writer:
             yield f"{self._plain(low)} < {self._plain(each + low)}"
 
     def _weight(self, index: str, rate: Expr) -> str:
-        exponent = self._plain(rate * Symbol("t"))
+        exponent = self._times(rate, "t")
         return f"{self._form.weight}[{index}] := {self._form.phase}[{index}]*exp({exponent})"
 
     def _sums(self, nodes: ConstantFamily) -> Iterator[str]:
@@ -215,21 +255,26 @@ class _Writer:
         if value.kind == "product":
             return self._product(value.product)
         product, unit = value.product, value.unit
-        moving = [k for b, k in product.powers.items() if b in self._form.polynomials or isinstance(b, KernelSum)]
-        if shared := sympy.gcd_list([*map(sympy.Rational, moving)]):
-            scale = shared if shared.q > 1 or value.kind == "derivative" else S.One
-            scale *= -1 if unit.could_extract_minus_sign() else 1
-            product, unit = product ** _fraction(1 / scale), unit * scale
-        text = f"ln({self._product(product)})"
-        hole = Symbol("@")
-        return self._plain(unit * hole).replace("@", f"dt({text})" if value.kind == "derivative" else text)
+        named = [k for b, k in product.powers.items() if not isinstance(b, Expr) or b in self._form.polynomials]
+        counts = named or [k for b, k in product.powers.items() if b in self._form.weights]
+        scale = Fraction(1, math.lcm(*(count.denominator for count in counts)))
+        if value.kind == "derivative":
+            scale *= math.gcd(*(count.numerator for count in counts))
+        scale *= -1 if unit.could_extract_minus_sign() else 1
+        text = f"ln({self._product(product ** (1 / scale))})"
+        text = f"dt({text})" if value.kind == "derivative" else text
+        return self._times(unit * sympy.Rational(scale), text)
+
+    def _times(self, constant: Expr, text: str) -> str:
+        """A constant times something that is already spelt, which stands last in the numerator."""
+        return self._plain(constant * Symbol("~")).replace("~", text)
 
     def _product(self, product: PowerProduct) -> str:
         weights = self._form.weights
 
         def place(base: Any) -> tuple[Any, ...]:
             if isinstance(base, KernelSum):
-                return 4, base.paired, -base.size.subs({K: 0, N: 0}), base.label
+                return 4, base.paired, -base.size.subs(_ORIGIN), base.label.subs(_ORIGIN)
             kind = 3 if base in self._form.polynomials else 2 if base in weights else int(base.is_Add)
             return kind, self._base(base)
 
@@ -238,7 +283,7 @@ class _Writer:
 
     def _base(self, base: Any) -> str:
         if isinstance(base, KernelSum):
-            label = f", {base.label}" * self._has_labels
+            label = f", {self._index(base.label)}" * self._has_labels
             return f"{self._pair if base.paired else self._sum}[{self._index(base.size)}{label}]"
         if base in self._repeated:
             return self._repeated[base]
@@ -255,9 +300,3 @@ class _Writer:
 
     def _plain(self, expression: Expr) -> str:
         return spelt(expression, self._form.irrationals)
-
-
-def _fraction(number: Expr) -> Any:
-    from fractions import Fraction
-
-    return Fraction(int(number.p), int(number.q))

@@ -12,6 +12,8 @@ from peakonsym.pde.momenta import MEAN
 from peakonsym.pde.odes import STRENGTHS, PeakonODEs
 from peakonsym.pde.spelling import spelt
 
+TYPICAL_SIZE = 6  # so many alternating sites have every kind of interval between them
+
 
 def as_claims(odes: PeakonODEs, every_n: bool) -> str:
     """The declarations, the order of the sites, the waves there, and the ODEs.
@@ -47,13 +49,15 @@ class _ClaimLines:
             spans = [span for own, span in runs if own == name] or [f"1..{last}"] * (not runs)
             families += [f"{stem}[{span}]" for stem in self._stems(name) for span in spans]
         yield f"functions: {', '.join(families)}"
-        yield f"assume: x[{k}] < x[{k}+1]  for {k} = 1..{last}-1"
+        inner = len(odes.layout) - 1 if self._has_layout else "N-1"
+        yield f"assume: x[{k}] < x[{k}+1]  for {k} = 1..{inner}"
         if odes.period is not None:
             yield f"assume: x[{last}] < x[1] + {spelt(odes.period)}"
         yield ""
         for name in odes.forms:
             for span in (span for own, span in runs if own != name):
-                yield from (f"{stem}[{k}] := 0  for {k} = {_range(span)}" for stem in self._stems(name))
+                site, reach = self._reach(span)
+                yield from (f"{stem}[{site}] := 0{reach}" for stem in self._stems(name))
         used = sympy.Tuple(*odes.rates.values()).free_symbols
         if MEAN in used:
             yield f"mu := 2*sum(m[{k}], {k} = 1..{last})/({spelt(odes.period)})"
@@ -61,12 +65,15 @@ class _ClaimLines:
             yield from (self._wave(name, x) for x in (0, 1) if Jet(name, x).symbol in used)
         yield ""
         for first, (names, rates) in enumerate(odes.rates.items(), 1):
-            reaches = [f"  for {k} = {_range(span)}" for own, span in runs if own == names]
+            reaches = [self._reach(span) for own, span in runs if own == names]
             if self._alternates:
-                reaches = [f"  for {k} = 1..{_count(first, last)}"]
-            site = _site(first, k) if self._alternates else k
-            for reach in reaches or [""] * (not runs):
+                reaches = [(_site(first, k), f"  for {k} = 1..{_count(first, last)}")]
+            for site, reach in reaches or [(k, "")] * (not runs):
                 yield from (line + reach for line in self._rates(names, rates, site))
+
+    def _reach(self, span: str) -> tuple[str, str]:
+        """The index and the range with which to state something for a stretch of sites."""
+        return (self._k, f"  for {self._k} = {span}") if ".." in span else (span, "")
 
     def _runs(self) -> Iterator[tuple[str, str]]:
         """In a given layout, each stretch of sites that have the same component."""
@@ -119,10 +126,6 @@ class _ClaimLines:
         text = "-" + text[2:] if text.startswith("- ") else text
         divisor = odes.pde.momentum.divisor(period)
         return f"{name}{'x' * order}[{k}] := " + (text if divisor is S.One else f"({text})/{spelt(divisor)}")
-
-
-def _range(span: str) -> str:
-    return span if ".." in span else f"{span}..{span}"
 
 
 def _site(first: int, index: str) -> str:

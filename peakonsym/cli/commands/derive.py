@@ -16,19 +16,58 @@ if TYPE_CHECKING:
 
 
 def command(
-    equation: shared.EquationName,
+    equation: Annotated[
+        str,
+        typer.Argument(
+            metavar="EQUATION",
+            help='A PDE such as "m_t + u*m_x + 3*u_x*m", a .claims file with ODEs, or one of the '
+            "names ch, dp, novikov, gx and mch.",
+        ),
+    ],
     n: Annotated[
-        str | None, typer.Option("-n", metavar="N", help="The number of sites, up to 7.")
+        str | None,
+        typer.Option("-n", metavar="N|all", help="The number of sites; for a name, up to 7."),
     ] = None,
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Also write the solution there, as LaTeX and as Python."),
+        typer.Option(
+            metavar="DIR",
+            help="Also write the solution there, as LaTeX and as Python, and a found one as claims.",
+        ),
     ] = None,
+    layout: Annotated[
+        str | None,
+        typer.Option(metavar="WORD", help="With two components: each site's, such as uuv."),
+    ] = None,
+    together: Annotated[
+        bool, typer.Option("--shared", help="With two components: put both at every site.")
+    ] = False,
     json: shared.Json = False,
     timeout: shared.Timeout = None,
     memory: shared.Memory = None,
 ) -> None:
-    """Derive the N-peakon solution by the inverse spectral method, and prove it."""
+    """Find the closed form of a PDE's peakons or of a lattice, and prove it.
+
+    A name is derived by the inverse spectral method instead.
+    """
+    from peakonsym._api.finding import is_name
+
+    if not is_name(equation) or together or layout is not None:
+        from peakonsym.cli.finding import find_and_report
+        from peakonsym.proof.workers.pool import Budget
+
+        find_and_report(equation, n, together, layout, out, Budget(timeout, memory), json)
+    _derive_by_name(equation, n, out, json, timeout, memory)
+
+
+def _derive_by_name(
+    equation: str,
+    n: str | None,
+    out: Path | None,
+    json: bool,
+    timeout: float | None,
+    memory: float | None,
+) -> NoReturn:
     from peakonsym._files import write_files
     from peakonsym.cli.output import progress_display
     from peakonsym.proof.workers.pool import Budget, Job, Stopped, run_jobs

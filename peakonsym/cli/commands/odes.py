@@ -10,7 +10,6 @@ from peakonsym._errors import InputError
 from peakonsym._sizes import read_count
 
 _IMPLIED = {".py": "python", ".tex": "latex", ".claims": "claims"}
-_TYPICAL = 6  # so many alternating sites have every kind of neighbourhood
 
 
 def command(
@@ -68,6 +67,7 @@ def command(
     """Put the peakon ansatz into a PDE, and write the ODEs that follow."""
     from peakonsym._files import check_writable, write_files
     from peakonsym.export.odes import FORMATS, to_claims
+    from peakonsym.pde.as_claims import TYPICAL_SIZE
     from peakonsym.pde.odes import derive_odes
     from peakonsym.pde.parse import read_length, read_pde
 
@@ -78,7 +78,7 @@ def command(
         raise InputError(f"the format is text, latex or python, or else claims, not {form[:40]!r}")
     if every_n and (form.lower() not in ("claims", "text") or layout is not None):
         raise InputError("-n all writes a claim file, in which two components alternate")
-    size = _TYPICAL if every_n else None if n is None else read_count(n, "N")
+    size = TYPICAL_SIZE if every_n else None if n is None else read_count(n, "N")
     if output is not None:
         check_writable(output)
     odes = derive_odes(
