@@ -5,6 +5,7 @@ taken to rise or fall by 1, and their labels to stay or to do likewise. That gue
 every other unknown, the ends included.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,7 +17,7 @@ from sympy import Expr, S, Symbol
 
 from peakonsym.finding.kernels import KernelSum
 from peakonsym.finding.lattice import Member
-from peakonsym.finding.products import PowerProduct, power, product_of
+from peakonsym.finding.products import PowerProduct, power
 from peakonsym.finding.shaping import FoundForm, ProductForm, absorbed, degrees_along
 
 K, N = Symbol("k", integer=True), Symbol("N", integer=True)
@@ -150,13 +151,16 @@ def _constant(form: FoundForm, rests: Mapping[int, PowerProduct]) -> PowerProduc
     if len(rests) < 2 or len(signs := {a.sign * b.sign for a, b in pairwise(rests.values())}) > 1:
         return None
     first = min(rests)
+    root = math.lcm(*(k.denominator for each in counts.values() for k in each.values()))
     result = PowerProduct({}, rests[first].sign)
     if signs == {-1}:
         result *= power(sympy.Pow(S.NegativeOne, K - first, evaluate=False))
+    ratio = S.One
     for base, each in counts.items():
         slopes = {b - a for a, b in pairwise(each.values())}
         if len(slopes) > 1 or ((slope := slopes.pop()) and isinstance(base, sympy.Indexed)):
             return None
-        rising = power(sympy.Pow(base, K, evaluate=False), slope)
-        result *= product_of([rising, power(base, each[first] - slope * first)])
-    return result
+        ratio *= base ** sympy.Rational(slope * root)
+        result *= power(base, each[first])
+    rising = sympy.Pow(ratio, K - first, evaluate=False)
+    return result * power(rising, Fraction(ratio != 1, root))

@@ -1,6 +1,6 @@
 """Products of rational powers, in which the search keeps its formulas."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -31,9 +31,6 @@ class PowerProduct:
         powers = {base: count * exponent for base, count in self.powers.items() if exponent}
         return PowerProduct(powers, self.sign if exponent % 2 == 1 else 1)
 
-    def __abs__(self) -> "PowerProduct":
-        return PowerProduct(self.powers)
-
     def __getitem__(self, base: Any) -> Fraction:
         return self.powers.get(base, Fraction(0))
 
@@ -54,10 +51,13 @@ def product_of(parts: Iterable[PowerProduct]) -> PowerProduct:
 
 
 class Factorizer:
-    """Splits rational functions into bases. A sum gets the sign that is positive at `sample`."""
+    """Splits rational functions into bases, each with the sign that is positive at `sample`.
 
-    def __init__(self, sample: Mapping[Symbol, float]) -> None:
-        self.field = Field(sample)
+    Only the `unsigned` symbols are bases as they stand, whatever their sign is there.
+    """
+
+    def __init__(self, sample: Mapping[Symbol, float], unsigned: Collection[Symbol] = ()) -> None:
+        self.field, self._unsigned = Field(sample), unsigned
         self._point = {name: Fraction(value) for name, value in sample.items()}
         self._bases: dict[int, PowerProduct] = {}
 
@@ -68,10 +68,15 @@ class Factorizer:
         parts = (self._base(place) ** count for place, count in function.powers.items())
         return PowerProduct(primes, 1 if number > 0 else -1) * product_of(parts)
 
+    def size_of(self, product: PowerProduct) -> PowerProduct:
+        """The product or its negative, whichever is positive at the sample."""
+        count = sum(product[name] for name in self._unsigned if self._point[name] < 0)
+        return PowerProduct(product.powers, -1 if count % 2 == 1 else 1)
+
     def _base(self, place: int) -> PowerProduct:
         if place not in self._bases:
             factor = self.field.factor(place)
             base = factor.as_expr()
-            sign = 1 if base.is_Symbol or factor.at(self._point) > 0 else -1
+            sign = 1 if base in self._unsigned or factor.at(self._point) > 0 else -1
             self._bases[place] = PowerProduct({sign * base: Fraction(1)}, sign)
         return self._bases[place]

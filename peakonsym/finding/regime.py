@@ -56,7 +56,7 @@ def regime_of(system: MonomialSystem, start: Mapping[Expr, float]) -> Regime:
     sample = {name: value for name, value in start.items() if name not in unknowns}
     sample |= {name: float(value.xreplace(sample)) for name, value in system.irrationals.items()}
     regime = _run(system, start, sample)
-    for _ in system.coordinates:
+    for _ in range(len(system.coordinates) + 1):
         if (driven := _driven_survivor(regime)) is None:
             return regime
         regime = _about_equilibrium(regime, driven)

@@ -101,7 +101,8 @@ class _Shaper:
         self._leading, self._summed, self._named = leading, summed, named
         weight, phase, stem = names("a w E"), names("c C"), names("T F P")
         self._weights = members_of(weight, len(named.order))
-        self._split = Factorizer({**named.sample, **dict.fromkeys(self._weights, 1.0)})
+        self._constants = constants = {each for family in named.families for each in family.symbols}
+        self._split = Factorizer({**named.sample, **dict.fromkeys(self._weights, 1.0)}, constants)
         self._renamed: dict[Expr, PowerProduct] = {}
         self._smalls = [self._in_weights(small) for small in leading.smalls]
         self._terms = {
@@ -168,14 +169,12 @@ class _Shaper:
                 yield coordinate.member, ProductForm("product", S.One, product)
 
     def _conditions(self) -> Iterator[Expr]:
-        """The sums that make the ε decay, and the factors in real parameters stay out of them."""
-        constants = {symbol for family in self._named.families for symbol in family.symbols}
+        """The differences in the rates of the ε, whose signs make those decay."""
         for decay in self._leading.decays:
-            bases = self._split(decay.xreplace(self._named.values)).powers
-            for base in bases:
-                if base.is_Add and base.free_symbols & constants:
-                    if len({term.could_extract_minus_sign() for term in base.args}) > 1:
-                        yield base
+            for base in self._split(decay.xreplace(self._named.values)).powers:
+                signs = {term.could_extract_minus_sign() for term in sympy.Add.make_args(base)}
+                if len(signs) > 1 and base.free_symbols & self._constants:
+                    yield base
 
     def _in_weights(self, exponents: Sequence[Fraction]) -> PowerProduct:
         return product_of(map(power, self._weights, (exponents[at] for at in self._named.order)))
@@ -196,7 +195,8 @@ class _Shaper:
         pivots = [w for w in weights if chosen and columns.add([term[w] for term in chosen])]
         scales = {w: power(w) for w in weights}
         for term in chosen:
-            coefficient = abs(term.replaced(dict.fromkeys(weights, PowerProduct())))
+            bare = term.replaced(dict.fromkeys(weights, PowerProduct()))
+            coefficient = self._split.size_of(bare)
             shares = columns.coordinates([Fraction(each is term) for each in chosen]) or ()
             for w, share in zip(pivots, shares, strict=True):
                 scales[w] /= coefficient**share
@@ -290,4 +290,8 @@ def absorbed(
         shift = min(shifts, key=lambda x: (-shifts.count(x), sum(abs(x - y) for y in shifts), -x))
         for member in members:
             result[member] *= power(base, shift * degrees[member])
+    odd = [member for member in members if degrees[member] % 2]
+    signs = {result[member].sign for member in odd if form.values[member].kind == "logarithm"}
+    if signs == {-1} and all(degrees[member].denominator == 1 for member in members):
+        result |= {member: result[member] * PowerProduct({}, -1) for member in odd}
     return result

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 import sympy
@@ -60,7 +60,8 @@ class Draft:
 
 def draft_of(found: FoundForm | GeneralForm, lattice: Lattice, n: int | str | None) -> Draft:
     writer = _Writer(found, n)
-    own = [f"{e.kind}: {declared(e)}" for e in lattice.declarations if e.kind != "functions"]
+    kinds = groupby((e for e in lattice.declarations if e.kind != "functions"), lambda e: e.kind)
+    own = [f"{kind}: {', '.join(map(declared, group))}" for kind, group in kinds]
     conditions = [show(e.statement) for e in lattice.assumptions if lattice.is_about_unknowns(e.statement)]
     own += [
         f"assume: {show(each.statement)}"
@@ -219,17 +220,21 @@ class _Writer:
             stem = form.nodes.stem
             yield f"{stem}[{i}] < {stem}[{i}+1]  for {i} = {self._span(len(nodes), 1)}"
             positive = [each for each in positive if each not in steps]
-        constants = {symbol for family in form.families for symbol in family.symbols}
-        for value in self._values:
-            for base, count in value.product.powers.items():
-                base = base.base if isinstance(base, sympy.Pow) else base
-                is_needed = count.denominator > 1 or (value.kind == "logarithm" and count % 2)
-                if is_needed and isinstance(base, sympy.Add | Symbol) and not base.is_positive:
-                    if not any("[" in s.name for s in base.free_symbols - constants) and not base.free_symbols & constants:
-                        positive.append(base)
+        positive += self._under_logarithms()
         for each in dict.fromkeys(positive):
             low = -sympy.Add(*(t for t in sympy.Add.make_args(each) if t.could_extract_minus_sign()))
             yield f"{self._plain(low)} < {self._plain(each + low)}"
+
+    def _under_logarithms(self) -> Iterator[Expr]:
+        """The factors in the author's parameters that must be positive for a value to be real."""
+        for value in self._values:
+            for base, count in value.product.powers.items():
+                base = base.base if isinstance(base, sympy.Pow) else base
+                if not isinstance(base, Expr) or base.is_number or base.is_positive:
+                    continue
+                is_own = isinstance(base, sympy.Indexed) or any("[" in s.name for s in base.free_symbols)
+                if not is_own and (count.denominator > 1 or (value.kind == "logarithm" and count % 2)):
+                    yield base
 
     def _weight(self, index: str, rate: Expr) -> str:
         exponent = self._times(rate, "t")
@@ -290,10 +295,11 @@ class _Writer:
         if isinstance(base, sympy.Indexed):
             return f"{base.base}[{self._index(base.indices[0])}]"
         if isinstance(base, sympy.Pow):
-            low = f"({self._plain(base.base)})" if base.base.is_Add or base.base == -1 else self._base(base.base)
+            low = self._plain(base.base)
+            low = low if low.isalnum() else f"({low})"
             return f"{low}^{self._k}" if base.exp == K else f"{low}^({self._index(base.exp)})"
         text = self._plain(base)
-        return f"({text})" if base.is_Add or base in self._form.irrationals else text
+        return f"({text})" if base.is_Add or base.is_Mul or base in self._form.irrationals else text
 
     def _index(self, index: Expr) -> str:
         return spelt_index(index.subs(K, Symbol(self._k)))
