@@ -24,6 +24,7 @@ from peakonsym.dynamics.spectrum.degeneracy import UncoveredError
 from peakonsym.dynamics.spectrum.forward import ForwardMap
 from peakonsym.equations import EQUATIONS, find_equation
 from peakonsym.equations.record import Equation
+from peakonsym.pde.momenta import Momentum
 from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_length, read_pde
 from peakonsym.proof.rational_checks import factored
@@ -112,7 +113,9 @@ def read_problem(equation: str, alpha: Any, period: Any, dissipation: Any, shock
         raise InputError(f"only ch can take a dissipation, not {name}")
     if shocks and name != "dp":
         raise InputError(f"only dp can be continued with shocks, not {name}")
-    length = None if period is None else read_positive(period, "the period")
+    length = problem.period if period is None else read_positive(period, "the period")
+    if length and problem.momentum in (Momentum.CONCAVE, Momentum.CONVEX):
+        raise InputError(f"with m = {problem.momentum.value} the wave cannot be periodic")
     return replace(problem, period=length, dissipation=fraction, shocks=bool(shocks))
 
 
@@ -131,8 +134,9 @@ def _typed(text: str, alpha: Any) -> Problem:
         )
     scale = read_positive(str(pde.literal(pde.scale)), "the length scale")
     # Terms are not allowed to vanish only in some layouts, so ask for the ODEs with a period.
-    rates = derive_odes(pde, len(pde.residuals), period=sympy.S.One).rates
-    for equation in EQUATIONS.values():
+    is_usual = pde.momentum is Momentum.HELMHOLTZ
+    rates = derive_odes(pde, len(pde.residuals), period=sympy.S.One if is_usual else None).rates
+    for equation in EQUATIONS.values() if is_usual else ():
         known = _known(equation, scale)
         pairs = (sympy.flatten(each.values()) for each in (rates, known.rates))
         if known.components == "".join(rates) and not any(
@@ -144,7 +148,8 @@ def _typed(text: str, alpha: Any) -> Problem:
         name: sympy.Rational(float(read_real(str(v), "a number"))) for name, v in numbers.items()
     }
     literal = {name: tuple(rate.xreplace(values) for rate in site) for name, site in rates.items()}
-    return Problem(pde.text, literal, None, scale)
+    period = Fraction(1) if pde.momentum is Momentum.MEAN else None
+    return Problem(pde.text, literal, None, scale, period, momentum=pde.momentum)
 
 
 def _table_layout(

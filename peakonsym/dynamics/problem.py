@@ -10,6 +10,7 @@ from sympy import Expr
 from peakonsym._errors import UndecidedError
 from peakonsym.algebra.numeric.balls import Ball
 from peakonsym.equations.record import Equation
+from peakonsym.pde.momenta import Momentum
 
 MAX_DIGITS = 10_000
 CONSERVATIVE = "the solution continues conservatively"
@@ -34,6 +35,7 @@ class Problem:
     period: Fraction | None = None
     dissipation: Fraction = Fraction(0)
     shocks: bool = False
+    momentum: Momentum = Momentum.HELMHOLTZ
 
     @property
     def components(self) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from peakonsym.dynamics.problem import Problem
+from peakonsym.pde.momenta import Momentum
 
 Floats = NDArray[np.float64]
 TOLERANCE = 1e-12  # relative to max(1, |value|)
@@ -29,12 +30,18 @@ def superpose(
         # A term's relative error is that of its exponent, and a little from the arithmetic. The
         # second is overstated, so that a sum which loses even two digits is not accepted.
         weights = 2.0**-52 * (np.abs(x) + 10 * len(sites) + 80) * (np.abs(m) + np.abs(s))
-        is_safe = period is None and weights.sum(axis=0).max(initial=0) <= TOLERANCE
+        is_usual = problem.momentum is Momentum.HELMHOLTZ
+        is_safe = is_usual and period is None and weights.sum(axis=0).max(initial=0) <= TOLERANCE
         of_even, of_odd = (s, m) if slope else (m, s)
         for at, place in enumerate(x):
-            even, odd = _peakon(points - place[labels], period, slope or problem.shocks)
+            offsets = points - place[labels]
+            if is_usual:
+                even, odd = _peakon(offsets, period, slope or problem.shocks)
+            else:
+                offsets -= period * np.round(offsets / period) if period else 0
+                even, odd = polynomial_wave(problem.momentum, offsets, np.sign(offsets), period)
             if not is_safe:
-                error = error + weights[at, labels] * even
+                error = error + weights[at, labels] * (even if is_usual else 1 + np.abs(even))
             even *= of_even[at, labels]
             even += wave if odd is None else wave + of_odd[at, labels] * odd
             wave = even
@@ -44,6 +51,20 @@ def superpose(
             return wave.reshape(shape), None
         doubtful = ~(error <= TOLERANCE * np.maximum(1, np.abs(wave))) | np.isinf(wave)
     return wave.reshape(shape), doubtful.reshape(shape)
+
+
+def polynomial_wave(
+    momentum: Momentum, offsets: Floats, sides: Floats, period: float | None
+) -> tuple[Floats, Floats]:
+    """`Momentum.profile` in floats: a wave of amplitude 1 and its slope, within a period of its peak.
+
+    `sides` has the signs of the offsets, with 0 where the average of the two slopes is wanted.
+    """
+    if period is None:
+        slope = -momentum.sign * sides
+        return slope * offsets, slope
+    height = offsets * (offsets / period - sides) + period / 6 + 2 / period
+    return height, 2 * offsets / period - sides
 
 
 def _peakon(offset: Floats, period: float | None, with_slope: bool) -> tuple[Floats, Floats | None]:

@@ -11,6 +11,7 @@ from sympy import Expr
 
 from peakonsym.dynamics.integrated.chart import Chart, Event, IntegratorStep, Vector, zero_of
 from peakonsym.equations.symbols import m, u, u_x, v, v_x
+from peakonsym.pde.momenta import MEAN
 
 _TINY = 1e-250  # Amplitudes keep their relative accuracy down to this size.
 
@@ -29,10 +30,10 @@ class Amplitudes(Chart):
     ) -> None:
         super().__init__(ghosts, period, direction)
         self._members = {name: np.array([*layout]) == name for name in rates}
-        arguments = (m, u, u_x, v, v_x)[: 1 + 2 * len(rates)]
+        arguments = (MEAN, m, u, u_x, v, v_x)[: 2 + 2 * len(rates)]
         self._rules = [sympy.lambdify(arguments, list(site), "math") for site in rates.values()]
         velocity, *others = {site[0] for site in rates.values()}
-        self._is_continuous = not others and velocity.free_symbols <= {u, v}
+        self._is_continuous = not others and velocity.free_symbols <= {u, v, MEAN}
         # After each step: the time, the shortest time m/m' in which an amplitude grows, the gaps.
         self._history: list[tuple[float, float, Vector]] = []
         self._usual = np.inf
@@ -43,9 +44,10 @@ class Amplitudes(Chart):
     def rates(self, state: Vector) -> Vector:
         amplitudes, waves = state[self.head :], self._waves(state)
         result = np.empty((2, self.n), state.dtype)
-        result[0], result[1] = self._rules[0](amplitudes, *waves)
+        mean = 2 * amplitudes.sum() / (self.period or 1)
+        result[0], result[1] = self._rules[0](mean, amplitudes, *waves)
         if len(self._rules) > 1:
-            for row, rate in zip(result, self._rules[1](amplitudes, *waves), strict=True):
+            for row, rate in zip(result, self._rules[1](mean, amplitudes, *waves), strict=True):
                 np.copyto(row, rate, where=self._members["v"])
         return self.moved(*result)
 

@@ -145,7 +145,15 @@ class Chart(ABC):
         rows[1:, self.carriers] = self.amplitudes(state)
         return np.where([[False], [True], [True]] & self.ghosts, 0, rows)
 
-    def wave(self, state: Vector, points: Vector, blur: Vector, limits: Sequence[Vector]) -> Vector:
+    def sampled(
+        self, state: Vector, points: Vector, blur: Vector, component: str, slope: bool
+    ) -> tuple[Vector, Vector]:
+        """The wave or its slope at some points, and the sizes to which their errors are related."""
+        limits = self.limits(state, component)[2 * slope :][:2]
+        sizes = [*(np.abs(limits) + self.height)]
+        return self._wave(state, points, blur, limits), self._wave(state, points, blur, sizes)
+
+    def _wave(self, state: Vector, points: Vector, blur: Vector, limits: Sequence[Vector]) -> Vector:
         """The function with these limits at the sites that is A exp(x) + B exp(−x) between them.
 
         A point within `blur` of a site gets the average of the two sides.

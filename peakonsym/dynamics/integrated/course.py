@@ -21,8 +21,10 @@ from peakonsym.dynamics.course import Course
 from peakonsym.dynamics.integrated.amplitudes import Amplitudes
 from peakonsym.dynamics.integrated.chart import Chart, Event, Vector
 from peakonsym.dynamics.integrated.heights import Energies, Shocks
+from peakonsym.dynamics.integrated.polynomial import PolynomialWaves
 from peakonsym.dynamics.integrated.run import Run
 from peakonsym.dynamics.problem import Collision, GaveUpError, Points, Problem, Sites
+from peakonsym.pde.momenta import Momentum
 
 _TOLERANCES = (2.3e-14, 6e-13)
 _ALLOWANCE = 5e-14  # for errors that both runs share, for each unit of length travelled
@@ -126,15 +128,9 @@ class IntegratedCourse(Course):
         travelled = np.abs(both.rows[0][0]).max()
         blur = 2e-16 * (np.abs(places) + abs(origin) / scale + travelled) + 1e-300
         with np.errstate(all="ignore"):
-            limits = [
-                chart.limits(state, component)[2 * slope :][:2] for chart, state in both.states
-            ]
-            first, second = (
-                chart.wave(state, places, blur, ends)
-                for (chart, state), ends in zip(both.states, limits, strict=True)
+            (first, size), (second, _) = (
+                chart.sampled(state, places, blur, component, slope) for chart, state in both.states
             )
-            chart, state = both.states[0]
-            size = chart.wave(state, places, blur, [*(np.abs(limits[0]) + chart.height)])
             errors = np.maximum(np.abs(first - second), (both.shift + both.share + blur) * size)
         return [*map(_estimate, first / scale**slope, errors / scale**slope)]
 
@@ -162,6 +158,8 @@ class IntegratedCourse(Course):
             return Energies(problem, ghosts, period, direction)
         if name == "dp":
             return Shocks(problem, ghosts, period, direction)
+        if problem.momentum is not Momentum.HELMHOLTZ:
+            return PolynomialWaves(problem, ghosts, period, direction)
         return Amplitudes(problem.rates, self.layout, ghosts, period, direction)
 
     def _both(self, direction: int) -> list[Run]:
