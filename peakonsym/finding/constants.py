@@ -69,12 +69,21 @@ def naming(leading: LeadingMotion, names: FreeNames, inverted: bool) -> Naming |
     inside = [speeds[at].rate.atoms(sympy.Dummy) for at in active]
     places = {each.pop(): at for each, at in zip(inside, active, strict=True) if len(each) == 1}
     scales = {sympy.cancel(speeds[at].rate / symbol) for symbol, at in places.items()}
-    if len(places) < len(active) or len(scales) != 1 or scales.pop().atoms(sympy.Dummy):
+    scale = scales.pop() if len(scales) == 1 else None
+    if len(places) < len(active) or scale is None or scale.atoms(sympy.Dummy):
         places = {}
-    if inverted and not (places and all(symbol.is_positive for symbol in places)):
+    is_real = not all(symbol.is_positive for symbol in places)
+    if inverted and (is_real or not places):
         return None
-    exponent = -1 if inverted else 1
-    nodes = sorted((free.pop(symbol) for symbol in places), key=lambda each: each.sample**exponent)
+    # A node of either sign is the rate itself. A positive one leaves the rate's constant factor out.
+    letter = sympy.Dummy()
+    as_node = letter * scale if is_real else 1 / letter if inverted else letter
+    as_speed = letter / scale if is_real else as_node
+
+    def number(change: Expr, invariant: Invariant) -> float:
+        return float(change.subs({**regime.sample, letter: invariant.sample}))
+
+    nodes = sorted((free.pop(symbol) for symbol in places), key=lambda e: number(as_node, e))
     groups: dict[tuple[str, bool], list[Invariant]] = {}
     for each in sorted(free.values(), key=lambda each: [not entry for entry in each.vector]):
         pairs = zip(regime.system.coordinates, each.vector, strict=True)
@@ -82,13 +91,13 @@ def naming(leading: LeadingMotion, names: FreeNames, inverted: bool) -> Naming |
         family = first.name if first and not more else ""
         groups.setdefault((family, not each.symbol.is_positive), []).append(each)
     values, sample, families = {}, dict(regime.sample), []
-    stems = [("lambda z zeta" if inverted else "z lambda zeta", nodes, exponent)] * bool(nodes)
-    stems += [("p q r s b d e f g h", group, 1) for group in groups.values()]
-    for wishes, group, count in stems:
-        limits = tuple(each.meaning** count for each in group)
+    stems = [("lambda z zeta" if inverted else "z lambda zeta", nodes, as_node, as_speed)]
+    stems += [("p q r s b d e f g h", group, letter, letter) for group in groups.values()]
+    for wishes, group, change, inverse in stems[not nodes :]:
+        limits = tuple(change.subs(letter, each.meaning) for each in group)
         families.append(ConstantFamily(names(wishes), limits, not group[0].symbol.is_positive))
         for each, symbol in zip(group, families[-1].symbols, strict=True):
-            values[each.symbol], sample[symbol] = symbol**count, each.sample**count
+            values[each.symbol], sample[symbol] = inverse.subs(letter, symbol), number(change, each)
     first_places = [places[each.symbol] for each in nodes]
     order = (*first_places, *(at for at in range(len(speeds)) if at not in first_places))
     return Naming(tuple(families), families[0] if nodes else None, values, sample, order)

@@ -49,7 +49,8 @@ class LatticeODEs:
 class Lattice:
     """A claim file that declares functions and gives their ODEs. Its claims play no part."""
 
-    def __init__(self, text: str, file: str = "<claims>") -> None:
+    def __init__(self, text: str, file: str = "<claims>", reserved: Iterable[str] = ()) -> None:
+        self._reserved = frozenset(reserved)
         document = read_claims(text, file, n=("all",))
         if document.errors:
             raise InputError(str(document.errors[0]))
@@ -76,8 +77,8 @@ class Lattice:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """Every name that the file gives a meaning."""
-        return frozenset(name for name, _ in (*self._scope.symbols, *self._scope.definitions))
+        """Every name that the file gives a meaning, and those that were reserved."""
+        return self._reserved | {name for name, _ in (*self._scope.symbols, *self._scope.definitions)}
 
     @cached_property
     def has_size(self) -> bool:

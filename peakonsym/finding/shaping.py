@@ -124,7 +124,7 @@ class _Shaper:
             nodes=named.nodes,
             weight=weight,
             phase=phase,
-            rates=tuple(speed.rate.xreplace(named.values) for speed in speeds),
+            rates=tuple(sympy.cancel(speed.rate.xreplace(named.values)) for speed in speeds),
             fixed=tuple(max(at for at, k in enumerate(each) if k) for each in relations),
             positive=tuple(dict.fromkeys(self._conditions())),
             irrationals=leading.regime.system.irrationals,

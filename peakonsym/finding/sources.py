@@ -5,9 +5,12 @@ from dataclasses import replace
 from pathlib import PurePath
 
 from peakonsym._errors import InputError
+from peakonsym.finding.failure import NotFoundError
+from peakonsym.finding.gaps import search_in_gaps
 from peakonsym.finding.lattice import Lattice
 from peakonsym.finding.search import Proposal, search
 from peakonsym.pde.as_claims import TYPICAL_SIZE, as_claims
+from peakonsym.pde.momenta import Momentum
 from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_pde
 
@@ -31,7 +34,17 @@ def proposal_for_pde(
     size = TYPICAL_SIZE if isinstance(n, str) else n
     odes = derive_odes(read_pde(text), size, layout=layout, shared=shared)
     lattice = Lattice(as_claims(odes, every_n=n == "all"))
-    proposal = search(lattice, n if n == "all" else len(odes.layout), progress, prefer_inverted=True)
+    size_asked = n if isinstance(n, str) else len(odes.layout)
+    if odes.pde.momentum not in (Momentum.CONCAVE, Momentum.CONVEX):
+        proposal = search(lattice, size_asked, progress, prefer_inverted=True)
+    elif isinstance(size_asked, int):
+        proposal = search_in_gaps(lattice, size_asked, progress)
+    else:
+        search_in_gaps(lattice, 3, progress)
+        raise NotFoundError(
+            "no pattern was recognised, as none is sought for piecewise linear waves. The search "
+            "found a solution at N = 3, which `-n 3` writes and checks"
+        )
     if n != "all":
         names = "x, m, n" if len(odes.forms) > 1 else "x, m"
         proposal = replace(proposal, draft=replace(proposal.draft, names=names))
