@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from peakonsym._errors import InputError, UndecidedError
-from peakonsym.export.own.request import OwnExport, check_source, read_source
+from peakonsym.export.own.request import Checked, OwnExport, check_source, read_source
 from peakonsym.export.request import Export, checked_general, checked_text
 from peakonsym.language.limits import CLAIM_SECONDS
 from peakonsym.proof.workers.pool import Budget, Job, Progress, Stopped, run_jobs
@@ -51,7 +51,7 @@ def render(export: Export | OwnExport, command: str | None = None) -> str:
     `command` replaces the export's own in code, as the way to write the file again.
     """
     if isinstance(export, OwnExport):
-        return _render_own(export)
+        return render_own(export)
     command = export.command if command is None or export.format == "latex" else command
     alpha = _length_scale(export.alpha)
     if export.has_data:
@@ -64,14 +64,17 @@ def render(export: Export | OwnExport, command: str | None = None) -> str:
     return checked_text(export.train, export, command, alpha)
 
 
-def _render_own(export: OwnExport) -> str:
+def render_own(export: OwnExport, checked: Checked | None = None) -> str:
+    """`checked` spares a second proof, where the file's claims have just been decided."""
     from peakonsym.export.own.formulas import OwnFormulas
     from peakonsym.export.own.latex import own_latex
     from peakonsym.export.own.python import own_python
 
     source, is_latex = read_source(export), export.format == "latex"
     formulas = OwnFormulas(source, export.options.expand or not is_latex, for_reading=is_latex)
-    return (own_latex if is_latex else own_python)(export, formulas, check_source(source))
+    return (own_latex if is_latex else own_python)(
+        export, formulas, checked or check_source(source)
+    )
 
 
 def _length_scale(text: str | None) -> Fraction:

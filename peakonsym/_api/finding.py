@@ -1,6 +1,6 @@
 """`derive` for a new system: search for a closed form, have it checked, and export it.
 
-The search hands over nothing but the text of a claim file. The verdict is the checker's on that text.
+The search hands over only the text of a claim file. The verdict is the checker's on that text.
 """
 
 import os
@@ -22,6 +22,7 @@ from peakonsym.proof.workers.pool import Budget, Job, Progress, Stopped, run_job
 
 if TYPE_CHECKING:
     from peakonsym.finding.search import Proposal
+    from peakonsym.language.records import Definition
 
 _CONDITION_SECONDS = 20  # for a proof of the order of the sites, before it is assumed
 _MOST_SITES = 8
@@ -193,7 +194,9 @@ def _propose(system: _System, n: int | str | None) -> "Proposal":
             return proposal_for_file(system.text, system.file, n, finished)
         return proposal_for_pde(system.text, n, system.shared, system.layout, finished)
     except NotFoundError as error:
-        raise UndecidedError(f"no closed form was found: {error}" if n != "all" else str(error)) from None
+        raise UndecidedError(
+            f"no closed form was found: {error}" if n != "all" else str(error)
+        ) from None
 
 
 def _holds(text: str) -> bool:
@@ -209,14 +212,14 @@ def _conclude(
     text: str, file: str, names: str, n: int | str | None
 ) -> tuple[Verdict, tuple[Verdict, ...], dict[str, str]]:
     """The verdicts on the file as `check` would read it, and if all are proved, its exports."""
-    from peakonsym._api.exporting import own_text
+    from peakonsym._api.exporting import render_own
     from peakonsym.claims.instance import together
     from peakonsym.claims.reading.claim_file import read_claims
     from peakonsym.claims.running.deciding import decide_claim
-    from peakonsym.export.own.request import Checked, OwnExport, read_source
+    from peakonsym.export.own.request import Checked, OwnExport
 
     document = read_claims(text, file)
-    verdicts, used = list(document.errors), set()
+    verdicts, used = list(document.errors), set["Definition"]()
     for claim in document.claims:
         decision = decide_claim(claim, claim.setting.sizes[0])
         verdicts.append(decision.verdict)
@@ -228,8 +231,10 @@ def _conclude(
     exports = {}
     with tempfile.TemporaryDirectory() as folder:
         (Path(folder) / file).write_text(text, encoding="utf-8")
-        for suffix, form in [(".tex", "latex"), (".py", "python")][: 1 + (n != "all")] * bool(verdict):
+        for suffix, form in [(".tex", "latex"), (".py", "python")][: 1 + (n != "all")] * bool(
+            verdict
+        ):
             export = OwnExport(claims=Path(file), names=names, n=n, format=form, base=Path(folder))
             checked = Checked(tuple(verdicts), frozenset(used))
-            exports[suffix] = own_text(export, read_source(export), checked)
+            exports[suffix] = render_own(export, checked)
     return verdict, tuple(verdicts), exports

@@ -114,7 +114,7 @@ def read_problem(equation: str, alpha: Any, period: Any, dissipation: Any, shock
     if shocks and name != "dp":
         raise InputError(f"only dp can be continued with shocks, not {name}")
     length = problem.period if period is None else read_positive(period, "the period")
-    if length and problem.momentum in (Momentum.CONCAVE, Momentum.CONVEX):
+    if length and problem.momentum.is_linear:
         raise InputError(f"with m = {problem.momentum.value} the wave cannot be periodic")
     return replace(problem, period=length, dissipation=fraction, shocks=bool(shocks))
 

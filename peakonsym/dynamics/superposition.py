@@ -56,7 +56,7 @@ def superpose(
 def polynomial_wave(
     momentum: Momentum, offsets: Floats, sides: Floats, period: float | None
 ) -> tuple[Floats, Floats]:
-    """`Momentum.profile` in floats: a wave of amplitude 1 and its slope, within a period of its peak.
+    """`Momentum.profile` in floats: a wave of amplitude 1 and its slope, up to a period away.
 
     `sides` has the signs of the offsets, with 0 where the average of the two slopes is wanted.
     """

@@ -9,13 +9,13 @@ from sympy import Expr, Symbol
 from peakonsym.equations.symbols import dt
 from peakonsym.finding.failure import NotFoundError
 from peakonsym.finding.lattice import Lattice
-from peakonsym.pde.spelling import spelt
 from peakonsym.language import syntax
 from peakonsym.language.plain import parse_expression
 from peakonsym.language.printing import show
 from peakonsym.language.records import Definition
 from peakonsym.language.settings import Declaration
 from peakonsym.language.syntax import Name, Node, Range, Relation
+from peakonsym.pde.spelling import spelt
 
 
 def declared(declaration: Declaration) -> str:
@@ -35,11 +35,15 @@ def claims_of(lattice: Lattice, n: int | None) -> list[str]:
     if n is None and lattice.needs_size:
         raise NotFoundError("for every N, the ODEs must be written without `partial`")
     rates = lattice.at(n).rates
-    return [f"{spelt(dt(left))} = {spelt(right)}" for left, right in rates.items() if dt(left) != right]
+    return [
+        f"{spelt(dt(left))} = {spelt(right)}" for left, right in rates.items() if dt(left) != right
+    ]
 
 
 def _has_partial(case: Definition) -> bool:
-    return any(isinstance(n, syntax.Call) and n.function == Name("partial") for n in syntax.walk(case.body))
+    return any(
+        isinstance(n, syntax.Call) and n.function == Name("partial") for n in syntax.walk(case.body)
+    )
 
 
 def _as_claims(case: Definition, lattice: Lattice) -> Iterator[Relation]:
@@ -63,10 +67,14 @@ def _range(variable: str, index: Node, extent: syntax.Interval) -> Range:
         return Range(variable, extent.low, extent.high)
     letter, value = Symbol(variable, integer=True), _polynomial(index)
     slope, offset = value.diff(letter), value.subs(letter, 0)
-    low, high = (sympy.expand((_polynomial(end) - offset) / slope) for end in (extent.low, extent.high))
+    low, high = (
+        sympy.expand((_polynomial(end) - offset) / slope) for end in (extent.low, extent.high)
+    )
     low, high = (low, high) if slope > 0 else (high, low)
-    ends = (spelt(end).replace("ceiling(", "ceil(") for end in (sympy.ceiling(low), sympy.floor(high)))
-    return Range(variable, *map(parse_expression, ends))
+    ends = (
+        spelt(end).replace("ceiling(", "ceil(") for end in (sympy.ceiling(low), sympy.floor(high))
+    )
+    return Range(variable, parse_expression(next(ends)), parse_expression(next(ends)))
 
 
 def _polynomial(node: Node) -> Expr:
@@ -81,4 +89,6 @@ def _polynomial(node: Node) -> Expr:
             return sympy.Mul(*map(_polynomial, factors))
         case syntax.Negative(operand):
             return -_polynomial(operand)
-    raise NotFoundError(f"the range of an ODE could not be found from {show(node)}; add one with `for`")
+    raise NotFoundError(
+        f"the range of an ODE could not be found from {show(node)}; add one with `for`"
+    )

@@ -75,7 +75,7 @@ def naming(leading: LeadingMotion, names: FreeNames, inverted: bool) -> Naming |
     is_real = not all(symbol.is_positive for symbol in places)
     if inverted and (is_real or not places):
         return None
-    # A node of either sign is the rate itself. A positive one leaves the rate's constant factor out.
+    # A node of either sign is the rate itself. A positive one leaves out a constant factor.
     letter = sympy.Dummy()
     as_node = letter * scale if is_real else 1 / letter if inverted else letter
     as_speed = letter / scale if is_real else as_node
@@ -89,13 +89,13 @@ def naming(leading: LeadingMotion, names: FreeNames, inverted: bool) -> Naming |
         pairs = zip(regime.system.coordinates, each.vector, strict=True)
         (first, *more) = [coordinate.member for coordinate, count in pairs if count] or [None]
         family = first.name if first and not more else ""
-        groups.setdefault((family, not each.symbol.is_positive), []).append(each)
+        groups.setdefault((family, each.is_real), []).append(each)
     values, sample, families = {}, dict(regime.sample), []
     stems = [("lambda z zeta" if inverted else "z lambda zeta", nodes, as_node, as_speed)]
     stems += [("p q r s b d e f g h", group, letter, letter) for group in groups.values()]
     for wishes, group, change, inverse in stems[not nodes :]:
         limits = tuple(change.subs(letter, each.meaning) for each in group)
-        families.append(ConstantFamily(names(wishes), limits, not group[0].symbol.is_positive))
+        families.append(ConstantFamily(names(wishes), limits, group[0].is_real))
         for each, symbol in zip(group, families[-1].symbols, strict=True):
             values[each.symbol], sample[symbol] = inverse.subs(letter, symbol), number(change, each)
     first_places = [places[each.symbol] for each in nodes]

@@ -106,7 +106,9 @@ def _on_a_line(
         for channel, values in slopes.items():
             pieces = _pieces(series, channel)
             values += [k * ring.at(pieces[k], point) for k in range(len(values), len(pieces))]
-        if series.order <= max(map(sum, (order for _, order in leading.monomials.values())), default=0):
+        if series.order <= max(
+            map(sum, (order for _, order in leading.monomials.values())), default=0
+        ):
             continue  # a term of the ODEs has not yet had any effect
         while fit := next(_fits(slopes, powers), None):
             channel, powers[channel] = fit

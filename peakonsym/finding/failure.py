@@ -4,4 +4,4 @@ from peakonsym._errors import UndecidedError
 
 
 class NotFoundError(UndecidedError):
-    """The message says which step did not apply. It says nothing of whether a closed form exists."""
+    """The message says which step did not apply. A closed form may exist all the same."""

@@ -39,8 +39,8 @@ def search_in_gaps(lattice: Lattice, n: int, progress: Callable[[str], None]) ->
     drift = factored(sympy.Add(*(a * rates[b] + rates[a] * places[b] for a, b in pairs)))
     if derivative(sympy.Add(*m)) != 0 or derivative(drift) != 0:
         raise NotFoundError(
-            "the positions are found from the gaps only if Σ m[k] is constant and Σ m[k]*x[k] grows "
-            "at a constant rate"
+            "the positions are found from the gaps only if Σ m[k] is constant and Σ m[k]*x[k] "
+            "grows at a constant rate"
         )
     lines = [
         *(f"{each.kind}: {each.name}" for each in lattice.declarations if each.kind != "functions"),

@@ -1,7 +1,7 @@
 """Whether a solution has as many independent constants as the system has unknowns.
 
-The Jacobian of the state at t = 0 by the constants is computed exactly, at one point modulo a prime.
-A minor that is not 0 there is not 0 as a function.
+The Jacobian of the state at t = 0 by the constants is computed exactly, at one point modulo a
+prime. A minor that is not 0 there is not 0 as a function.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -68,7 +68,9 @@ def rank_of_general(general: GeneralForm, n: int, odes: LatticeODEs) -> int:
         def total(more: int, label: int) -> Expr:
             return sum_expression(kernel, nodes, weights, own.size + more, own.label + label)
 
-        return total(0, 0) * total(0, 1) - total(1, 0) * total(-1, 1) if base.paired else total(0, 0)
+        return (
+            total(0, 0) * total(0, 1) - total(1, 0) * total(-1, 1) if base.paired else total(0, 0)
+        )
 
     symbols = {(member.name, *member.indices): member.symbol for member in odes.members}
     values = {

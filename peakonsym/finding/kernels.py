@@ -19,8 +19,8 @@ KERNELS = (Kernel.HANKEL, Kernel.PFAFFIAN)
 class KernelSum:
     """S(size, label), the sum over the subsets of that size with the weights node^label·weight.
 
-    A `paired` one is S(k, n) S(k, n+1) − S(k+1, n) S(k−1, n+1). For the Pfaffian kernel that is, but
-    for a power of 2, the determinant of the bimoments with the Cauchy kernel.
+    A `paired` one is S(k, n) S(k, n+1) − S(k+1, n) S(k−1, n+1). For the Pfaffian kernel that is,
+    but for a power of 2, the determinant of the bimoments with the Cauchy kernel.
     """
 
     size: Expr

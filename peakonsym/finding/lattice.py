@@ -78,7 +78,9 @@ class Lattice:
     @cached_property
     def names(self) -> frozenset[str]:
         """Every name that the file gives a meaning, and those that were reserved."""
-        return self._reserved | {name for name, _ in (*self._scope.symbols, *self._scope.definitions)}
+        return self._reserved | {
+            name for name, _ in (*self._scope.symbols, *self._scope.definitions)
+        }
 
     @cached_property
     def has_size(self) -> bool:

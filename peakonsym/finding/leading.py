@@ -33,6 +33,11 @@ class Invariant:
     sample: float = 1.0
     meaning: Expr = S.Zero
 
+    @property
+    def is_real(self) -> bool:
+        """Whether the constant may have either sign."""
+        return self.symbol is not None and not self.symbol.is_positive
+
 
 @dataclass(frozen=True)
 class Speed:
@@ -133,7 +138,10 @@ def _with_absolute_speeds(motion: LeadingMotion) -> LeadingMotion | None:
             return None
         old, before = free[symbol], invariants[-1]
         values[symbol] = int(sign) * (low - high)
-        sample, meaning = before.sample - sign * old.sample, before.meaning - int(sign) * old.meaning
+        sample, meaning = (
+            before.sample - sign * old.sample,
+            before.meaning - int(sign) * old.meaning,
+        )
         invariants.append(Invariant(old.vector, old.value.xreplace(values), high, sample, meaning))
         steps.append(_combined([sign], [speed.powers]))
         scales.add(factored(speed.rate / symbol))
@@ -190,7 +198,9 @@ def _small_quantities(
             if relation[-1] == 1 and all(k <= 0 and k.denominator == 1 for k in relation[:-1]):
                 smalls.pop()
                 continue
-            sides = ([v for v, k in zip(smalls, relation, strict=True) if k * s > 0] for s in (1, -1))
+            sides = (
+                [v for v, k in zip(smalls, relation, strict=True) if k * s > 0] for s in (1, -1)
+            )
             pair = [min(side, key=regime.slope, default=None) for side in sides]
             if None in pair:
                 raise NotFoundError("a term of the ODEs decays, but not exponentially")
@@ -206,8 +216,8 @@ def _small_quantities(
 def _invariants(regime: Regime, columns: list[Vector], needed: list[Vector]) -> list[Invariant]:
     """A basis of the monomials that the leading motion keeps constant.
 
-    Speeds and the limits of single unknowns are preferred. A root is taken where one of the `needed`
-    monomials would otherwise have a fractional exponent.
+    Speeds and the limits of single unknowns are preferred. A root is taken where one of the
+    `needed` monomials would otherwise have a fractional exponent.
     """
     system = regime.system
     units = [*map(system.unit_vector, range(len(system.coordinates)))]
@@ -242,7 +252,7 @@ def _invariants(regime: Regime, columns: list[Vector], needed: list[Vector]) -> 
 
 
 def _merged(terms: Iterable[tuple[Expr, Vector]]) -> list[tuple[Expr, Vector]]:
-    """Terms in the same invariants, such as p and p², make one rate if they always come together."""
+    """Terms in the same invariants, such as p and p², make one rate if they come together."""
     merged: list[tuple[Expr, Vector]] = []
     for term, column in terms:
         for at, (rate, other) in enumerate(merged):

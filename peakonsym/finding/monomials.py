@@ -118,7 +118,9 @@ def monomial_system(odes: LatticeODEs, start: Mapping[Expr, float]) -> MonomialS
             continue
         laurents.append(_laurent(rate / letters[unknown], [*letters.values()]))
         is_free = any(vector[at] < 0 for vector in laurents[-1])
-        coordinates.append(Coordinate(unknown, "free" if is_free else "factor", members.get(unknown)))
+        coordinates.append(
+            Coordinate(unknown, "free" if is_free else "factor", members.get(unknown))
+        )
     return MonomialSystem(tuple(coordinates), tuple(laurents), irrationals)
 
 

@@ -94,7 +94,7 @@ def general_form(form: FoundForm, n: int, strands: Sequence[Strand]) -> GeneralF
 def _templates(
     form: FoundForm, n: int, run: Mapping[int, Member]
 ) -> Iterator[tuple[PowerProduct, dict[Member, PowerProduct]]]:
-    """Products of sums in k and N that leave only a constant of each unknown, and those constants."""
+    """Products of sums in k and N that leave a constant of each unknown, with those constants."""
     seen = []
     for slope, (middle, member), direction in product((0, 1, -1), run.items(), (1, -1)):
         shift = K - middle if direction == 1 else N - n - K + middle

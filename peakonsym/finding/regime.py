@@ -70,7 +70,9 @@ def _run(system: MonomialSystem, start: Mapping[Expr, float], sample: dict[Expr,
         [[float(S(rate.get(v, 0)).subs(sample)) for v in monomials] for rate in system.rates]
     )
     free = np.array([each.kind == "free" for each in coordinates])
-    values = np.array([float(each.value.subs({**start}, simultaneous=True)) for each in coordinates])
+    values = np.array(
+        [float(each.value.subs({**start}, simultaneous=True)) for each in coordinates]
+    )
     is_odd = powers % 2
 
     def state(y: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:

@@ -1,11 +1,11 @@
 """From ODEs to the draft of a claim file.
 
-    lattice    read the ODEs                      shaping   make the formulas symmetric
-    monomials  write them as sums of monomials    kernels   recognise sums over subsets
-    regime     run them to a large t              pattern   guess the formula for every N
-    leading    the motion there, in symbols       jacobian  count the independent constants
-    series     expand about that motion           writing   the claim file
-    factors    sum the series
+lattice    read the ODEs                      shaping   make the formulas symmetric
+monomials  write them as sums of monomials    kernels   recognise sums over subsets
+regime     run them to a large t              pattern   guess the formula for every N
+leading    the motion there, in symbols       jacobian  count the independent constants
+series     expand about that motion           writing   the claim file
+factors    sum the series
 """
 
 from collections.abc import Callable, Iterator
@@ -73,7 +73,12 @@ class _Finder:
                 f"this system has {len(odes.rates)} unknowns, and the search takes from 1 to "
                 f"{MAX_UNKNOWNS}; `-n all` looks for a formula that serves for any N"
             )
-        if n is not None and n > 1 and self._lattice.needs_size and (n > 3 or self._forms(n)[0].sums):
+        if (
+            n is not None
+            and n > 1
+            and self._lattice.needs_size
+            and (n > 3 or self._forms(n)[0].sums)
+        ):
             for general in self._general_forms(self._lattice, 1, 0):
                 draft = _without_empty_claims(draft_of(general, self._lattice, n))
                 if _survives_trials(draft, n):
@@ -91,8 +96,10 @@ class _Finder:
                 draft = draft_of(general, lattice, "all")
                 if all(_survives_trials(draft, n) for n in (2, general.n + 1)):
                     systems = {n: lattice.at(n) for n in (2, 3, 4)}
-                    ranks = {n: _full(rank_of_general(general, n, s), s) for n, s in systems.items()}
-                    return Proposal(draft, {**ranks}, stride)
+                    ranks = {
+                        n: _full(rank_of_general(general, n, s), s) for n, s in systems.items()
+                    }
+                    return Proposal(draft, dict(ranks.items()), stride)
             if 3 not in self._results and isinstance(self._results.get(2), list):
                 self._attempt(3)
             solved = {n: each for n, each in self._results.items() if isinstance(each, list)}
@@ -101,7 +108,9 @@ class _Finder:
         sizes = [str(n) for n, each in sorted(self._results.items()) if isinstance(each, list)]
         if not sizes:
             n, error = next(iter(self._results.items()))
-            raise NotFoundError(f"no pattern was recognised, and at N = {n} nothing was found: {error}")
+            raise NotFoundError(
+                f"no pattern was recognised, and at N = {n} nothing was found: {error}"
+            )
         raise NotFoundError(
             f"no pattern was recognised. The search found a solution at N = {' and '.join(sizes)}, "
             f"which `-n {sizes[-1]}` writes and checks, but did not see in it the sums of a known "
@@ -124,7 +133,9 @@ class _Finder:
             if not forms or (forms[0].polynomials and not forms[0].sums):
                 return
             nodes = len(forms[0].rates)
-            if nodes > 2 and (strands := strands_of(lattice.at(n).members, lattice.at(n + 1).members, n)):
+            if nodes > 2 and (
+                strands := strands_of(lattice.at(n).members, lattice.at(n + 1).members, n)
+            ):
                 yield from filter(None, (general_form(form, n, strands) for form in forms))
             if nodes >= _MOST_NODES:
                 return
@@ -155,7 +166,9 @@ class _Finder:
 def _leading_motion(odes: LatticeODEs) -> LeadingMotion:
     points = [*islice(starts(odes), _RUNS)]
     if not points:
-        raise NotFoundError("no values were found that satisfy the assumptions, to start a run from")
+        raise NotFoundError(
+            "no values were found that satisfy the assumptions, to start a run from"
+        )
     system, errors = monomial_system(odes, points[0]), []
     for point in points:
         try:
@@ -182,7 +195,9 @@ def _without_empty_claims(draft: Draft) -> Draft:
         size = draft.n if isinstance(draft.n, int) else None
         return bool(document.errors) or any(Instance(c, size).goals for c in document.claims)
 
-    claims, conditions = (tuple(filter(says_something, each)) for each in (draft.claims, draft.conditions))
+    claims, conditions = (
+        tuple(filter(says_something, each)) for each in (draft.claims, draft.conditions)
+    )
     return replace(draft, claims=claims, conditions=conditions)
 
 
@@ -190,6 +205,8 @@ def _survives_trials(draft: Draft, n: int) -> bool:
     """Whether the ODEs hold at some points. A wrong guess costs less here than in a proof."""
     document = read_claims(replace(draft, n=n, conditions=()).text())
     try:
-        return not document.errors and all(Instance(c, n).refutation() is None for c in document.claims)
+        return not document.errors and all(
+            Instance(c, n).refutation() is None for c in document.claims
+        )
     except InputError:
         return False

@@ -16,7 +16,7 @@ class Expansion:
     """`logs[i]` has the pieces of ln z_i, less its leading motion.
 
     An unknown that may cross 0 is seldom a product, but often the derivative of the logarithm of
-    one. So where it tends to the multiple of a rate, `potentials[i]` has the pieces of its integral.
+    one. Where it tends to a multiple of a rate, `potentials[i]` has the pieces of its integral.
     """
 
     def __init__(self, leading: LeadingMotion, ring: Pieces) -> None:
@@ -42,7 +42,9 @@ class Expansion:
         decays = [*map(ring.scalar, leading.decays)]
 
         def inverse_rate(order: Exponents) -> Any:
-            return 1 / sum((k * rate for k, rate in zip(order, decays, strict=True)), ring.number(0))
+            return 1 / sum(
+                (k * rate for k, rate in zip(order, decays, strict=True)), ring.number(0)
+            )
 
         self._inverse_rate = cache(inverse_rate)
 
@@ -81,5 +83,7 @@ class Expansion:
     def _integral(self, weights: dict[Vector, Any], terms: dict[Vector, Any]) -> Any:
         """Integrating in t divides the coefficient of a monomial in the ε by its rate of decay."""
         ring = self.ring
-        total = ring.combined((w, terms[vector]) for vector, w in weights.items() if vector in terms)
+        total = ring.combined(
+            (w, terms[vector]) for vector, w in weights.items() if vector in terms
+        )
         return ring.piece({at: c * self._inverse_rate(at) for at, c in ring.terms(total).items()})

@@ -60,14 +60,14 @@ class FoundForm:
 
     @property
     def kernel(self) -> Kernel | None:
-        return self.sums and self.sums.kernel
+        return self.sums.kernel if self.sums else None
 
 
 def shapes(
     leading: LeadingMotion, summed: Summed, taken: Iterable[str], prefer_inverted: bool
 ) -> list[FoundForm]:
     """Ways to write the solution, the best first."""
-    forms = []
+    forms: list[FoundForm] = []
     for inverted in (prefer_inverted, not prefer_inverted):
         names = FreeNames(taken)
         if named := naming(leading, names, inverted):
@@ -139,7 +139,7 @@ class _Shaper:
     def forms(self) -> Iterator[FoundForm]:
         """One form for each polynomial that may define the weights."""
 
-        def length(base: Symbol) -> tuple[bool, int, Fraction]:
+        def length(base: Symbol) -> tuple[bool, int, Fraction | int]:
             terms = self._terms[base]
             degree = -sum(min(term[w] for term in terms) for w in self._weights)
             return len(terms) <= len(self._smalls), len(terms), degree
@@ -233,12 +233,16 @@ def _replaced(form: FoundForm, bases: Mapping[Any, PowerProduct]) -> FoundForm:
 def _recognised(form: FoundForm, sums: KernelSums) -> FoundForm | None:
     found = {}
     for base, terms in form.polynomials.items():
-        if form.nodes is None or any(t[w] for t in terms for w in form.weights[len(form.nodes.limits) :]):
+        if form.nodes is None or any(
+            t[w] for t in terms for w in form.weights[len(form.nodes.limits) :]
+        ):
             return None
         if (multiple := sums.recognised(terms)) is None:
             return None
         found[base] = multiple
-    totals = (base for each in found.values() for base in each.powers if isinstance(base, KernelSum))
+    totals = (
+        base for each in found.values() for base in each.powers if isinstance(base, KernelSum)
+    )
     polynomials = {total: sums.terms(total) for total in totals}
     return _replaced(replace(form, polynomials=polynomials, sums=sums), found)
 
@@ -262,7 +266,8 @@ def degrees_along(form: FoundForm, direction: Sequence[Fraction | int]) -> dict[
 
     def degree(product: PowerProduct) -> Fraction:
         parts = (
-            count * (degree(form.polynomials[base][0]) if base in form.polynomials else own.get(base, 0))
+            count
+            * (degree(form.polynomials[base][0]) if base in form.polynomials else own.get(base, 0))
             for base, count in product.powers.items()
         )
         return sum(parts, Fraction(0))

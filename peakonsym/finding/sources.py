@@ -10,7 +10,6 @@ from peakonsym.finding.gaps import search_in_gaps
 from peakonsym.finding.lattice import Lattice
 from peakonsym.finding.search import Proposal, search
 from peakonsym.pde.as_claims import TYPICAL_SIZE, as_claims
-from peakonsym.pde.momenta import Momentum
 from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_pde
 
@@ -27,7 +26,11 @@ def proposal_for_file(
 
 
 def proposal_for_pde(
-    text: str, n: int | str | None, shared: bool, layout: str | None, progress: Callable[[str], None]
+    text: str,
+    n: int | str | None,
+    shared: bool,
+    layout: str | None,
+    progress: Callable[[str], None],
 ) -> Proposal:
     if n == "all" and layout is not None:
         raise InputError("under -n all two components alternate, so leave out --layout")
@@ -35,7 +38,7 @@ def proposal_for_pde(
     odes = derive_odes(read_pde(text), size, layout=layout, shared=shared)
     lattice = Lattice(as_claims(odes, every_n=n == "all"))
     size_asked = n if isinstance(n, str) else len(odes.layout)
-    if odes.pde.momentum not in (Momentum.CONCAVE, Momentum.CONVEX):
+    if not odes.pde.momentum.is_linear:
         proposal = search(lattice, size_asked, progress, prefer_inverted=True)
     elif isinstance(size_asked, int):
         proposal = search_in_gaps(lattice, size_asked, progress)

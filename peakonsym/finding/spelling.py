@@ -53,4 +53,10 @@ def _raised(base: str, count: int) -> str:
 
 def _quotient(above: list[str], below: list[str]) -> str:
     top = "*".join(above) or "1"
-    return top if not below else f"{top}/{below[0]}" if len(below) == 1 else f"{top}/({'*'.join(below)})"
+    return (
+        top
+        if not below
+        else f"{top}/{below[0]}"
+        if len(below) == 1
+        else f"{top}/({'*'.join(below)})"
+    )

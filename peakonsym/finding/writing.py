@@ -62,7 +62,9 @@ def draft_of(found: FoundForm | GeneralForm, lattice: Lattice, n: int | str | No
     writer = _Writer(found, n)
     kinds = groupby((e for e in lattice.declarations if e.kind != "functions"), lambda e: e.kind)
     own = [f"{kind}: {', '.join(map(declared, group))}" for kind, group in kinds]
-    conditions = [show(e.statement) for e in lattice.assumptions if lattice.is_about_unknowns(e.statement)]
+    conditions = [
+        show(e.statement) for e in lattice.assumptions if lattice.is_about_unknowns(e.statement)
+    ]
     own += [
         f"assume: {show(each.statement)}"
         for each in lattice.assumptions
@@ -96,7 +98,13 @@ class _Writer:
         totals = [b for value in values for b in value.product.powers if isinstance(b, KernelSum)]
         self._is_paired = any(total.paired for total in totals)
         self._has_labels = self._is_paired or any(total.label != 0 for total in totals)
-        wishes = "U V S" if form.kernel is Kernel.PFAFFIAN else "delta D S" if self._has_labels else "tau D S"
+        wishes = (
+            "U V S"
+            if form.kernel is Kernel.PFAFFIAN
+            else "delta D S"
+            if self._has_labels
+            else "tau D S"
+        )
         self._sum, self._pair = (names(wishes), names("W Z B")) if totals else ("", "")
         bases = Counter(
             base
@@ -117,7 +125,11 @@ class _Writer:
             origin = f" - {family.symbols[0]}" * family.floats
             pairs = [*zip(family.symbols, family.limits, strict=True)][family.floats :]
             limits = ", ".join(f"{self._plain(limit)} -> {name}{origin}" for name, limit in pairs)
-            like = f" That is at N = {self._general.n}, and other N are alike." if self._general else ""
+            like = (
+                f" That is at N = {self._general.n}, and other N are alike."
+                if self._general
+                else ""
+            )
             yield f"As t -> inf, {limits}.{like}"
         if form.rates:
             yield (
@@ -152,7 +164,9 @@ class _Writer:
             reach = f"  for {i} = {self._span(count)}" * (count < len(form.rates))
             lines.append(self._weight(i, rate) + reach)
         first = count if count > 1 else 0
-        lines += [self._weight(str(at), rate) for at, rate in enumerate(form.rates, 1) if at > first]
+        lines += [
+            self._weight(str(at), rate) for at, rate in enumerate(form.rates, 1) if at > first
+        ]
         lines += [f"{name} := {self._plain(base)}" for base, name in self._repeated.items()]
         if self._sum and form.nodes:
             lines += self._sums(form.nodes)
@@ -164,7 +178,9 @@ class _Writer:
             return [*lines, *(f"{m} := {self._value(value)}" for m, value in form.values.items())]
         for strand, value in self._general.strands.items():
             reach = f"for {self._k} = {strand.low}..{self._index(strand.high)}"
-            lines.append(f"{strand.name}[{self._index(strand.index)}] := {self._value(value)}  {reach}")
+            lines.append(
+                f"{strand.name}[{self._index(strand.index)}] := {self._value(value)}  {reach}"
+            )
         return lines
 
     def _general_limit(self, family: ConstantFamily) -> str | None:
@@ -222,7 +238,9 @@ class _Writer:
             positive = [each for each in positive if each not in steps]
         positive += self._under_logarithms()
         for each in dict.fromkeys(positive):
-            low = -sympy.Add(*(t for t in sympy.Add.make_args(each) if t.could_extract_minus_sign()))
+            low = -sympy.Add(
+                *(t for t in sympy.Add.make_args(each) if t.could_extract_minus_sign())
+            )
             yield f"{self._plain(low)} < {self._plain(each + low)}"
 
     def _under_logarithms(self) -> Iterator[Expr]:
@@ -232,8 +250,12 @@ class _Writer:
                 base = base.base if isinstance(base, sympy.Pow) else base
                 if not isinstance(base, Expr) or base.is_number or base.is_positive:
                     continue
-                is_own = isinstance(base, sympy.Indexed) or any("[" in s.name for s in base.free_symbols)
-                if not is_own and (count.denominator > 1 or (value.kind == "logarithm" and count % 2)):
+                is_own = isinstance(base, sympy.Indexed) or any(
+                    "[" in s.name for s in base.free_symbols
+                )
+                if not is_own and (
+                    count.denominator > 1 or (value.kind == "logarithm" and count % 2)
+                ):
                     yield base
 
     def _weight(self, index: str, rate: Expr) -> str:
@@ -260,7 +282,11 @@ class _Writer:
         if value.kind == "product":
             return self._product(value.product)
         product, unit = value.product, value.unit
-        named = [k for b, k in product.powers.items() if not isinstance(b, Expr) or b in self._form.polynomials]
+        named = [
+            k
+            for b, k in product.powers.items()
+            if not isinstance(b, Expr) or b in self._form.polynomials
+        ]
         counts = named or [k for b, k in product.powers.items() if b in self._form.weights]
         scale = Fraction(1, math.lcm(*(count.denominator for count in counts)))
         if value.kind == "derivative":
@@ -280,7 +306,9 @@ class _Writer:
         def place(base: Any) -> tuple[Any, ...]:
             if isinstance(base, KernelSum):
                 return 4, base.paired, -base.size.subs(_ORIGIN), base.label.subs(_ORIGIN)
-            kind = 3 if base in self._form.polynomials else 2 if base in weights else int(base.is_Add)
+            kind = (
+                3 if base in self._form.polynomials else 2 if base in weights else int(base.is_Add)
+            )
             return kind, self._base(base)
 
         ordered = {base: product[base] for base in sorted(product.powers, key=place)}

@@ -41,8 +41,8 @@ class _ClaimLines:
         lengths = sympy.Tuple(odes.scale, odes.period or 1).free_symbols
         for kind in ("symbols", "reals"):
             own = [p for p in odes.parameters if (p in lengths) == (kind == "symbols")]
-            if names := [parameter.name for parameter in own if parameter.name != "pi"]:
-                yield f"{kind}: {', '.join(names)}"
+            if letters := [parameter.name for parameter in own if parameter.name != "pi"]:
+                yield f"{kind}: {', '.join(letters)}"
         runs = [*self._runs()]
         families = [f"x[1..{last}]"]
         for name in odes.forms:
@@ -60,7 +60,7 @@ class _ClaimLines:
                 yield from (f"{stem}[{site}] := 0{reach}" for stem in self._stems(name))
         used = sympy.Tuple(*odes.rates.values()).free_symbols
         if MEAN in used:
-            yield f"mu := 2*sum(m[{k}], {k} = 1..{last})/({spelt(odes.period)})"
+            yield f"mu := {spelt(2 * Symbol(f'sum(m[{k}], {k} = 1..N)') / odes.period)}"
         for name in odes.forms:
             yield from (self._wave(name, x) for x in (0, 1) if Jet(name, x).symbol in used)
         yield ""
@@ -125,7 +125,9 @@ class _ClaimLines:
         text = f"{total(-1, '1', left)}{middle} {total(1, right, last)}".removeprefix("+ ")
         text = "-" + text[2:] if text.startswith("- ") else text
         divisor = odes.pde.momentum.divisor(period)
-        return f"{name}{'x' * order}[{k}] := " + (text if divisor is S.One else f"({text})/{spelt(divisor)}")
+        return f"{name}{'x' * order}[{k}] := " + (
+            text if divisor is S.One else f"({text})/{spelt(divisor)}"
+        )
 
 
 def _site(first: int, index: str) -> str:

@@ -30,8 +30,13 @@ class Momentum(Enum):
     def sign(self) -> int:
         return -1 if self is Momentum.CONVEX else 1
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether the wave is piecewise linear."""
+        return self in (Momentum.CONCAVE, Momentum.CONVEX)
+
     def profile(self, distance: Expr, period: Expr | None) -> tuple[Expr, Expr]:
-        """The height of a wave of amplitude 1 at a distance from its peak, and its slope towards it.
+        """The height of a wave of amplitude 1 at a distance from its peak, and its inward slope.
 
         With a period, the distance is at most that. The periodic peakon is still to be divided by
         `divisor`.
@@ -47,5 +52,4 @@ class Momentum(Enum):
         return sympy.cosh(angle, evaluate=False), sympy.sinh(angle, evaluate=False)
 
     def divisor(self, period: Expr | None) -> Expr:
-        is_plain = period is None or self is not Momentum.HELMHOLTZ
-        return S.One if is_plain or period is None else sympy.sinh(period / 2)
+        return S.One if period is None or self is Momentum.MEAN else sympy.sinh(period / 2)

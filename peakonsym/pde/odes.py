@@ -175,10 +175,10 @@ def derive_odes(
         raise InputError(f"--shared cannot be combined with --{'shocks' if shocks else 'layout'}")
     if pde.momentum is Momentum.MEAN and period is None:
         period = sympy.S.One
-    if pde.momentum is not Momentum.HELMHOLTZ:
-        if shocks or (period is not None and pde.momentum is not Momentum.MEAN):
-            option = "shocks" if shocks else "period"
-            raise InputError(f"--{option} cannot be combined with m = {pde.momentum.value}")
+    if shocks and pde.momentum is not Momentum.HELMHOLTZ:
+        raise InputError(f"--shocks cannot be combined with m = {pde.momentum.value}")
+    if period is not None and pde.momentum.is_linear:
+        raise InputError(f"with m = {pde.momentum.value} the wave cannot be periodic")
     word, pde = choose_layout("".join(pde.residuals), n, layout), replace(pde, shared=shared)
     has_bare_ends = not (shocks or shared) and period is None
     forms = {

@@ -72,7 +72,7 @@ def read_pde(text: str, alpha: Expr | None = None) -> PDE:
     """One equation, or one for each of u and v, separated by a semicolon.
 
     Further statements may give a parameter its value, as `b = 3` does, or define the momentum, as
-    `m = u - u_xx/4` and `m = u_xx` do. `alpha` is the length scale, for a text that does not give one.
+    `m = u - u_xx/4` and `m = u_xx` do. `alpha` is the length scale, if the text gives none.
 
     >>> read_pde("u_t - u_xxt = -u*m_x").residuals
     {'u': m_t + m_x*u}
@@ -197,7 +197,9 @@ def _has_rate(relation: syntax.Relation) -> bool:
 def _require_plain(momentum: Momentum, statements: list[Expr], alpha: Expr | None) -> None:
     whole = sympy.Tuple(*statements)
     if alpha is not None:
-        raise InputError(f"the momentum m = {momentum.value} has no length scale; leave out --alpha")
+        raise InputError(
+            f"the momentum m = {momentum.value} has no length scale; leave out --alpha"
+        )
     if any(jet.letter in "vn" for jet in jets_in(whole).values()):
         raise InputError(f"the momentum m = {momentum.value} is taken only with one component")
     if momentum is Momentum.MEAN and whole.has(Symbol("mu")):

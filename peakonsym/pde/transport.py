@@ -73,7 +73,9 @@ def _from_momentum_form(pde: PDE, residual: Expr, component: str, layout: str | 
     _require_nothing_between(pde, between_sites(rest), layout)
     _require_no_rates(rest)
     g = multiplier(terms_of(rest, pde.shared), Jet(letter, x=1))
-    terms = terms_of(rest - differentiated(dx(g * momentum(component)), pde.momentum.offset), pde.shared)
+    terms = terms_of(
+        rest - differentiated(dx(g * momentum(component)), pde.momentum.offset), pde.shared
+    )
     other = Jet("mn".replace(letter, ""))
     harmless = [[], [Jet(letter)], *[[other]] * pde.shared]
     if strays := [term for term in terms if deltas_in(term) not in harmless]:

@@ -96,7 +96,7 @@ class ExactPieces:
         return self._sum((at, s * value) for s, piece in parts for at, value in piece.items())
 
     def dot(self, first: Iterable[Any], second: Iterable[Any], shift: Exponents = ()) -> Any:
-        """Σ first[i] second[i], as far as it is wanted after its exponents are raised by `shift`."""
+        """Σ first[i] second[i], as far as it is wanted once its exponents are raised by `shift`."""
         return self._sum(
             (at, a * b)
             for left, right in zip(first, second, strict=False)

@@ -50,7 +50,7 @@ def _polynomial(coefficients: Sequence[Any]) -> Any:
 
 
 def _shortest_recurrence(values: Sequence[int]) -> list[int] | None:
-    """The denominator of Σ values[i] s^i by Berlekamp and Massey's method, if terms are to spare."""
+    """The denominator of Σ values[i] s^i by the Berlekamp–Massey method, if terms are to spare."""
     current, before, length, gap, last = [1], [1], 0, 1, 1
     for at in range(len(values)):
         error = sum(c * values[at - i] for i, c in enumerate(current[: at + 1])) % PRIME

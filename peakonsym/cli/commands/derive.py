@@ -32,7 +32,7 @@ def command(
         Path | None,
         typer.Option(
             metavar="DIR",
-            help="Also write the solution there, as LaTeX and as Python, and a found one as claims.",
+            help="Also write the solution there, as LaTeX, Python and, if found, claims.",
         ),
     ] = None,
     layout: Annotated[

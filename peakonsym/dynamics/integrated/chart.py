@@ -153,7 +153,9 @@ class Chart(ABC):
         sizes = [*(np.abs(limits) + self.height)]
         return self._wave(state, points, blur, limits), self._wave(state, points, blur, sizes)
 
-    def _wave(self, state: Vector, points: Vector, blur: Vector, limits: Sequence[Vector]) -> Vector:
+    def _wave(
+        self, state: Vector, points: Vector, blur: Vector, limits: Sequence[Vector]
+    ) -> Vector:
         """The function with these limits at the sites that is A exp(x) + B exp(−x) between them.
 
         A point within `blur` of a site gets the average of the two sides.
