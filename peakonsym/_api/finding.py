@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _CONDITION_SECONDS = 20  # for a proof of the order of the sites, before it is assumed
 _MOST_SITES = 8
+_EXPORTS = ((".tex", "latex"), (".py", "python"))
 
 
 @dataclass(frozen=True)
@@ -214,27 +215,24 @@ def _conclude(
     """The verdicts on the file as `check` would read it, and if all are proved, its exports."""
     from peakonsym._api.exporting import render_own
     from peakonsym.claims.instance import together
-    from peakonsym.claims.reading.claim_file import read_claims
+    from peakonsym.claims.reading.claim_file import read_claim_file
     from peakonsym.claims.running.deciding import decide_claim
     from peakonsym.export.own.request import Checked, OwnExport
 
-    document = read_claims(text, file)
-    verdicts, used = list(document.errors), set["Definition"]()
-    for claim in document.claims:
-        decision = decide_claim(claim, claim.setting.sizes[0])
-        verdicts.append(decision.verdict)
-        used.update(claim.definitions[at] for at in decision.used or ())
-        finished(f"{decision.verdict.verdict}: {claim.name}")
-    if failed := next((each for each in verdicts if each.verdict in ("refuted", "error")), None):
-        raise UndecidedError(f"no closed form was found: the checker rejects the guess. {failed}")
-    verdict = replace(together(verdicts), name="the closed form solves the ODEs", location=None)
-    exports = {}
     with tempfile.TemporaryDirectory() as folder:
-        (Path(folder) / file).write_text(text, encoding="utf-8")
-        for suffix, form in [(".tex", "latex"), (".py", "python")][: 1 + (n != "all")] * bool(
-            verdict
-        ):
-            export = OwnExport(claims=Path(file), names=names, n=n, format=form, base=Path(folder))
-            checked = Checked(tuple(verdicts), frozenset(used))
+        (path := Path(folder) / file).write_text(text, encoding="utf-8")
+        document = read_claim_file(path)
+        verdicts, used = list(document.errors), set["Definition"]()
+        for claim in document.claims:
+            decision = decide_claim(claim, claim.setting.sizes[0])
+            verdicts.append(replace(decision.verdict, location=replace(claim.location, file=file)))
+            used.update(claim.definitions[at] for at in decision.used or ())
+            finished(f"{decision.verdict.verdict}: {claim.name}")
+        if failed := [each for each in verdicts if each.verdict in ("refuted", "error")]:
+            raise UndecidedError(f"no closed form was found, as the guess is wrong. {failed[0]}")
+        verdict = replace(together(verdicts), name="the closed form solves the ODEs", location=None)
+        checked, exports = Checked(tuple(verdicts), frozenset(used)), {}
+        for suffix, form in _EXPORTS[: 0 if n == "all" else 2] if verdict else ():
+            export = OwnExport(claims=Path(file), names=names, format=form, base=Path(folder))
             exports[suffix] = render_own(export, checked)
     return verdict, tuple(verdicts), exports

@@ -13,7 +13,6 @@ from typing import Any
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.finding.claiming import claims_of, declared, definitions_of
 from peakonsym.finding.constants import ConstantFamily, FreeNames
 from peakonsym.finding.kernels import KernelSum
@@ -22,6 +21,7 @@ from peakonsym.finding.pattern import GeneralForm, K, N
 from peakonsym.finding.products import PowerProduct
 from peakonsym.finding.shaping import FoundForm, ProductForm
 from peakonsym.finding.spelling import spelt_index, spelt_product, spelt_sum
+from peakonsym.finding.sum_names import SumNames
 from peakonsym.language.printing import show
 from peakonsym.pde.spelling import spelt
 
@@ -91,21 +91,11 @@ class _Writer:
         self._form = form = found.form if isinstance(found, GeneralForm) else found
         self._is_for_all = n == "all"
         self._names = names = FreeNames(form.names | {"N", "t"})
-        self._k, self._i, self._j, self._set = map(names, ("k l", "i", "j", "I J"))
-        self._label = names("n r s l")
+        self._k, self._i, self._j = map(names, ("k l", "i", "j"))
         values = [*(self._general.strands if self._general else form.values).values()]
         self._values = values
         totals = [b for value in values for b in value.product.powers if isinstance(b, KernelSum)]
-        self._is_paired = any(total.paired for total in totals)
-        self._has_labels = self._is_paired or any(total.label != 0 for total in totals)
-        wishes = (
-            "U V S"
-            if form.kernel is Kernel.PFAFFIAN
-            else "delta D S"
-            if self._has_labels
-            else "tau D S"
-        )
-        self._sum, self._pair = (names(wishes), names("W Z B")) if totals else ("", "")
+        self._sums = SumNames(totals, form.kernel, names, (self._k, self._i, self._j))
         bases = Counter(
             base
             for product in (*self._terms(), *(value.product for value in values))
@@ -168,8 +158,8 @@ class _Writer:
             self._weight(str(at), rate) for at, rate in enumerate(form.rates, 1) if at > first
         ]
         lines += [f"{name} := {self._plain(base)}" for base, name in self._repeated.items()]
-        if self._sum and form.nodes:
-            lines += self._sums(form.nodes)
+        if form.sums and form.nodes:
+            lines += self._sums.definitions(form.nodes.stem, form.weight, self._span(count))
         else:
             for base, terms in form.polynomials.items():
                 ordered = sorted(terms, key=lambda term: [-term[w] for w in form.weights])
@@ -262,22 +252,6 @@ class _Writer:
         exponent = self._times(rate, "t")
         return f"{self._form.weight}[{index}] := {self._form.phase}[{index}]*exp({exponent})"
 
-    def _sums(self, nodes: ConstantFamily) -> Iterator[str]:
-        k, n, i, j, subset, total = self._k, self._label, self._i, self._j, self._set, self._sum
-        y, z = f"{nodes.stem}[{i}]", f"{nodes.stem}[{j}]"
-        kernel = f"({y} - {z})^2" + f"/({y} + {z})" * (self._form.kernel is Kernel.PFAFFIAN)
-        weight = f"{y}^{n}*" * self._has_labels + f"{self._form.weight}[{i}]"
-        yield (
-            f"{total}[{k}{f', {n}' * self._has_labels}] := sum(prod({weight}, {i} in {subset})"
-            f"*prod({kernel}, {i} < {j} in {subset}), "
-            f"{subset} in subsets({self._span(len(nodes.limits))}, {k}))"
-        )
-        if self._is_paired:
-            yield (
-                f"{self._pair}[{k}, {n}] := {total}[{k}, {n}]*{total}[{k}, {n}+1]"
-                f" - {total}[{k}+1, {n}]*{total}[{k}-1, {n}+1]"
-            )
-
     def _value(self, value: ProductForm) -> str:
         if value.kind == "product":
             return self._product(value.product)
@@ -316,8 +290,7 @@ class _Writer:
 
     def _base(self, base: Any) -> str:
         if isinstance(base, KernelSum):
-            label = f", {self._index(base.label)}" * self._has_labels
-            return f"{self._pair if base.paired else self._sum}[{self._index(base.size)}{label}]"
+            return self._sums.member(base, self._index)
         if base in self._repeated:
             return self._repeated[base]
         if isinstance(base, sympy.Indexed):

@@ -35,6 +35,9 @@ def command(
             help="Also write the solution there, as LaTeX, Python and, if found, claims.",
         ),
     ] = None,
+    json: shared.Json = False,
+    timeout: shared.Timeout = None,
+    memory: shared.Memory = None,
     layout: Annotated[
         str | None,
         typer.Option(metavar="WORD", help="With two components: each site's, such as uuv."),
@@ -42,9 +45,6 @@ def command(
     together: Annotated[
         bool, typer.Option("--shared", help="With two components: put both at every site.")
     ] = False,
-    json: shared.Json = False,
-    timeout: shared.Timeout = None,
-    memory: shared.Memory = None,
 ) -> None:
     """Find the closed form of a PDE's peakons or of a lattice, and prove it.
 
