@@ -27,7 +27,7 @@ from peakonsym.algebra.exact.power_products import SPARE_TERMS, Coefficients, po
 from peakonsym.algebra.exact.rational import Field
 from peakonsym.finding.failure import NotFoundError
 from peakonsym.finding.leading import LeadingMotion
-from peakonsym.finding.series import Expansion
+from peakonsym.finding.series import PerturbationSeries
 
 _ORDERS = (2, 50, 38, 28, 20, 14, 10)  # how far the series is taken, by the number of ε
 Polynomial = dict[Exponents, Any]
@@ -58,7 +58,7 @@ class _Extraction:
 
 
 def summed(leading: LeadingMotion, progress: Callable[[str], None]) -> Summed:
-    trial = Expansion(leading, ModularPieces(len(leading.smalls)))
+    trial = PerturbationSeries(leading, ModularPieces(len(leading.smalls)))
     exponents, degrees = _on_a_line(trial, leading)
     progress(f"the series is summed by {len(degrees)} polynomials")
     found: dict[int, Polynomial] = {}
@@ -71,7 +71,7 @@ def summed(leading: LeadingMotion, progress: Callable[[str], None]) -> Summed:
     constants = [value for rate in leading.regime.system.rates for value in rate.values()]
     constants += [each.value for each in leading.invariants]
     field = Field(sorted(sympy.Tuple(*constants).free_symbols, key=str))
-    exact = Expansion(leading, ExactPieces(len(leading.smalls), field, wanted))
+    exact = PerturbationSeries(leading, ExactPieces(len(leading.smalls), field, wanted))
     found = {}
     for step in steps:
         polynomial = _extracted(step, exact, exponents, found)
@@ -81,13 +81,13 @@ def summed(leading: LeadingMotion, progress: Callable[[str], None]) -> Summed:
     return Summed([found[column] for column in range(len(degrees))], exponents)
 
 
-def _pieces(series: Expansion, channel: Channel) -> list[Any]:
+def _pieces(series: PerturbationSeries, channel: Channel) -> list[Any]:
     at, is_integral = channel
     return series.potentials[at] if is_integral else series.logs[at]
 
 
 def _on_a_line(
-    series: Expansion, leading: LeadingMotion
+    series: PerturbationSeries, leading: LeadingMotion
 ) -> tuple[dict[Channel, list[Fraction]], list[int]]:
     """Each unknown's exponent of each polynomial, and the degrees of those."""
     ring, coordinates = series.ring, leading.regime.system.coordinates
@@ -191,7 +191,7 @@ def _quotients(left: list[int], rows: list[list[Fraction]]) -> Iterator[tuple[in
 
 def _with_support(
     step: _Extraction,
-    trial: Expansion,
+    trial: PerturbationSeries,
     exponents: Mapping[Channel, list[Fraction]],
     degrees: list[int],
     found: dict[int, Polynomial],
@@ -208,7 +208,7 @@ def _with_support(
 
 def _with_fewest_equations(
     step: _Extraction,
-    trial: Expansion,
+    trial: PerturbationSeries,
     exponents: Mapping[Channel, list[Fraction]],
     found: Mapping[int, Polynomial],
 ) -> _Extraction:
@@ -232,7 +232,7 @@ def _with_fewest_equations(
 
 def _extracted(
     step: _Extraction,
-    series: Expansion,
+    series: PerturbationSeries,
     exponents: Mapping[Channel, list[Fraction]],
     found: Mapping[int, Polynomial],
 ) -> Polynomial | None:
@@ -250,7 +250,7 @@ def _extracted(
 
 def _quotient(
     step: _Extraction,
-    series: Expansion,
+    series: PerturbationSeries,
     exponents: Mapping[Channel, list[Fraction]],
     found: Mapping[int, Polynomial],
     order: int,

@@ -12,7 +12,7 @@ from peakonsym.finding.leading import LeadingMotion
 from peakonsym.finding.monomials import Vector
 
 
-class Expansion:
+class PerturbationSeries:
     """`logs[i]` has the pieces of ln z_i, less its leading motion.
 
     An unknown that may cross 0 is seldom a product, but often the derivative of the logarithm of
