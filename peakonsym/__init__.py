@@ -16,6 +16,7 @@ _HOMES = {
     "verify": "proof.verification",
     "verify_candidate": "proof.candidate",
     "check": "_api.checking",
+    "proofread": "_api.proofreading",
     "Solution": "_api.solution",
     "solution": "_api.solution",
     "Derivation": "_api.derivation",

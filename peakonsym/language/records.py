@@ -82,3 +82,16 @@ class Claim:
     def solves(self) -> Call | None:
         first, *rest = self.statement.sides
         return first if isinstance(first, Call) and not rest else None
+
+
+@dataclass(frozen=True)
+class Repair:
+    """A small change after which a refuted formula is proved.
+
+    `words` completes the sentence "It holds if ...", and the formula is then as in `latex`, or in
+    `plain`.
+    """
+
+    words: str
+    latex: str
+    plain: str

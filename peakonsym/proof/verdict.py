@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from peakonsym.language.places import Location
+from peakonsym.language.records import Repair
 
 Outcome = Literal["proved", "sampled", "refuted", "undecided", "error"]
 
@@ -71,7 +72,8 @@ class Verdict:
     `is_ordered` marks a proof of a closed form which also shows that the sites stay in order and
     the amplitudes positive. `skips_kinks` marks a proof that leaves out the points where the
     argument of a differentiated `abs` or `sign` is 0.
-    `referee` is None for a verdict that needed no second opinion.
+    `referee` is None for a verdict that needed no second opinion. `repair` is a small change
+    after which a refuted claim is proved.
     """
 
     name: str
@@ -89,6 +91,7 @@ class Verdict:
     skips_kinks: bool = False
     is_ordered: bool = False
     referee: Refereeing | None = None
+    repair: Repair | None = None
 
     _formula = ""  # the claim in LaTeX; it is no field, since it is only for show
 
@@ -125,6 +128,8 @@ class Verdict:
             lines.append(f"{example.claim} fails{size}" + (f" with {values}" if values else ""))
             lines += [f"left side:  {example.left}", f"right side: {example.right}"]
             lines += example.remark.splitlines()
+        if self.repair:
+            lines.append(f"it is proved if {self.repair.words}")
         if sampling := self.sampling:
             lines.append(
                 f"not a proof: seed {sampling.seed}, degree at most {sampling.degree_bound}, "

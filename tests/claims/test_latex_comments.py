@@ -37,6 +37,12 @@ def test_a_solution_does_not_reach_the_displays_before_it(words):
     assert words(RICCATI + text) == ["refuted", "proved"]
 
 
+@pytest.mark.parametrize(("rate", "verdict"), [("", "proved"), ("2", "refuted")])
+def test_words_can_announce_an_explicit_solution(check_latex, rate, verdict):
+    (found,) = check_latex(SCOPE + RICCATI + rf"One solution is \[ h = \tanh({rate} t - s) . \]")
+    assert (found.name, found.verdict) == ("dt(h) = 1 - h^2", verdict)
+
+
 def test_a_solution_cannot_use_the_ode_that_it_is_tested_on(words):
     text = "% peakonsym: solves ode\n\\[ g = \\tanh t \\]"
     assert "error" in words(RICCATI + text)

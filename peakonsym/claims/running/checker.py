@@ -1,15 +1,17 @@
 """Check claim files and manuscripts: read them here, and decide each claim in a worker."""
 
 import os
+import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
-from itertools import chain, islice
+from itertools import chain
 
 from peakonsym.claims.hypotheses import premises_of
 from peakonsym.claims.latex.document.accounting import Account, Manuscript, accounts, not_checked
 from peakonsym.claims.reading.documents import Document, error_verdict
 from peakonsym.claims.running.deciding import Decision, decide_claim, verdict_on
 from peakonsym.claims.running.input_files import read_paths
+from peakonsym.claims.running.repairing import add_repairs
 from peakonsym.language import syntax
 from peakonsym.language.limits import CLAIM_SECONDS
 from peakonsym.language.places import Location, ReadError
@@ -49,11 +51,26 @@ def check_documents(
     *,
     sampled: bool = False,
 ) -> Report:
-    claims = [claim for document in documents for claim in document.claims]
-    results = iter(_decide(claims, limits, progress, sampled))
-    reports = [report_on(each, list(islice(results, len(each.claims)))) for each in documents]
+    reports = reports_on(documents, limits, progress, sampled=sampled)
     parts = ([getattr(report, part.name) for report in reports] for part in fields(Report))
     return Report(*(tuple(chain.from_iterable(part)) for part in parts))
+
+
+def reports_on(
+    documents: Sequence[Document],
+    limits: Budget = NO_LIMITS,
+    progress: Progress | None = None,
+    *,
+    sampled: bool = False,
+) -> list[Report]:
+    """A report for each document. Unless `sampled`, refutations get a repair in the time left."""
+    start = time.monotonic()
+    claims = [claim for document in documents for claim in document.claims]
+    decided = dict(zip(map(id, claims), _decide(claims, limits, progress, sampled), strict=True))
+    left = limits.timeout and limits.timeout - (time.monotonic() - start)
+    if not sampled and (left is None or left > 0):
+        add_repairs(documents, decided, replace(limits, timeout=left), progress)
+    return [report_on(each, [decided[id(claim)] for claim in each.claims]) for each in documents]
 
 
 def check_claims(claims: Sequence[Claim], limits: Budget = NO_LIMITS) -> list[list[Verdict]]:

@@ -9,14 +9,19 @@ from peakonsym.claims.latex.document.accounting import Display, Manuscript
 from peakonsym.claims.latex.document.directives import Directive, Instruction, read_comment
 from peakonsym.claims.latex.document.mentions import Mention, Mentions, mentions_in
 from peakonsym.claims.latex.document.scopes import ScopeReader
-from peakonsym.claims.latex.document.solutions import Entry, equations_for, stages
+from peakonsym.claims.latex.document.solutions import (
+    Entry,
+    announced_equations,
+    equations_for,
+    stages,
+)
 from peakonsym.claims.latex.document.sources import Written
 from peakonsym.claims.latex.formulas.splitting import Formula
 from peakonsym.claims.latex.tex.commands import SIMPLE
 from peakonsym.claims.latex.tex.inputs import GapError
 from peakonsym.claims.latex.tex.macros import Macros
 from peakonsym.claims.latex.tex.scanning import Found, Scanner
-from peakonsym.claims.latex.tex.tokens import Token
+from peakonsym.claims.latex.tex.tokens import Token, spelling
 from peakonsym.claims.reading.documents import error_verdict
 from peakonsym.claims.reading.namespace import Namespace
 from peakonsym.language import limits
@@ -227,7 +232,12 @@ class ManuscriptReader:
                 scope.mention(mentions_in(source.found))
             scope.entries.append((display, []))
             return
+        words = spelling(source.found.before[-200:]) * (display.role == "read" and not comments)
+        announced = announced_equations(words, source.formulas, scope.entries)
         scope.entries.append((display, source.formulas))
+        if announced:
+            display.is_solution = True
+            scope.entries.append(equations_for(display, source.formulas, announced))
         for said in (each for each in comments if each.word == "solves"):
             display.is_solution = True
             scope.citations.append((len(scope.entries), said))

@@ -90,16 +90,16 @@ class ScopeReader:
         self.names = Names(self._scope, self.directive.renames)
         self.names.ranges = {span.index: span for span in self.directive.ranges}
         self.names.indices = set(self.names.ranges)
-        self._reader = Reader(self.names)
-        self.faults = Faults(self._manuscript, self._reader, self._mentions)
+        self.reader = Reader(self.names)
+        self.faults = Faults(self._manuscript, self.reader, self._mentions)
         statements = self._statements()
-        HeadFinder(self._reader, self._solved).find(statements)
+        HeadFinder(self.reader, self._solved).find(statements)
         self._declare_space()
         self._links = LinkReader(
-            self.directive, self._reader, self._conditions, self._mentions, self.faults
+            self.directive, self.reader, self._conditions, self._mentions, self.faults
         )
         definitions, links = self._links.read(statements)
-        self.faults.usage = Usage(self._reader, self._links.trees)
+        self.faults.usage = Usage(self.reader, self._links.trees)
         return definitions, links
 
     def _statements(self) -> list[Statement]:
@@ -110,7 +110,7 @@ class ScopeReader:
         )
         defined = set().union(*map(plainly_defined, every)) - self.names.indices
         defined = {letter for letter in defined if not self._scope.knows((letter, 0))}
-        self._conditions = ConditionReader(self._reader, defined)
+        self._conditions = ConditionReader(self.reader, defined)
         reader = StatementReader(self._conditions, self.names, self.faults.reporting)
         found: list[Statement] = []
         last: Statement | None = None

@@ -4,16 +4,20 @@ Before such a display the functions are unknown, and after it they are defined. 
 read by itself, and borrows the definitions and the hypotheses of the other stages.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from peakonsym.claims.latex.document.accounting import Display
 from peakonsym.claims.latex.document.heads import left_name
+from peakonsym.claims.latex.document.vectors import is_one_name
 from peakonsym.claims.latex.formulas.layout import parse_layout
 from peakonsym.claims.latex.formulas.splitting import Formula
+from peakonsym.claims.latex.formulas.variants import relation_places
 from peakonsym.language.places import ReadError
 
+_ANNOUNCES = re.compile(r"(?i)\b(?:solution|solved)\b[^.]*$")
 Entry = tuple[Display, list[Formula]]
 
 
@@ -53,6 +57,41 @@ def _left_letters(formulas: Sequence[Formula]) -> Iterator[str]:
             chain, *rest = parse_layout(formula.lexemes)
             if not rest and (left := left_name(chain)) and not left[0].dots:
                 yield left[0].text
+
+
+def announced_equations(
+    words: str, formulas: Sequence[Formula], entries: Sequence[Entry]
+) -> list[Formula]:
+    """The assumed ODEs of which a display is said to be a solution, with no comment to say so.
+
+    It must give each of its functions in terms of t alone. As a claim about all solutions of the
+    ODEs, that would be false.
+    """
+    if not _ANNOUNCES.search(words) or any(display.is_solution for display, _ in entries):
+        return []
+    odes = [
+        (letter, formula)
+        for display, assumed in entries
+        for formula in assumed
+        if display.assumes(formula) and (letter := _differentiated_letter(formula))
+    ]
+    unknown, solved = {letter for letter, _ in odes}, list(_left_letters(formulas))
+    defined = {letter for _, others in entries for letter in _left_letters(others)}
+    right = {
+        x.text for each in formulas for x in each.lexemes[min(relation_places(each), default=0) :]
+    }
+    is_explicit = "t" in right and right.isdisjoint(unknown | defined)
+    if len(solved) < len(formulas) or not is_explicit or not unknown.issuperset(solved):
+        return []
+    return [formula for letter, formula in odes if letter in solved]
+
+
+def _differentiated_letter(formula: Formula) -> str:
+    """The first letter on the left side of an equality, if that side is more than a name."""
+    signs = relation_places(formula)
+    left = formula.lexemes[: signs[0]] if signs and formula.lexemes[signs[0]].text == "=" else []
+    letters = (each.text for each in left if each.kind == "NAME" and each.text != "d")
+    return "" if is_one_name(left) else next(letters, "")
 
 
 def equations_for(

@@ -163,7 +163,10 @@ class StatementReader:
         is_assumed = display.assumes(formula)
         turned = defining_on_the_left(formula)
         parts = [part for each in turned for part in components(each, self._known)]
-        all_variants = [variant for part in parts for variant in variants(part, is_assumed)]
+        # In S = A = 0 from a comment's choice of formulas, S is defined and A = 0 is a claim.
+        is_whole = display.role == "hypothesis" and not display.is_cited
+        is_list = is_assumed and (is_whole or lists_names(formula))
+        all_variants = [variant for part in parts for variant in variants(part, is_list)]
         for variant in all_variants:
             text = parse_layout(variant.formula.lexemes)
             if not any(chain.relations for chain in text):
@@ -227,6 +230,12 @@ def plainly_defined(formulas: Sequence[Formula]) -> set[str]:
         if rest and rest[0].text == "=" and not (is_list or is_value or formula.word):
             found.add(name.text)
     return found
+
+
+def lists_names(formula: Formula) -> bool:
+    """Whether each side but the last is one name, as in a_0 = a_N = 0."""
+    ends = pairwise([-1, *relation_places(formula)])
+    return all(is_one_name(formula.lexemes[start + 1 : stop]) for start, stop in ends)
 
 
 def defining_on_the_left(formula: Formula) -> list[Formula]:

@@ -149,7 +149,10 @@ class Stater:
         ]
         if not unread:
             return None
-        trees = [claim.statement, *(each.statement for each in claim.assumptions)]
+        trees: list[syntax.Node] = [
+            claim.statement,
+            *(each.statement for each in claim.assumptions),
+        ]
         trees += [case.body for case in claim.definitions]
         keys = {key_of(name) for tree in trees for name in syntax.free_names(tree)}
         names = {key[0] for key in keys if self._scope.knows(key) or key == ("t", 0)}

@@ -1,0 +1,70 @@
+"""What the words and the order of a text decide."""
+
+import pytest
+
+CH = r"Let $m = u - u_{xx}$ and consider \[ m_t + u m_x + 2 u_x m = 0 . \]"
+
+
+def statuses(found):
+    return " ".join(finding.status for finding in found)
+
+
+@pytest.mark.parametrize(
+    ("words", "status"),
+    [
+        ("Hence", "suspect"),
+        ("Now consider", "given"),
+        ("We have the Degasperis--Procesi equation", "given"),
+    ],
+)
+def test_a_similar_equation_is_suspect_only_if_it_is_said_to_follow(findings, words, status):
+    assert findings(rf"{CH} {words} \[ m_t + u m_x + 3 u_x m = 0 . \]")[1].status == status
+
+
+def test_a_letter_changes_its_meaning_between_sections(findings):
+    text = r"""\section{A} Let \[ S = p + q . \] Then \[ S^2 - q^2 = p^2 + 2pq . \]
+        \section{B} Let \[ S = p q . \] Then \[ S^2 = p^2 q^2 . \]"""
+    found = findings(text)
+    assert statuses(found) == "given proved given proved"
+    assert (found[1].uses, found[3].uses) == ((1,), (2,))
+
+
+def test_a_where_clause_serves_the_display_before_it(findings):
+    assert statuses(findings(r"We have \[ R^2 + 2R + 1 = z^2 , \] where $R = z - 1$.")) == "proved"
+
+
+def test_two_displays_do_not_prove_each_other(findings):
+    text = r"Consider \[ u_t + u u_x = 0 \] with another form \[ u_t = - u_x u . \]"
+    assert statuses(findings(text)) == "given proved"
+
+
+def test_a_premise_that_makes_every_term_vanish_proves_nothing(findings):
+    text = r"Let \[ u(x,t) = e^{x - t} , \] and $m = u - u_{xx}$. Hence \[ m_t + 7 u m_x = 0 . \]"
+    assert findings(text)[1].status != "proved"
+
+
+def test_a_result_is_not_proved_by_taking_it_as_a_definition(findings):
+    text = r"Let \[ \dot q = f q . \] It follows that \[ q = p (p + 1) = p^2 + p . \]"
+    assert findings(text)[1].status == "undecided"
+
+
+def test_a_special_value_ends_with_its_example(findings):
+    claim = r"Then \[ a p + p = 3 p . \]"
+    text = rf"\begin{{example}} Let $a = 2$. {claim} \end{{example}} {claim}"
+    assert statuses(findings(text)) == "proved undecided"
+
+
+def test_one_change_must_mend_a_whole_chain(findings):
+    (found,) = findings(r"\[ (p + 1)^2 - 1 = p^2 + 3p = p (p + 2) \]")
+    assert found.repair.words == "the 3 in 3*p is 2"
+
+
+def test_an_unreadable_display_has_its_cause_and_stops_nothing_else(findings):
+    first, second = findings(r"\[ 1/2p = q \] \[ p + p = 2p \]")
+    assert (first.status, second.status) == ("unreadable", "proved")
+    assert "ambiguous" in first.reason and "\n" not in first.reason
+
+
+def test_a_wavenumber_is_real_and_a_power_is_an_integer(findings):
+    wave, power = findings(r"\[ \sinh 2kz = 2 \sinh(kz) \cosh(kz) \] \[ (-1)^{2n} = 1 \]")
+    assert (wave.status, wave.n, power.status, power.n) == ("proved", None, "proved", 3)
