@@ -1,6 +1,6 @@
 """One claim at one N: write out its cases and its hypotheses, and hand them to the prover."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
@@ -9,9 +9,10 @@ from sympy import Expr, S
 from peakonsym._errors import InputError
 from peakonsym.claims.binding import matrices
 from peakonsym.claims.binding.assembly import plain_binder
+from peakonsym.claims.binding.binder import Binder
 from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.sum_atoms import SumAtoms
-from peakonsym.claims.hypotheses import stated
+from peakonsym.claims.hypotheses import Premise, stated
 from peakonsym.expressions import arithmetic
 from peakonsym.language.places import ReadError, shorten
 from peakonsym.language.records import Claim
@@ -19,11 +20,17 @@ from peakonsym.language.settings import Size
 from peakonsym.language.syntax import Name, Number, Relation
 from peakonsym.proof.conclusion import nothing_claimed
 from peakonsym.proof.identity import decide, decide_solves, has_a_point
-from peakonsym.proof.system import Inequality, System
+from peakonsym.proof.system import EqualityConstraint, Inequality, System
 from peakonsym.proof.verdict import Verdict
 from peakonsym.proof.workers.child import finished
 
 _TEXT_LENGTH = 200
+
+Hypothesis = Inequality | EqualityConstraint
+
+
+class NeedsConstraintError(ReadError):
+    """A condition has turned out to be an equality between unknowns, and not between indices."""
 
 
 @dataclass(frozen=True)
@@ -31,12 +38,14 @@ class ScalarCase:
     """One scalar case of a claim. Each side is one expression, or for `solves` one for each site.
 
     `where` names the case, and `provided` has the claim's own side conditions there.
+    A claim with `as` is about the neighbourhood of `point`.
     """
 
     where: str
     left: Sequence[Expr]
     right: Sequence[Expr]
-    provided: tuple[Inequality, ...]
+    provided: tuple[Hypothesis, ...] = ()
+    point: Expr | None = None
 
 
 class Instance:
@@ -45,23 +54,22 @@ class Instance:
     `used` has the places, in the claim's own list, of the definitions and ODEs that were needed.
     """
 
+    _make_binder: Callable[[Claim, Size], Binder] = staticmethod(plain_binder)
+
     def __init__(self, claim: Claim, n: Size) -> None:
         self._claim, self._n = claim, n
-        self._binder = binder = plain_binder(claim, n)
-        atoms = SumAtoms(binder)
+        self._binder = binder = self._make_binder(claim, n)
+        sums = {} if binder.unknowns.is_analytic else SumAtoms(binder).sums
         self._conditions = stated(claim, local=True)
         self.goals = [
             goal
             for values in binder.indexer.cases(claim.statement.ranges, {})
             for goal in self._goals(values)
         ]
-        assumptions = tuple(self._assumptions())
+        self._given = tuple(self._assumptions())
         odes, unknowns = binder.unknowns.odes(), binder.unknowns
         functions, fields = unknowns.of_kind("functions"), unknowns.of_kind("fields")
-        self.system = System(functions, fields, odes, assumptions, atoms.sums)
-        self.used = frozenset(
-            at for at, case in enumerate(claim.definitions) if case in binder.used
-        )
+        self.system = System(functions, fields, odes, _inequalities(self._given), sums)
         for total, entry in binder.skew:
             if not self._vanishes(total):
                 raise ReadError("a Pfaffian needs a skew-symmetric matrix", entry.place)
@@ -69,13 +77,18 @@ class Instance:
             if self._differs(difference):
                 raise error
 
+    @property
+    def used(self) -> frozenset[int]:
+        cases = enumerate(self._claim.definitions)
+        return frozenset(at for at, case in cases if case in self._binder.used)
+
     def _goals(self, values: Values) -> Iterator[ScalarCase]:
-        statement, binder = self._claim.statement, self._binder
-        provided: list[Inequality] = []
+        binder = self._binder
+        provided: list[Hypothesis] = []
         for condition, premise in self._conditions:
             for link in condition.links():
                 if (truth := binder.indexer.truth(link, values)) is None:
-                    provided.append(self._inequality(link, values, premise.text))
+                    provided.append(self._hypothesis(link, values, premise))
                 elif not truth:
                     return
         indices = [f"{index} = {value}" for index, value in values.items()]
@@ -89,31 +102,40 @@ class Instance:
             )
             yield ScalarCase(", ".join(indices), positions, amplitudes, tuple(provided))
             return
+        for case in self._scalars(values):
+            where = ", ".join([*indices, case.where] if case.where else indices)
+            yield replace(case, where=where, provided=tuple(provided))
+
+    def _scalars(self, values: Values) -> Iterator[ScalarCase]:
+        """The two sides, or one case for each entry if they are matrices."""
+        statement, binder = self._claim.statement, self._binder
         read = binder.value if statement.signs == ("=",) else binder.scalar
         for entry, left, right in matrices.paired(
             *(read(side, values) for side in statement.sides)
         ):
-            where = ", ".join([*indices, entry] if entry else indices)
-            yield ScalarCase(where, [self._ready(left)], [self._ready(right)], tuple(provided))
+            yield ScalarCase(entry, [self._ready(left)], [self._ready(right)])
 
     def _ready(self, value: Expr) -> Expr:
         """The prover knows the ODEs of functions, but not the equations of motion of fields."""
         unknowns = self._binder.unknowns
         return unknowns.carried_out(value) if unknowns.has_field_equations else value
 
-    def _assumptions(self) -> Iterator[Inequality]:
+    def _assumptions(self) -> Iterator[Hypothesis]:
         for statement, premise in stated(self._claim, local=False):
             for values in self._binder.indexer.cases(statement.ranges, {}):
                 if self._binder.indexer.holds(statement.conditions, values):
                     for link in statement.links():
-                        yield self._inequality(link, values, premise.text)
+                        yield self._hypothesis(link, values, premise)
 
-    def _inequality(self, link: Relation, values: Values, text: str) -> Inequality:
-        if link.signs == ("=",):
-            message = "an equality can be a condition only on indices; state others with :="
-            raise ReadError(message, link.place)
+    def _hypothesis(self, link: Relation, values: Values, premise: Premise) -> Hypothesis:
         left, right = (self._ready(self._binder.scalar(side, values)) for side in link.sides)
-        return _as_less(left, link.signs[0], right, shorten(text, _TEXT_LENGTH))
+        if link.signs == ("=",):
+            return self._equality(arithmetic.add([left, arithmetic.negative(right)]), premise)
+        return _as_less(left, link.signs[0], right, shorten(premise.text, _TEXT_LENGTH))
+
+    def _equality(self, zero: Expr, premise: Premise) -> Hypothesis:
+        message = "an equality between unknowns can be a condition only at a given N"
+        raise NeedsConstraintError(message, self._claim.statement.place)
 
     def _vanishes(self, value: Expr, sampled: bool = False) -> Verdict:
         train, name = self._binder.train, "the difference"
@@ -138,7 +160,7 @@ class Instance:
 
     def has_a_point(self) -> bool:
         """Whether values were found that satisfy all the hypotheses, in each case of the claim."""
-        given = dict.fromkeys(self.system.assumptions + goal.provided for goal in self.goals)
+        given = dict.fromkeys(_inequalities(self._given + goal.provided) for goal in self.goals)
         systems = (replace(self.system, assumptions=each) for each in given if each)
         return all(has_a_point(system, self._binder.train) for system in systems)
 
@@ -176,7 +198,7 @@ class Instance:
 
     def _judge(self, goal: ScalarCase, name: str, sampled: bool, proves: bool) -> Verdict:
         train, signs = self._binder.train, self._claim.statement.signs
-        system = replace(self.system, assumptions=self.system.assumptions + goal.provided)
+        system = replace(self.system, assumptions=_inequalities(self._given + goal.provided))
         if not signs:
             assert train is not None
             sites = train.layout, goal.left, goal.right
@@ -213,6 +235,10 @@ class Instance:
         return bool(times) and not (
             is_free and are_distinct and not self._claim.statement.conditions
         )
+
+
+def _inequalities(hypotheses: Sequence[Hypothesis]) -> tuple[Inequality, ...]:
+    return tuple(one for one in hypotheses if isinstance(one, Inequality))
 
 
 def _as_less(left: Expr, sign: str, right: Expr, text: str) -> Inequality:

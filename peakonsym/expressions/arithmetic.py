@@ -177,14 +177,14 @@ def tree_of(value: Formal | int) -> Expr:
 
 def substitute(expression: Expr, values: trees.Replacements) -> Expr:
     """`trees.substitute`, which also carries out the arithmetic on numbers that arises."""
-    return trees.substitute(expression, values, _rebuilt)
+    return trees.substitute(expression, values, rebuilt)
 
 
 def parts(values: Iterable[Expr]) -> set[Expr]:
     return set(trees.nodes_of(values))
 
 
-def _rebuilt(model: Expr, arguments: Sequence[Expr]) -> Expr:
+def rebuilt(model: Expr, arguments: Sequence[Expr]) -> Expr:
     """The operation at the top of `model`, on other arguments."""
     if model.is_Add or model.is_Mul:
         return _combine(model.func, arguments)
@@ -206,7 +206,7 @@ def in_order(value: Expr) -> Expr:
     if value.is_Add or value.is_Mul:
         flat = (each for part in arguments for each in value.func.make_args(part))
         arguments = sorted(flat, key=cmp_to_key(sympy.Basic.compare))
-    return _rebuilt(value, arguments)
+    return rebuilt(value, arguments)
 
 
 def is_index(value: Expr) -> bool:

@@ -22,6 +22,15 @@ class Inequality:
 
 
 @dataclass(frozen=True)
+class EqualityConstraint:
+    """`zero` is 0, and identically so in the `variables`. `text` is how a verdict lists it."""
+
+    zero: Expr
+    text: str
+    variables: tuple[Symbol, ...] = ()
+
+
+@dataclass(frozen=True)
 class System:
     """What is known at one N about the symbols of a claim, beyond what a train states.
 

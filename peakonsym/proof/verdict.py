@@ -19,6 +19,7 @@ class Counterexample:
 
     Values are text, so that they stay exact. A side that is irrational is given to certified
     digits. `remark` says, for instance, that one side is a constant multiple of the other.
+    The sides are empty if it is no comparison of values that fails, as when a limit does not exist.
     """
 
     claim: str
@@ -126,7 +127,8 @@ class Verdict:
             size = "" if example.n is None else f" at N = {example.n}"
             values = ", ".join(f"{name} = {value}" for name, value in example.values.items())
             lines.append(f"{example.claim} fails{size}" + (f" with {values}" if values else ""))
-            lines += [f"left side:  {example.left}", f"right side: {example.right}"]
+            if example.left:
+                lines += [f"left side:  {example.left}", f"right side: {example.right}"]
             lines += example.remark.splitlines()
         if self.repair:
             lines.append(f"it is proved if {self.repair.words}")

@@ -153,7 +153,7 @@ ERRORS = [
     (MOVING + "dx(f) = 0", 0, "needs the variable x"),
     (MOVING + "partial(f, g) = 0", 0, "unknown function"),
     (MOVING + "dt(f) := g; partial(g^2, dt(f)) = 0", 0, "not free to vary"),
-    (MOVING + "assume: f = g", 0, "only an inequality"),
+    (MOVING + "assume: f := g", 0, "only an equality or an inequality"),
     (MOVING + "assume: h > 0; f = f", 1, "undeclared name h"),
     (MOVING + "assume: 0 < f < 0; f = g", 0, "nothing satisfies"),
     (MOVING + "cases(1 if f > 0, 0) = 1", 0, "only indices"),

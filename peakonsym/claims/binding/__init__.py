@@ -8,6 +8,7 @@
   `sum_atoms`, `formal`);
 - a table of *operators* has `dt`, `partial`, `det` and the like (`operators`).
 
+`analysis` adds limits, integrals, deltas and complex numbers, as nodes that are reduced later.
 `assembly` puts a binder together for a given N, and `claims.every_n.binding` does so for a symbolic
 one.
 """

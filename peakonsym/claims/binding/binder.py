@@ -66,12 +66,13 @@ class StandIn(NamedTuple):
 class Binder:
     """Evaluates the trees of one claim. If it is `symbolic`, indices may contain symbols.
 
-    Whoever assembles a binder sets these four parts:
+    Whoever assembles a binder sets these five parts:
 
     lookup      gives the names their values
     series      gives a sum, a product, or a matrix with a general entry its value
     operators   the built-in functions that need more than the values of scalar arguments
     at_time     takes a value at another time
+    bound_form  gives a limit, a residue or an integral its value
 
     The parts share these records:
 
@@ -88,6 +89,7 @@ class Binder:
     series: Callable[[syntax.Indexed, Values], Value]
     operators: Mapping[str, Operator]
     at_time: Callable[[Value, Expr], Value]
+    bound_form: Callable[[syntax.AtPoint | syntax.Integral, Values], Value]
 
     def __init__(self, claim: Claim, n: Size, *, symbolic: bool = False) -> None:
         self.claim, self.symbolic, self.names = claim, symbolic, NameTable(claim)
@@ -178,6 +180,8 @@ class Binder:
                 return self.of_matrix(operator, table, node) if operator else table
             case syntax.Cases():
                 return self.lookup.by_cases(node, values)
+            case syntax.AtPoint() | syntax.Integral():
+                return self.bound_form(node, values)
         raise TypeError(f"{node!r} has no value")
 
     def _power(self, base: Node, exponent: Node, values: Values) -> Value:
@@ -205,6 +209,10 @@ class Binder:
         if (cases := self.names.definitions.get(key)) and cases[0].arguments:
             given = tuple(self._argument(argument, values) for argument in arguments)
             return self._name(function, given, values)
+        if self.names.variables_of(key):
+            indices = [self.indexer.index(index, values) for index in function.indices]
+            place = [self.scalar(argument, values) for argument in arguments]
+            return self.unknowns.field_at(function.name, indices, place)
         if not self.names.knows(key):
             if operator := self.operators.get(function.name):
                 return operator(self, arguments, values)
@@ -227,6 +235,8 @@ class Binder:
             if not isinstance(found := {"N": self.n, "t": symbols.t, **values}[name], Expr | Table):
                 raise InputError(f"{name} is a subset, and has no value; size({name}) has")
             return found
+        if variables := self.names.variables_of(key_of(node)):
+            return self._call(node, [Name(each, place=node.place) for each in variables], values)
         indices = tuple(self.indexer.index(index, values) for index in node.indices)
         if (members := subset_named(Name(name), values)) is not None and len(indices) == 1:
             if not (indices[0].is_Integer and 1 <= indices[0] <= len(members)):

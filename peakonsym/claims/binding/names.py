@@ -57,6 +57,10 @@ class NameTable:
         """Whether the name, or a member of the family, is declared under this word."""
         return any(each.kind == kind for each in self.declared.get(key, ()))
 
+    def variables_of(self, key: Key) -> tuple[str, ...]:
+        """Those of a field such as phi(y, t). Any other name has none."""
+        return next((each.variables for each in self.declared.get(key, ())), ())
+
     def may_move(self, node: Node) -> bool:
         """Whether a formula leads to t, or to a name that is a function of t."""
         return any(

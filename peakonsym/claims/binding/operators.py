@@ -74,6 +74,11 @@ def _size(binder: Binder, arguments: Sequence[Node], values: Values) -> Value:
     return S(len(binder.indexer.span(syntax.Subset(name, place=name.place), values)))
 
 
+def _kronecker(binder: Binder, arguments: Sequence[Node], values: Values) -> Value:
+    first, second = (binder.indexer.integer(index, values) for index in arguments)
+    return S(int(first == second))
+
+
 def _on_symbols(name: str, binder: Binder, arguments: Sequence[Node], values: Values) -> Value:
     """A function such as floor or factorial, whose arguments may contain symbolic indices."""
     scalars = [binder.scalar(argument, values) for argument in arguments]
@@ -96,6 +101,7 @@ OPERATORS: Mapping[str, Operator] = {
     "entry": _entry,
     "identity": _identity,
     "size": _size,
+    "kronecker": _kronecker,
     **{name: partial(_of_matrix, name) for name in ("det", "pf", "trace", "transpose")},
 }
 
@@ -103,5 +109,5 @@ OPERATORS: Mapping[str, Operator] = {
 SYMBOLIC_OPERATORS: Mapping[str, Operator] = {
     **OPERATORS,
     **{name: partial(_on_symbols, name) for name in arithmetic.ON_NUMBERS},
-    **{name: partial(_needs_number, name) for name in ("dx", "partial")},
+    **{name: partial(_needs_number, name) for name in ("dx", "partial", "kronecker")},
 }

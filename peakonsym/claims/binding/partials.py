@@ -14,6 +14,8 @@ from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.matrices import Table, Value
 from peakonsym.claims.binding.names import Use
 from peakonsym.equations.symbols import dt, dx, t, x
+from peakonsym.expressions import arithmetic
+from peakonsym.expressions.deferred import ComplexPart
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError
 from peakonsym.language.records import Key, key_of
@@ -61,6 +63,10 @@ def _by_argument(binder: Binder, operand: Node, by: Name, values: Values) -> Val
             f"this is ambiguous: the formula depends on what {by.name} stands for in another "
             "way than through the argument; declare it, and leave it out of the arguments"
         )
+    parts = arithmetic.parts(matrices.entries(value))
+    is_bent = any(isinstance(part, ComplexPart | sympy.Abs) for part in parts)
+    if is_bent and sympy.I in arithmetic.parts([argument]):
+        raise InputError("re, im, conj and abs have no derivative by a complex argument")
     return put_in(binder, _slope(binder, value, free), {free: argument})
 
 

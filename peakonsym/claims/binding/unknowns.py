@@ -24,11 +24,17 @@ from peakonsym.equations.symbols import dt, dx, t, x
 from peakonsym.equations.train import Train
 from peakonsym.expressions import arithmetic
 from peakonsym.expressions.calculus import derivative
+from peakonsym.expressions.deferred import FieldValue, deferred_derivative
 from peakonsym.language import limits
 from peakonsym.language.places import ReadError, shorten
 from peakonsym.language.records import Claim, Definition
 from peakonsym.language.settings import KINDS, Declaration
 from peakonsym.language.syntax import mentions
+
+ONLY_IN_CLAIMS = (
+    "limits, integrals, deltas, complex numbers and fields of named variables can stand only in "
+    "claims at a given N"
+)
 
 
 def family_member(name: str, indices: Sequence[Expr]) -> Expr:
@@ -46,7 +52,8 @@ class Unknowns:
     """`met` has the kind of each symbol so far, and `snapshots` the values at other times.
 
     `written_out` gives an atom, such as a subset sum, in the parameters. The ODEs that were needed
-    are added to `used`.
+    are added to `used`. If it `is_analytic`, derivatives are deferred, and `variables` has the
+    variables of each field that has become a `FieldValue`.
     """
 
     def __init__(
@@ -65,6 +72,8 @@ class Unknowns:
         self.snapshots: dict[Symbol, Expr] = {}  # the time at which each was taken
         self._snapshot_of: dict[tuple[Expr, Expr], Symbol] = {}
         self.names: dict[Symbol, tuple[str, Sequence[Expr]]] = {}
+        self.is_analytic = self.has_bound_a_field = False
+        self.variables: dict[str, tuple[Expr, ...]] = {}
         self._odes: dict[Symbol, Expr] = {}
         self._open: list[Symbol] = []  # the functions whose ODEs are being written out
 
@@ -86,8 +95,57 @@ class Unknowns:
             raise ReadError(f"{written(name, indices)} is already {KINDS[kind]}", other.place)
         sign = {"positive": True} if kind == "symbols" else {"real": True}
         symbol = Symbol("_".join([name, *map(str, indices)]), **sign)
-        self.met[symbol], self.names[symbol] = kind, (name, indices)
+        if (kind == "complexes" or covering[0].variables) and not self.is_analytic:
+            raise InputError(ONLY_IN_CLAIMS)
+        if kind == "complexes":
+            real, imaginary = (Symbol(f"{part}({symbol})", real=True) for part in ("re", "im"))
+            return arithmetic.add([real, arithmetic.multiply([S.ImaginaryUnit, imaginary])])
+        if not covering[0].variables:
+            self.met[symbol], self.names[symbol] = kind, (name, indices)
         return symbol
+
+    def field_at(self, name: str, indices: Sequence[Expr], place: Sequence[Expr]) -> Expr:
+        """A field of named variables, at any arguments."""
+        if (symbol := self.symbol(name, indices)) is None:
+            raise InputError(f"undeclared name {written(name, indices)}")
+        own = (self._variable(each) for each in self._table.variables_of((name, len(indices))))
+        self.variables[symbol.name] = tuple(each for each in own if each is not None)
+        return FieldValue.of(symbol.name, [0] * len(place), place)
+
+    def _variable(self, name: str) -> Expr | None:
+        """None if the letter of a field's variable has another meaning."""
+        is_free = self._table.is_kind((name, 0), "reals") or self._table.is_kind(
+            (name, 0), "symbols"
+        )
+        return {"t": t, "x": x}.get(name, self.symbol(name, ()) if is_free else None)
+
+    def with_field_values(self, value: Expr) -> Expr:
+        """The value with its derivatives taken, and with each field as a function of x and t."""
+        return self.as_field_values(self.carried_out(value))
+
+    def as_field_values(self, value: Expr) -> Expr:
+        def leaf(part: Expr) -> Expr | None:
+            symbol, in_t, in_x = _orders(part)
+            if self.met.get(symbol) != "fields":
+                return None
+            self.variables[symbol.name] = (x, t)
+            return FieldValue.of(symbol.name, (in_x, in_t), (x, t))
+
+        return arithmetic.substitute(value, leaf)
+
+    def field_odes(self) -> list[tuple[Expr, Expr]]:
+        """The two sides of the equation of each field that was met, and of those that they need."""
+        sides: dict[Symbol, tuple[Expr, Expr] | None] = {}
+        while waiting := sorted(self.of_kind("fields") - sides.keys(), key=str):
+            for field in waiting:
+                sides[field] = None
+                if found := self._ode_case(*self.names[field]):
+                    left = _jet(field, found[0].order - found[0].in_x, found[0].in_x)
+                    sides[field] = left, self._right_side(field, *found)
+        return [pair for pair in sides.values() if pair]
+
+    def _differentiated(self, explicit: Expr, rate: Callable[[Expr], Expr | None]) -> Expr:
+        return (deferred_derivative if self.is_analytic else derivative)(explicit, rate)
 
     def _covers(self, entry: Declaration, indices: Sequence[Expr]) -> bool:
         pairs = zip(indices, entry.extents, strict=True)
@@ -202,7 +260,7 @@ class Unknowns:
                 return _jet(symbol, in_t + (variable == t), in_x + (variable == x))
             return S.One if part == variable else flow.get(part, S.Zero)
 
-        return derivative(explicit, rate)
+        return self._differentiated(explicit, rate)
 
     def _by_ode(self, jet: Expr) -> Expr:
         """A derivative of an unknown as the ODEs give it, or itself if they leave it free."""
@@ -244,7 +302,7 @@ class Unknowns:
         def rate(part: Expr) -> Expr | None:
             return S(int(part == variable)) if part.is_Symbol or part.func in _BY else None
 
-        return derivative(explicit, rate)
+        return self._differentiated(explicit, rate)
 
     def at_place(self, value: Expr, place: Expr) -> Expr:
         """A function of x, differentiated first and then taken at another place."""

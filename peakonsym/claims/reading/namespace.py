@@ -11,7 +11,7 @@ from peakonsym.language.places import Location, ReadError, shorten
 from peakonsym.language.printing import show
 from peakonsym.language.records import Assumption, Claim, Definition, Key, key_of
 from peakonsym.language.settings import KINDS, Declaration, Setting
-from peakonsym.language.syntax import Call, Interval, Name, Node, Relation, free_names
+from peakonsym.language.syntax import Call, Interval, Name, Node, Question, Relation, free_names
 
 _NAME_LENGTH = 100
 
@@ -50,7 +50,7 @@ class Namespace(KnownNames):
         """What an entry such as `h`, `c[2]` or `z[1..N]` declares. `declare` puts it in force."""
         variables: tuple[str, ...] = ()
         if isinstance(node, Call):
-            node, variables = node.function, _field_variables(node, kind)
+            variables, node = _field_variables(node, kind), node.function
         if not isinstance(node, Name) or any(
             name != Name("N") for index in node.indices for name in free_names(index)
         ):
@@ -184,12 +184,11 @@ class Namespace(KnownNames):
             self._uses.clear()
 
     def assume(self, statement: Relation, location: Location, text: str = "") -> Assumption:
-        """Put a chain of inequalities in force. Its names are checked with each later claim."""
+        """Put a chain of relations in force. Its names are checked with each later claim."""
         if statement.approach or statement.weakly or "~" in statement.signs:
             raise ReadError("a statement with `as` or `weakly` cannot be assumed", statement.place)
-        if statement.defines or not statement.signs or "=" in statement.signs:
-            advice = "an equality is given as a definition or an ODE, with :="
-            raise ReadError(f"only an inequality can be assumed; {advice}", statement.place)
+        if statement.defines or not statement.signs or isinstance(statement.sides[-1], Question):
+            raise ReadError("only an equality or an inequality can be assumed", statement.place)
         self.assumptions.append(
             assumption := Assumption(statement, location, text or show(statement))
         )

@@ -1,14 +1,18 @@
 """Decide one claim at one N. These functions can run long, and are called in a worker."""
 
 import sys
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from peakonsym._errors import InputError
 from peakonsym.algebra.sums.subsets import Kernel
-from peakonsym.claims.instance import Instance, together
+from peakonsym.claims.analytic_instance import AnalyticInstance
+from peakonsym.claims.binding.analysis import uses_analysis
+from peakonsym.claims.instance import Instance, NeedsConstraintError, together
 from peakonsym.claims.reading.documents import error_verdict
 from peakonsym.claims.running.refereeing import BY_EVERY_N, opinion_of, refereed
 from peakonsym.claims.settings import train_of
+from peakonsym.expressions.trees import OutsideError
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError
 from peakonsym.language.records import Claim
@@ -17,6 +21,7 @@ from peakonsym.proof.verdict import Verdict
 from peakonsym.referee.examination import Opinion
 
 _CONSTRAINTS = "the constants meet the constraints of each layout"
+_FIRST_SIZES = (1, 2, 3)
 _RECURSION = 12_000  # frames, enough for definitions nested to their limit
 
 
@@ -36,31 +41,18 @@ def decide_claim(claim: Claim, n: Size, sampled: bool = False) -> Decision:
     limit = sys.getrecursionlimit()
     sys.setrecursionlimit(max(limit, _RECURSION))
     try:
-        _refuse_analysis(claim)
+        if n == "all" and uses_analysis(claim):
+            return _at_first_sizes(claim)
         return _for_every_n(claim, sampled) if n == "all" else _at_one_n(claim, n, sampled)
     except RecursionError:
         return Decision(_refusal(claim, n, InputError("written out, the claim nests too deeply")))
+    except OutsideError as error:
+        verdict = Verdict(name="", equation=None, n=n, verdict="undecided", reason=str(error))
+        return Decision(verdict_on(claim, n, refereed(claim, n, verdict, opinion_of(claim, n))))
     except InputError as error:
         return Decision(_refusal(claim, n, error))
     finally:
         sys.setrecursionlimit(limit)
-
-
-def _refuse_analysis(claim: Claim) -> None:
-    own = {each.key for each in (*claim.definitions, *claim.setting.symbols)}
-    new = {each.key for each in claim.setting.symbols if each.variables or each.kind == "complexes"}
-    trees = [claim.statement, *(case.body for case in claim.definitions)]
-    trees += [assumption.statement for assumption in claim.assumptions]
-    for node in (node for tree in trees for node in syntax.walk(tree)):
-        match node:
-            case syntax.Call(syntax.Name(name, ())):
-                is_new = name in syntax.ANALYSIS and (name, 0) not in own
-            case syntax.Name(name, indices):
-                is_new = (name, len(indices)) in new
-            case _:
-                is_new = isinstance(node, syntax.Approach | syntax.Integral | syntax.Question)
-        if is_new or claim.statement.weakly:
-            raise ReadError("this form of analysis is not supported yet", node.place)
 
 
 def verdict_on(claim: Claim, n: Size, verdict: Verdict) -> Verdict:
@@ -80,7 +72,7 @@ def _refusal(claim: Claim, n: Size, error: InputError) -> Verdict:
 def _at_one_n(claim: Claim, n: Size, sampled: bool) -> Decision:
     """Under the layout "all" there is an instance for each layout, and otherwise one."""
     settings, verdicts = claim.setting.each_layout(n), []
-    instances = [Instance(replace(claim, setting=setting), n) for setting in settings]
+    instances = [_instance(replace(claim, setting=setting), n) for setting in settings]
     opinion = opinion_of(claim, n)
     for setting, instance in zip(settings, instances, strict=True):
         verdict = _decide_instance(claim, instance, n, sampled, opinion)
@@ -96,6 +88,27 @@ def _at_one_n(claim: Claim, n: Size, sampled: bool) -> Decision:
     return Decision(verdict_on(claim, n, verdict), used, empty=bool(verdict) and not verdicts)
 
 
+def _instance(claim: Claim, n: Size) -> Instance:
+    if not uses_analysis(claim):
+        with suppress(NeedsConstraintError):
+            return Instance(claim, n)
+    return AnalyticInstance(claim, n)
+
+
+def _at_first_sizes(claim: Claim) -> Decision:
+    """Limits, integrals and constraints have no proofs for every N, but a small N may refute."""
+    decisions = {n: decide_claim(claim, n) for n in _FIRST_SIZES}
+    found = [each.verdict for each in decisions.values()]
+    refuted = [each for each in found if each.verdict == "refuted"]
+    if refuted or all(each.verdict == "error" for each in found):
+        return Decision(replace((refuted or found)[0], n="all"))
+    sizes = ", ".join(str(n) for n, each in decisions.items() if each.verdict and not each.empty)
+    reason = "limits, integrals, distributions and constraints are decided only at a given N"
+    reason += f"; the claim was proved at N = {sizes}" * bool(sizes)
+    verdict = Verdict(name="", equation=None, n=None, verdict="undecided", reason=reason)
+    return Decision(verdict_on(claim, "all", verdict))
+
+
 def _decide_instance(
     claim: Claim, instance: Instance, n: Size, sampled: bool, opinion: Opinion
 ) -> Verdict:
@@ -106,6 +119,7 @@ def _decide_instance(
     """
     setting = claim.setting
     is_special = setting.layout or setting.multiplicities or setting.antiresonant
+    is_special = is_special or isinstance(instance, AnalyticInstance)
     if sampled or is_special or not isinstance(n, int) or not instance.goals:
         return instance.decide(sampled)
     if setting.equation or not _is_long_to_expand(claim, instance, n):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from peakonsym.claims.binding.analysis import uses_analysis
 from peakonsym.language.places import shorten
 from peakonsym.language.records import Claim
 from peakonsym.language.settings import Size
@@ -17,6 +18,8 @@ _MOST_KINKS = 4
 
 def opinion_of(claim: Claim, n: Size) -> Opinion:
     """The referee goes first, so that what it found is reported even if the prover is stopped."""
+    if uses_analysis(claim):
+        return Opinion("unknown", reason="it has a limit, an integral or another form of analysis")
     opinion = examine(claim, n)
     if opinion.failure is not None and opinion.failure.refutes:
         finished("the referee finds that " + "; ".join(_evidence(opinion)))
