@@ -66,11 +66,14 @@ def render(export: Export | OwnExport, command: str | None = None) -> str:
 
 def render_own(export: OwnExport, checked: Checked | None = None) -> str:
     """`checked` spares a second proof, where the file's claims have just been decided."""
+    from peakonsym.export.own.every_n import every_n_latex
     from peakonsym.export.own.formulas import OwnFormulas
     from peakonsym.export.own.latex import own_latex
     from peakonsym.export.own.python import own_python
 
     source, is_latex = read_source(export), export.format == "latex"
+    if source.n == "all":
+        return every_n_latex(export, source, checked or check_source(source))
     formulas = OwnFormulas(source, export.options.expand or not is_latex, for_reading=is_latex)
     return (own_latex if is_latex else own_python)(
         export, formulas, checked or check_source(source)

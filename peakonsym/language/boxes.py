@@ -174,7 +174,7 @@ def fraction(above: Sequence[Box], below: Sequence[Box], is_dotted: bool = False
 def bracket(inner: Box, before: str = "", after: str = "") -> Box:
     if r"\prod_{" in inner.tex and r"\in " in inner.tex:  # \left would grow around the range too
         tex = rf"\biggl( {inner.tex} \biggr)"
-    elif any(tall in inner.tex for tall in _TALL):
+    elif is_tall(inner):
         tex = rf"\left( {inner.tex} \right)"
     elif "(" in inner.tex:
         tex = rf"\bigl( {inner.tex} \bigr)"
@@ -188,14 +188,17 @@ def prefixed(function: str, inner: Box) -> Box:
     return Enclosed(f"{function} {inner.tex}", inner, function, "")
 
 
+def is_tall(box: Box) -> bool:
+    return any(tall in box.tex for tall in _TALL)
+
+
 def headed(head: str, inner: Box) -> Box:
     return Headed(f"{head} {inner.tex}", head, inner)
 
 
 def bars(inner: Box, after: str = "") -> Box:
     """An absolute value. If a line is broken in it, it is written with the word abs."""
-    is_tall = any(tall in inner.tex for tall in _TALL)
-    left, right = (r"\left\lvert", r"\right\rvert") if is_tall else (r"\lvert", r"\rvert")
+    left, right = (r"\left\lvert", r"\right\rvert") if is_tall(inner) else (r"\lvert", r"\rvert")
     return Enclosed(f"{left} {inner.tex} {right}{after}", inner, r"\operatorname{abs}", after)
 
 

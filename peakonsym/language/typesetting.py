@@ -124,6 +124,8 @@ class TreeTypesetter:
 
     def _factor(self, node: Node) -> Box:
         box = self._term(node)
+        if isinstance(box, boxes.Enclosed) and box.before == r"\ln":
+            return boxes.bracket(box.inner, before=box.before)
         return boxes.bracket(box) if isinstance(box, boxes.Headed) else box
 
     def _product(self, factors: Sequence[Node]) -> Box:
@@ -139,6 +141,8 @@ class TreeTypesetter:
             else:
                 above = [boxes.fraction(above, below, self._is_dotted)] if below else above
                 above, below = [*above, self._factor(factor)], []
+        if [box.tex.isdigit() for box in below] == [True] and any(map(boxes.is_tall, above)):
+            return boxes.factors([boxes.fraction([], below), *above], self._is_dotted)
         return boxes.fraction(above, below, self._is_dotted)
 
     def _power(self, base: Node, exponent: Node) -> Box:
@@ -154,6 +158,8 @@ class TreeTypesetter:
             return Box(f"e^{{{self._index(arguments[0])}}}")
         if name in ("sqrt", "abs"):
             return boxes.root(inner) if name == "sqrt" else boxes.bars(inner)
+        if name in ("ln", "log") and isinstance(inner, boxes.Fraction):
+            return boxes.prefixed(r"\ln", inner)
         if name in _AROUND:
             return Box(inner.tex.join(_AROUND[name]))
         if name == "partial" and len(arguments) == 2:

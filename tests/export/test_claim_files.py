@@ -203,6 +203,23 @@ def test_the_formulas_come_out_simplified(export):
         all_proved(read_back(text), at_least=1)
 
 
+def test_an_export_for_every_n_proves_the_claims_about_its_displays(export, typeset):
+    every = TODA.replace("N: 2..4", "N: all").replace("tau[k-1,0])", "tau[k-1,0]) for k = 1..N")
+    text = export(every.rpartition("sum(dt")[0], "q", "N", standalone=True)
+    assert r"q_k = \ln \frac{\tau_{k,0}}{\tau_{k-1,0}} \quad (k = 1, \dots, N)" in text
+    assert "with tau" not in text and "Overfull" not in typeset(text)
+    all_proved(read_back(text), at_least=1)
+    assert not any(read_back(text.replace("(z_i - z_j)^2", "(z_i + z_j)^2")))
+
+
+def test_for_every_n_a_special_case_is_given_in_comments_too(export):
+    text = export("equation: none\nN: all\nq[k] := k*t\nq[1] := 0\ndt(q[1]) = 0\n", "q", "all")
+    assert "q_1 &= 0" in text and "with q[1] := 0" in text
+    all_proved(read_back(text), at_least=1)
+    with pytest.raises(InputError, match="only as LaTeX"):
+        export(TODA, "q", "N", "python")
+
+
 def test_a_function_called_x_is_a_parameter(export):
     text = "equation: none\nfunctions: x, p\nH := x^2 + p^3\n"
     assert run(export(text, "H", form="python", plain=True)).H(0.0, x=3, p=2) == 17

@@ -7,6 +7,7 @@ from peakonsym.export.own.request import Source
 from peakonsym.language import syntax
 from peakonsym.language.functions import TABLE
 from peakonsym.language.records import Definition, key_of
+from peakonsym.language.settings import Size
 from peakonsym.language.syntax import Name, Negative, Node, Number
 from peakonsym.language.typesetting import is_from_one
 
@@ -75,9 +76,9 @@ def _is_usual(span: syntax.Span) -> bool:
     return False
 
 
-def _at_size(node: Node, n: int | None) -> Node:
+def _at_size(node: Node, n: Size) -> Node:
     """N as a number, with the numbers in a sum added up, so that N + 1 − k reads 4 − k."""
-    if node == Name("N") and n is not None:
+    if node == Name("N") and isinstance(n, int):
         return Number(Fraction(n))
     if not isinstance(node, syntax.Add):
         return node

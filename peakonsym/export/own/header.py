@@ -3,18 +3,24 @@
 from collections.abc import Iterator
 
 from peakonsym.export.own.formulas import OwnFormulas
-from peakonsym.export.own.request import Checked, OwnExport
+from peakonsym.export.own.request import Checked, OwnExport, Source
 from peakonsym.export.subject import SURVEY
 from peakonsym.language.printing import show
-from peakonsym.language.records import key_of
+from peakonsym.language.records import Definition, key_of
 from peakonsym.language.settings import KINDS
 from peakonsym.language.syntax import Name
 
 
-def header(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> Iterator[tuple[int, str]]:
-    """Each paragraph, with 1 if it is an item of a list and otherwise 0."""
-    source, verdicts = formulas.source, checked.verdicts
-    size = "" if source.n is None else f" at N = {source.n}"
+def header(
+    export: OwnExport, source: Source, checked: Checked, formulas: OwnFormulas | None
+) -> Iterator[tuple[int, str]]:
+    """Each paragraph, with 1 if it is an item of a list and otherwise 0.
+
+    There are no `formulas` in an export for every N.
+    """
+    verdicts = checked.verdicts
+    size = {None: "", "all": " for every N"}.get(source.n, f" at N = {source.n}")  # type: ignore[arg-type]
+    used = formulas.used if formulas else None
     yield (
         0,
         f"The formulas for {', '.join(map(show, source.names))}{size}, from {export.claims.name}.",
@@ -27,7 +33,9 @@ def header(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> Iterat
         for verdict in verdicts:
             reach = " (for every N)" if verdict.n == "all" else f" (only at N = {verdict.n})"
             yield 1, verdict.name + reach * (verdict.n not in (None, source.n))
-        if unused := [show(name) for name in source.names if not _is_used(name, formulas, checked)]:
+        if unused := [
+            show(name) for name in source.names if not _is_used(name, source, used, checked)
+        ]:
             yield 0, f"Not checked, since no claim{size} uses all of it: {', '.join(unused)}."
     declared = sorted(source.scope.setting.symbols, key=lambda each: each.place)
     assumed = []
@@ -40,19 +48,23 @@ def header(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> Iterat
     if assumed:
         yield 0, "Assumptions:"
         yield from ((1, text) for text in dict.fromkeys(assumed))
-    if (train := formulas.train) and not formulas.leaves([*formulas.definitions]).isdisjoint(
-        train.symbols
+    if (
+        formulas
+        and (train := formulas.train)
+        and not formulas.leaves([*formulas.definitions]).isdisjoint(train.symbols)
     ):
         yield 0, f"The sums and parameters of {train.equation.title} are those in {SURVEY}."
 
 
-def _is_used(name: Name, formulas: OwnFormulas, checked: Checked) -> bool:
+def _is_used(
+    name: Name, source: Source, used: frozenset[Definition] | None, checked: Checked
+) -> bool:
     """Whether the claims used each case of the name that the export does, with the same meaning.
 
     A name that is defined anew further down the file is another name than the one in the claims.
     """
-    scope = formulas.source.scope
+    scope = source.scope
     if key_of(name) not in scope.definitions:
         return True  # a built-in name, which `verify` proves
-    cases = formulas.used.intersection(scope.reachable([key_of(name)]))
+    cases = {case for case in scope.reachable([key_of(name)]) if used is None or case in used}
     return cases <= checked.used

@@ -1,6 +1,6 @@
 """An author's formulas as LaTeX, which `peakonsym check` can read back."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
 import sympy
@@ -20,11 +20,11 @@ from peakonsym.export.order import At, Named, split_name
 from peakonsym.export.own.formulas import OwnFormulas
 from peakonsym.export.own.general import general_form
 from peakonsym.export.own.header import header
-from peakonsym.export.own.request import Checked, OwnExport
+from peakonsym.export.own.request import Checked, OwnExport, Source
 from peakonsym.export.text import one_line, wrapped
 from peakonsym.language import syntax
 from peakonsym.language.printing import show
-from peakonsym.language.records import Key, key_of
+from peakonsym.language.records import Definition, Key, key_of
 from peakonsym.language.syntax import Name, Node
 from peakonsym.language.typesetting import TreeTypesetter
 
@@ -42,9 +42,7 @@ def own_latex(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> str
 
 def _document(export: OwnExport, formulas: OwnFormulas, checked: Checked, is_dotted: bool) -> str:
     options, source = export.options, formulas.source
-    known = {*source.scope.symbols, *source.scope.definitions, *source.scope.builtins}
-    printer = Printer(Notation(own=known, has_dots=not source.scope.setting.has_fields), is_dotted)
-    typesetter = TreeTypesetter(printer.own, {name for name, _ in known}, is_dotted)
+    printer, typesetter = printers(source, is_dotted)
     exported = [left for members in formulas.members.values() for left in members]
     in_odes = sympy.Tuple(*formulas.odes.values()).atoms(Named, AppliedUndef)
     needed, general, ranges = _parts(formulas, [*exported, *in_odes], exported, options.expand)
@@ -79,13 +77,10 @@ def _document(export: OwnExport, formulas: OwnFormulas, checked: Checked, is_dot
     return fill_template(
         "own.tex.jinja",
         options=options,
-        header=[
-            wrapped(text, "% " + "- " * is_item, 2 * is_item)
-            for is_item, text in header(export, formulas, checked)
-        ],
+        header=commented(header(export, source, checked, formulas)),
         command=one_line(export.command),
-        n=source.n,
-        scope=[*_scope(formulas, ranges)],
+        opening=f"For $N = {source.n}$," if source.n else "We have",
+        scope=[*scope_comments(source, ranges, formulas.claim.definitions)],
         solution=shown("solution", solution, "," if sums else "."),
         sums=sums and shown("sums", sums, "."),
         ranges=[
@@ -159,13 +154,24 @@ def _place(left: Expr) -> tuple[object, ...]:
     return 1, left.func.__name__, *left.args
 
 
-def _scope(formulas: OwnFormulas, ranges: Ranges) -> Iterator[str]:
-    """The comments under which each display is a claim about the file's own definitions."""
-    setting = formulas.source.scope.setting
+def printers(source: Source, is_dotted: bool) -> tuple[Printer, TreeTypesetter]:
+    """One for SymPy's trees and one for syntax trees, which write the file's names alike."""
+    scope = source.scope
+    known = {*scope.symbols, *scope.definitions, *scope.builtins}
+    printer = Printer(Notation(own=known, has_dots=not scope.setting.has_fields), is_dotted)
+    return printer, TreeTypesetter(printer.own, {name for name, _ in known}, is_dotted)
+
+
+def commented(paragraphs: Iterable[tuple[int, str]]) -> list[str]:
+    return [wrapped("- " * is_item + text, "% ", 2 * is_item) for is_item, text in paragraphs]
+
+
+def scope_comments(source: Source, ranges: Ranges, cases: Iterable[Definition]) -> Iterator[str]:
+    """The comments that tell `check` the file's declarations, these cases and the assumptions."""
+    setting = source.scope.setting
     words = scope_words(setting)
     yield " ".join(words + [f"{index}={low}..{high}" for index, (low, high) in ranges.items()])
     for each in sorted(setting.symbols, key=lambda each: each.place):
         yield f"with {each.kind}: {show(Name(each.name, each.extents))}"
-    for case in sorted(formulas.claim.definitions, key=lambda case: case.location.line):
-        yield f"with {case.text}"
-    yield from (f"with assume: {each.text}" for each in formulas.claim.assumptions)
+    yield from (f"with {case.text}" for case in sorted(cases, key=lambda one: one.location.line))
+    yield from (f"with assume: {each.text}" for each in source.scope.assumptions)

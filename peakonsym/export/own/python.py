@@ -58,7 +58,7 @@ def own_python(export: OwnExport, formulas: OwnFormulas, checked: Checked) -> st
     return fill(
         "peakonsym.export.python",
         "own.py.j2",
-        header=[*header(export, formulas, checked)],
+        header=[*header(export, formulas.source, checked, formulas)],
         command=export.command,
         plain=export.plain,
         parameters=parameters,

@@ -11,7 +11,7 @@ from peakonsym.claims.reading.documents import Document
 from peakonsym.claims.reading.namespace import Namespace
 from peakonsym.claims.running.deciding import decide_claim
 from peakonsym.claims.settings import check_setting
-from peakonsym.export.request import MAX_N, SUFFIXES, Presentation
+from peakonsym.export.request import EVERY_N, MAX_N, SUFFIXES, Presentation
 from peakonsym.language.characters import ASCII
 from peakonsym.language.places import shorten, suggestion
 from peakonsym.language.plain import parse_declaration
@@ -25,11 +25,14 @@ SUFFIX = ".claims"
 
 @dataclass(frozen=True, kw_only=True)
 class OwnExport(Presentation):
-    """`names` is a list such as "q[1..N], H". With no `n`, the file must fix N, or need none."""
+    """`names` is a list such as "q[1..N], H". With no `n`, the file must fix N, or need none.
+
+    With `n` = "all", the definitions are typeset as they stand, and N stays a letter.
+    """
 
     claims: Path
     names: str
-    n: int | None = None
+    n: Size = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -38,14 +41,23 @@ class OwnExport(Presentation):
         for option in ("characteristics", "derivation", "rename"):
             if getattr(self.options, option):
                 raise InputError(f"{option} applies only to the built-in equations")
-        if self.n is not None and not (type(self.n) is int and 0 < self.n <= MAX_N):
+        if self.is_general and (self.format != "latex" or self.options.expand):
+            raise InputError(
+                "for every N, a claim file is exported only as LaTeX, without --expand"
+            )
+        is_size = type(self.n) is int and 0 < self.n <= MAX_N
+        if not (self.n is None or self.is_general or is_size):
             raise InputError(f"for a claim file, N is a number from 1 to {MAX_N}, not {self.n!r}")
+
+    @property
+    def is_general(self) -> bool:
+        return self.n in (EVERY_N, "all")
 
     @property
     def name(self) -> str:
         """Fit for a file, a module and a label."""
         stem = re.sub("[^A-Za-z0-9]+", "_", self.claims.stem).strip("_")[:40] or "formulas"
-        return stem if self.n is None else f"{stem}_{self.n}"
+        return stem if self.n is None else f"{stem}_{EVERY_N if self.is_general else self.n}"
 
     @property
     def file_name(self) -> str:
@@ -65,7 +77,7 @@ class Source:
     document: Document
     scope: Namespace
     names: tuple[Name, ...]
-    n: int | None
+    n: Size
 
     @property
     def checks(self) -> list[tuple[Claim, Size]]:
@@ -99,12 +111,14 @@ def read_source(export: OwnExport) -> Source:
         raise InputError(f"nothing was exported. {document.errors[0]}")
     names = _read_names(export.names, document.sections)
     scope = _section(names, document.sections).copy()
-    if (n := export.n) is None:
+    if (n := "all" if export.is_general else export.n) is None:
         (first, *more) = scope.setting.sizes
         if more or isinstance(first, str):
             raise InputError("N is missing: give the size at which to export, as in -n 4")
         if (n := first) is not None and n > MAX_N:
             raise InputError(f"N = {n} is past the limit of {MAX_N} for an export")
+    if n == "all" and scope.setting.equation:
+        raise InputError(f"for every N, use `peakonsym export {scope.setting.equation} -n N`")
     if n is not None:
         scope.change(replace(scope.setting, n=(n,)))
         check_setting(scope.setting)
