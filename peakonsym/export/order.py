@@ -126,7 +126,8 @@ def factor_key(base: Expr) -> Key:
         if leaves and leaves[-1][0] >= Rank.RESIDUE:
             rank = Rank.BRACKET_OF_SUMS
         kinds = len({leaf[:2] for leaf in leaves})
-        return (rank, len(base.args), kinds, leaves, [*map(_term_key, ordered_terms(base))])
+        own = sorted(one.args[2:] for one in base.atoms(Named))  # an author's go by rising index
+        return (rank, len(base.args), kinds, own, leaves, [*map(_term_key, ordered_terms(base))])
     return (Rank.OTHER, sympy.default_sort_key(base))
 
 

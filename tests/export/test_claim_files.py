@@ -196,6 +196,7 @@ def test_the_formulas_come_out_simplified(export):
     assert r"\operatorname{sgn}(q_" in unordered and "rvert}{" not in unordered
     family = export(sample("b_family"), "P", 2)
     assert "E_{1,2} = e^{x_1-x_2}" in family and "E_{1,1}" not in family
+    assert r"For $N = 2$, and $x_k < x_{k+1}$ for $k = 1, \dots, N - 1$," in family
     assert r"\dot{x}_2 &= m_1 E_{1,2} + m_2" in family
     periodic = export(sample("periodic_peakon"), "q")
     assert r"m t \coth\left( \frac{L}{2} \right) + q_0" in periodic

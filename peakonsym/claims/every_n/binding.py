@@ -39,7 +39,7 @@ from peakonsym.claims.every_n.terms import TermSeries
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import symbols
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.series import series, substitute
+from peakonsym.expressions.trees import series, substitute
 from peakonsym.language import syntax
 from peakonsym.language.places import shorten
 from peakonsym.language.printing import show

@@ -24,7 +24,7 @@ from peakonsym.claims.every_n.guards import Extent, written_out
 from peakonsym.claims.every_n.statements import Comparison
 from peakonsym.equations import symbols
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.series import Series, plain, substitute
+from peakonsym.expressions.trees import Series, plain, substitute
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.identity import decide
 from peakonsym.proof.system import Inequality, System

@@ -19,7 +19,7 @@ from peakonsym.claims.every_n.terms import WITH_NODE_AT_ZERO
 from peakonsym.equations import symbols
 from peakonsym.equations.record import SumFamily
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.series import plain
+from peakonsym.expressions.trees import plain
 from peakonsym.proof.every_n.rules.lemmas.bimoments import (
     pfaffian_products,
     prove_pfaffian_products,

@@ -24,7 +24,7 @@ from peakonsym.claims.every_n.members import NODE, Letters
 from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.series import parts_of, plain, substitute
+from peakonsym.expressions.trees import parts_of, plain, substitute
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.every_n.rules.sums.sum_system import Flow
 

@@ -23,7 +23,7 @@ from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
 from peakonsym.expressions import arithmetic, rounding
-from peakonsym.expressions.series import series
+from peakonsym.expressions.trees import series
 from peakonsym.language import syntax
 from peakonsym.language.records import Claim
 

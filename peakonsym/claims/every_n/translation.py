@@ -27,7 +27,7 @@ from peakonsym.equations.record import n_next
 from peakonsym.equations.standing import Standing
 from peakonsym.equations.symbols import N, dt, t
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.series import Series, parts_of, plain, rebuilt, series, substitute
+from peakonsym.expressions.trees import Series, parts_of, plain, rebuilt, series, substitute
 from peakonsym.proof.every_n.rules.proofs import GeneralClaim
 from peakonsym.proof.every_n.rules.sums.regions import Unproved
 from peakonsym.proof.every_n.rules.sums.sum_system import Flow, SumSystem, system_of

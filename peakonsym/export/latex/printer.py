@@ -237,7 +237,7 @@ def _follows(base: Expr, above: Sequence[Power], below: Sequence[Power], fits_ab
     """Whether a factor of the numerator is written after the fraction."""
     if isinstance(base, sympy.exp | sympy.log):
         return True
-    if any(residues(part) or part.atoms(AppliedUndef) for part, _ in below):
+    if any(residues(part) or part.atoms(AppliedUndef) or is_sum(part) for part, _ in below):
         return False
     if fits_above and sum(part.is_Add for part, _ in below) > 1:
         return False

@@ -119,6 +119,8 @@ class OwnFormulas:
         system = System(assumptions=tuple(assumed(self.claim, self.binder) if for_reading else ()))
         shorten = Shortener(Simplifier(system, self.train))
         own = {atom: body for atom, body in self._bodies.items() if atom in self._named.uses}
+        parts = trees.nodes_of([*own.values(), *odes.values()])
+        self.uses_assumptions = bool(system.assumptions) and any(map(_depends_on_a_sign, parts))
         self._bodies.update(shorten.definitions(own))
         self.odes = {self.convert(a): self.convert(shorten(b)) for a, b in odes.items()}
         self.members = {name: [*map(self.convert, atoms)] for name, atoms in members.items()}
@@ -247,6 +249,10 @@ class OwnFormulas:
 
 def _atoms(body: Expr) -> set[Expr]:
     return {p for p in arithmetic.parts([body]) if isinstance(p, AppliedUndef) or p.is_Symbol}
+
+
+def _depends_on_a_sign(part: Expr) -> bool:
+    return part.func in (sympy.Abs, sympy.sign) or bool(part.is_Pow and part.exp == S.Half)
 
 
 def _extent(index: Node) -> Interval:

@@ -79,7 +79,7 @@ def _document(export: OwnExport, formulas: OwnFormulas, checked: Checked, is_dot
         options=options,
         header=commented(header(export, source, checked, formulas)),
         command=one_line(export.command),
-        opening=f"For $N = {source.n}$," if source.n else "We have",
+        opening=_opening(source, formulas, typesetter),
         scope=[*scope_comments(source, ranges, formulas.claim.definitions)],
         solution=shown("solution", solution, "," if sums else "."),
         sums=sums and shown("sums", sums, "."),
@@ -92,6 +92,14 @@ def _document(export: OwnExport, formulas: OwnFormulas, checked: Checked, is_dot
         odes=odes and shown("odes", odes, "."),
         time=time and shown("time", time, "."),
     )
+
+
+def _opening(source: Source, formulas: OwnFormulas, typesetter: TreeTypesetter) -> str:
+    """The assumptions are stated if the simplified formulas may hold only under them."""
+    stated = [f"N = {source.n}"] * bool(source.n)
+    for each in source.scope.assumptions if formulas.uses_assumptions else ():
+        stated.append(typesetter(each.statement).replace(r", \quad ", r"$ for $", 1))
+    return f"For ${'$, and $'.join(stated)}$," if stated else "We have"
 
 
 def _parts(

@@ -1,3 +1,0 @@
-"""Merged into `trees`."""
-
-from peakonsym.expressions.trees import *  # noqa: F403
