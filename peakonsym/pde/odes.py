@@ -4,9 +4,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from peakonsym._errors import InputError, RefutedError
+from peakonsym.algebra.any_ring import peaks
 from peakonsym.equations.jets import MOMENTA, Jet, momentum
 from peakonsym.equations.record import Equation
 from peakonsym.equations.selection import positive_integer
@@ -236,9 +237,10 @@ def _at_site(
     side = sympy.Dummy()  # runs from 1 on the left to −1 on the right
     slopes = {Jet(name, x=1).symbol: amplitude for name, amplitude in amplitudes.items()}
     across = function.xreplace({slope: slope + side * own for slope, own in slopes.items()})
-    averaged = regularization == "lax" and not form.pointwise
     parts = coefficients(across, [side]).items()
-    return sympy.Add(*(part / (1 if averaged else k + 1) for (k,), part in parts if k % 2 == 0))
+    if regularization == "lax" and not form.pointwise:
+        return sympy.Add(*(part * peaks.mean(S.One, S.NegativeOne**k) for (k,), part in parts))
+    return sympy.Add(*(part / (k + 1) for (k,), part in parts if k % 2 == 0))
 
 
 def prove_stated_odes(equation: Equation) -> Verdict:

@@ -8,6 +8,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from peakonsym._errors import RefutedError
+from peakonsym.algebra.any_ring import peaks
 from peakonsym.equations.jets import MOMENTA, Jet, differentiated, dx, jets_in, momentum
 from peakonsym.equations.symbols import m
 from peakonsym.pde.terms import between_sites, cannot_cancel, most_singular, terms_of
@@ -78,4 +79,4 @@ def _jump(expression: Expr, component: str) -> Expr:
         )
         for side in (1, -1)
     )
-    return right - left
+    return peaks.jump(left, right)

@@ -91,8 +91,8 @@ class LineReader:
             raise SettingError(error.message, error.place) from None
 
     def assume(self, relation: Relation, location: Location, text: str = "") -> None:
-        """Take a relation as given. `dt(q[k]) = ...` is an ODE; other ones must be inequalities."""
-        is_ode = relation.signs == ("=",) and _is_derivative(relation.sides[0])
+        """Take a relation as given. `dt(q[k]) = ...` is an ODE, and any other a hypothesis."""
+        is_ode = relation.signs == ("=",) and self._scope.can_have_ode(relation.sides[0])
         if is_ode and (ode := self._scope.definition(relation, location)).order:
             self._define(ode)
             return
@@ -191,6 +191,9 @@ class LineReader:
 
     def _state(self, relation: Relation, text: str) -> None:
         location = Location(relation.place.file, relation.place.line)
+        if relation.defines and self._scope.is_slope_of_named_field(relation.sides[0]):
+            self.assume(replace(relation, defines=False), location)
+            return
         if relation.defines and _is_derivative(relation.sides[0]):
             try:
                 self._define(self._scope.definition(relation, location))

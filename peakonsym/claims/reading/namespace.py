@@ -11,7 +11,17 @@ from peakonsym.language.places import Location, ReadError, shorten
 from peakonsym.language.printing import show
 from peakonsym.language.records import Assumption, Claim, Definition, Key, key_of
 from peakonsym.language.settings import KINDS, Declaration, Setting
-from peakonsym.language.syntax import Call, Interval, Name, Node, Question, Relation, free_names
+from peakonsym.language.syntax import (
+    Call,
+    Interval,
+    Name,
+    Node,
+    Question,
+    Range,
+    Relation,
+    call,
+    free_names,
+)
 
 _NAME_LENGTH = 100
 
@@ -135,6 +145,23 @@ class Namespace(KnownNames):
             (inner, operators) if "dt" in operators or (declared and declared.moves) else (node, [])
         )
 
+    def can_have_ode(self, left: Node) -> bool:
+        """Whether an assumed equality with this left side is meant as an ODE."""
+        inner, operators = self._without_derivatives(left)
+        head = inner.function if isinstance(inner, Call) else inner
+        if not operators or not isinstance(head, Name) or self.is_slope_of_named_field(left):
+            return False
+        return key_of(head) in self.symbols or key_of(head) in self.builtins
+
+    def is_slope_of_named_field(self, node: Node) -> bool:
+        """Whether it is a derivative of a field such as phi(y, t), whose equations are assumed."""
+        inner = node
+        while isinstance(inner, Call) and inner.function in map(Name, ("dt", "dx", "partial")):
+            inner = inner.arguments[0]
+        head = inner.function if isinstance(inner, Call) else inner
+        declared = self.symbols.get(key_of(head)) if isinstance(head, Name) else None
+        return inner is not node and declared is not None and bool(declared.variables)
+
     def _require_function(self, head: Name, arguments: Sequence[str], in_x: int) -> None:
         key = key_of(head)
         if key in self.builtins:
@@ -176,12 +203,29 @@ class Namespace(KnownNames):
                 new.ranges,
                 new.conditions,
             )
-            if is_same or _is_general(old) or _is_general(new):
+            is_field = self.symbols[new.key].kind == "fields"
+            if is_field and (old.order, old.in_x) != (new.order, new.in_x):
+                if _is_general(old) or _is_general(new) or is_same:
+                    self.assume(self._as_equality(new), new.location)
+                    return
+            elif is_same or _is_general(old) or _is_general(new):
                 raise second_ode(show(new.head), old, new)
         cases.append(new)
         self._uses.pop(new.key, None)
         if new.head.name in ("pi", "inf", *YIELDING):  # earlier definitions now use this one
             self._uses.clear()
+
+    def _as_equality(self, ode: Definition) -> Relation:
+        """A further equation of a field is an assumption, for each member that it applies to."""
+        ranges = {span.index: span for span in ode.ranges}
+        for index, extent in zip(ode.head.indices, self.symbols[ode.key].extents, strict=True):
+            if isinstance(index, Name) and index.name in ode.variables:
+                ranges.setdefault(index.name, Range(index.name, extent.low, extent.high))
+        left: Node = ode.head
+        for at in range(ode.order):
+            left = call("dx" if at < ode.in_x else "dt", left, place=ode.head.place)
+        sides, spans = (left, ode.body), tuple(ranges.values())
+        return Relation(sides, spans, conditions=ode.conditions, place=ode.head.place)
 
     def assume(self, statement: Relation, location: Location, text: str = "") -> Assumption:
         """Put a chain of relations in force. Its names are checked with each later claim."""

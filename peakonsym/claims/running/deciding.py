@@ -8,6 +8,7 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.claims.analytic_instance import AnalyticInstance
 from peakonsym.claims.binding.analysis import uses_analysis
+from peakonsym.claims.binding.names import NameTable
 from peakonsym.claims.instance import Instance, NeedsConstraintError, together
 from peakonsym.claims.reading.documents import error_verdict
 from peakonsym.claims.running.refereeing import BY_EVERY_N, opinion_of, refereed
@@ -85,7 +86,26 @@ def _at_one_n(claim: Claim, n: Size, sampled: bool) -> Decision:
         verdicts += [verdict] * bool(instance.goals)
     used = frozenset[int]().union(*(instance.used for instance in instances))
     verdict = refereed(claim, n, together(verdicts), opinion)
+    verdict = _with_warning_at_peaks(claim, n, verdict)
     return Decision(verdict_on(claim, n, verdict), used, empty=bool(verdict) and not verdicts)
+
+
+def _with_warning_at_peaks(claim: Claim, n: Size, verdict: Verdict) -> Verdict:
+    """An equality that is proved away from the kinks may still fail as one of distributions."""
+    statement = claim.statement
+    if not (verdict and verdict.skips_kinks and statement.signs == ("=",)) or statement.weakly:
+        return verdict
+    if isinstance(statement.sides[1], syntax.Question) or not NameTable(claim).has_space:
+        return verdict
+    weak = replace(claim, statement=replace(statement, weakly=True))
+    for size in _FIRST_SIZES[:2] if n == "all" else [n]:
+        with suppress(InputError, OutsideError):
+            failure = AnalyticInstance(weak, size).decide(sampled=False)
+            if example := failure.counterexample:
+                cause = example.remark.partition("\n")[0]
+                warning = f"warning: at the peak it fails as an equality of distributions: {cause}"
+                return replace(verdict, reason="\n".join(filter(None, [verdict.reason, warning])))
+    return verdict
 
 
 def _instance(claim: Claim, n: Size) -> Instance:
@@ -164,4 +184,5 @@ def _for_every_n(claim: Claim, sampled: bool) -> Decision:
         reason = f"found no values that satisfy the assumptions at N = {n}"
         found = Verdict(name="", equation=None, n=None, verdict="undecided", reason=reason)
     verdict = refereed(claim, "all", together([]) if found is None else found, opinion)
+    verdict = _with_warning_at_peaks(claim, "all", verdict)
     return Decision(verdict_on(claim, "all", verdict), used, bool(verdict) and found is None)

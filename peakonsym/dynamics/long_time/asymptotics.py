@@ -13,6 +13,7 @@ import sympy
 from sympy import Expr
 
 from peakonsym._errors import InputError, UndecidedError
+from peakonsym.algebra.any_ring.dominance import dominant
 from peakonsym.algebra.any_ring.evaluate import Evaluator
 from peakonsym.algebra.sums.measures import Measure
 from peakonsym.equations.train import Train
@@ -91,10 +92,10 @@ def _asymptotes(train: Train, direction: int) -> tuple[Asymptote, ...]:
         )
         return replace(total, measures=measures).terms()[0]
 
-    dominant = Evaluator(sympy.Integer, leading, lambda terms: _dominant(train, terms, direction))
+    largest = Evaluator(sympy.Integer, leading, lambda terms: _dominant(train, terms, direction))
     lines = []
     for site in train.sites:
-        position, reduced = (dominant(train.unfold(f)) for f in (site.position, site.amplitude))
+        position, reduced = (largest(train.unfold(f)) for f in (site.position, site.amplitude))
         raised = reduced**power * position ** (power - 1)  # m^power
         slope = _rate(train, raised) / power
         lines.append(
@@ -126,12 +127,17 @@ def _dominant(train: Train, terms: Sequence[Expr], direction: int) -> Expr:
     Since 1/λ_1 > 1/λ_2 > ... > 0, one rate is at least another if every running total of its
     exponents is.
     """
-    totals = [
-        [direction * total for kind in _degrees(train, term) for total in accumulate(kind)]
+    totals = {
+        term: [direction * total for kind in _degrees(train, term) for total in accumulate(kind)]
         for term in terms
-    ]
-    top = [max(column) for column in zip(*totals, strict=True)]
-    leaders = [term for term, total in zip(terms, totals, strict=True) if total == top]
+    }
+
+    def compare(first: Expr, second: Expr) -> int | None:
+        gaps = [a - b for a, b in zip(totals[first], totals[second], strict=True)]
+        signs = {1 if gap > 0 else -1 for gap in gaps if gap}
+        return sum(signs) if len(signs) < 2 else None
+
+    leaders = dominant(terms, compare)
     leading = leaders[0] if len(leaders) == 1 else sympy.factor(sympy.Add(*leaders))
     if leading == 0:
         raise UndecidedError(f"no one term of a sum in {train.name} dominates for all eigenvalues")

@@ -14,6 +14,7 @@ from itertools import combinations, pairwise
 
 from sympy import Expr
 
+from peakonsym.algebra.any_ring.dominance import dominant
 from peakonsym.algebra.any_ring.evaluate import Evaluator, power
 from peakonsym.algebra.numeric.balls import Ball, ball, complex_ball, is_complex, real, sign
 from peakonsym.algebra.sums.measures import Measure
@@ -97,9 +98,10 @@ class Leading:
         return sign(self.rate(quotient)) if quotient.counts else quotient.degree
 
     def _add(self, terms: Sequence[LeadingTerm]) -> LeadingTerm:
-        top, total = max(terms, key=cmp_to_key(self.compare)), real(0)
+        leaders, total = dominant(terms, self.compare), real(0)
+        top = leaders[0]
         for term in terms:
-            leads = not self.compare(term, top)
+            leads = any(term is leader for leader in leaders)
             if leads or self._enclosing:
                 if term.coefficient is None:
                     return replace(top, coefficient=None)

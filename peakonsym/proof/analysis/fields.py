@@ -68,7 +68,9 @@ def consequences(
             w for n in range(count) for w in combinations_with_replacement(variables, n + 1)
         ):
             derived[by] = knowledge.algebra.tree(knowledge.algebra(slope(derived[by[:-1]], by[-1])))
-        places = [*_other_places(equation, needed)]
+        everywhere = _places(equation, needed)
+        complete &= len(everywhere) < 2  # an equation can tie the values at two points
+        places = [at for at in everywhere if any(old != new for old, new in at.items())]
         if places and not (is_entire(equation.zero, variables) and not _positive(variables)):
             places, complete = [], False
         zeros += derived.values()
@@ -101,12 +103,11 @@ def _is_plain(value: FieldValue, variables: Sequence[Symbol]) -> bool:
     return len(set(arguments)) == len(arguments) and set(arguments) <= set(variables)
 
 
-def _other_places(
-    equation: FieldEquation, needed: Sequence[FieldValue]
-) -> Iterable[dict[Expr, Expr]]:
+def _places(equation: FieldEquation, needed: Sequence[FieldValue]) -> list[dict[Expr, Expr]]:
+    """The values of the variables at which the equation speaks of a value that is needed."""
     own = {v.name: v for v in values_in([equation.zero]) if _is_plain(v, equation.variables)}
     pairs = ((own[each.name].arguments, each.arguments) for each in needed if each.name in own)
-    return [dict(zip(*pair, strict=True)) for pair in dict.fromkeys(pairs) if pair[0] != pair[1]]
+    return [dict(zip(*pair, strict=True)) for pair in dict.fromkeys(pairs)]
 
 
 class FieldSymbols:
