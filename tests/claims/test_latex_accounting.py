@@ -18,7 +18,7 @@ PAPER = r"""\[ 1 = 2 \]
 \[ q e^{-t} = q(0) \]
 % peakonsym: skip
 \[ \int q \, dt = q \]
-\[ \lim q = 0, \quad q = q \]
+\[ \limsup q = 0, \quad q = q \]
 % peakonsym: off
 $$ 3 = 4 $$
 \input{figure.pdf_tex}

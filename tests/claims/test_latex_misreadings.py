@@ -130,7 +130,6 @@ REFUSED = [
     (then("Q(z) = z^3", "z^{3k+3} = Q^{(k+1)}(z)"), "a derivative or a label"),
     (then("Q(z) = z^3", "a^{-3} = Q^{-1}(a)"), "the inverse of Q"),
     (shown(r"(z w)^* = 1"), "only on a name"),
-    (shown(r"\mathrm{i}^2 > 0, \quad i = 1, 2"), "complex"),
     (shown(r"c_{k+1n} = c_{n+1k}"), "two that meet"),
     (then("S = z^2", "R(z) = S + 1", "R(2) - R(1) = 0"), "cannot put a value for z"),
     (then("S = z^2", "R(z) = S + z", "R'(2) = 1"), "cannot put a value for z"),

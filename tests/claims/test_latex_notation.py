@@ -217,7 +217,7 @@ REFUSED = [
     (r"[z, w]", "commutator of matrices"),
     (r"z + \text{const}", "whole side"),
     (r"\sum_j \begin{cases} 1 & j = 1 \end{cases}", "outside brackets"),
-    (r"\int z", "an integral"),
+    (r"\oint z", "a contour integral"),
     (r"z \text{ if } z = 1", "condition cannot be read"),
     (r"|z| + z \text{ or } z < 0", "a choice between claims"),
     (r"t_0, \quad t_0 \in \mathbb{R}", "reals"),

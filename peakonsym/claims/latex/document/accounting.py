@@ -56,7 +56,7 @@ class Display:
         return replace(self, is_borrowed=True, claims=[], unchecked=[])
 
     def assumes(self, formula: Formula) -> bool:
-        return self.role == "hypothesis" or any(formula is each for each in self.assumed)
+        return self.role == "hypothesis" or any(formula.number == e.number for e in self.assumed)
 
 
 @dataclass

@@ -22,10 +22,10 @@ _OFTEN_FUNCTIONS = ("g", "h", "u", "v", "w", "chi", "omega", "Delta", "Theta", "
 _NO_CONSTANTS = {
     "d": "if it is the d of a derivative, write that as \\frac{dx}{dt}",
     "D": "if it is a derivative, write that as \\frac{d}{dt} or \\partial_x",
-    "O": "an order term cannot be checked",
-    "o": "an order term cannot be checked",
-    "delta": "a distribution cannot be checked, and Kronecker's delta needs a definition",
-    "Delta": "an increment or a Laplacian cannot be checked, and a determinant needs a definition",
+    "O": "an order term needs its argument in brackets",
+    "o": "an order term needs its argument in brackets",
+    "delta": "a delta is read only as \\delta(x - a), \\delta_{x_k} or \\delta_{jk}",
+    "Delta": "an increment such as \\Delta s or a determinant needs a definition",
     "I": "the identity matrix is defined by `% peakonsym: with I := identity(N)`",
 }
 
@@ -87,7 +87,9 @@ class Usage:
         if key in self._matrices or name.endswith(("bf", "vec")):
             return "matrix"
         if name in self._names.operators or (name in _NO_CONSTANTS and (name, 1) != key):
-            return kind if kind in ("fields", "functions") and name not in "dDOo" else ""
+            return (
+                kind if kind in ("fields", "functions") and name not in (*"dDOo", "delta") else ""
+            )
         if not kind and (name in self._names.applied or key in self._bracketed):
             return "definition" if name in self._names.applied else "factor"
         return kind or ("index" if name in INTEGERS and not key[1] else "reals")
@@ -103,11 +105,24 @@ class Usage:
         if kind == "matrix":
             entries = f"`% peakonsym: with {shown} := [[..., ...], [..., ...]]`"
             return f"a matrix or a vector is defined by its entries, as in {entries}"
+        if name.name.endswith(("Plus", "Minus")) and kind != "matrix":
+            return (
+                "a one-sided value is read only as in u(x_k^+); as a label, it needs a definition"
+            )
+        if name.name.endswith("bar") and self._names.knows((name.name[:-3], key[1])):
+            own = f"declare {shown} if it is another letter"
+            return f"a conjugate needs {name.name[:-3]} under `complexes:`; {own}"
+        if kind == "definition" and name.name not in _NO_CONSTANTS:
+            arbitrary = f"`% peakonsym: with fields: {entry}(s)` if it is arbitrary"
+            return f"if it is a function, define it: {as_function}, or add {arbitrary}"
         caveat = ". A matrix or an operator must be defined" * (shown.isupper() and not key[1])
         if kind in ("fields", "functions"):
             return f"it varies, so add `% peakonsym: with {kind}: {entry}`{caveat}"
         if kind == "index":
-            return f"if it is an index, give it a range in the scope comment, such as {shown}=1..N"
+            ranged = (
+                f"if it is an index, give it a range in the scope comment, such as {shown}=1..N"
+            )
+            return "the imaginary unit is written \\mathrm{i} here; " * (shown == "i") + ranged
         if kind in ("definition", ""):
             return _NO_CONSTANTS.get(name.name, f"if it is a function, define it: {as_function}")
         constant = (

@@ -10,6 +10,7 @@ from dataclasses import replace
 
 from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.derivatives import T, X
+from peakonsym.claims.latex.formulas.linear_forms import ZERO
 from peakonsym.claims.latex.formulas.names import Names
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError
@@ -87,6 +88,8 @@ class Dependence:
                 self._check_derivative(part, arguments)
             elif isinstance(part, Call):
                 self._check_arguments(part)
+            elif isinstance(part, syntax.AtPoint):
+                self._check_approach(part)
         return rewriting.rewritten(node, self._resolved)
 
     def _check_arguments(self, value: Call) -> None:
@@ -99,6 +102,15 @@ class Dependence:
                     "its argument"
                 )
                 raise ReadError(message, value.place)
+
+    def _check_approach(self, value: syntax.AtPoint) -> None:
+        """The limit of a constant is refused, as its derivative is."""
+        variable, keys = value.approach.variable, set(map(key_of, syntax.free_names(value.body)))
+        is_known = all(key[0] in self._names.counts for key in _operands(value.body))
+        if keys and is_known and keys.isdisjoint(self._varying_with(variable)):
+            message = f"nothing in {show(value.body)} depends on {show(variable)}"
+            advice = "give a function its arguments where it is defined or declared"
+            raise ReadError(f"{message}, so it has no {value.operator}; {advice}", value.place)
 
     def _is_matrix(self, node: Node) -> bool:
         return not self._matrices.isdisjoint(_shaping(node))
@@ -122,6 +134,8 @@ class Dependence:
                 if isinstance(inside, Name):
                     raise self._scope.unknown(replace(inside, indices=tuple(indices)))
                 raise ReadError("only a matrix has entries, and this is none", node.place)
+            case syntax.Add(terms) if not all(map(self._is_matrix, terms)):
+                return self._with_unit_matrix(node)
             case Call(Name("[]_"), (body, Name() as variable, value)):
                 return self._evaluated(body, variable, value)
             case Call(Name("dx", ()), (inside,)) if self._is_positive(X):
@@ -129,6 +143,16 @@ class Dependence:
             case Name(name, sets) if sets and self._takes_sets(node):
                 return Call(Name(name, place=node.place), sets, place=node.place)
         return node
+
+    def _with_unit_matrix(self, total: syntax.Add) -> Node:
+        """In M - z, the scalar stands for its multiple of the unit matrix, which is M^0."""
+        unsigned = (t.operand if isinstance(t, syntax.Negative) else t for t in total.terms)
+        whole = (t for t in unsigned if isinstance(t, Name | Call | syntax.Matrix))
+        if (matrix := next(filter(self._is_matrix, whole), None)) is None:
+            return total
+        unit = syntax.Power(matrix, ZERO, place=matrix.place)
+        terms = [t if self._is_matrix(t) else syntax.multiply([t, unit]) for t in total.terms]
+        return rewriting.bounded(syntax.add(terms))
 
     def _evaluated(self, body: Node, variable: Name, value: Node) -> Node:
         """The body at a value of a variable, which it must show wherever it depends on it."""

@@ -23,8 +23,20 @@ from peakonsym.language.syntax import Name, Range
 
 _START = re.compile(r"%[% ]*peakonsym *: *", re.IGNORECASE)
 _KEY = re.compile(r"(?i)(?<![^ ,;])(?:(\\?[^\W\d_]+) *=|(antiresonant)\b(?! *=))")
-_OPTIONS = ("N", "symbols", "layout", "multiplicities", "antiresonant", "rename")
-_WORDS = ("with", "claim", "uses", "solves", "label", "assume", "given", "skip", "inline", "off")
+_OPTIONS = ("N", "symbols", "layout", "multiplicities", "antiresonant", "rename", "factors")
+_WORDS = (
+    "with",
+    "claim",
+    "uses",
+    "solves",
+    "label",
+    "assume",
+    "given",
+    "skip",
+    "inline",
+    "off",
+    "as",
+)
 _INSTRUCTION = re.compile(rf"(?i)({'|'.join(_WORDS)})\b(?:(?<=with):|(?<=claim):)? *(.*)")
 _NUMBERS = re.compile(r"\[ *([0-9]{1,6}(?: *, *[0-9]{1,6})*) *\] *$")
 _SETTING = re.compile(r" *([A-Za-z]+) *:(?!=)")
@@ -48,6 +60,8 @@ class Instruction:
 class Directive:
     """What opens a scope. `renames` maps the author's letters to the survey's.
 
+    A bracket after one of the letters in `factors` is a factor, and no argument.
+
     `lines` gathers the scope's `with` comments. If it `is_broken`, no display has a known meaning.
     """
 
@@ -55,6 +69,7 @@ class Directive:
     place: Place
     ranges: list[Range] = field(default_factory=list)
     renames: dict[str, str] = field(default_factory=dict)
+    factors: set[str] = field(default_factory=set)
     lines: list[Instruction] = field(default_factory=list)
     is_broken: bool = False
 
@@ -104,7 +119,7 @@ def read_comment(comment: Token, macros: Macros) -> Directive | Instruction:
         return _directive(text, origin, macros)
     word, rest = match[1].casefold(), match[2]
     place = origin._replace(column=origin.column + match.start(2))
-    if word == "with" and rest.startswith("$"):
+    if word == "as" or (word == "with" and rest.startswith("$")):
         return Instruction(word, "", place, tokens=_formula(rest, place, macros))
     if word in ("with", "claim"):
         return Instruction(word, rest.partition("#")[0], place)
@@ -125,7 +140,7 @@ def read_comment(comment: Token, macros: Macros) -> Directive | Instruction:
 
 def _formula(text: str, place: Place, macros: Macros) -> tuple[Token, ...]:
     text = text.rstrip(" .")
-    if len(text) < 3 or not text.endswith("$"):
+    if len(text) < 3 or text[0] + text[-1] != "$$":
         raise ReadError("a formula in a comment stands between two $", place)
     tokens = (
         token._replace(place=place._replace(column=place.column + 1 + token.place.column))
@@ -140,6 +155,8 @@ def _directive(text: str, origin: Place, macros: Macros) -> Directive:
     for key, value, place in sorted(others, key=lambda option: option[0].casefold() != "rename"):
         if key.casefold() == "rename":
             _rename(directive, value, place, macros)
+        elif key.casefold() == "factors":
+            directive.factors |= {_letter(each, place, macros).text for each in value.split(",")}
         elif key.casefold() in KINDS:
             _declare(directive, key.casefold(), value, place, macros)
         elif ".." in value:

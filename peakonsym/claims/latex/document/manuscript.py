@@ -16,9 +16,11 @@ from peakonsym.claims.latex.document.solutions import (
     stages,
 )
 from peakonsym.claims.latex.document.sources import Written
-from peakonsym.claims.latex.formulas.splitting import Formula
+from peakonsym.claims.latex.formulas.splitting import Formula, with_approach
+from peakonsym.claims.latex.tex.brackets import match_brackets
 from peakonsym.claims.latex.tex.commands import SIMPLE
 from peakonsym.claims.latex.tex.inputs import GapError
+from peakonsym.claims.latex.tex.lexemes import lexemes
 from peakonsym.claims.latex.tex.macros import Macros
 from peakonsym.claims.latex.tex.scanning import Found, Scanner
 from peakonsym.claims.latex.tex.tokens import Token, spelling
@@ -148,7 +150,7 @@ class ManuscriptReader:
         elif scope is None and said.word not in ("skip", "given", "label"):
             advice = "put it after a comment such as `% peakonsym: none N=3`"
             raise ReadError(f"`{said.word}` stands outside any scope; {advice}", place)
-        elif scope and (said.tokens or said.word == "uses"):
+        elif scope and (said.word == "uses" or (said.word == "with" and said.tokens)):
             scope.citations.append((len(scope.entries), said))
         elif scope and said.word == "with":
             scope.directive.lines.append(said)
@@ -160,7 +162,7 @@ class ManuscriptReader:
             self.manuscript.displays.append(display)
             scope.entries.append((display, []))
         elif said.word != "inline":
-            words = {said.word, *(each.word for each in self._next)} - {"label"}
+            words = {said.word, *(each.word for each in self._next)} - {"label", "as"}
             is_repeated = said.word != "solves" and any(said.word == e.word for e in self._next)
             if is_repeated or (len(words) > 1 and words != {"assume", "solves"}):
                 self._expect_no_display()
@@ -216,13 +218,15 @@ class ManuscriptReader:
     def _enter(
         self, scope: _Gathered, display: Display, source: Written, comments: Sequence[Instruction]
     ) -> None:
-        display.letters = source.letters
+        display.letters, formulas = source.letters, source.formulas
         try:
             if source.error:
                 raise source.error
             for said in comments:
                 if said.word == "assume" and said.numbers:
                     display.assumed = source.part(said.numbers, said.place)
+                elif said.word == "as":
+                    formulas = with_approach(formulas, match_brackets(lexemes(said.tokens)))
         except ReadError as error:
             display.is_unreadable = True
             self.manuscript.refuse(error)
@@ -234,7 +238,7 @@ class ManuscriptReader:
             return
         words = spelling(source.found.before[-200:]) * (display.role == "read" and not comments)
         announced = announced_equations(words, source.formulas, scope.entries)
-        scope.entries.append((display, source.formulas))
+        scope.entries.append((display, formulas))
         if announced:
             display.is_solution = True
             scope.entries.append(equations_for(display, source.formulas, announced))

@@ -19,6 +19,7 @@ from peakonsym.claims.latex.document.statements import (
 )
 from peakonsym.claims.latex.document.stating import Stater
 from peakonsym.claims.latex.formulas.conditions import ConditionReader
+from peakonsym.claims.latex.formulas.conventions import settled
 from peakonsym.claims.latex.formulas.derivatives import by_site
 from peakonsym.claims.latex.formulas.names import Names
 from peakonsym.claims.latex.formulas.splitting import Formula
@@ -89,6 +90,7 @@ class ScopeReader:
         """Read the displays, but put nothing in force. So their names need not all be known."""
         self.names = Names(self._scope, self.directive.renames)
         self.names.ranges = {span.index: span for span in self.directive.ranges}
+        self.names.factors = set(self.directive.factors)
         self.names.indices = set(self.names.ranges)
         self.reader = Reader(self.names)
         self.faults = Faults(self._manuscript, self.reader, self._mentions)
@@ -103,7 +105,7 @@ class ScopeReader:
         return definitions, links
 
     def _statements(self) -> list[Statement]:
-        every = [formulas for _, formulas in self._displays]
+        every = settled([formulas for _, formulas in self._displays], self.names)
         self.names.applied = applied_letters(each.lexemes for group in every for each in group)
         self.names.has_site_partials = any(
             by_site(each.lexemes) for group in every for each in group
@@ -115,7 +117,8 @@ class ScopeReader:
         found: list[Statement] = []
         last: Statement | None = None
         loose: list[Formula] = []  # a display with no sign, which the next one continues
-        for at, (display, formulas) in enumerate(self._displays):
+        for at, formulas in enumerate(every):
+            display = self._displays[at][0]
             if last and last.display.is_inline and not display.is_inline:
                 last = None  # the display might as well continue an earlier display
             before = loose or ([last.formula] if last else [])

@@ -82,6 +82,8 @@ class ConditionReader:
         lexemes = formula.lexemes
         if any(lexeme.kind == "CASE" for lexeme in lexemes):
             return True
+        if formula.approach:
+            return False
         if len(lexemes) == 1:  # "for all k"
             is_ranged = lexemes[0].text in self._names.indices
             return is_ranged and not is_first and formula.word in ("", "for")
@@ -138,6 +140,8 @@ class ConditionReader:
         """
         text = parse_layout(formula.lexemes)
         signs = {sign.text for chain in text for sign in chain.relations}
+        if formula.approach:
+            return False
         if not signs or signs == {"="}:
             return formula.word in ("if", "or")
         if formula.word or signs <= {"∈", "≠"}:
@@ -296,11 +300,12 @@ class ConditionReader:
         ]
 
 
-def relation(chain: Chain, sides: Sequence[Node]) -> Relation:
+def relation(chain: Chain, sides: Sequence[Node], is_claim: bool = False) -> Relation:
+    """Only a claim may have the signs ~ and →."""
     for sign in chain.relations:
-        if sign.text not in SIGNS:
+        if sign.text not in SIGNS and not (is_claim and sign.text in "~→"):
             raise ReadError(f"cannot check the relation {sign.text}", sign.place)
-    signs = tuple(SIGNS[sign.text] for sign in chain.relations)
+    signs = tuple(SIGNS.get(sign.text, sign.text) for sign in chain.relations)
     return Relation(tuple(sides), signs=signs, place=chain.place)
 
 

@@ -8,9 +8,9 @@ from peakonsym.claims.latex.formulas.hidden_braces import ungrouped
 from peakonsym.claims.latex.formulas.layout import Item, Items, as_text, run_of
 from peakonsym.claims.latex.formulas.linear_forms import ZERO
 from peakonsym.claims.latex.formulas.names import Names
+from peakonsym.claims.latex.formulas.notations.sums_and_products import loose_end
 from peakonsym.claims.latex.formulas.part_reader import PartReader
 from peakonsym.claims.latex.formulas.rewriting import either
-from peakonsym.claims.latex.formulas.sums_and_products import loose_end
 from peakonsym.claims.latex.formulas.time_dependence import moves, varies
 from peakonsym.claims.latex.tex.lexemes import Lexeme
 from peakonsym.language import syntax
@@ -68,6 +68,11 @@ def _halves(item: Item) -> tuple[list[Item], list[Item]]:
     if not all(map(_starts_with_mark, (top, bottom))):
         return [], []
     return ungrouped(top, False), ungrouped(bottom, False)
+
+
+def is_derivative(item: Item) -> bool:
+    """Whether an item is a fraction such as dx/dt."""
+    return bool(_halves(item)[0])
 
 
 def with_fractions(items: Items) -> list[Item]:

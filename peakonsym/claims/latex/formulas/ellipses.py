@@ -22,7 +22,7 @@ def _gaps(terms: Sequence[Node]) -> list[int]:
     return gaps
 
 
-def _patterns(terms: Sequence[Node]) -> list[Pattern]:
+def patterns_in(terms: Sequence[Node]) -> list[Pattern]:
     """One for each ellipsis, from left to right. No term belongs to two of them."""
     found: list[Pattern] = []
     for at in _gaps(terms):
@@ -45,7 +45,7 @@ def _check_last(pattern: Pattern, terms: Sequence[Node], unbracketed: type[Node]
 
 def product_of(factors: Sequence[Node]) -> Node:
     result = list(factors)
-    for pattern in reversed(_patterns(factors)):
+    for pattern in reversed(patterns_in(factors)):
         _check_last(pattern, factors, syntax.Number)
         body, place = syntax.multiply(pattern.block), factors[pattern.start].place
         result[pattern.start : pattern.stop] = [Indexed("prod", body, (pattern.span,), place=place)]
@@ -57,7 +57,7 @@ def sum_of(terms: Sequence[Node]) -> Node:
     signs = [isinstance(term, Negative) for term in terms]
     unsigned = [term.operand if isinstance(term, Negative) else term for term in terms]
     result = list(terms)
-    for pattern, at in reversed(list(zip(_patterns(unsigned), _gaps(unsigned), strict=True))):
+    for pattern, at in reversed(list(zip(patterns_in(unsigned), _gaps(unsigned), strict=True))):
         _check_last(pattern, unsigned, Node)
         start, stop, span = pattern.start, pattern.stop, pattern.span
         if signs[at] and not signs[start] and at - start > 1 and len(pattern.block) == 1:
@@ -75,7 +75,7 @@ def links_of(chain: Relation) -> list[tuple[int, Relation]]:
     z_1 < ... < z_N is one link with a range.
     """
     sides, links = list(chain.sides), []
-    patterns, hidden = _patterns(sides), set()
+    patterns, hidden = patterns_in(sides), set()
     for pattern in patterns:
         start, stop, span = pattern.start, pattern.stop, pattern.span
         if len(signs := set(chain.signs[start : stop - 1])) > 1:

@@ -18,7 +18,7 @@ def ungrouped(items: Sequence[Item], negative: bool) -> list[Item]:
     result: list[Item] = []
     for at, item in enumerate(items):
         before, after = items[at - 1].kind if at else "", [i.kind for i in items[at + 1 : at + 2]]
-        if item.kind == "UNARY" and item.text != "sqrt":
+        if item.kind == "UNARY" and item.text not in ("sqrt", "conj"):
             result.append(_dotted(item))
         elif item.kind != "LBRACE":
             result.append(item)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from peakonsym.claims.latex.formulas.layout import Item, Text, as_text, run_of
+from peakonsym.claims.latex.tex.lexemes import Lexeme
 from peakonsym.claims.reading.namespace import Namespace
 from peakonsym.language.characters import GREEK
 from peakonsym.language.places import ReadError, ambiguous
@@ -12,6 +13,7 @@ from peakonsym.language.records import Key
 from peakonsym.language.syntax import Node, Range, Relation, walk
 
 INTEGERS = ("i", "j", "k", "n")  # letters that are taken for integers wherever they have a range
+_COORDINATES = {"x", "y", "z", "t", "s", "xi", "eta", "zeta", "tau"}  # and these never are
 _OWN_LABEL = "^"  # ends the name of an author's S^{(n)}, which is unrelated to S_n
 _FREED = "′"  # ends a built-in name that `rename` has left to the author
 _INDEX_ADVICE = "Put commas between indices, or \\cdot in a product."
@@ -86,12 +88,23 @@ class Names:
         self.applied: set[str] = set()  # the letters that are written as if they were functions
         self.operators: set[str] = set()  # the words that are set as operators are
         self.has_site_partials = False  # whether the scope has a ∂ before a letter with an index
+        self.defined: set[str] = set()  # the letters that some display has alone on its left
+        self.complex: set[str] = set()  # the letters whose values may be complex
+        self.factors: set[str] = set()  # the letters after which a bracket is always a factor
+        self.measures: dict[str, bool] = {}  # each μ of a dμ, and whether it has point masses
+        self.bracket: tuple[str, str, list[Lexeme]] | None = None  # f, g and the value of {f, g}
+        self.coordinate_pairs: set[tuple[Key, Key]] = set()  # those whose bracket is given
         self._given = {*scope.symbols, *scope.definitions}
         for key in (*self.builtins, *self._given):
             self.add(key)
         for key, (case, *_) in scope.definitions.items():
             if case.arguments:
                 self.functions[key] = case.arguments
+        for key, declared in scope.symbols.items():
+            if declared.variables:
+                self.functions[key] = declared.variables
+        for letter in scope.implied_variables():
+            self.add((letter, 0))
 
     def add(self, key: Key) -> None:
         self.counts.setdefault(key[0], set()).add(key[1])
@@ -99,9 +112,13 @@ class Names:
     def knows(self, key: Key) -> bool:
         return key[1] in self.counts.get(key[0], ())
 
+    def has_own(self, letter: str) -> bool:
+        """Whether the manuscript gives a letter a meaning with a subscript alone."""
+        return bool(self.counts.get(letter, set()) - self._counts_with_labels(letter) - {0})
+
     def depends_on_time(self, key: Key) -> bool:
         if declared := self.scope.symbols.get(key):
-            return declared.moves
+            return declared.moves and "t" in (declared.variables or "t")
         return self.builtins.get(key, key[0] in self.timed)
 
     def letter(self, item: Item) -> str:
@@ -148,7 +165,7 @@ class Names:
         if is_number(item.upper, "0") and name in self.counts and name not in self.forms:
             self.counts.setdefault(name + "0", set())
         elif lower:
-            form = ScriptCounts(_natural_count(lower), _natural_count(item.upper), int(square))
+            form = ScriptCounts(natural_count(lower), natural_count(item.upper), int(square))
             self.forms.setdefault(name, set()).add(form)
 
     def _marked_below(self, item: Item) -> tuple[str, Text | None]:
@@ -192,9 +209,18 @@ class Names:
         key, variables = (name, len(rest)), {"x", "t"} - self.indices - set(bound)
         if not self.knows((name, len(rest) + 1)):
             variables |= {each for each in self.functions.get(key, ()) if each.islower()}
+        if (declared := self.scope.symbols.get(key)) and declared.variables:
+            variables = set(declared.variables) - self.indices - set(bound)
         is_new = name not in self.counts and not (defining and letters == ["x"])
         if letters and set(letters) <= variables and (self.knows(key) or is_new):
             return rest or None, tuple(letters)
+        if declared and declared.kind == "fields" and not self.has_own(name):
+            coordinates = set(letters) & _COORDINATES - self.indices - set(bound)
+            if coordinates and (others := set(letters) - set(declared.variables or "xt")):
+                listed = ", ".join(dict.fromkeys([*(declared.variables or "xt"), *sorted(others)]))
+                advice = f"if it is one, declare `fields: {name}({listed})`"
+                message = f"{min(others)} is no variable of the field {name}; {advice}"
+                raise ReadError(message, last[0].place)
         return lower, ()
 
     def _form(self, name: str, item: Item, defining: bool) -> ScriptCounts | None:
@@ -205,7 +231,7 @@ class Names:
         whole = len(lower) if len(lower) > 1 else len(_characters(lower))
         if not forms and not _label(item) and not (whole > 1 and self.knows((name, whole))):
             below, above = len(lower), max(len(upper), 1)
-            sizes = (size for size in (above, _natural_count(upper)) if size)
+            sizes = (size for size in (above, natural_count(upper)) if size)
             forms = {
                 ScriptCounts(below, size) for size in sizes if (name, below + size) in self._given
             }
@@ -223,7 +249,7 @@ class Names:
         self, name: str, item: Item, defining: bool
     ) -> tuple[str, tuple[Text, ...]]:
         label = _label(item)
-        count = len(label) + (_natural_count(item.lower) if item.lower else 0)
+        count = len(label) + (natural_count(item.lower) if item.lower else 0)
         is_given = (name, count) in self._given or (item.lower and (name, count) == ("U", 2))
         if label and is_given and self.knows((name, count)):
             return name, label
@@ -242,7 +268,7 @@ class Names:
         if not counts and self.knows((name, 0)) and is_entry:
             counts = {2}
         if not counts and (defining or not self._is_built_in(name)):
-            counts = {_natural_count(item.lower)}
+            counts = {natural_count(item.lower)}
         return _split(item.lower, counts or {1}, item)
 
     def _counts_with_labels(self, name: str) -> set[int]:
@@ -301,7 +327,7 @@ def is_number(script: Text | None, digits: str = "") -> bool:
     return False
 
 
-def _natural_count(script: Text) -> int:
+def natural_count(script: Text) -> int:
     """12 and 2k are one index each; ij, k1, 1j and 01 are two."""
     characters = _characters(script)
     if len(characters) < 2 or characters[0].text == "0":
@@ -314,20 +340,20 @@ def _natural_count(script: Text) -> int:
 
 def _fits(script: Text, count: int) -> bool:
     digits = len(_characters(script)) if is_number(script) else 0
-    return count in (_natural_count(script), digits)
+    return count in (natural_count(script), digits)
 
 
 def _split(script: Text, counts: set[int], owner: Item) -> Sequence[Text]:
     """Indices are separated by commas, or are one character each."""
     if len(script) == 1 and len(terms := script[0].sums[0]) > 1:
-        for term in (term for term in terms if _natural_count(as_text(term.items)) > 1):
+        for term in (term for term in terms if natural_count(as_text(term.items)) > 1):
             written = "".join(item.text for item in term.items)
             readings = f"one index with the product {written}", f"two that meet at {written}"
             raise ambiguous(*readings, _INDEX_ADVICE, owner.place)
     if len(script) > 1 or len(characters := _characters(script)) < 2:
         return [(chain,) for chain in script]
     apart = len(characters) in counts
-    if (apart and 1 in counts) or (not apart and _natural_count(script) > 1):
+    if (apart and 1 in counts) or (not apart and natural_count(script) > 1):
         texts = [character.text for character in characters]
         whole = ("" if is_number(script) else "*").join(texts)
         readings = f"{owner.text}[{whole}]", f"{owner.text}[{', '.join(texts)}]"

@@ -33,6 +33,12 @@ def substituted(node: Node, values: Mapping[str, Node]) -> Node:
     """Put values for free names. An index of a sum that would capture a value is renamed."""
     if isinstance(node, Name) and not node.indices:
         return values.get(node.name, node)
+    if isinstance(node, syntax.AtPoint | syntax.Integral):
+        variable = (node.approach if isinstance(node, syntax.AtPoint) else node).variable
+        used = [value for name, value in values.items() if syntax.mentions(node.body, name)]
+        if show(variable) in values or any(variable in syntax.walk(value) for value in used):
+            message = f"cannot put a value in here, where {show(variable)} is a bound variable"
+            raise ReadError(message, node.place)
     if not isinstance(node, syntax.Indexed):
         return with_children(node, lambda child: substituted(child, values))
     inner, spans = dict(values), []

@@ -5,7 +5,7 @@ it: between two relation signs, it ends one if what follows can only be a new le
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from peakonsym.claims.latex.tex.brackets import (
@@ -14,10 +14,12 @@ from peakonsym.claims.latex.tex.brackets import (
     OPENERS,
     OPERAND_ENDS,
     OPERAND_STARTS,
+    outermost,
 )
 from peakonsym.claims.latex.tex.lexemes import Lexeme
 from peakonsym.language.places import ReadError, ambiguous
 
+ORDERS = {"O": "O", "Ocal": "O", "Oscr": "O", "o": "o"}  # each letter of an order term
 _ROWS_ARE_LABELLED = ("align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray")
 
 
@@ -53,10 +55,14 @@ class Formula:
     lines: tuple[int, int] = (0, 0)
     is_conclusion: bool = False
     passage: int = 0
+    number: int = 0  # its place in the display, which it keeps when its lexemes are rewritten
+    approach: Sequence[Lexeme] = ()  # the `t → ∞` beside an order term
 
 
 def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> list[Formula]:
-    pieces, labels = _pieces(environment, _without_brackets_on_ranges(lexemes))
+    pieces, labels = _pieces(
+        environment, _without_dotted_rows(_without_brackets_on_ranges(lexemes))
+    )
 
     def formula(parts: Sequence[_Piece], word: str) -> Formula:
         rows = [part.row for part in parts if part.kind == "RELATION"]
@@ -72,11 +78,78 @@ def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> li
         for at, parts in enumerate(_formulas(sentence))
     ]
     _check_columns([parts for parts, _ in found])
-    return [
+    formulas = [
         formula(links, "so" if at else word)
         for parts, word in found
         for at, links in enumerate(_by_passage(parts))
     ]
+    return [replace(each, number=at) for at, each in enumerate(_with_approaches(formulas))]
+
+
+def _with_approaches(formulas: Sequence[Formula]) -> list[Formula]:
+    """Give each `t → ∞` to the formulas before it that have an order term, a ~ or an arrow.
+
+    If there is none, it goes to the inequality just before it, which then holds near the point.
+    """
+    result: list[Formula] = []
+    for at, formula in enumerate(formulas):
+        is_last_arrow = not any(map(_tends, formulas[at + 1 : at + 2]))
+        if not (result and _tends(formula) and (formula.word or is_last_arrow)):
+            result.append(formula)
+            continue
+        waiting = [
+            number
+            for number, each in enumerate(result)
+            if not each.approach and each.passage == formula.passage and _is_asymptotic(each)
+        ]
+        if not waiting and (result[-1].approach or not _signs(result[-1]) & set("<≤>≥")):
+            message = (
+                "no formula before this limit has an order term, a ~ or an arrow to go with it"
+            )
+            raise ReadError(message, formula.lexemes[0].place)
+        for number in waiting or [-1]:
+            result[number] = replace(result[number], approach=formula.lexemes)
+    return result
+
+
+def with_approach(formulas: Sequence[Formula], approach: Sequence[Lexeme]) -> list[Formula]:
+    """The formulas of a display, with a `t → ∞` that a comment gives."""
+    given = Formula(list(approach), [], "as")
+    if not approach or not _tends(given):
+        place = (approach or formulas[0].lexemes)[0].place
+        raise ReadError("`as` takes a letter, an arrow and a point: $t \\to \\infty$", place)
+    found = _with_approaches([*(replace(each, passage=0) for each in formulas), given])
+    return [replace(old, approach=new.approach) for old, new in zip(formulas, found, strict=True)]
+
+
+def _signs(formula: Formula) -> set[str]:
+    lexemes = formula.lexemes
+    return {lexemes[at].text for at in outermost(lexemes) if lexemes[at].kind == "RELATION"}
+
+
+def _tends(formula: Formula) -> bool:
+    """Whether a formula says that a letter tends to a point."""
+    starts = [each.kind for each in formula.lexemes[:2]] == ["NAME", "RELATION"]
+    arrows = [each.text for each in formula.lexemes if each.kind == "RELATION"]
+    return starts and arrows in (["→"], ["↑"], ["↓"])
+
+
+def _is_asymptotic(formula: Formula) -> bool:
+    orders = (a for a, b in pairwise(formula.lexemes) if b.kind == "OPEN")
+    return bool(_signs(formula) & set("~→")) or any(a.text in ORDERS for a in orders)
+
+
+def _without_dotted_rows(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
+    """A row that holds only vertical dots stands for formulas that are not shown."""
+    result, outside = list(lexemes), set(outermost(lexemes))
+    ends = [at for at in outside if lexemes[at].kind in ("NEWLINE", "BLOCK")]
+    for start, stop in pairwise([-1, *sorted(ends), len(lexemes)]):
+        row = range(start + 1, stop)
+        shown = [at for at in row if lexemes[at].kind not in (*BREAKS, "COMMA", "STOP")]
+        if all(lexemes[at][:2] == ("DOTS", "⋮") for at in shown):
+            for at in shown:
+                result[at] = lexemes[at]._replace(kind="STOP", text="")
+    return result
 
 
 def _by_passage(chain: Sequence[_Piece]) -> Iterator[Sequence[_Piece]]:
@@ -171,7 +244,7 @@ def _sentences(pieces: Sequence[_Piece]) -> Iterator[tuple[str, list[_Piece]]]:
         if piece.kind not in ("COMMA", "STOP") or (piece.kind == "COMMA" and at in listed):
             sentence.append(piece)
             continue
-        introduces = piece.lexemes[0].text in ("for", "if", "or", "so")
+        introduces = piece.lexemes[0].text in ("for", "if", "or", "so", "as")
         if sentence and (introduces or kinds[at + 1 : at + 2] != ["RELATION"]):
             yield word, sentence
             word, sentence = "", []

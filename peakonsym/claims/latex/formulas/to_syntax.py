@@ -8,14 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
-from peakonsym.claims.latex.formulas import derivatives, ellipses, grids
-from peakonsym.claims.latex.formulas.applications import TIME_ADVICE, read_name
+from peakonsym.claims.latex.formulas import derivatives, ellipses
 from peakonsym.claims.latex.formulas.derivatives import T, differentiated
 from peakonsym.claims.latex.formulas.ellipsis_patterns import DOTS, unclear
-from peakonsym.claims.latex.formulas.functions import read_function, read_table
 from peakonsym.claims.latex.formulas.hidden_braces import HiddenBracesError, is_time, ungrouped
 from peakonsym.claims.latex.formulas.layout import (
-    Chain,
     FactorAndEnd,
     Item,
     Items,
@@ -25,10 +22,25 @@ from peakonsym.claims.latex.formulas.layout import (
     run_of,
 )
 from peakonsym.claims.latex.formulas.linear_forms import ONE
-from peakonsym.claims.latex.formulas.names import Names, is_number
+from peakonsym.claims.latex.formulas.names import Names
+from peakonsym.claims.latex.formulas.notations import (
+    calculus,
+    grids,
+    peaks,
+    plain_brackets,
+    poisson,
+    special_names,
+)
+from peakonsym.claims.latex.formulas.notations.applications import TIME_ADVICE, read_name
+from peakonsym.claims.latex.formulas.notations.continued_fractions import read_continued_fraction
+from peakonsym.claims.latex.formulas.notations.functions import read_function, read_table
+from peakonsym.claims.latex.formulas.notations.scripts import with_scripts
+from peakonsym.claims.latex.formulas.notations.sums_and_products import (
+    last_indices,
+    loose_end,
+    read_series,
+)
 from peakonsym.claims.latex.formulas.rewriting import either
-from peakonsym.claims.latex.formulas.scripts import with_scripts
-from peakonsym.claims.latex.formulas.sums_and_products import last_indices, loose_end, read_series
 from peakonsym.claims.latex.formulas.time_dependence import moves
 from peakonsym.claims.latex.tex.commands import MATRICES
 from peakonsym.claims.latex.tex.lexemes import too_deep
@@ -48,11 +60,13 @@ class Reader:
 
     `bound` has the indices of the sums around the part that is being read, and `free` the letters
     that have a value in the whole formula. `last_index` is where a sum with no limits ends.
+    `variables` has those of the limits and the integrals around the part.
     """
 
     def __init__(self, names: Names) -> None:
         self.names, self._depth = names, 0
         self.bound: list[str] = []
+        self.variables: list[Name] = []
         self.free: set[str] = set()
         self.last_index: Node = Name("N")
         self.has_guessed = False  # which letters a sum runs over, without knowing `free`
@@ -79,7 +93,7 @@ class Reader:
             raise ambiguous(*readings, advice, self._on_sums[key].place)
         for side in sides:
             syntax.check_depth(side)
-        return sides
+        return list(map(peaks.at_deltas, sides))
 
     def note_use(self, function: Name, on_sum: Item | None, bare: bool) -> None:
         if bare:
@@ -95,6 +109,24 @@ class Reader:
             yield
         finally:
             self.bound = outer
+
+    @contextmanager
+    def varying(self, variable: Name) -> Iterator[None]:
+        self.variables.append(variable)
+        try:
+            yield
+        finally:
+            self.variables.pop()
+
+    @contextmanager
+    def apart(self) -> Iterator[None]:
+        """Read a part of another formula, in which this one's letters have no values."""
+        outer = self.bound, self.variables, self.free, self.is_sure
+        self.bound, self.variables, self.free, self.is_sure = [], [], set(), False
+        try:
+            yield
+        finally:
+            self.bound, self.variables, self.free, self.is_sure = outer
 
     @contextmanager
     def _noting_dots(self, items: Iterable[Item]) -> Iterator[None]:
@@ -138,6 +170,7 @@ class Reader:
     def sum(self, total: Sum) -> Node:
         terms: list[Node] = []
         summed: dict[str, int] = {}  # the index of each open-ended \sum so far, and its term
+        limit: Node | None = None  # the last term with a \lim, which could be taken to run on
         with self._noting_dots(term.items[0] for term in total):
             for term in total:
                 is_gap = len(total) > 1 and [item.text for item in term.items] == ["..."]
@@ -153,8 +186,12 @@ class Reader:
                         inside = f"the same, with {show(node)} under the sum over {name.name}"
                         advice = "Add brackets, or rename the index."
                         raise ambiguous(whole, inside, advice, name.place)
+                if limit is not None:
+                    calculus.check_reach(limit, node, self.names)
                 if any(item.kind == "OPERATOR" for item in term.items):
                     summed |= dict.fromkeys(last_indices(node), len(terms))
+                if calculus.is_open_ended(term.items):
+                    limit = node
                 terms.append(signed)
         return ellipses.sum_of(terms)
 
@@ -179,7 +216,7 @@ class Reader:
         try:
             if self._depth > 2 * limits.NESTING:
                 raise too_deep(items[0].place)
-            return self._factors(items)
+            return self._factors(special_names.with_operators(items, self.names))
         finally:
             self._depth -= 1
 
@@ -228,8 +265,16 @@ class Reader:
         item = items[at]
         if derivatives.is_operator(item):
             return derivatives.read_operator(self, items[at:]), len(items)
+        for notation in (peaks.read_peak, special_names.read_special_name):
+            if found := notation(self, items, at):
+                return found
         if item.is_name:
             return read_name(self, items, at)
+        if item.kind == "CONJUGATE":
+            node, end = read_name(self, [replace(item, kind="NAME"), *items[at + 1 :]], 0)
+            return special_names.conjugate(node, self.names, item.place, is_letter=True), at + end
+        if item.kind == "OPERATOR" and item.text in calculus.OPERATORS:
+            return calculus.read_operator(self, items, at)
         if item.kind == "FUNCTION":
             return read_function(self, items, at)
         if item.kind == "OPERATOR":
@@ -242,47 +287,14 @@ class Reader:
             return read_table(self, "det", replace(item, text="("), item), at + 1
         if item.is_bracket("([") and item.lower and any(chain.relations for chain in item.lower):
             if len(item.lower) == 1 and item.lower[0].signs == "=" and not item.upper:
-                return self._substitution(item, item.lower[0]), at + 1
+                return plain_brackets.read_substitution(self, item, item.lower[0]), at + 1
             return read_table(self, "matrix", item, item), at + 1
         if item.kind == "NUMBER" and item.is_bare and at + 1 < len(items):
-            self._check_after_number(item, items[at + 1])
+            plain_brackets.check_after_number(self, item, items[at + 1])
         node = self.core(item)
         if item.is_bracket("[{") and not item.lower:
-            self._check_square(item, node)
+            plain_brackets.check_square(self, item, node)
         return self.scripted(node, item), at + 1
-
-    def _check_square(self, bracket: Item, node: Node) -> None:
-        """Square or curly brackets that group nothing mean something, as in [z^k] and [n/2]."""
-        inside = run_of(bracket.parts[0])
-        if len(inside) == 1 and (inside[0].is_name or inside[0].kind == "NUMBER"):
-            key = key_of(node) if isinstance(node, Name) else ("", 0)
-            is_constant = key in self.names.scope.symbols and not self.names.depends_on_time(key)
-            if not bracket.upper or (inside[0].is_bare and not is_constant):
-                other = "a label, a coefficient or a jump"
-                raise ambiguous(show(node), other, "Leave out the brackets.", bracket.place)
-        elif not bracket.upper and any(i.kind == "SLASH" or i.text == "frac" for i in inside):
-            names = list(syntax.free_names(node))
-            if all(name == Name("N") or not self.names.knows(key_of(name)) for name in names):
-                other, advice = "its integer or fractional part", "Use round brackets, or \\lfloor."
-                raise ambiguous(show(node), other, advice, bracket.place)
-
-    def _substitution(self, bracket: Item, given: Chain) -> Node:
-        """[f]_{z = 1}. It is carried out once it is known which names depend on z."""
-        variable, value = map(self.sum, given.sums)
-        if not isinstance(variable, Name) or variable.indices or bracket.dots or bracket.factorial:
-            raise ReadError("a bracket can be evaluated only as in [f]_{z = 1}", given.place)
-        if variable == T:
-            return call("at", self.core(bracket), value, place=bracket.place)
-        return call("[]_", self.core(bracket), variable, value, place=bracket.place)
-
-    def _check_after_number(self, number: Item, following: Item) -> None:
-        if following.kind == "NUMBER":
-            readings = number.text + following.text, f"{number.text}*{following.text}"
-            raise ambiguous(*readings, "Write \\cdot for a product.", following.place)
-        if following.text == "frac" and all(map(is_number, following.parts)):
-            parts = [self.core(number), self.core(following)]
-            advice = "Write the + or the \\cdot."
-            raise either(syntax.add(parts), multiply(parts), following.place, advice)
 
     def core(self, item: Item) -> Node:
         """An item that is complete by itself, without its scripts."""
@@ -303,8 +315,14 @@ class Reader:
             return derivative
         if item.is_bracket("([") and len(item.parts[0]) > 1:
             return self._list(item)
+        if item.is_bracket("{") and len(item.parts[0]) == 2:
+            return poisson.read_bracket(self, item)
+        if item.text == "frac" and (fraction := read_continued_fraction(self, item)):
+            return fraction
         parts = [self.expression(part) for part in item.parts]
         match item.kind, item.text:
+            case "UNARY", "conj":
+                return special_names.conjugate(parts[0], self.names, place, is_letter=False)
             case "BINARY", "frac":
                 return syntax.divide(*parts)
             case "BINARY", "sqrt":

@@ -36,7 +36,7 @@ def variants(formula: Formula, is_hypothesis: bool) -> list[Variant]:
             Variant(replace(formula, lexemes=[*formula.lexemes[start + 1 : stop], *last]))
             for start, stop in zip([-1, *signs], signs, strict=False)
         ]
-    if not any(_is_cases(lexeme) or lexeme.text in _UPPER for lexeme in formula.lexemes):
+    if not any(_is_cases(lexeme) or lexeme.text in _UPPER for lexeme in _all(formula)):
         return [Variant(formula)]
     return [
         replace(variant, formula=signed)
@@ -48,6 +48,10 @@ def variants(formula: Formula, is_hypothesis: bool) -> list[Variant]:
 
 def relation_places(formula: Formula) -> list[int]:
     return [at for at in outermost(formula.lexemes) if formula.lexemes[at].kind == "RELATION"]
+
+
+def _all(formula: Formula) -> list[Lexeme]:
+    return [*formula.lexemes, *formula.approach]
 
 
 def _is_cases(lexeme: Lexeme) -> bool:
@@ -67,9 +71,10 @@ def _links(formula: Formula) -> Iterator[Formula]:
 
 def _by_signs(formula: Formula) -> list[Formula]:
     """All the upper signs go together, and all the lower."""
-    if not any(lexeme.text in _UPPER for lexeme in formula.lexemes):
+    if not any(lexeme.text in _UPPER for lexeme in _all(formula)):
         return [formula]
-    _check_choice(formula)
+    if not any(lexeme.text in _UPPER for lexeme in formula.approach):
+        _check_choice(formula)
 
     def chosen(lexeme: Lexeme, signs: dict[str, str]) -> Lexeme:
         if (sign := signs.get(lexeme.text)) is None:
@@ -77,7 +82,11 @@ def _by_signs(formula: Formula) -> list[Formula]:
         return lexeme._replace(text=_WORDS[sign] if lexeme.kind == "WORD" else sign)
 
     return [
-        replace(formula, lexemes=[chosen(lexeme, signs) for lexeme in formula.lexemes])
+        replace(
+            formula,
+            lexemes=[chosen(lexeme, signs) for lexeme in formula.lexemes],
+            approach=[chosen(lexeme, signs) for lexeme in formula.approach],
+        )
         for signs in (_UPPER, _LOWER)
     ]
 

@@ -43,7 +43,16 @@ SIMPLE = {
     **{letter: ("NAME", name) for letter, name in GREEK.items()},
     **{f"\\{word}": ("FUNCTION", name) for word, name in FUNCTION_WORDS.items() if word != "abs"},
     **_each(["∂", "\\partial"], "WORD", "partial"),
-    **_each(_commands("sum prod"), "OPERATOR"),
+    **_each(_commands("sum prod lim int"), "OPERATOR"),
+    **_each(["→", *_commands("to rightarrow longrightarrow")], "RELATION", "→"),
+    **_each(_commands("uparrow nearrow"), "RELATION", "↑"),
+    **_each(_commands("downarrow searrow"), "RELATION", "↓"),
+    **_each(["∞", "\\infty"], "WORD", "inf"),
+    **_each(_commands("Re Im Res deg"), "NAMED"),
+    "\\imath": ("WORD", "i"),
+    "\\sim": ("RELATION", "~"),
+    "\\langle": ("OPEN", "⟨"),
+    "\\rangle": ("CLOSE", "⟩"),
     **_each(["+", "-"], "SIGN"),
     **_each(["±", "\\pm"], "SIGN", "±"),
     **_each(["∓", "\\mp"], "SIGN", "∓"),
@@ -91,7 +100,7 @@ MARKS = dict.fromkeys(("*", "\\ast", "\\star"), "star") | {"+": "plus", "-": "mi
 MARKS |= {"\\infty": "inf", "\\pm": "±", "\\mp": "∓", "\\top": "T", "\\intercal": "T"}
 # The relation signs of a claim file.
 SIGNS = {"=": "=", "<": "<", "≤": "<=", ">": ">", "≥": ">=", "≠": "!="}
-CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|", "⌊": "⌋", "⌈": "⌉"}
+CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|", "⌊": "⌋", "⌈": "⌉", "⟨": "⟩"}
 
 BINARY = dict.fromkeys(_commands("frac dfrac tfrac cfrac nicefrac sfrac"), "frac")
 BINARY |= dict.fromkeys(_commands("binom dbinom tbinom"), "binomial")
@@ -111,7 +120,7 @@ TEXT = _commands("text textrm textup textnormal textit mbox hbox")
 # The lexeme of each word that may stand between formulas.
 PROSE_WORDS = {
     **_each(["and", "where", "with", "all", "each", "every", "any", "while"], "STOP"),
-    **_each(["or", "for"], "STOP"),
+    **_each(["or", "for", "as"], "STOP"),
     **_each(["so", "hence", "thus"], "STOP", "so"),
     **_each(["if", "when", "whenever", "provided"], "STOP", "if"),
     **_each(["even", "odd"], "CASE"),
@@ -144,7 +153,7 @@ SKIPS = _commands("hskip kern mskip mkern")
 WIDTHS = {"~": 0.33, "\\ ": 0.33, "\\;": 0.28, "\\:": 0.22, "\\,": 0.17, "\\enspace": 0.5}
 UNITS = {"em": 1.0, "ex": 0.43, "pt": 0.1, "mu": 1 / 18, "mm": 0.28, "cm": 2.8, "in": 7.2}
 WIDE = 0.8
-LAPPED = _commands("rlap llap clap")  # their argument is text
+LAPPED = _commands("rlap llap clap raisebox")  # their argument is text
 SPLICED = _commands("lefteqn shoveleft shoveright")
 
 # How many arguments each takes as a macro does, so that a macro with no braces is a whole argument.
@@ -183,13 +192,12 @@ MATRICES = {
 
 # What lies outside the language of claims, by the commands that show it.
 OUT_OF_SCOPE = {
-    **dict.fromkeys(_commands("int iint iiint oint"), "an integral"),
-    **dict.fromkeys(_commands("lim limsup liminf to rightarrow sup inf"), "a limit"),
-    **dict.fromkeys(_commands("approx sim simeq propto ll gg order"), "an approximation"),
+    **dict.fromkeys(_commands("iint iiint oint"), "a multiple or a contour integral"),
+    **dict.fromkeys(_commands("limsup liminf sup inf"), "an upper or a lower bound"),
+    **dict.fromkeys(_commands("approx simeq propto ll gg"), "an approximation"),
     **dict.fromkeys(_commands("implies iff Rightarrow Leftrightarrow"), "an implication"),
     **dict.fromkeys(_commands("Longrightarrow Longleftrightarrow"), "an implication"),
-    **dict.fromkeys(_commands("langle lVert rVert Vert | norm"), "a mean or a norm"),
-    "\\infty": "infinity",
+    **dict.fromkeys(_commands("lVert rVert Vert | norm"), "a norm"),
 }
 
 KNOWN = (

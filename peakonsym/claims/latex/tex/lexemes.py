@@ -1,14 +1,14 @@
 """Turn a display's tokens into lexemes: drop mere typography, and brace each argument."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from peakonsym.claims.latex.tex import commands, spacing, words
 from peakonsym.claims.latex.tex.tokens import Stream, Token, spelling
 from peakonsym.language import limits
 from peakonsym.language.characters import SUPERSCRIPTS
-from peakonsym.language.places import Place, ReadError, ambiguous, shorten, suggestion
+from peakonsym.language.places import Place, ReadError, ambiguous, shorten
 
 _DIGITS = frozenset("0123456789")
 _BETWEEN_FORMULAS = ("LABEL", "TAG", "NEWLINE", "QUAD", "STOP", "COMMA", "TAB")
@@ -75,6 +75,9 @@ class _Lexer:
             self._emit("RELATION", "=:", token)
         elif text == "\\cases":
             stream.push(words.plain_cases(token, stream.argument(token)))
+        elif text in ("+", "-", "\\pm") and self._is_side(stream):
+            self._emit(*commands.SIMPLE[text], token)
+            self._emit("WORD", "side", token)
         elif text in commands.SIMPLE:
             self._emit(*commands.SIMPLE[text], token)
         elif len(text) == 1 and text.isascii() and text.isalpha():
@@ -86,7 +89,7 @@ class _Lexer:
         elif text.partition(" ")[0] in ("begin", "end"):
             self._environment(token, stream)
         elif not (self._with_arguments(token, stream) or self._typography(token, stream)):
-            raise _unknown(token)
+            raise words.unreadable(token)
         self._depth -= 1
 
     def _letter(self, token: Token, stream: Stream) -> None:
@@ -96,6 +99,12 @@ class _Lexer:
                 self._word(token._replace(text="\\mathrm"), [Token(word)])
                 return
         self._emit("NAME", token.text, token)
+
+    def _is_side(self, stream: Stream) -> bool:
+        """Whether a sign ends a point, as in u(0+) and \\lim_{x \\to 0+}."""
+        ends = [each.text for each in stream.ahead(3) if each.text != " "][:1]
+        is_limit = not ends and self._in_script and any(x.text == "→" for x in self.output[-20:])
+        return is_limit or ends == [")"]
 
     def _starts_decimal(self, stream: Stream) -> bool:
         after_operator = not self.output or self.output[-1].kind in ("RELATION", "SIGN", "LBRACE")
@@ -159,7 +168,7 @@ class _Lexer:
         outer, self._in_script = self._in_script, True
         self._emit("SCRIPT", token.text, token)
         start = len(self.output)
-        if mark := _mark(stream):
+        if mark := words.take_mark(stream):
             self.output += [Lexeme(kind, text, token.place) for kind, text in _marked(mark)]
         else:
             self._argument(token, stream)
@@ -230,8 +239,12 @@ class _Lexer:
         if "^" in texts[1:2] and token.text in commands.WIDE_DECORATIONS:
             readings = f"{token.text} of a power", f"a power of {token.text} {texts[0]}"
             raise ambiguous(*readings, "Put the mark on the letter alone.", token.place)
-        if kinds[:2] not in (["NAME"], ["NAME", "SCRIPT"]) or kinds[1:].count("SCRIPT") > 1:
-            raise ReadError(f"{token.text} can only be read on one letter", token.place)
+        after_script = [*_outside_braces(kinds[2:])]
+        if kinds != ["NAME"] and (kinds[:2], after_script) != (["NAME", "SCRIPT"], ["LBRACE"]):
+            if commands.DECORATIONS[token.text] != "bar":
+                raise ReadError(f"{token.text} can only be read on one letter", token.place)
+            self.output.insert(start, Lexeme("UNARY", "conj", token.place))
+            return
         name = inside[0].text + commands.DECORATIONS[token.text]
         self.output[start:] = [Lexeme("NAME", name, token.place, opener.spaced), *inside[1:]]
 
@@ -273,6 +286,8 @@ class _Lexer:
         elif text in commands.IGNORED_WITH_OPTION:
             stream.optional(token)
         elif text in commands.LAPPED:
+            if text == "\\raisebox":
+                stream.argument(token), stream.optional(token), stream.optional(token)
             self._add(words.read_prose(token, stream.argument(token)), token)
         elif text in commands.SPLICED:
             stream.push(stream.argument(token))
@@ -316,6 +331,9 @@ class _Lexer:
     def _delimiter(self, size: Token, stream: Stream) -> None:
         if stream.accept("."):
             return
+        if stream.peek() in ("<", ">"):  # which print as angle brackets here
+            sign = next(stream)
+            stream.push([sign._replace(text="\\langle" if sign.text == "<" else "\\rangle")])
         if stream.peek() in ("|", "\\vert") and (
             side := re.search("l(eft)?$|r(ight)?$", size.text)
         ):
@@ -347,12 +365,13 @@ class _Lexer:
         return "aligned" if last in _BETWEEN_FORMULAS else "cases"
 
 
-def _mark(stream: Stream) -> str:
-    """Take a script that is only a mark, such as the star of t_*, and return its word."""
-    if stream.peek() in commands.MARKS:
-        return commands.MARKS[next(stream).text]
-    found = (word for text, word in commands.MARKS.items() if stream.spells(["{", text, "}"]))
-    return next(found, "") if stream.peek() == "{" else ""
+def _outside_braces(kinds: Iterable[str]) -> Iterator[str]:
+    """The kinds of the lexemes that are in no pair of braces, with LBRACE for each pair."""
+    depth = 0
+    for kind in kinds:
+        if depth == 0:
+            yield kind
+        depth += (kind == "LBRACE") - (kind == "RBRACE")
 
 
 def _marked(word: str) -> list[tuple[str, str]]:
@@ -365,14 +384,3 @@ def _braced(tokens: Sequence[Token], owner: Token) -> list[Token]:
 
 def too_deep(place: Place) -> ReadError:
     return ReadError(f"nesting is past the limit of {limits.NESTING} brackets", place)
-
-
-def _unknown(token: Token) -> ReadError:
-    text = shorten(token.text)
-    if what := commands.OUT_OF_SCOPE.get(token.text):
-        advice = "put `% peakonsym: skip` before the display"
-        return ReadError(f"cannot check {what} ({text}); {advice}", token.place)
-    if token.text[1:].isalpha() and token.text[0] == "\\":
-        hint = suggestion(token.text, commands.KNOWN)
-        return ReadError(f"cannot read the command {text}{hint}", token.place)
-    return ReadError(f"syntax error: unexpected {text!r}", token.place)

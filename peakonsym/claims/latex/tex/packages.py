@@ -201,6 +201,7 @@ _COMMON = {
     **_each("case", r"\frac{#1}{#2}"),
     **_each("bi", r"\mathbf{#1}"),
     **_each("abs", _starred(_ABSOLUTE, _ABSOLUTE)),
+    **_each("vdotswithin", r"\vdots\vphantom{#1}"),
     **_each("pmatrix", _grid("p")),
     **_each("matrix", _grid("")),
     **_each("eqalign", r"\begin{aligned}#1\end{aligned}"),
@@ -218,6 +219,7 @@ _PHYSICS = {
     **_each("Bqty", _bracketed(r"\left\{#1\right\}")),
     **_each("comm commutator", _bracketed(r"\left[#1,#2\right]")),
     **_each("pb poissonbracket", _bracketed(r"\left\{#1,#2\right\}")),
+    **_each("ev expval", _bracketed(r"\left\langle#1\right\rangle")),
     **_each("order", _bracketed(r"\mathcal{O}\left(#1\right)")),
     **_each("qty quantity", _quantity),
     **_each("mqty matrixquantity", _matrix),
@@ -228,7 +230,7 @@ _PHYSICS = {
     **_each("qc qcomma", r",\quad"),
     **{f"\\q{w}": _starred(rf"\quad\text{{{w}}}\quad", rf"\text{{{w}}}\quad") for w in _PROSE},
 }
-_TRIGONOMETRY = _each(_POWERS, _with_power) | _each("exp det tr Tr", _with_braces)
+_TRIGONOMETRY = _each(_POWERS, _with_power) | _each("exp det tr Tr Res", _with_braces)
 _RULES = {
     "physics": _PHYSICS,
     "derivative": _each("odv pdv", _listed_derivative),
@@ -276,7 +278,8 @@ class Packages:
             rules = rules | _TRIGONOMETRY
         new = _defined()[name] - (self._commands if name in _YIELDING else set())
         self._commands |= new
-        self._rules |= {command: rules.get(command) for command in new}
+        known = _COMMON | rules if name == "mathtools" else rules
+        self._rules |= {command: known.get(command) for command in new}
         self._rules |= {command: rules[command] for command in rules.keys() - self._commands}
         return set() if name in _YIELDING else set(new)
 

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from peakonsym.claims.latex.tex import commands
-from peakonsym.claims.latex.tex.tokens import Token, spelling, split_at_dollars
-from peakonsym.language.places import ReadError, shorten
+from peakonsym.claims.latex.tex.tokens import Stream, Token, spelling, split_at_dollars
+from peakonsym.language.places import ReadError, shorten, suggestion
 
 _JUSTIFICATION = re.compile(r"\(?(by|using)[ \\][^$=]*")  # as in \text{by \eqref{lemma}}
 _SPACE_OR_RULE = re.compile(
@@ -27,7 +27,9 @@ def read_upright(command: Token, contents: Sequence[Token], in_script: bool) -> 
     if is_text and _JUSTIFICATION.fullmatch(text):
         return [("QUAD", text)]
     joins = bool(text) and all(word in commands.PROSE_WORDS for word in text.split())
-    if not in_script and (text not in ("e", "d") if is_text else joins):
+    if not in_script and (
+        text not in ("e", "d", "i", "Re", "Im", "Res", "res") if is_text else joins
+    ):
         return list(read_prose(command, contents))
     if re.fullmatch(r"[A-Za-z][A-Za-z0-9]*" if command.text == "\\mathrm" else r"[A-Za-z]+", text):
         is_operator = command.text == "\\operatorname" and text not in ("d", "e", "T")
@@ -74,6 +76,25 @@ def plain_cases(command: Token, rows: Sequence[Token]) -> list[Token]:
             result += [each._replace(text="\\text"), each._replace(text="{")]
             is_open = True
     return [*result, command._replace(text="end cases")]
+
+
+def take_mark(stream: Stream) -> str:
+    """Take a script that is only a mark, such as the star of t_*, and return its word."""
+    if stream.peek() in commands.MARKS:
+        return commands.MARKS[next(stream).text]
+    found = (word for text, word in commands.MARKS.items() if stream.spells(["{", text, "}"]))
+    return next(found, "") if stream.peek() == "{" else ""
+
+
+def unreadable(token: Token) -> ReadError:
+    text = shorten(token.text)
+    if what := commands.OUT_OF_SCOPE.get(token.text):
+        advice = "put `% peakonsym: skip` before the display"
+        return ReadError(f"cannot check {what} ({text}); {advice}", token.place)
+    if token.text[1:].isalpha() and token.text[0] == "\\":
+        hint = suggestion(token.text, commands.KNOWN)
+        return ReadError(f"cannot read the command {text}{hint}", token.place)
+    return ReadError(f"syntax error: unexpected {text!r}", token.place)
 
 
 def _words(tokens: Sequence[Token]) -> str:

@@ -19,7 +19,10 @@ from peakonsym.language.printing import show
 from peakonsym.language.records import key_of
 from peakonsym.language.syntax import Call, Name, Node, Power, Relation, call, multiply
 
-TIME_ADVICE = "Write \\cdot for a product; only a function of time takes (t) or (0)."
+TIME_ADVICE = (
+    "Write \\cdot for a product, or list the letter as factors=... in the scope comment; "
+    "only a function of time takes (t) or (0)."
+)
 _VALUE_ADVICE = "Write \\cdot for a product. A function needs a definition, such as f(z) = ..."
 
 
@@ -88,8 +91,11 @@ def _check_letter(item: Item, name: Name, names: Names, acts: bool) -> None:
     if item.text == "partial" or ((item.kind, item.text) == ("WORD", "d") and not item.lower):
         sign = "\\partial" if item.text == "partial" else "an upright d"
         raise ReadError(f"{sign} can be read only in a derivative, such as dx/dt", item.place)
-    if (item.kind, item.text) == ("WORD", "i") and not item.lower:
-        raise ReadError("cannot check a complex number, which an upright i is", item.place)
+    if (item.kind, item.text) == ("WORD", "inf") and not names.knows(key):
+        message = "cannot check infinity, except as the point of a limit or an end of an integral"
+        raise ReadError(message, item.place)
+    if (item.kind, item.text) == ("WORD", "side") and not names.knows(key):
+        raise ReadError("syntax error: this sign has no term after it", item.place)
     if item.kind == "WORD" and item.text == "const":
         raise ReadError("const can be read only as a whole side of an equality", item.place)
     if item.kind == "NAMED" or (item.kind == "WORD" and len(item.text) > 1 and acts):
@@ -150,6 +156,10 @@ def _time(reader: PartReader, name: Name, bracket: Item, is_derivative: bool) ->
     value, product = Call(name, (inside,), place=name.place), multiply([name, inside])
     if not names.knows(key) and not is_index:
         reader.bracketed.add(key)
+    if name.name in names.factors and inside not in (T, ZERO):
+        return None
+    if timed and not in_space and inside in reader.variables:
+        return inside
     if inside in (T, ZERO):
         if (timed and not (in_space and inside != T)) or not names.knows(key):
             return inside
@@ -196,6 +206,12 @@ def _value(
         bracket if len(given) == 1 and isinstance(given[0], syntax.Add) else None,
         bare=not bracket,
     )
+    if scripts.dots and not scripts.primed and key in names.scope.symbols and "t" not in parameters:
+        readings = (
+            f"the derivative of {name.name} by its argument",
+            "the derivative of its value in t",
+        )
+        raise ambiguous(*readings, "Write a prime, or d/dt.", place)
     if scripts.primed and scripts.dots:
         if len(parameters) > 1:
             first, second = (f"the derivative by {each}" for each in parameters[:2])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from peakonsym.claims.latex.formulas import rewriting, subsets
+from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.layout import (
     Chain,
     FactorAndEnd,
@@ -12,8 +12,10 @@ from peakonsym.claims.latex.formulas.layout import (
     Sum,
     letters_in,
     lone_item,
+    run_of,
 )
 from peakonsym.claims.latex.formulas.linear_forms import ONE, Linear, shifted
+from peakonsym.claims.latex.formulas.notations import subsets
 from peakonsym.claims.latex.formulas.part_reader import PartReader
 from peakonsym.claims.latex.formulas.ranges import exclude, read_ranges
 from peakonsym.claims.latex.formulas.rewriting import either
@@ -29,6 +31,8 @@ def read_series(reader: PartReader, items: Items, at: int) -> FactorAndEnd:
     head, rest = items[at], items[at + 1 :]
     if not rest or head.dots or head.factorial:
         raise ReadError(f"\\{head.text} needs something to act on", head.place)
+    if any(part.text == "inf" and part.kind == "WORD" for part in run_of(head.upper)):
+        raise ReadError("cannot check an infinite series or product", head.place)
     tuples = subsets.read_increasing_tuples(reader, head, rest)
     spans = [tuples[1]] if tuples else _spans(reader, head, rest)
     with reader.binding(spans):

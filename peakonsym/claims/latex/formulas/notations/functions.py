@@ -1,29 +1,45 @@
 """Read a named function, such as \\ln or \\det, and find how far its argument reaches."""
 
-from peakonsym.claims.latex.formulas import grids, rewriting
+from dataclasses import replace
+
+from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.layout import FactorAndEnd, Item, Items
 from peakonsym.claims.latex.formulas.linear_forms import ONE
+from peakonsym.claims.latex.formulas.notations import grids
+from peakonsym.claims.latex.formulas.notations.calculus import built_in
+from peakonsym.claims.latex.formulas.notations.sums_and_products import loose_end
 from peakonsym.claims.latex.formulas.part_reader import PartReader
 from peakonsym.claims.latex.formulas.ranges import read_ranges
 from peakonsym.claims.latex.formulas.rewriting import either
-from peakonsym.claims.latex.formulas.sums_and_products import loose_end
 from peakonsym.claims.latex.formulas.time_dependence import varies
 from peakonsym.claims.latex.tex.commands import FUNCTION_WORDS
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError, ambiguous
 from peakonsym.language.printing import show
+from peakonsym.language.records import key_of
 from peakonsym.language.syntax import Call, Node, Power, call, multiply
 
 _OF_SQUARES = ("det", "pf")
 _JOINTS = ("FUNCTION", "TIMES", "DOTS")  # a sign or dots before the next function end the argument
 _OF_LISTS = ("diag", "min", "max")
-_OF_ONE_FACTOR = ("sign", "det", "pf", "adj")  # no custom lets these take a whole product
+_OF_ONE_FACTOR = (
+    "sign",
+    "det",
+    "pf",
+    "adj",
+    "re",
+    "im",
+)  # no custom lets these take a whole product
 _OF_ANGLES = [name + h for name in ("sin", "cos", "tan", "cot", "sec", "csc") for h in ("", "h")]
 _NO_PLAIN_FACTORS = {"dt", "dx", "partial", *FUNCTION_WORDS.values()}
 
 
 def read_function(reader: PartReader, items: Items, at: int) -> FactorAndEnd:
     head = items[at]
+    if head.text == "degree":
+        return _degree(reader, items, at)
+    if head.text in ("re", "im") and reader.names.knows((head.text, 0)):
+        raise ReadError(f"{head.text} has another meaning here", head.place)
     is_table = head.text in _OF_SQUARES and at + 1 < len(items) and items[at + 1].is_bracket("([")
     if (head.lower and not is_table) or head.dots or head.factorial or at + 1 == len(items):
         raise ReadError(f"{head.text} needs an argument, and takes no subscript", head.place)
@@ -46,6 +62,26 @@ def read_function(reader: PartReader, items: Items, at: int) -> FactorAndEnd:
         power = Power(node, reader.expression(head.upper))
         raise ambiguous(show(power), f"the inverse of {head.text}", "Use \\frac.", head.place)
     return reader.scripted(node, head), end
+
+
+def _degree(reader: PartReader, items: Items, at: int) -> FactorAndEnd:
+    """The degree of a function of one argument, or that in the variable of a subscript."""
+    head = items[at]
+    if at + 1 == len(items) or not replace(head, lower=None).is_bare:
+        raise ReadError("deg needs an argument", head.place)
+    end = (
+        at + 2 + (items[at + 1].is_name and any(i.is_bracket("(") for i in items[at + 2 : at + 3]))
+    )
+    operand = reader.product(items[at + 1 : end])
+    if end < len(items):
+        readings = f"the degree of {show(operand)}", "that of the whole product"
+        raise ambiguous(*readings, "Add brackets.", head.place)
+    is_own = isinstance(operand, Call) and key_of(operand.function) in reader.names.functions
+    variables = [reader.expression(head.lower)] if head.lower else []
+    variables = variables or list(syntax.children(operand)[1:] if is_own else ())
+    if len(variables) != 1 or not isinstance(variables[0], syntax.Name):
+        raise ReadError("cannot tell the variable of this degree; write \\deg_z", head.place)
+    return built_in(reader.names, "degree", operand, variables[0], place=head.place), end
 
 
 def read_table(reader: PartReader, operator: str, bracket: Item, limits: Item) -> Node:

@@ -2,10 +2,12 @@
 
 Either every row follows a pattern and so do the rows, apart from a border that is written out, as
 in a Hankel or Vandermonde matrix. Or the matrix is banded, and each diagonal follows a pattern.
+Or it is a Toeplitz matrix, which its first row and column fix.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import pairwise
 
 from peakonsym.claims.latex.formulas import rewriting
@@ -24,6 +26,7 @@ from peakonsym.language.syntax import Branch, Name, Node, Range, Relation
 BLANK, DIAGONAL_DOTS = Name(""), Name("⋱")
 _FILLERS = (BLANK, DOTS, DIAGONAL_DOTS)
 _MOST_SHOWN = 16  # rows or columns of a matrix with an ellipsis
+_SIZE = Linear((("#", Fraction(1)),))
 Grid = Sequence[Sequence[Node]]
 
 
@@ -40,7 +43,7 @@ def matrix_of(grid: Grid, operator: str, place: Place) -> Node:
         return ZERO  # which equals the zero matrix of any size
     i = Name(rewriting.fresh_index(*cells))
     j = Name(rewriting.fresh_index(*cells, i))
-    for reading in (_by_rows, _by_diagonals):
+    for reading in (_by_rows, _by_diagonals, _by_bands, _as_toeplitz):
         try:
             entry, height, width = reading(grid, i, j)
         except (ReadError, _NoPatternError):
@@ -168,6 +171,9 @@ def _by_diagonals(grid: Grid, i: Name, j: Name) -> tuple[Node, Linear | None, Li
     _require(max(map(len, grid)) == count)
     square = [[*row, *[BLANK] * (count - len(row))] for row in grid]
     bands, sizes = {}, set()
+    corners = square[0][-1], square[-1][0]
+    if count > 3:  # the corners of a periodic matrix are no bands
+        square[0][-1] = square[-1][0] = ZERO
     for offset in range(1 - count, count):
         cells = [square[k][k + offset] for k in range(count) if 0 <= k + offset < count]
         entries = [cell for cell in cells if cell not in _FILLERS]
@@ -180,8 +186,100 @@ def _by_diagonals(grid: Grid, i: Name, j: Name) -> tuple[Node, Linear | None, Li
         bands[offset] = line.middle
         sizes |= set() if line.length is None else {line.length + abs(offset)}
     _require(len(sizes) == 1)
+    return _banded(bands, corners if count > 3 else (ZERO, ZERO), sizes.pop(), i, j)
+
+
+def _banded(
+    bands: Mapping[int, Node | None], corners: Sequence[Node], size: Linear, i: Name, j: Name
+) -> tuple[Node, Linear, Linear]:
+    """In a small periodic matrix a corner falls on a band, and is added to it."""
     branches = [(band, j, shifted(i, offset)) for offset, band in bands.items() if band]
-    return _choice(branches, ZERO), min(sizes, key=str), min(sizes, key=str)
+    terms = [_choice(branches, ZERO)]
+    for corner, (first, last) in zip(corners, ((i, j), (j, i)), strict=True):
+        if corner not in (ZERO, *_FILLERS):
+            conditions = Relation((first, ONE)), Relation((last, size.tree()))
+            terms.append(syntax.Cases((Branch(corner, conditions), Branch(ZERO))))
+    return syntax.add(terms), size, size
+
+
+def _placed(grid: Grid) -> dict[tuple[Linear, Linear], Node]:
+    """Each entry by its row and column, where dots fill one run of rows and one of columns.
+
+    A place after the dots is counted from the unknown size `_SIZE`.
+    """
+    _require(len(set(map(len, grid))) == 1)
+    numbers = []
+    for lines in (grid, list(zip(*grid, strict=True))):
+        gaps = [at for at, line in enumerate(lines) if all(cell in _FILLERS for cell in line)]
+        _require(gaps and gaps[0] > 0 and gaps[-1] - gaps[0] < len(gaps))
+        ends = {at: _SIZE - (len(lines) - 1 - at) for at in range(gaps[-1] + 1, len(lines))}
+        numbers.append({at: Linear() + at + 1 for at in range(gaps[0])} | ends)
+    return {
+        (row, column): ZERO if grid[r][c] == BLANK else grid[r][c]
+        for r, row in numbers[0].items()
+        for c, column in numbers[1].items()
+        if grid[r][c] not in (DOTS, DIAGONAL_DOTS)
+    }
+
+
+def _by_bands(grid: Grid, i: Name, j: Name) -> tuple[Node, Linear | None, Linear | None]:
+    """A banded matrix of which only the corner blocks are shown."""
+    cells, one = _placed(grid), Linear() + 1
+    corners = cells.pop((one, _SIZE), ZERO), cells.pop((_SIZE, one), ZERO)
+    diagonals: dict[Linear, tuple[list[Node], list[Node]]] = {}
+    for (row, column), cell in cells.items():
+        diagonals.setdefault(column - row, ([], []))[not row.is_constant].append(cell)
+    bands, sizes = {}, set()
+    for offset, (first, last) in diagonals.items():
+        if any(cell != ZERO for cell in (*first, *last)):
+            _require(offset.is_constant)
+            shift = int(offset.constant)
+            _require((one + max(0, -shift), one + max(0, shift)) in cells)
+            _require((_SIZE - max(0, shift), _SIZE - max(0, -shift)) in cells)
+            line = _line([*first, DOTS, *last], j if shift < 0 else i)
+            _require(line.middle is not None and not line.first and not line.last)
+            bands[shift] = line.middle
+            sizes |= set() if line.length is None else {line.length + abs(shift)}
+    # There might be more bands, unless zeros are seen on both sides, or the bands are symmetric.
+    _require(len(sizes) == 1)
+    edges = min(bands) - 1, max(bands) + 1
+    seen = [Linear() + edge in diagonals for edge in edges]
+    _require(all(seen) or (any(seen) and sum(edges) == 0))
+    return _banded(bands, corners, sizes.pop(), i, j)
+
+
+def _as_toeplitz(grid: Grid, i: Name, j: Name) -> tuple[Node, Linear | None, Linear | None]:
+    """Each entry that is shown must be the one that the first row or column has on its diagonal."""
+    cells, one = _placed(grid), Linear() + 1
+    _require((one + 1, one + 1) in cells)
+    edges = [line[0] for line in grid], grid[0]
+    lines = [_line([DOTS if c in _FILLERS else c for c in edge], i) for edge in edges]
+    sizes = {line.length for line in lines if line.length is not None}
+    _require(len(sizes) == 1 and not any(line.last or len(line.first) > 2 for line in lines))
+    size = sizes.pop()
+    for (row, column), cell in cells.items():
+        offset = row - column
+        is_above = offset.slopes.get("#", offset.constant) < 0
+        line, at = lines[is_above], (offset * -1 if is_above else offset) + 1
+        if at.is_constant and at.constant <= len(line.first):
+            wanted = line.first[int(at.constant) - 1]
+        else:
+            position = simplified(rewriting.substituted(at.tree(), {"#": size.tree()}))
+            wanted = rewriting.substituted(line.middle or DOTS, {i.name: position})
+        _require(are_equal(cell, simplified(wanted)))
+    below, above = (
+        simplified(rewriting.substituted(_entry(line, i, size), {i.name: at}))
+        for line, at in zip(lines, (_distance(i, j), _distance(j, i)), strict=True)
+    )
+    return (
+        syntax.Cases((Branch(below, (Relation((i, j), signs=(">=",)),)), Branch(above))),
+        size,
+        size,
+    )
+
+
+def _distance(far: Name, near: Name) -> Node:
+    return syntax.add([far, syntax.Negative(near), ONE])
 
 
 def diagonal_matrix(entries: Sequence[Node], place: Place) -> Node:

@@ -1,0 +1,1 @@
+"""One module for each notation. Each has its parts read through `PartReader`."""
