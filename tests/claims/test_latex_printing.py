@@ -36,6 +36,11 @@ READ = {
         (PLUS + rf"\newenvironment{{flip}}{{}}{{{FLIP}}}\begin{{flip}}\end{{flip}}", USE),
         (PLUS + rf"\ifdefstring{{\sg}}{{+}}{{{FLIP}}}{{}}\renewcommand\sg{{\cdot}}", USE),
         (SWITCH % r"{\newtrue}", USE),
+        (PLUS + rf"\def\flip{{{FLIP}}}", rf"\begin{{flip}}{USE}\end{{flip}}"),
+        (r"\def\s{p}\newenvironment{x}{}{}\def\endx{\gdef\s{q}}\begin{x}\end{x}", r"\[ \s \]"),
+        (r"\renewenvironment{gather}{\[-}{\]}", r"\begin{gather} p \end{gather}"),
+        (r"\DeclarePairedDelimiterX\abs[2]{(}{)}{#1-#2}", r"\[ \abs pq \]"),
+        (r"\DeclarePairedDelimiterXPP\case[1]{-}{(}{)}{r}{#1}", r"\[ \case p \]"),
         (SWITCH % r"\let\ifnew\iftrue \newfalse", USE),
         (SWITCH % r"\def\on{\newtrue}\def\go{\on\relax}\go", USE),
         (SWITCH % r"{\global\newtrue}", USE),
@@ -71,6 +76,18 @@ READ = {
 }
 # What these print depends on something that the reader does not run.
 REFUSED = [
+    (
+        "comment",
+        r"\includecomment{comment}" + PLUS,
+        rf"Some text. \begin{{comment}}{FLIP}\end{{comment}}{USE}",
+        "inside comment",
+    ),
+    ("pgffor", PLUS, rf"\foreach \a/\sg in {{1/-}} {{{USE}}}", "variable of \\foreach"),
+    ("pgffor", PLUS + r"\def\signs{-}", rf"\foreach \sg in \signs {{{USE}}}", "of \\foreach"),
+    ("pgf", r"\def\n{2}\pgfmathtruncatemacro\n{3}", r"\[ p^\n \]", "\\pgfmathtruncatemacro"),
+    ("xargs", r"\newcommandx{\abs}[1]{(#1)}", r"\[ \abs p \]", "\\newcommandx"),
+    ("comment", PLUS + r"\includecomment{new}", rf"\begin{{new}}{FLIP}\end{{new}}{USE}", "group"),
+    ("", PLUS + r"\title{\gdef\sg{-}}", USE, "inside \\title"),
     ("etoolbox", SWITCH % r"\booltrue{new}", USE, "depends on a conditional"),
     ("ifthen", SWITCH % r"\setboolean{new}{true}", USE, "depends on a conditional"),
     ("etoolbox", SWITCH % r"\AtEndPreamble{\newtrue}", USE, "depends on a conditional"),
@@ -201,6 +218,16 @@ def test_what_tex_might_have_changed_is_an_error(packages, setup, display, cause
         (r"\NewDocumentCommand\source{m g}{[#1]}", r"As in \source{A}{page 3}, \[ p = p \]"),
         (r"\catcode`\@=11 \catcode`\_=8 \let\d\relax\newcommand\d{p}", r"\[ \d = p \]"),
         (r"\def\be{\[}\def\ee{\]}", r"\frontmatter \be p = p \ee"),
+        (r"\def\x{p}\foreach \x in {A,B} {\typeout{A}}", r"\[ \x = p \]"),
+        (r"\def\x{p}", r"\begin{tikzpicture}\pgfmathsetmacro\x{2}\end{tikzpicture}\[\x=p\]"),
+        (r"\def\x{\ensuremath p}", r"\todo{\x} \midrule \x \xspace \x \enquote{\x} \[\x=p\]"),
+        (r"\DeclareMathAlphabet{\mathit}{OT1}{cmr}{m}{it}", r"\[ \mathit{p} = p \]"),
+        ("", r"\FloatBarrier {\small \[ p = p \]}"),
+        (
+            r"\let\old\equation\let\endold\endequation"
+            r"\renewenvironment{equation}{\linenomath\old}{\endold\endlinenomath}",
+            r"\begin{equation} p = p \end{equation}",
+        ),
         ("", r"\begin{empheq}[left=\empheqlbrace\,]{align} p &= p \end{empheq}"),
     ],
 )

@@ -20,7 +20,8 @@ _DOCUMENT_COMMANDS = tuple(
     for kind in ("", "Expandable")
 )
 _DEFS = ("def", "gdef", "edef", "xdef")
-_OTHERS = ("csdef", "DeclareMathOperator", "DeclarePairedDelimiter", "newif", "newcolumntype")
+_PAIRED = ("DeclarePairedDelimiter", "DeclarePairedDelimiterX", "DeclarePairedDelimiterXPP")
+_OTHERS = ("csdef", "DeclareMathOperator", *_PAIRED, "newif", "newcolumntype")
 _ENVIRONMENTS = ("newenvironment", "renewenvironment")
 DEFINERS = frozenset(
     f"\\{name}"
@@ -54,6 +55,9 @@ def define(macros: Macros, definer: Token, stream: Stream, is_global: bool, cert
             _set_in_argument(macros, key, meaning, owner)
         else:
             macros.assign(key, meaning, is_global)
+            end = f"end {key[4:]}" if key.startswith("\\end") else f"begin {key[1:]}"
+            if key[0] == "\\" and macros.get(Token(end)):  # \endNAME is what \end{NAME} runs
+                macros.assign(end, meaning, is_global)
 
 
 def _meaning(macros: Macros, kind: str, name: str, macro: Macro, certain: bool) -> Macro | None:
@@ -127,29 +131,45 @@ def _read_macro(macros: Macros, kind: str, name: str, definer: Token, stream: St
         if kind != "let" and target.text == "{":
             target = (*stream.until(["}"], target), definer)[0]
         return macros.get(target) or Macro((target._replace(final=True),))
+    if kind in _PAIRED:
+        return _read_paired(kind, definer, stream)
     first = stream.argument(definer)
     if kind == "DeclareMathOperator":
         return Macro((*tokens_of("\\operatorname{"), *first, Token("}")))
     second = stream.argument(definer)
-    if kind == "DeclarePairedDelimiter":
-        body = (Token("\\left"), *first, *tokens_of("#1\\right"), *second)
-        return Macro(body, _undelimited(1), paired=True)
     if set(signature := spelling(first).replace(" ", "")) - {"m"}:
         return Macro(tuple(second), fault="only its arguments of type m can be read")
     return Macro(tuple(second), _undelimited(len(signature)))
+
+
+def _read_paired(kind: str, definer: Token, stream: Stream) -> Macro:
+    """With X the text between the delimiters is given, and with XPP also that around them."""
+    has_text, has_more = "X" in kind, kind.endswith("PP")
+    count = _read_count(definer, stream) if has_text else 1
+    before, left, right, after, inside = (
+        stream.argument(definer) if is_given else []
+        for is_given in (has_more, True, True, has_more, has_text)
+    )
+    inside = inside if has_text else tokens_of("#1")
+    body = (*before, Token("\\left"), *left, *inside, Token("\\right"), *right, *after)
+    return Macro(body, _undelimited(count), paired=True)
 
 
 def _undelimited(count: int) -> tuple[tuple[str, ...], ...]:
     return ((),) * (count + 1)
 
 
-def _read_command(definer: Token, stream: Stream) -> Macro:
+def _read_count(definer: Token, stream: Stream) -> int:
     count = spelling(stream.optional(definer) or [Token("0")])
     if count not in list("0123456789"):
         raise ReadError(f"{definer.text} takes from 0 to 9 arguments", definer.place)
-    default = stream.optional(definer)
+    return int(count)
+
+
+def _read_command(definer: Token, stream: Stream) -> Macro:
+    count, default = _read_count(definer, stream), stream.optional(definer)
     body = tuple(stream.argument(definer))
-    return Macro(body, _undelimited(int(count)), None if default is None else tuple(default))
+    return Macro(body, _undelimited(count), None if default is None else tuple(default))
 
 
 def _read_def(definer: Token, stream: Stream) -> Macro:

@@ -44,7 +44,8 @@ class Typesetter:
         self.macros, self.prose = Macros(), Prose()
         self.inputs = Inputs(path, text, self.macros)
         self.displaying, self.expansions = False, 0
-        self._conditionals, self._unrun = Conditionals(self.macros), Unrun(self.macros)
+        self._conditionals = Conditionals(self.macros)
+        self._unrun = Unrun(self.macros, self.inputs.shown)
         self._deferred: list[Token] | None = []  # until \begin{document}, which makes it None
         self._is_global = False  # \global stands before the next definition
         self._last = ""  # the last token that was typeset, other than a space
@@ -69,7 +70,7 @@ class Typesetter:
                 self.inputs.close_file()
                 continue
             elif token.text.startswith(_CLOSE_GROUP):
-                self.macros.end_group(token.text.removeprefix(_CLOSE_GROUP))
+                self._unrun.end_environment(token.text.removeprefix(_CLOSE_GROUP))
                 continue
             else:
                 found = self._character(token)
@@ -162,6 +163,8 @@ class Typesetter:
             is_begin_code = token.depth > 0 and self.stream.peek() != "{"
             macros.groups[-1].owner = token if is_begin_code else macros.owner
             self._unrun.meet(token, self.stream, self._in_math)
+        elif text == "\\foreach" and not self._in_math:
+            self._unrun.begin_loop(token, self.stream, token._replace(text=_CLOSE_GROUP + text))
         elif is_unrun(text):
             self._unrun.meet(token, self.stream, self._in_math)
 
@@ -228,7 +231,15 @@ class Typesetter:
                 self._write_out_columns(token)
         else:
             stream.push([token._replace(text=_CLOSE_GROUP + name)])
-        macro = None if DISPLAYS.fullmatch(name) else macros.get(end)
+        macro = macros.get(end)
+        if DISPLAYS.fullmatch(name):  # a new definition is run if it is made of other displays
+            ends = (macros.get(Token(f"{verb} {name}")) for verb in ("begin", "end"))
+            if not all(each and not each.fault and self._unrun.displays(each) for each in ends):
+                return end
+        elif not (macro or self.displaying):  # any command serves as an environment
+            call = token._replace(text=f"\\{name}" if begins else f"\\end{name}", final=False)
+            if command := macros.get(call):
+                self._run(call, command, expand)
         return None if macro and self._run(end, macro, expand) else end
 
     def _write_out_columns(self, token: Token) -> None:

@@ -32,7 +32,8 @@ class Inputs:
     """`included` has the real paths of the files that have been opened, apart from the first."""
 
     def __init__(self, path: Path, text: str, macros: Macros) -> None:
-        self.stream = Stream(tokenize(text, str(path)))
+        self.shown: set[str] = set()  # the environments that \includecomment has named
+        self.stream = Stream(tokenize(text, str(path), self.shown))
         self.included: set[str] = set()
         self.mentions_us = "peakonsym" in text.casefold()
         self.in_preamble = False
@@ -140,7 +141,7 @@ class Inputs:
         self._macros.allow(len(text))
         self._texts[str(path)] = text
         self.stream.push([Token(END_OF_FILE)])
-        self.stream.include(tokenize(text, str(path)))
+        self.stream.include(tokenize(text, str(path), self.shown))
 
     def leave_file(self) -> None:
         if any(token.text == END_OF_FILE for token in self.stream):

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple
@@ -38,8 +38,11 @@ class Token(NamedTuple):
     final: bool = False
 
 
-def tokenize(text: str, file: str) -> Iterator[Token]:
-    """Verbatim text and ordinary comments are left out. The end of a line is a space."""
+def tokenize(text: str, file: str, shown: Container[str] = ()) -> Iterator[Token]:
+    """Verbatim text and ordinary comments are left out. The end of a line is a space.
+
+    `shown` has the environments, such as comment, that the author has made ordinary text by now.
+    """
     verbatim = ""
     for number, line in enumerate(text.split("\n"), start=1):
         clean, start = line.translate(ASCII), 0
@@ -55,7 +58,9 @@ def tokenize(text: str, file: str) -> Iterator[Token]:
                     match.lastgroup,
                     match.end(),
                 )
-                if kind == "verbatim":
+                if kind == "verbatim" and match["name"] in shown:
+                    yield from (Token(each, place) for each in ("\\begin", *f"{{{match['name']}}}"))
+                elif kind == "verbatim":
                     verbatim = f"\\end{{{match['name']}}}"
                 elif kind == "comment":
                     ending = ""

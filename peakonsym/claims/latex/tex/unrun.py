@@ -8,6 +8,7 @@ handed.
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from peakonsym.claims.latex.tex import commands
@@ -16,21 +17,32 @@ from peakonsym.claims.latex.tex.inputs import INPUTS
 from peakonsym.claims.latex.tex.macros import Macro, Macros
 from peakonsym.claims.latex.tex.packages import typesets
 from peakonsym.claims.latex.tex.tokens import Stream, Token, spelling
+from peakonsym.language.places import ReadError
 
-# LaTeX's own commands that define, test, store or hide.
+_STORES = "title|author|date|thanks|markboth|markright"
+# Commands that define, test, store or hide, although LaTeX has them or their names seem harmless.
 _CONTROLS = re.compile(
     r"\\(if(?!f$).*|every.*|.?phantom|s(ave|et)?box|.*def|futurelet|.*code|read|toks|write|message"
-    r"|typeout|index|glossary|loop|(upper|lower)case|(un)?expanded|detokenize|after.*|output)"
+    r"|typeout|index|glossary|loop|(upper|lower)case|(un)?expanded|detokenize|after.*|output"
+    rf"|{_STORES}|include(comment|version))"
 )
-# Commands of packages that print their arguments, or take only names and options.
+# Commands of packages that print their arguments, or take only names and options, or none.
 _PRINTS = re.compile(
     r"\\(\w*ref|\w*cite\w*|url|include\w+|text\w+|\w*(section|paragraph)|chapter|caption\w*|added"
-    r"|hl|uline|\w+box|adjust\w+|only|uncover|alert|foreach|pdfstringdefDisableCommands)"
+    r"|hl|uline|\w+box|adjust\w+|only|uncover|alert|foreach|pdfstringdefDisableCommands"
+    r"|(top|mid|bottom)rule|xspace|qed|FloatBarrier|(no)?linenumbers|State|enquote|subfloat|SI|si)"
 )
+# These may leave their arguments unprinted, but redefine nothing that they are handed.
+_NOTES = re.compile(
+    rf"\\(.?phantom|{_STORES}|todo|nomenclature|index|glossary|replaced|deleted|sout)"
+)
+_LOCAL_SETTERS = ("\\pgfmathsetmacro", "\\pgfmathtruncatemacro")
+_FONTS = re.compile(r"\\(Declare|Set)(Math|SymbolFont)Alphabet")  # a font stays a font
 _NEVER_RUN = "\\pdfstringdefDisableCommands"  # its definitions hold only in bookmarks
 _SETTER = re.compile(r"(?i).*(def|let|command|cmd|macro|declare|new|pto$|_g?(set|put))|\\cs")
 _BY_NAME = re.compile(r"\\(cs|@name).*|.*(let|def|:c\w*)")
 _HIDES = re.compile(r"\\(exclude(comment|version)|specialcomment|(New|Renew)Environ)")
+_SHOWS = re.compile(r"\\(include|mark)(comment|version)")
 _TAKES_BOX = ("\\hbox", "\\vbox", "\\vtop")
 _CODES = ("\\catcode", "\\mathcode", "\\delcode")
 _USUAL_CATEGORIES = {"_": "8", "^": "7", "&": "4", "$": "3", "~": "13", "@": "11"}
@@ -71,10 +83,11 @@ class Unrun:
     `waiting` is such a command whose next argument may be about to open.
     """
 
-    def __init__(self, macros: Macros) -> None:
-        self._macros = macros
+    def __init__(self, macros: Macros, shown: set[str]) -> None:
+        self._macros, self._shown = macros, shown
         self.waiting: Token | None = None
         self.hidden = {"lrbox"}  # the environments whose contents may not be printed
+        self.ungrouped: set[str] = set()  # those whose definitions may outlast them
         self._is_first = False  # no argument of the waiting command has opened yet
         self._sets = False  # it is, or it calls, a command that defines
 
@@ -167,22 +180,32 @@ class Unrun:
         assert owner is not None
         if _is_test(owner.text) or name in _ACTS or opens_display(name):
             return False
-        if self._sets:
-            is_set = bool(macro) or (self._is_first and (name in MATHEMATICS or is_unrun(name)))
+        if _FONTS.fullmatch(owner.text):
+            is_set = bool(macro)
+        elif self._sets:
+            is_read = name in MATHEMATICS or self._macros.packages.may_mean(Token(name))
+            is_set = bool(macro) or (self._is_first and (is_read or is_unrun(name)))
             is_set |= self._is_first and len(name) == 1
-        elif in_math or owner.text.endswith("phantom"):
+        elif in_math or _NOTES.fullmatch(owner.text):
             is_set = False
         elif macro:
             is_set = not self.may_act(macro.body) or bool(macro.fault)
         else:
             is_set = self._is_first and name in MATHEMATICS and name[1:].isalpha()
-        if is_set:
+        if is_set and owner.text in _LOCAL_SETTERS and not self._macros.owner:
+            self._macros.assign(name, self._macros.doubted(name, _cause(owner)))
+        elif is_set:
             self._macros.make_unknown(name, _cause(owner))
         return is_set
 
     def _handed_word(self, word: str, owner: Token) -> None:
         if _HIDES.fullmatch(owner.text):
             self.hidden.add(word)
+            self._shown.discard(word)
+        if _SHOWS.fullmatch(owner.text):
+            self._shown.add(word)
+        if _HIDES.fullmatch(owner.text) or _SHOWS.fullmatch(owner.text):
+            self.ungrouped.add(word)
         if "environ" in owner.text.casefold() and self._sets:
             self._macros.make_unknown(f"begin {word}", _cause(owner))
         for name in self._named(word, bool(_BY_NAME.fullmatch(owner.text))):
@@ -211,6 +234,38 @@ class Unrun:
         inside = set(ahead[: ahead.index("}")] if "}" in ahead else ahead) - {"=", "{", " "}
         if not inside <= commands.IGNORED | {"\\the", "\\expandafter", token.text}:
             self._macros.make_unknown("=", f"{token.text} on line {token.place.line} adds to it")
+
+    def end_environment(self, name: str) -> None:
+        """An environment of the package comment is no group, unlike those that it resembles."""
+        macros = self._macros
+        is_doubtful = name in self.ungrouped and macros.innermost == name
+        changed = list(macros.groups[-1].saved) if is_doubtful else []
+        for key in changed:
+            macros.make_unknown(key, f"it is set inside {name}, which may or may not be a group")
+        macros.end_group(name)
+
+    def begin_loop(self, loop: Token, stream: Stream, closer: Token) -> None:
+        """The variables of a \\foreach are unknown up to the `closer`, which is put after it."""
+        header: list[Token] = []
+        parts: list[Token] = []
+        is_read = False
+        with suppress(ReadError), stream.on_trial() as keep:
+            while stream.peek() not in ("{", "") and len(header) < 2 * _LONGEST_NAME:
+                header.append(next(stream))
+            for _ in range(2):  # the list, unless it is a macro, and the body
+                if stream.peek() == "{":
+                    opener = next(stream)
+                    parts += [opener, *stream.until(["}"], loop), opener._replace(text="}")]
+            if is_read := bool(parts):
+                keep()
+        if not is_read:
+            return
+        self._macros.begin_group(loop.text)
+        for name in {token.text for token in header if token.text[0] == "\\"}:
+            if name in MATHEMATICS or self._macros.get(Token(name)):
+                cause = f"it is a variable of {loop.text} on line {loop.place.line}"
+                self._macros.assign(name, self._macros.doubted(name, cause))
+        stream.push([*header, *parts, closer])
 
     def skips_argument(self, token: Token, stream: Stream) -> bool:
         if token.text == _NEVER_RUN:
