@@ -52,6 +52,7 @@ READINGS = [
     (r"\langle u(q_1) \rangle = [u_x](q_1) + [u_x]_{q_2}",
      f"mean(u(x, t), x = q[1]) = jump({UX}, x = q[1]) + jump({UX}, x = q[2])"),
     (r"0 = \langle u_x \rangle \delta(x - c)", f"0 = mean({UX}, x = c)*dirac(x - c)"),
+    (r"u_t = u_x \quad \text{in the sense of distributions.}", f"dt(u(x, t)) = {UX} weakly"),
     (r"i^2 = -1", "complex(0, 1)^2 = -1"),
     (r"u(q_1^-(t)) = 0", "limit(u(s1, t), s1 -> q[1](t), left) = 0"),
     (r"(c + i)^2 = e^{\mathrm{i} c}", "(c + complex(0, 1))^2 = exp(complex(0, 1)*c)"),
@@ -108,6 +109,7 @@ REFUSED = [
     (r"a_i = i", "undeclared name i"),
     (r"\{q_1, c p_1\} = 1", "for a Poisson bracket"),
     (r"\phi_{vx} = 0", "x is no variable of the field phi"),
+    (r"\frac{d}{dt} R(c t) = c R'(c t)", "fields: R(s)"),
     (r"(c + ) = c", "no term after it"),
 ]
 

@@ -98,6 +98,7 @@ class Usage:
         key, shown = key_of(name), shorten(name.name)
         entry, kind = declaration(key), self.kind(key)
         as_function = f"`% peakonsym: with {shown}{'[k]' * bool(key[1])}(z) := ...`"
+        arbitrary = f"`% peakonsym: with fields: {entry}(s)` if it is arbitrary"
         if not name.name.isalnum():
             entry = declaration((name.name.replace("_", ""), key[1]))
         if key == ("T", 0) and kind == "matrix":
@@ -113,7 +114,6 @@ class Usage:
             own = f"declare {shown} if it is another letter"
             return f"a conjugate needs {name.name[:-3]} under `complexes:`; {own}"
         if kind == "definition" and name.name not in _NO_CONSTANTS:
-            arbitrary = f"`% peakonsym: with fields: {entry}(s)` if it is arbitrary"
             return f"if it is a function, define it: {as_function}, or add {arbitrary}"
         caveat = ". A matrix or an operator must be defined" * (shown.isupper() and not key[1])
         if kind in ("fields", "functions"):
@@ -130,7 +130,8 @@ class Usage:
             "under `reals:`, or under `symbols:` if it is positive"
         )
         if kind == "factor":
-            return f"if it is a function, define it: {as_function}; a factor goes under `reals:`"
+            function = f"if it is a function, define it: {as_function}, or add {arbitrary}"
+            return f"{function}; a factor goes under `reals:`"
         return f"define it, or {constant}{caveat}"
 
 

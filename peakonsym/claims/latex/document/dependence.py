@@ -151,8 +151,13 @@ class Dependence:
         if (matrix := next(filter(self._is_matrix, whole), None)) is None:
             return total
         unit = syntax.Power(matrix, ZERO, place=matrix.place)
-        terms = [t if self._is_matrix(t) else syntax.multiply([t, unit]) for t in total.terms]
-        return rewriting.bounded(syntax.add(terms))
+
+        def as_matrix(term: Node) -> Node:
+            if isinstance(term, syntax.Negative):
+                return replace(term, operand=as_matrix(term.operand))
+            return term if self._is_matrix(term) else syntax.multiply([term, unit])
+
+        return rewriting.bounded(syntax.add([as_matrix(term) for term in total.terms]))
 
     def _evaluated(self, body: Node, variable: Name, value: Node) -> Node:
         """The body at a value of a variable, which it must show wherever it depends on it."""

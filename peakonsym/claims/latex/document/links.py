@@ -13,7 +13,7 @@ from peakonsym.claims.latex.document.statements import (
 from peakonsym.claims.latex.formulas import ellipses, rewriting
 from peakonsym.claims.latex.formulas.conditions import ConditionReader, relation
 from peakonsym.claims.latex.formulas.linear_forms import ZERO
-from peakonsym.claims.latex.formulas.notations.calculus import near_point
+from peakonsym.claims.latex.formulas.notations.calculus import in_its_sense
 from peakonsym.claims.latex.formulas.time_dependence import moves
 from peakonsym.claims.latex.formulas.to_syntax import Reader
 from peakonsym.language import syntax
@@ -154,7 +154,7 @@ class LinkReader:
         for at, pair in ellipses.links_of(relation(statement.chain, sides, is_claim=True)):
             sign = statement.chain.relations[at]
             pair = replace(pair, place=sign.place)
-            pair = near_point(pair, statement.formula.approach, self._reader)
+            pair = in_its_sense(pair, statement.formula, self._reader)
             if at and pair.sides[0] == _CONSTANT and pair.signs == ("=",):  # A = const = B
                 pair = replace(pair, sides=(sides[at - 1], pair.sides[1]))
             if at or not statement.defines:

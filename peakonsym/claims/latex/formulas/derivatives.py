@@ -152,6 +152,12 @@ def _operand(reader: PartReader, items: Items, act: Callable[[Node], Node]) -> N
     operand = reader.product(items[1:])
     if isinstance(operand, syntax.Multiply) and len(items) > 2:
         first, *rest = operand.factors
+        if (
+            isinstance(first, Name)
+            and key_of(first) in reader.bracketed
+            and items[2].is_bracket("(")
+        ):
+            raise reader.names.scope.unknown(first)  # it may be a function, which is to be declared
         raise either(act(operand), multiply([act(first), *rest]), items[0].place)
     parts = loose_end(operand) if items[1].kind == "OPERATOR" else None
     if parts and varies(parts[1], reader.names):

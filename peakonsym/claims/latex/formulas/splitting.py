@@ -55,6 +55,7 @@ class Formula:
     lines: tuple[int, int] = (0, 0)
     is_conclusion: bool = False
     passage: int = 0
+    weakly: bool = False  # words after it say that it holds in the sense of distributions
     number: int = 0  # its place in the display, which it keeps when its lexemes are rewritten
     approach: Sequence[Lexeme] = ()  # the `t → ∞` beside an order term
 
@@ -83,6 +84,10 @@ def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> li
         for parts, word in found
         for at, links in enumerate(_by_passage(parts))
     ]
+    for piece in (each for each in pieces if each.lexemes[0][:2] == ("STOP", "weakly")):
+        before = [at for at, each in enumerate(formulas) if each.lines[1] <= piece.line]
+        for at in [at for at in before if formulas[at].lines[1] == piece.line] or before:
+            formulas[at] = replace(formulas[at], weakly=True)
     return [replace(each, number=at) for at, each in enumerate(_with_approaches(formulas))]
 
 

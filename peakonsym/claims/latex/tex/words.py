@@ -8,6 +8,10 @@ from peakonsym.claims.latex.tex.tokens import Stream, Token, spelling, split_at_
 from peakonsym.language.places import ReadError, shorten, suggestion
 
 _JUSTIFICATION = re.compile(r"\(?(by|using)[ \\][^$=]*")  # as in \text{by \eqref{lemma}}
+_WEAKLY = re.compile(
+    r"\(?(weakly|as distributions"
+    r"|in the (sense of distributions|(weak|distributional) sense))[).,]*"
+)
 _SPACE_OR_RULE = re.compile(
     r"(?:\\(?:v?skip|vspace|kern|(?:small|med|big)skip|hrule|(?:no|allow)?break|jot)"
     r"|[-+*{} .0-9]|pt|[cm]m|e[mx]|in)*"
@@ -24,6 +28,8 @@ def read_upright(command: Token, contents: Sequence[Token], in_script: bool) -> 
         return [("WORD", "const")]
     if re.fullmatch(r"d *[a-z]", text) and not in_script:
         return [("WORD", "d"), ("NAME", text[-1])]
+    if is_text and _WEAKLY.fullmatch(text):
+        return [("STOP", "weakly")]
     if is_text and _JUSTIFICATION.fullmatch(text):
         return [("QUAD", text)]
     joins = bool(text) and all(word in commands.PROSE_WORDS for word in text.split())

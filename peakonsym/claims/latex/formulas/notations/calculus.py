@@ -1,6 +1,6 @@
 """Read limits, residues and integrals, and the point at which an order term holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
@@ -21,8 +21,8 @@ from peakonsym.claims.latex.formulas.layout import (
 from peakonsym.claims.latex.formulas.linear_forms import ONE
 from peakonsym.claims.latex.formulas.names import INTEGERS, Names
 from peakonsym.claims.latex.formulas.part_reader import PartReader
+from peakonsym.claims.latex.formulas.splitting import Formula
 from peakonsym.claims.latex.formulas.time_dependence import moves
-from peakonsym.claims.latex.tex.lexemes import Lexeme
 from peakonsym.language import syntax
 from peakonsym.language.places import Place, ReadError, ambiguous
 from peakonsym.language.printing import show
@@ -251,12 +251,12 @@ def _ends(reader: PartReader, head: Item, is_discrete: bool) -> tuple[Node, Node
     raise ambiguous(*readings, "Write the limits.", head.place)
 
 
-def near_point(pair: Relation, written: Sequence[Lexeme], reader: PartReader) -> Relation:
-    """A link with the `as z → a` that is `written` beside it, if the link needs that.
+def in_its_sense(pair: Relation, formula: Formula, reader: PartReader) -> Relation:
+    """A link with the `weakly` or the `as z → a` of its formula, if the link needs that.
 
     `f → g` says that f = g + o(1).
     """
-    names, (sign,) = reader.names, pair.signs
+    names, (sign,), written = reader.names, pair.signs, formula.approach
     calls = (part for side in pair.sides for part in syntax.walk(side) if isinstance(part, Call))
     orders = {Name(letter) for letter in "Oo" if not names.knows((letter, 0))}
     is_needed = sign in ("~", "→") or any(part.function in orders for part in calls)
@@ -265,7 +265,7 @@ def near_point(pair: Relation, written: Sequence[Lexeme], reader: PartReader) ->
         what = "an order term" if sign == "=" else f"the sign {sign}"
         raise ReadError(f"{what} needs its limit; {advice}", pair.place)
     if not written or (sign == "=" and not is_needed):
-        return pair
+        return replace(pair, weakly=formula.weakly and sign == "=")
     if sign == "→":
         left, right = pair.sides
         error = built_in(names, "o", ONE, place=pair.place)
