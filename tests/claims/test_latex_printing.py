@@ -259,6 +259,21 @@ def test_text_between_rows_ends_a_range(check_latex, rows, outcomes):
     assert sorted(each.verdict for each in check_latex(text)) == sorted(outcomes)
 
 
+@pytest.mark.parametrize(
+    ("display", "outcomes"),
+    [
+        (r"|t| = t, \text{ and if } t > 0, \quad t = t", ["error", "proved"]),
+        (r"|t| = t; \quad \text{for } t > 0, \quad t = t", ["error", "proved"]),
+        (r"|t| = t \text{ if } t > 0, \text{ and } t = t", ["proved", "proved"]),
+        (r"|t| = t; \quad \text{for } t > 0", ["proved"]),
+        (r"|t| = t. \quad \sqrt{t^2} = t, \quad t > 0", ["proved", "refuted"]),
+        (r"|t| = t, \quad \sqrt{t^2} = t, \quad t > 0", ["proved", "proved"]),
+    ],
+)
+def test_a_condition_stays_in_its_clause(check_latex, display, outcomes):
+    assert sorted(each.verdict for each in check_latex(rf"{SCOPE}\[ {display} \]")) == outcomes
+
+
 @pytest.mark.slow
 def test_the_listed_commands_are_defined(tmp_path, require_tool):
     require_tool("pdflatex")

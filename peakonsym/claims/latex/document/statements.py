@@ -15,7 +15,7 @@ from peakonsym.claims.latex.formulas.splitting import Formula
 from peakonsym.claims.latex.formulas.variants import Variant, relation_places, variants
 from peakonsym.claims.latex.tex.brackets import outermost
 from peakonsym.claims.latex.tex.lexemes import Lexeme
-from peakonsym.language.places import Location, ReadError
+from peakonsym.language.places import Location, ReadError, ambiguous
 from peakonsym.language.syntax import Call, Name, Range, Relation, mentions
 
 Reporting = Callable[[Display, Sequence[str]], AbstractContextManager[None]]
@@ -70,7 +70,7 @@ class StatementReader:
         It reaches past its own statements only if the scope has no range for its index. If it has
         one, an earlier line takes neither a single value, nor a range after a condition of its own.
         A condition goes with the statements before it on its line, or with all of them if it has
-        its own line.
+        its own line, but not with those of an earlier sentence.
         """
         done: list[Statement] = []
         latest: dict[str, Range] = {}
@@ -83,13 +83,16 @@ class StatementReader:
                     own += self._statements(formula, display, integers)
             ways = None
             with self._reporting(display, (beside or stated)[0].labels):
-                ways = self._conditions.alternatives(beside, integers) if beside else [Proviso()]
+                read = self._conditions.alternatives(beside, integers) if beside else [Proviso()]
+                _check_direction(read, beside, formulas)
+                ways = read
                 _check_use(ways, beside, uses, bool(stated))
                 self._check_bearing(ways, uses)
             if ways is None:
                 continue
             line = beside[0].lines[0] if beside else 0
             near = [each for each in own if each.formula.lines[1] == line] or own
+            near = [each for each in near if each.formula.sentence == near[-1].formula.sentence]
             last = beside[-1].lines[0] if beside else 0
             has_neighbour = any(each.formula.lines[1] == last for each in own)
             for span in ways[0].ranges if len(ways) == 1 else ():
@@ -191,6 +194,19 @@ class StatementReader:
 
 def _is_otherwise(conditions: Sequence[Formula]) -> bool:
     return [lexeme.text for each in conditions for lexeme in each.lexemes] == ["otherwise"]
+
+
+def _check_direction(
+    ways: Sequence[Proviso], beside: Sequence[Formula], formulas: Sequence[Formula]
+) -> None:
+    """In "A, and if t > 0, B" the condition introduces B, but in "A; for t > 0" it limits A."""
+    if not any(way.conditions for way in ways) or not (beside[0].word and beside[0].opens_clause):
+        return
+    after = formulas[formulas.index(beside[-1]) + 1 :]
+    if after and not after[0].opens_clause:
+        readings = "a condition on the formula before it", "one on the formula after it"
+        advice = "Put it straight after its formula."
+        raise ambiguous(*readings, advice, beside[0].lexemes[0].place)
 
 
 def _check_use(

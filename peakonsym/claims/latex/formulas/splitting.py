@@ -47,6 +47,8 @@ class Formula:
     `word` is the "for", "if" or "or" that introduces the formula, and `lines` has the first and the
     last printed line that it stands on. A conclusion follows a word such as "hence". Text between
     the rows, as from \\intertext, starts a new `passage`, which no earlier range reaches.
+    `sentence` counts the full stops before it, and one that `opens_clause` follows a semicolon,
+    a full stop, "and" or "while".
     """
 
     lexemes: list[Lexeme]
@@ -55,6 +57,8 @@ class Formula:
     lines: tuple[int, int] = (0, 0)
     is_conclusion: bool = False
     passage: int = 0
+    sentence: int = 0
+    opens_clause: bool = False
     weakly: bool = False  # words after it say that it holds in the sense of distributions
     number: int = 0  # its place in the display, which it keeps when its lexemes are rewritten
     approach: Sequence[Lexeme] = ()  # the `t → ∞` beside an order term
@@ -65,13 +69,16 @@ def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> li
         environment, _without_dotted_rows(_without_brackets_on_ranges(lexemes))
     )
 
+    clauses = _clauses(pieces)
+
     def formula(parts: Sequence[_Piece], word: str) -> Formula:
         rows = [part.row for part in parts if part.kind == "RELATION"]
         nearby = [labels[part.row] for part in parts if part.row in labels]
         own = [labels.get(row, [*nearby, label][0]) for row in rows]
         lines = parts[0].line, parts[-1].line
         follows, passage = word == "so", parts[-1].passage
-        return Formula(_joined(parts), own, "" if follows else word, lines, follows, passage)
+        word, clause = "" if follows else word, clauses[id(parts[0])]
+        return Formula(_joined(parts), own, word, lines, follows, passage, *clause)
 
     found = [
         (parts, "" if at else word)
@@ -155,6 +162,17 @@ def _without_dotted_rows(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
             for at in shown:
                 result[at] = lexemes[at]._replace(kind="STOP", text="")
     return result
+
+
+def _clauses(pieces: Sequence[_Piece]) -> dict[int, tuple[int, bool]]:
+    """For the id of each piece, the full stops before it, and whether it opens a clause."""
+    found, stops, opens = {}, 0, False
+    for piece in pieces:
+        found[id(piece)] = stops, opens
+        mark = piece.lexemes[0].text if piece.kind == "STOP" else ""
+        stops += mark == "."
+        opens = mark in (".", ";", "and", "while") or (opens and piece.kind in ("STOP", "COMMA"))
+    return found
 
 
 def _by_passage(chain: Sequence[_Piece]) -> Iterator[Sequence[_Piece]]:
