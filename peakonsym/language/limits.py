@@ -25,4 +25,5 @@ MACRO_TOKENS = 30_000  # that one use of a macro may expand to
 MACRO_GROWTH = 20  # tokens that all macros together may add, for each character of the source
 INPUT_DEPTH = 15  # files inside files
 INPUT_FILES = 1000
+LEMMAS = 30  # the earlier claims that a proof for every N may use
 CLAIM_SECONDS = 120.0  # for one claim at one N, unless the run has a time limit of its own

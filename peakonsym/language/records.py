@@ -1,6 +1,6 @@
 """What reading a file gives: claims, each with all that is needed to decide it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from peakonsym.language.places import Location
 from peakonsym.language.printing import show
@@ -69,6 +69,7 @@ class Claim:
     """`statement` has two sides and one sign, or else the one side `solves(X, M)`.
 
     `definitions` are the definitions and ODEs that the statement or an assumption can reach.
+    `earlier` has claims from above it, which a proof for every N may prove again and then use.
     """
 
     name: str
@@ -77,6 +78,7 @@ class Claim:
     definitions: tuple[Definition, ...]
     location: Location
     assumptions: tuple[Assumption, ...] = ()
+    earlier: tuple["Claim", ...] = field(default=(), compare=False, repr=False)
 
     @property
     def solves(self) -> Call | None:

@@ -43,12 +43,11 @@ from peakonsym.referee.examination import Opinion
 
 
 def decide_for_all(
-    claim: Claim, sampled: bool, opinion: Opinion, earlier: Sequence[Claim] = ()
+    claim: Claim, sampled: bool, opinion: Opinion
 ) -> tuple[Verdict | None, frozenset[int] | None]:
     """The verdict, or None if nothing is claimed at any N, and the definitions that were used.
 
-    The referee's `opinion` says at which N to look for a counterexample. The `earlier` claims of
-    the file may serve as lemmas.
+    The referee's `opinion` says at which N to look for a counterexample.
     """
     sizes = SingleSizes(claim, _smallest(claim))
     if (refuted := sizes.confirming(opinion)) is not None:
@@ -65,7 +64,7 @@ def decide_for_all(
             sizes.raise_error_at(int(obstacle.region[N].constant))
         verdict = Verdict(name="", equation=None, n=None, verdict="undecided", reason=str(obstacle))
     if verdict is not None and verdict.verdict == "undecided" and not verdict.is_fault:
-        verdict = _by_elementary_means(claim, earlier, sizes, verdict)
+        verdict = _by_elementary_means(claim, sizes, verdict)
     if verdict is not None and verdict.verdict == "undecided":
         verdict = sizes.instead_of(verdict, sampled)
     needed = {
@@ -91,12 +90,10 @@ def _at_any_n(claim: Claim, sampled: bool) -> Verdict | None:
     return replace(verdict, conditions=tuple(dict.fromkeys(texts)))
 
 
-def _by_elementary_means(
-    claim: Claim, earlier: Sequence[Claim], sizes: SingleSizes, undecided: Verdict
-) -> Verdict:
+def _by_elementary_means(claim: Claim, sizes: SingleSizes, undecided: Verdict) -> Verdict:
     """A proof from the ODEs, by induction or from earlier lines, where closed forms gave none."""
     try:
-        proof = elementary.prove(claim, earlier, _smallest(claim), _by_closed_forms)
+        proof = elementary.prove(claim, _smallest(claim), _by_closed_forms)
     except OutOfReach as obstacle:
         if obstacle.n is not None and (refuted := sizes.at_size(obstacle.n)) is not None:
             return refuted

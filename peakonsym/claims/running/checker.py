@@ -13,7 +13,7 @@ from peakonsym.claims.running.deciding import Decision, decide_claim, verdict_on
 from peakonsym.claims.running.input_files import read_paths
 from peakonsym.claims.running.repairing import add_repairs
 from peakonsym.language import syntax
-from peakonsym.language.limits import CLAIM_SECONDS
+from peakonsym.language.limits import CLAIM_SECONDS, LEMMAS
 from peakonsym.language.places import Location, ReadError
 from peakonsym.language.printing import show
 from peakonsym.language.records import Assumption, Claim, Definition
@@ -86,7 +86,7 @@ def _decide(
         limits = replace(limits, job_timeout=CLAIM_SECONDS)
     jobs = [
         Job(_title(claim, n), decide_claim, (claim, n, sampled))
-        for claim in claims
+        for claim in with_earlier(claims)
         for n in claim.setting.sizes
     ]
     results = iter(run_jobs(jobs, limits, progress))
@@ -97,6 +97,17 @@ def _decide(
         ]
         for claim in claims
     ]
+
+
+def with_earlier(claims: Sequence[Claim]) -> list[Claim]:
+    """Each claim for every N, with the last few such claims of its file as possible lemmas."""
+    found, above = [], dict[str, list[Claim]]()
+    for claim in claims:
+        is_general = "all" in claim.setting.sizes
+        earlier = above.setdefault(claim.location.file, []) if is_general else []
+        found.append(replace(claim, earlier=tuple(earlier[-LEMMAS:])) if earlier else claim)
+        earlier.append(claim)
+    return found
 
 
 def _title(claim: Claim, n: Size) -> str:

@@ -19,7 +19,7 @@ from peakonsym.claims.every_n.elementary.search.guiding import Guesses
 from peakonsym.claims.every_n.elementary.terms import trees
 from peakonsym.claims.every_n.elementary.terms.assertions import Universal, universals
 from peakonsym.claims.every_n.elementary.terms.integers import SIZE, OutOfReach, Zone
-from peakonsym.claims.every_n.elementary.terms.names import is_kernel_sum
+from peakonsym.claims.every_n.elementary.terms.names import Glossary, is_kernel_sum
 from peakonsym.claims.every_n.elementary.terms.reading import TreeReader
 from peakonsym.claims.every_n.without_n import reached_names
 from peakonsym.language import syntax
@@ -32,7 +32,6 @@ _ORDER = "Theorem 13: the order of neighbours gives that of any two members"
 
 def prove(
     claim: Claim,
-    earlier: Sequence[Claim],
     smallest: int,
     closed_forms: Callable[[Claim], Verdict | None],
 ) -> Reasoning:
@@ -40,8 +39,8 @@ def prove(
 
     It does not include that the hypotheses can be met.
     """
-    claim, lemmas = _with_lemmas(claim, earlier)
-    reader, zone = TreeReader(claim), Zone().having(SIZE - smallest)
+    claim, lemmas = _with_lemmas(claim)
+    reader = TreeReader(claim, zone := Zone().having(SIZE - smallest))
     deduction = Deduction(claim, reader, Guesses(reader), cache(closed_forms))
     hypotheses: list[Universal] = []
     for each in claim.assumptions:
@@ -66,7 +65,7 @@ def prove(
 
 def has_closed_forms(claim: Claim) -> bool:
     """Whether the statement leads to built-in names, sums over subsets or general determinants."""
-    names = TreeReader(claim).names
+    names = Glossary(claim)
     reached = reached_names(claim, [claim.statement])
     return is_kernel_sum(syntax.walk(claim.statement)) or any(
         key in names.built_in or names.is_kernel_sum(key) for key in reached
@@ -77,14 +76,14 @@ def _is_inequality(universal: Universal) -> bool:
     return all(each.sign != "=" for each in universal.assertions)
 
 
-def _with_lemmas(claim: Claim, earlier: Sequence[Claim]) -> tuple[Claim, list[Claim]]:
+def _with_lemmas(claim: Claim) -> tuple[Claim, list[Claim]]:
     """The earlier claims whose names still mean the same, and the claim with their definitions."""
 
     def names(one: Claim) -> set[Key]:
         return reached_names(one, [one.statement, *(each.statement for each in one.assumptions)])
 
     taken, lemmas = names(claim), list[Claim]()
-    for lemma in reversed(earlier):
+    for lemma in reversed(claim.earlier):
         shared = taken & (own := names(lemma))
         mine, theirs = (
             [at for at in one.definitions if at.key in shared] for one in (claim, lemma)

@@ -12,6 +12,7 @@ from functools import partial
 
 from peakonsym.claims.every_n.elementary.rules.arguments import Reasoning, at_one_n, joined
 from peakonsym.claims.every_n.elementary.rules.steps import Deduction
+from peakonsym.claims.every_n.elementary.rules.unrolling import recentred
 from peakonsym.claims.every_n.elementary.rules.values import always_has_value
 from peakonsym.claims.every_n.elementary.rules.windows import AnchorWindows, anchored, rank
 from peakonsym.claims.every_n.elementary.terms import trees, writing
@@ -26,10 +27,10 @@ from peakonsym.claims.every_n.elementary.terms.integers import (
     IndexTest,
     OutOfReach,
     Zone,
-    unknown,
 )
 from peakonsym.claims.every_n.elementary.terms.reading import NO_LETTERS
 from peakonsym.claims.every_n.elementary.terms.trees import Tree
+from peakonsym.language.records import Claim
 
 _LARGEST_N = 30
 _MOST_TERMS = 300_000  # at the largest N, counted as N to the number of indices
@@ -45,7 +46,7 @@ class FailsAtN(OutOfReach):
 def by_deletion(
     deduction: Deduction, situation: Situation, goal: Assertion, smallest: int
 ) -> Reasoning:
-    """The situation must have no other bound on N than the `smallest`, or one that is measured."""
+    """Prove the goal from the `smallest` N on, or raise `OutOfReach`."""
     deduction, constants = replace(deduction, lemmas=()), dict[Tree, Tree]()
     goal = goal._replace(gap=_polynomial(deduction, goal.gap, situation, constants))
     bound_indices = rank(goal.gap)
@@ -68,11 +69,15 @@ def by_deletion(
         windows.share_ends(_windows_of(hypothesis, smallest))
     terms = [goal.gap, *(gap for each in hypotheses for gap in each.gaps)]
     _see_declarations(deduction, windows, [*terms, *(each.gap for each in situation.provided)])
-    last = max(windows.kept + bound_indices * windows.width, smallest + bound_indices)
+    situation = replace(situation, zone=Zone(situation.zone.gaps - {SIZE - smallest}))
+    claim = writing.on_sites(deduction.claim, Universal(situation, ()), goal, hypotheses)
+    is_local = windows.width == 1 and windows.kept == len(situation.indices)
+    may_be_empty = is_local and smallest == 1 and not situation.indices
+    first = 0 if may_be_empty and _holds_for_no_sites(claim) else smallest
+    last = max(windows.kept + bound_indices * windows.width, first + bound_indices, smallest)
     involved = bound_indices + len(situation.indices)
     if last > _LARGEST_N or last**involved > _MOST_TERMS:
         raise OutOfReach(f"it would follow from the cases up to N = {last}, which are too large")
-    claim = writing.on_sites(deduction.claim, Universal(situation, ()), goal, hypotheses)
     cases = []
     for n in range(smallest, last + 1):
         if not (verdict := at_one_n(claim, n)):
@@ -84,13 +89,19 @@ def by_deletion(
             without = f" without {'; '.join(sorted(left_out))}, which deleting a site may break"
             raise FailsAtN(message + without * bool(left_out), n)
         cases.append(Reasoning((), verdict.rests_on))
-    is_local = windows.width == 1 and windows.kept == len(situation.indices)
     sites = f"{involved} site{'s' * (involved != 1)}"
     line = (
         f"Each term involves at most {sites}{'' if is_local else ', with neighbours and the ends'}"
-        f", and the claim holds for N up to {last}. Deleting sites reduces any larger N to those."
+        f", and the claim holds for N = {first}..{last}. Deleting sites gives all larger N."
     )
     return joined([Reasoning((line,), (_SITES if is_local else _NEIGHBOURS,)), safety, *cases])
+
+
+def _holds_for_no_sites(claim: Claim) -> bool:
+    """If so, then N = 0 can stand for the largest of the small cases, which costs the most."""
+    with suppress(OutOfReach):
+        return bool(at_one_n(claim, 0))
+    return False
 
 
 def _polynomial(
@@ -107,12 +118,8 @@ def _polynomial(
             with suppress(OutOfReach):
                 part = trees.times(part.parts[0], _growth(deduction, part.parts[0], situation))
         if part.kind == "sum":
-            index, (body,) = trees.opened(part)
-            low, high = part.indices
-            if any(at.slope(index) < 0 for one in _members([body]) for at in one.indices):
-                body = trees.substituted(body, {index: SIZE + 1 - unknown(index)})
-                low, high = SIZE + 1 - high, SIZE + 1 - low
-            return trees.total(index, low, high, visit(body))
+            index, (body,) = trees.opened(part := recentred(part))
+            return trees.total(index, part.low, part.high, visit(body))
         if part.kind in ("+", "*", "if") or (part.kind == "^" and trees.natural(part.parts[1])):
             return trees.rebuilt(part, part.indices, [*map(visit, part.parts)])
         if part.variables <= free and part.kind != "count" and not _has_no_sum(Assertion(part, "")):

@@ -18,7 +18,7 @@ from peakonsym.claims.every_n.elementary.rules.arguments import (
     at_one_n,
     joined,
 )
-from peakonsym.claims.every_n.elementary.rules.unrolling import distributed, unrolled
+from peakonsym.claims.every_n.elementary.rules.unrolling import distributed, recentred, unrolled
 from peakonsym.claims.every_n.elementary.terms import trees, writing
 from peakonsym.claims.every_n.elementary.terms.assertions import (
     Assertion,
@@ -116,6 +116,7 @@ class Deduction:
 
         def tidied(gap: Tree) -> Tree:
             gap = trees.resolved(trees.substituted(gap, zone.pinned), zone)
+            gap = trees.with_atoms(gap, recentred)
             return trees.with_atoms(gap, distributed) if goal.sign == "=" else gap
 
         floors = floors and tuple(floor.at(zone.pinned) for floor in floors)
@@ -232,12 +233,16 @@ class Deduction:
         index, (body,) = trees.opened(atom)
         inside, (low, high) = situation.over(index, *atom.indices), atom.indices
         is_product = atom.kind == "prod"
+        local = (
+            each for each in self.lemmas if not any(a.bound for a in trees.atoms(each[0].gaps))
+        )
+        termwise = replace(self, lemmas=tuple(local))
         signs = [">", ">="] if is_product or situation.zone.implies(high - low) else [">="]
         options = [(trees.ONE, sign) for sign in signs]
         options += [(trees.ONE, "!=")] if is_product else [(trees.MINUS_ONE, at) for at in signs]
         for scale, sign in options:
             term = Assertion(trees.times(scale, body), sign)
-            if (shown := self.shows(inside, term)) is not None:
+            if (shown := termwise.shows(inside, term)) is not None:
                 relation = sign if scale == trees.ONE else sign.replace(">", "<")
                 line = f"Each term of {described(atom)} is {relation} 0."
                 origin = joined([shown, Reasoning((line,), (_SIGNS,))])

@@ -1,10 +1,11 @@
 """Rewrite sums, products and recursions by their definitions. No value changes."""
 
 import itertools
+import math
 from collections.abc import Iterator
 
 from peakonsym.claims.every_n.elementary.terms import trees
-from peakonsym.claims.every_n.elementary.terms.integers import IndexTest
+from peakonsym.claims.every_n.elementary.terms.integers import IndexTest, unknown, whole
 from peakonsym.claims.every_n.elementary.terms.reading import TreeReader
 from peakonsym.claims.every_n.elementary.terms.trees import Tree, plus, times
 
@@ -23,7 +24,7 @@ def unrolled(reader: TreeReader, atom: Tree, end: int) -> Tree:
     if atom.kind == "sum":
         value = plus(trees.rebuilt(atom, ends, atom.parts), entries[0])
     else:
-        (index, row, column), size = atom.label, round(len(entries) ** 0.5)
+        (index, row, column), size = atom.label, math.isqrt(len(entries))
 
         def rest(i: int, j: int) -> Tree:
             return Tree("prod", (index, i, j), ends, atom.parts, atom.letter)
@@ -37,6 +38,33 @@ def unrolled(reader: TreeReader, atom: Tree, end: int) -> Tree:
             )
         )
     return trees.choose([IndexTest(high - low)], value, trees.of_nothing(atom))
+
+
+def recentred(atom: Tree) -> Tree:
+    """A sum or product of terms such as g[k + 1 − j], with that index for its own.
+
+    If this turns the order of the factors round, then their matrices are transposed.
+    """
+    if not atom.bound:
+        return atom
+    places = sorted(
+        at
+        for part in trees.everything_in(atom.parts)
+        for at in (part.indices if part.kind in ("name", "recursion", "folded") else ())
+        if abs(at.slope(atom.bound)) == 1
+        and all(k == atom.bound or k[0] != "#" for k in at.variables)
+    )
+    if not places or any(at.slopes == ((atom.bound, 1),) for at in places):
+        return atom
+    index, place = trees.fresh(atom.letter), places[0]
+    step = place.slope(atom.bound)
+    parts = trees.general(atom, (unknown(index) - place.at({atom.bound: whole(0)})) * step)
+    low, high = [place.at({atom.bound: end}) for end in atom.indices][::step]
+    if atom.kind == "sum":
+        return trees.total(index, low, high, parts[0])
+    size = math.isqrt(len(parts))
+    turned = [parts[j * size + i] for i in range(size) for j in range(size)]
+    return trees.product(index, low, high, parts if step > 0 else turned, atom.label[1:][::step])
 
 
 def distributed(atom: Tree) -> Tree:

@@ -30,7 +30,7 @@ def rank(term: Tree) -> int:
     if term.kind in ("number", "count") or trees.under_rates(term)[0].kind == "name":
         return int(term.kind == "count")
     if term.kind in ("+", "*", "if", "sum"):
-        ranks = [*map(rank, term.parts)]
+        ranks = [*map(rank, trees.opened(term)[1] if term.bound else term.parts)]
         return (sum(ranks) if term.kind == "*" else max(ranks)) + (term.kind == "sum")
     if term.kind == "^" and (exponent := trees.natural(term.parts[1])) is not None:
         return exponent * rank(term.parts[0])

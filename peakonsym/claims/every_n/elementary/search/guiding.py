@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from peakonsym.claims.every_n.elementary.rules.arguments import RecursionCourse
+from peakonsym.claims.every_n.elementary.rules.unrolling import recentred
 from peakonsym.claims.every_n.elementary.search.multipliers import multipliers
 from peakonsym.claims.every_n.elementary.terms import trees
 from peakonsym.claims.every_n.elementary.terms.assertions import Assertion, Universal
@@ -94,7 +95,7 @@ class Guesses:
         self, fact: Universal, zone: Zone, terms: Sequence[Tree]
     ) -> Iterator[dict[str, Affine]]:
         """Each index takes the values at which an atom of the fact becomes one of the terms."""
-        present, own = trees.atoms(terms), trees.atoms(fact.gaps)
+        present, own = trees.atoms(terms), [*map(recentred, trees.atoms(fact.gaps))]
         leading = [atom for atom in own if atom.kind != "name"] or own
         pairs = [(one, two) for one in leading for two in present if _shape(one) == _shape(two)]
         choices = []
@@ -129,6 +130,14 @@ def _shape(atom: Tree) -> object:
     return inner.kind, None if inner.bound else inner.label[0], len(inner.indices), order
 
 
+def _names(atom: Tree) -> set[str]:
+    parts = trees.everything_in([atom])
+    return {
+        at.label[0] for at in parts if at.kind in ("name", "recursion", "folded") and at.indices
+    }
+
+
 def _is_near(atom: Tree, other: Tree) -> bool:
     """Sums may differ in their terms, since they are multiplied out only later."""
-    return _shape(atom) == _shape(other) and _indices(atom) == _indices(other)
+    is_alike = _shape(atom) == _shape(other) and _indices(atom) == _indices(other)
+    return is_alike and _names(other) <= _names(atom)

@@ -43,6 +43,7 @@ class Glossary:
             (self.odes if case.order else self.cases).setdefault(case.key, []).append(case)
         self._reached = {key: self._reach(key) for key in self.cases}
         self.recursions = {key for key, reached in self._reached.items() if key in reached}
+        self.recursions -= self.declared.keys()  # as in q[0] := q[N], which is written out
         self.folded = set(self.built_in) | set(filter(self._is_folded, self.cases))
 
     def knows(self, key: Key) -> bool:

@@ -18,6 +18,7 @@ from peakonsym.claims.every_n.elementary.terms.integers import (
     Affine,
     IndexTest,
     OutOfReach,
+    Zone,
     between,
     comparing,
     unknown,
@@ -65,10 +66,10 @@ NO_LETTERS = LetterValues({})
 
 
 class TreeReader:
-    """Reads formulas in the names of one claim."""
+    """Reads formulas in the names of one claim. `sizes` is the zone of the N that are meant."""
 
-    def __init__(self, claim: Claim) -> None:
-        self.names = Glossary(claim)
+    def __init__(self, claim: Claim, sizes: Zone) -> None:
+        self.names, self._sizes = Glossary(claim), sizes
         self._depth = self._steps = 0
         self._shapes: dict[Key, tuple[Affine, Affine] | None] = {}
 
@@ -287,8 +288,8 @@ class TreeReader:
             return Tree("folded", Defined(key[0]), at)
         if key not in names.recursions:
             return self.written_out(key, at, arguments, held)
-        if held or key in names.declared:
-            raise OutOfReach(f"the recursion for {key[0]} is declared in part, or has x or t given")
+        if held:
+            raise OutOfReach(f"the recursion for {key[0]} has the argument x or t")
         parts = tuple(map(grids.scalar, arguments))
 
         def entry(place: tuple[int, int] | None) -> Tree:
@@ -351,7 +352,7 @@ class TreeReader:
         members, fitting = [value for _, value in options], []
         for case in sorted(self.names.cases.get(key, ()), key=_precedence):
             tests, letters = self._match(case, at)
-            if all(test.truth is not False for test in tests):
+            if self._may_hold(tests):
                 fitting.append(case)
                 options.append((tests, self._body(case, letters, arguments, held)))
         rivals = [
@@ -365,6 +366,9 @@ class TreeReader:
             )
         ]
         return _first_of(options, rivals, key[0])
+
+    def _may_hold(self, tests: Sequence[IndexTest]) -> bool:
+        return all(self._sizes.truth(test) is not False for test in tests)
 
     def _body(
         self,
@@ -423,7 +427,7 @@ class TreeReader:
         options: list[tuple[list[IndexTest], Quantity]] = []
         for case in self.names.odes.get((inner.label[0], len(inner.indices)), ()):
             tests, letters = self._match(case, inner.indices)
-            if all(test.truth is not False for test in tests):
+            if self._may_hold(tests):
                 is_given = case.order == order + 1
                 body = self._body(case, letters, (), frozenset()) if is_given else rate
                 options.append((tests, body))
