@@ -113,9 +113,10 @@ def read_source(export: OwnExport) -> Source:
     scope = _section(names, document.sections).copy()
     if (n := "all" if export.is_general else export.n) is None:
         (first, *more) = scope.setting.sizes
-        if more or isinstance(first, str):
+        is_general = first == "all" and export.format == "latex" and not export.options.expand
+        if more or (isinstance(first, str) and not is_general):
             raise InputError("N is missing: give the size at which to export, as in -n 4")
-        if (n := first) is not None and n > MAX_N:
+        if isinstance(n := first, int) and n > MAX_N:
             raise InputError(f"N = {n} is past the limit of {MAX_N} for an export")
     if n == "all" and scope.setting.equation:
         raise InputError(f"for every N, use `peakonsym export {scope.setting.equation} -n N`")

@@ -196,7 +196,7 @@ class Suggestions:
 
     def _reshaped(self, node: Expr) -> Iterator[Expr]:
         yield node
-        if not any(part.is_Add for part in trees.nodes_of([node])):
+        if not _may_cancel(node):
             return
         for variant in dict.fromkeys(_variants(node)):
             for form in _multiplied_out_and_factored(variant):
@@ -239,6 +239,16 @@ def _undoes(function: type, argument: Expr) -> bool:
     return argument.has(*(inner or [sympy.asin, sympy.acos, sympy.atan, sympy.asinh, sympy.acosh]))
 
 
+def _may_cancel(node: Expr) -> bool:
+    """Whether it is worth the time to multiply a formula out, and to factor it."""
+    if not node.is_Add:
+        brackets = [count for base, count in _powers(node).items() if base.is_Add]
+        if not brackets or (len(brackets) > 2 and min(brackets) > 0):
+            return False
+    uses = _leaves(node)
+    return len(set(uses)) < len(uses) or sum(map(is_function, uses)) > 1
+
+
 def _variants(node: Expr) -> Iterator[Expr]:
     """The formula, and others that equal it by the identities of the functions in it."""
     yield node
@@ -272,12 +282,12 @@ def _variants(node: Expr) -> Iterator[Expr]:
 
 
 def _leaves(node: Expr) -> list[Expr]:
-    """The parts of which a formula is a rational function."""
+    """The parts of which a formula is a rational function, each as often as it occurs."""
     if node.is_Rational:
         return []
     if not is_algebraic(node):
         return [node]
-    return [*dict.fromkeys(leaf for part in node.args for leaf in _leaves(part))]
+    return [leaf for part in node.args for leaf in _leaves(part)]
 
 
 def _multiplied_out_and_factored(node: Expr) -> Iterator[Expr]:

@@ -49,7 +49,7 @@ class Simplifier:
 
     def __call__(self, value: Expr) -> Expr:
         once = self._simplified(value)  # one step can prepare another, as √(f²) = |f| does
-        return self._simplified(once) if forms.length(once) <= _LONGEST_WHOLE else once
+        return self._simplified(once) if forms.length(once) <= _LONGEST_SIGNED else once
 
     def _simplify(self, node: Expr) -> Expr:
         if not node.args or not (forms.is_algebraic(node) or forms.is_function(node)):
