@@ -92,6 +92,24 @@ def test_one_module_writes_proved(nodes):
     assert writers == {"proof/conclusion.py"}
 
 
+def reads_a_message(node):
+    """Whether some text is sought in an error, or in the reason of a verdict."""
+    if isinstance(node, ast.Compare) and isinstance(node.ops[0], ast.In | ast.NotIn):
+        text = node.comparators[0]
+    elif isinstance(node, ast.Attribute) and node.attr in ("startswith", "endswith"):
+        text = node.value
+    else:
+        return False
+    if isinstance(text, ast.Call):
+        return ast.unparse(text) == "str(error)"
+    return getattr(text, "attr", "") in ("reason", "message")
+
+
+def test_no_decision_rests_on_the_wording_of_a_message(nodes):
+    readers = {path for path, inside in nodes.items() if any(map(reads_a_message, inside))}
+    assert readers == {"export/manifest.py"}  # it adds a hint to a message of the TOML library
+
+
 def trusted_rows():
     rows = re.findall(r"^\| (`.+?`) \|.*\| ([\d,]+) \|$", PAGE.read_text("utf-8"), re.MULTILINE)
     return [(re.findall("`(.+?)`", paths), int(size.replace(",", ""))) for paths, size in rows]

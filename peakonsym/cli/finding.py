@@ -1,6 +1,7 @@
 """What `peakonsym derive` prints for a typed PDE or a claim file."""
 
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 from typing import NoReturn
 
@@ -56,11 +57,12 @@ def _text(found: FoundSolution) -> str:
         for each in found.verdicts
     ]
     verdicts += [f"assumed, and not proved: {each}" for each in found.assumed]
-    details = found.verdict.details
+    verdict = found.verdict
+    details = (replace(verdict, reason="") if found else verdict).details
     blocks = [
         found.formulas,
         [textwrap.fill(each, _WIDTH, subsequent_indent="  ") for each in found.constants],
-        [*verdicts, *(f"    {line}" for line in details if line.startswith("cond") or not found)],
+        [*verdicts, *(f"    {line}" for line in details)],
         [f"wrote {path}" for path in found.files],
     ]
     return "\n\n".join("\n".join(block) for block in blocks if block)

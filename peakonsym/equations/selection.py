@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from numbers import Integral
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, LimitError
 from peakonsym.equations import EQUATIONS, find_equation
 from peakonsym.equations.record import Equation
 from peakonsym.equations.train import Train
@@ -43,7 +43,7 @@ def make_train(
     if size != sizes[-1]:
         raise InputError(f"N is {size}, but the layout or multiplicities give {sizes[-1]} sites")
     if size > limit:
-        raise InputError(f"N = {size} is past the limit of {limit} for this command")
+        raise LimitError(f"N = {size} is past the limit of {limit} for this command")
     if layout is None and size < equation.smallest_n:
         raise InputError(f"{equation.name} needs N ≥ {equation.smallest_n}, not N = {size}")
     pairs = 0

@@ -11,15 +11,13 @@ from functools import cmp_to_key, lru_cache
 import sympy
 from sympy import Expr, S
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, LimitError
 from peakonsym.algebra.any_ring.determinants import determinant, pfaffian
 from peakonsym.equations.symbols import dt, dx
 from peakonsym.expressions import rounding, trees
 from peakonsym.expressions.trees import is_plainly_zero
 from peakonsym.language import limits
-from peakonsym.language.functions import FUNCTIONS as FUNCTIONS
 from peakonsym.language.functions import TABLE, Formula
-from peakonsym.language.functions import YIELDING as YIELDING
 
 ROUNDING = {"floor": rounding.floor, "ceil": rounding.ceiling}
 _ON_INTEGERS: dict[str, Callable[..., int]] = {
@@ -67,7 +65,7 @@ def keeping(value: Expr, unused: Expr) -> Expr:
 
 def power(base: Expr, exponent: Expr) -> Expr:
     if exponent.is_Rational and max(abs(exponent.p), exponent.q) > limits.EXPONENT:
-        raise InputError(f"the exponent is past the limit of {limits.EXPONENT:,}")
+        raise LimitError(f"the exponent is past the limit of {limits.EXPONENT:,}")
     if base.is_Rational and exponent.is_Rational:
         if base == 0 and exponent <= 0:
             raise InputError("this denominator is zero" if exponent else "0^0 is undefined")
@@ -87,7 +85,7 @@ def _bits(value: Expr) -> int:
 
 def _check_bits(bits: int) -> None:
     if bits > limits.NUMBER_BITS:
-        raise InputError(f"this number is past the limit of {limits.NUMBER_BITS:,} bits")
+        raise LimitError(f"this number is past the limit of {limits.NUMBER_BITS:,} bits")
 
 
 def apply(name: str, arguments: Sequence[Expr]) -> Expr:
@@ -123,7 +121,7 @@ def _on_numbers(name: str, arguments: Sequence[Expr]) -> Expr:
     if not all(argument.is_Integer for argument in arguments):
         raise InputError(f"{name} takes only {'numbers' if name in ROUNDING else 'integers'}")
     if max(map(abs, arguments)) > limits.INDEX:
-        raise InputError(f"an argument of {name} is past the limit of {limits.INDEX:,}")
+        raise LimitError(f"an argument of {name} is past the limit of {limits.INDEX:,}")
     try:
         return sympy.Integer(_ON_INTEGERS[name](*map(int, arguments)))
     except (ValueError, ZeroDivisionError):

@@ -60,6 +60,13 @@ class ReadError(InputError):
         return self.message + (f"\n{self.place.excerpt()}" if self.place.text else "")
 
 
+def located(error: InputError, place: Place) -> ReadError:
+    """The same error, with the place at which it arose."""
+    result = ReadError(str(error), place)
+    result.is_past_limit = error.is_past_limit
+    return result
+
+
 def ambiguous(first: str, second: str, advice: str, place: Place) -> ReadError:
     readings = f"  {shorten(first, 200)}\nor\n  {shorten(second, 200)}"
     return ReadError(f"this is ambiguous: it can mean\n{readings}\n{advice}", place)

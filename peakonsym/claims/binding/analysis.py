@@ -10,7 +10,7 @@ from functools import partial
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, LimitError
 from peakonsym.algebra.any_ring import peaks
 from peakonsym.claims.binding import matrices
 from peakonsym.claims.binding.arguments import differentiable
@@ -167,7 +167,7 @@ def _each(
 def _coeff(binder: Binder, arguments: Sequence[Node], values: Values) -> Value:
     body, variable, order = arguments
     if abs(n := binder.indexer.integer(order, values)) >= limits.EXPANSION_ORDER:
-        raise InputError(f"this is past the limit of {limits.EXPANSION_ORDER} orders of a series")
+        raise LimitError(f"this is past the limit of {limits.EXPANSION_ORDER} orders of a series")
     return _each(binder, body, variable, values, deferred.CoefficientOf, S.Zero, S(n))
 
 

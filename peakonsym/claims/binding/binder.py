@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Protocol
 import sympy
 from sympy import Expr, S
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, LimitError
 from peakonsym.claims.binding import matrices
 from peakonsym.claims.binding.indexing import Indexer, Values, subset_named, too_long
 from peakonsym.claims.binding.matrices import Table, Value
@@ -19,7 +19,7 @@ from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import symbols
 from peakonsym.expressions import arithmetic
 from peakonsym.language import limits, syntax
-from peakonsym.language.places import ReadError
+from peakonsym.language.places import ReadError, located
 from peakonsym.language.records import Claim, Definition, key_of
 from peakonsym.language.settings import Size
 from peakonsym.language.syntax import Name, Node
@@ -120,14 +120,14 @@ class Binder:
         except ReadError:
             raise
         except InputError as error:
-            raise ReadError(str(error), node.place) from None
+            raise located(error, node.place) from None
 
     def scalar(self, node: Node, values: Values) -> Expr:
         value = self.value(node, values)
         try:
             return matrices.scalar(value)
         except InputError as error:
-            raise ReadError(str(error), node.place) from None
+            raise located(error, node.place) from None
 
     def written_out(self, atom: Expr) -> Expr:
         """The formula that an atom stands for, such as a subset sum in the parameters."""
@@ -198,7 +198,7 @@ class Binder:
         if value.is_Pow and value.exp.is_Rational:
             degree *= Fraction(abs(value.exp.p), value.exp.q)
         if degree > limits.EXPONENT:
-            raise InputError(f"nested exponents multiply to past the limit of {limits.EXPONENT:,}")
+            raise LimitError(f"nested exponents multiply to past the limit of {limits.EXPONENT:,}")
         if degree > 1:
             self._degrees[value] = Fraction(degree)
         return value

@@ -11,12 +11,12 @@ import sympy
 from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, LimitError
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations.symbols import N
 from peakonsym.expressions import arithmetic
 from peakonsym.language import limits, syntax
-from peakonsym.language.places import ReadError
+from peakonsym.language.places import ReadError, located
 from peakonsym.language.syntax import Interval, Name, Node, Range, Relation, Span, Subset
 
 # What the bound indices and arguments stand for: an expression, a matrix, or a subset, which is a
@@ -64,7 +64,9 @@ class Indexer:
             found = f", not {value}" if value.is_Rational and value.q < 10**9 > abs(value.p) else ""
             raise ReadError(f"an index must be an integer{found}", node.place)
         if abs(value) > limits.INDEX:
-            raise ReadError(f"this index is past the limit of {limits.INDEX:,}", node.place)
+            raise located(
+                LimitError(f"this index is past the limit of {limits.INDEX:,}"), node.place
+            )
         return value
 
     def integer(self, node: Node, values: Values) -> int:
@@ -83,7 +85,7 @@ class Indexer:
             low, high = self.integer(span.low, values), self.integer(span.high, values)
             if high - low >= limits.RANGE:
                 message = f"this range is past the limit of {limits.RANGE:,} values"
-                raise ReadError(message, span.place)
+                raise located(LimitError(message), span.place)
             members = range(low, high + 1)
         excluded: set[int] = set()
         for node in span.excluded:
@@ -99,7 +101,7 @@ class Indexer:
         choices, outer = self.choices(ranges[0], values), self._repeats
         self._repeats *= len(choices)
         if self._repeats > limits.STEPS:
-            raise ReadError(str(too_long()), ranges[0].place)
+            raise located(too_long(), ranges[0].place)
         for choice in choices:
             chosen = dict(zip(ranges[0].indices, choice, strict=True))
             yield from self.cases(ranges[1:], {**values, **chosen})
@@ -118,7 +120,7 @@ class Indexer:
         for size in sizes:
             if (count := count + math.comb(len(pool), size)) > limits.RANGE:
                 message = f"this range is past the limit of {limits.RANGE:,} subsets"
-                raise ReadError(message, span.place)
+                raise located(LimitError(message), span.place)
         subsets = [subset for size in sizes for subset in combinations(pool, size)]
         if isinstance(span, syntax.Members):
             return [tuple(map(sympy.Integer, subset)) for subset in subsets]
@@ -164,4 +166,4 @@ def subset_named(node: Node, values: Values) -> tuple[int, ...] | None:
 
 
 def too_long() -> InputError:
-    return InputError(f"written out, the claim is past the limit of {limits.STEPS:,} operations")
+    return LimitError(f"written out, the claim is past the limit of {limits.STEPS:,} operations")

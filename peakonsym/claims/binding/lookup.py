@@ -7,7 +7,7 @@ from dataclasses import replace
 import sympy
 from sympy import Expr
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, LimitError
 from peakonsym.claims.binding import matching, matrices
 from peakonsym.claims.binding.arguments import applied
 from peakonsym.claims.binding.binder import Binder
@@ -82,7 +82,7 @@ class DirectLookup:
             path = list(self._open)
             raise circular(map(str, [*path[path.index(use) :], use]), node.place)
         if len(self._open) >= limits.DEFINITION_DEPTH:
-            raise InputError(
+            raise LimitError(
                 f"definitions nest past the limit of {limits.DEFINITION_DEPTH} at {use}: "
                 "the definition is circular, or its recursion reaches no base case"
             )

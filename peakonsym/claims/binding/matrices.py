@@ -12,7 +12,7 @@ from typing import TypeAlias
 import sympy
 from sympy import Expr, S
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, LimitError
 from peakonsym.expressions import arithmetic
 from peakonsym.language import limits
 
@@ -38,7 +38,7 @@ Value: TypeAlias = Expr | Table
 def table(height: int, width: int, entry: Callable[[int, int], Expr]) -> Table:
     """The matrix with these entries. Rows and columns are counted from 0."""
     if max(height, width) > limits.MATRIX:
-        raise InputError(f"this matrix is past the limit of {limits.MATRIX} rows or columns")
+        raise LimitError(f"this matrix is past the limit of {limits.MATRIX} rows or columns")
     if height <= 0 < width or width <= 0 < height:
         raise InputError(f"this matrix has {'no rows' if height <= 0 else 'no columns'}")
     return Table(tuple(tuple(entry(i, j) for j in range(width)) for i in range(height)))
@@ -125,7 +125,7 @@ def power(base: Value, exponent: Expr) -> Value:
     if not exponent.is_Integer:
         raise InputError("the exponent of a matrix must be an integer")
     if abs(exponent) > limits.EXPONENT:
-        raise InputError(f"the exponent is past the limit of {limits.EXPONENT:,}")
+        raise LimitError(f"the exponent is past the limit of {limits.EXPONENT:,}")
     if exponent == 0:
         whole = arithmetic.add(base.entries)
         return each(lambda entry: arithmetic.keeping(entry, whole), identity(size))

@@ -63,7 +63,7 @@ class SingleSizes:
         try:
             return Instance(self._claim, n).refutation()
         except InputError as error:
-            if "past the limit" not in str(error):
+            if not error.is_past_limit:
                 raise
         return None
 
@@ -73,7 +73,7 @@ class SingleSizes:
             if n <= _LARGEST_WRITTEN:
                 Instance(self._claim, n)
         except InputError as error:
-            if "past the limit" not in str(error):
+            if not error.is_past_limit:
                 raise
 
     def instead_of(self, undecided: Verdict, sampled: bool) -> Verdict:

@@ -16,6 +16,7 @@ from peakonsym.claims.binding.unknowns import family_of
 from peakonsym.claims.every_n.statements import Comparison
 from peakonsym.equations.symbols import N
 from peakonsym.expressions import arithmetic
+from peakonsym.expressions.trees import entry_of
 from peakonsym.proof.every_n.rules.sums.regions import Form, Region, Unproved
 
 _MAX_TRIALS = 4000
@@ -118,10 +119,10 @@ def _holds(assumption: Comparison, choice: Choice) -> bool:
 
 def _domain(node: Expr, first: Expr) -> list[tuple[Expr, str]]:
     """What its first argument must satisfy, compared with 0, for the node to have a real value."""
-    if node.func is sympy.log or (node.is_Pow and not node.exp.is_Integer):
+    if node.is_Pow and not node.exp.is_Integer:
         return [(first, "<")]
-    if node.func in (sympy.acosh, sympy.atanh):
-        return [(first - 1 if node.func is sympy.acosh else 1 - first**2, "<")]
+    if (entry := entry_of(node)) is not None:
+        return [(gap, "<") for gap in entry.domain.gaps(first)]
     return [(first, "!=")] if node.is_Pow and node.exp < 1 else []
 
 

@@ -25,6 +25,7 @@ class UnknownNameError(ReadError):
     """A name that has no meaning. The advice in the message is worded for a claim file."""
 
     name: Name
+    is_undeclared: bool  # and not merely used in the wrong way
 
 
 class KnownNames:
@@ -194,6 +195,7 @@ class KnownNames:
 
     def unknown(self, name: Name, bound: Iterable[str] = ()) -> ReadError:
         keys = [*self.builtins, *self.symbols, *self.definitions]
+        is_undeclared = False
         if counts := sorted({count for known, count in keys if known == name.name}):
             wanted = " or ".join(map(str, counts)) + (" index" if counts == [1] else " indices")
             message = f"{name.name} takes {wanted}, not {len(name.indices)}"
@@ -202,6 +204,7 @@ class KnownNames:
         elif name.name == "inf":
             message = "inf can only be the point of a limit or an end of an integral"
         elif name.name == "e":
+            is_undeclared = True
             message = "undeclared name e; a power of Euler's number is written exp(...)"
         else:
             known = [known for known, _ in keys] + [
@@ -211,9 +214,9 @@ class KnownNames:
             ]
             hint = suggestion(name.name, [*known, *OPERATORS])
             hint = hint or "; declare it as a symbol, define it, or give it a range"
-            message = f"undeclared name {shorten(name.name)}{hint}"
+            message, is_undeclared = f"undeclared name {shorten(name.name)}{hint}", True
         error = UnknownNameError(message, name.place)
-        error.name = name
+        error.name, error.is_undeclared = name, is_undeclared
         return error
 
 

@@ -149,7 +149,7 @@ class ConstraintSolver:
             for each in values:
                 yield branch.given(*hypotheses, equations=[difference(inner, each)])
         except InputError as error:
-            if "past the limit" in str(error):
+            if error.is_past_limit:
                 raise  # any other error says that a hypothesis has no value, and so fails
 
 

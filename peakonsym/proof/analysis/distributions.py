@@ -6,7 +6,7 @@ from itertools import combinations, pairwise, product
 
 from sympy import Expr, S, Symbol
 
-from peakonsym._errors import InputError
+from peakonsym._errors import InputError, LimitError
 from peakonsym.algebra.any_ring import peaks
 from peakonsym.expressions import arithmetic
 from peakonsym.expressions.arithmetic import Formal
@@ -69,7 +69,7 @@ def pieces(
                 raise
             waiting += [(found.point, gap.high), (gap.low, found.point)]
         if len(waiting) + len(done) > limits.BREAKPOINTS + 1:
-            raise InputError(f"this function is past the limit of {limits.BREAKPOINTS} breakpoints")
+            raise LimitError(f"this function is past the limit of {limits.BREAKPOINTS} breakpoints")
     return done
 
 

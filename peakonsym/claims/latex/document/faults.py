@@ -46,7 +46,7 @@ class Faults:
             display.unchecked.append(not_checked("this display", equation, None, place, cause))
 
     def with_advice(self, error: ReadError) -> ReadError:
-        if not isinstance(error, UnknownNameError) or not error.message.startswith("undeclared"):
+        if not isinstance(error, UnknownNameError) or not error.is_undeclared:
             return error
         usage = self.usage or Usage(self._reader, ())
         advice = usage.advice(error.name)
