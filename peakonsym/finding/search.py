@@ -25,7 +25,7 @@ from peakonsym.finding.monomials import monomial_system, starts
 from peakonsym.finding.pattern import GeneralForm, general_form, strands_of
 from peakonsym.finding.regime import regime_of
 from peakonsym.finding.shaping import FoundForm, shapes
-from peakonsym.finding.writing import Draft, draft_of
+from peakonsym.finding.writing import ClaimFileDraft, draft_of
 
 MAX_UNKNOWNS = 24
 _RUNS = 8  # numerical runs, before the search gives up on finding a regime
@@ -40,7 +40,7 @@ class Proposal:
     `stride` is not "N" where the formula is only for the author's N = 2N, or for 2N − 1.
     """
 
-    draft: Draft
+    draft: ClaimFileDraft
     ranks: dict[int | None, int]
     stride: str = "N"
 
@@ -187,7 +187,7 @@ def _full(rank: int, odes: LatticeODEs) -> int:
     return rank
 
 
-def _without_empty_claims(draft: Draft) -> Draft:
+def _without_empty_claims(draft: ClaimFileDraft) -> ClaimFileDraft:
     """An ODE for the inner sites says nothing at N = 2, and `check` takes that for a slip."""
 
     def says_something(line: str) -> bool:
@@ -201,7 +201,7 @@ def _without_empty_claims(draft: Draft) -> Draft:
     return replace(draft, claims=claims, conditions=conditions)
 
 
-def _survives_trials(draft: Draft, n: int) -> bool:
+def _survives_trials(draft: ClaimFileDraft, n: int) -> bool:
     """Whether the ODEs hold at some points. A wrong guess costs less here than in a proof."""
     document = read_claims(replace(draft, n=n, conditions=()).text())
     try:

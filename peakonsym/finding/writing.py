@@ -31,7 +31,7 @@ _LONG = 26  # characters from which a factor that is repeated gets a name
 
 
 @dataclass(frozen=True)
-class Draft:
+class ClaimFileDraft:
     """A claim file in its parts. Each of the `conditions` is a claim, unless it is assumed.
 
     `remarks` say what the constants mean, and `names` lists the unknowns as an export takes them.
@@ -58,7 +58,9 @@ class Draft:
         return "\n\n".join("\n".join(block) for block in blocks if block) + "\n"
 
 
-def draft_of(found: FoundForm | GeneralForm, lattice: Lattice, n: int | str | None) -> Draft:
+def draft_of(
+    found: FoundForm | GeneralForm, lattice: Lattice, n: int | str | None
+) -> ClaimFileDraft:
     writer = _Writer(found, n)
     kinds = groupby((e for e in lattice.declarations if e.kind != "functions"), lambda e: e.kind)
     own = [f"{kind}: {', '.join(map(declared, group))}" for kind, group in kinds]
@@ -73,7 +75,7 @@ def draft_of(found: FoundForm | GeneralForm, lattice: Lattice, n: int | str | No
     solution = writer.solution()
     families = Counter(each.name for each in lattice.families)
     names = (declared(each) if families[each.name] == 1 else each.name for each in lattice.families)
-    return Draft(
+    return ClaimFileDraft(
         n=n,
         remarks=tuple(writer.meanings()),
         declarations=(*own, *writer.declarations()),
