@@ -63,7 +63,10 @@ class Typesetter:
 
         Without `expand`, only the macros that may display, define or include are expanded.
         """
-        for token in self.stream:
+        for token in self.inputs.stream:
+            if token.text.isalnum() and not (self.displaying or self._unrun.waiting):
+                self._last = token.text
+                return token  # a letter of the text, which can do nothing
             if token.text[0] == "\\":
                 found = self._control(token, expand)
             elif token.text == END_OF_FILE:

@@ -15,6 +15,7 @@ _TOKEN = re.compile(
     rf"(?P<verbatim>\\begin *\{{(?P<name>(?:{_VERBATIM})\*?)\}})"
     r"|(?P<verb>\\(?:verb\*?|lstinline)(?P<mark>[^A-Za-z *{\[]).*?(?P=mark))"
     r"|(?P<address>\\(?:url|href)\{(?:[^{}#]|#(?![1-9]\b))*\})"
+    r"|(?P<letters>[A-Za-z0-9]+)"
     r"|(?P<comment>%.*)|(?P<word>\\[A-Za-z@]+) *|(?P<space> +)|\\.?|\$\$|."
 )
 _FIRST_WORDS = re.compile(r"%[-% !*=]*([A-Za-z]+(?:[ _-]sym)?) *(:?)[-;,]*(.*)", re.IGNORECASE)
@@ -58,7 +59,10 @@ def tokenize(text: str, file: str, shown: Container[str] = ()) -> Iterator[Token
                     match.lastgroup,
                     match.end(),
                 )
-                if kind == "verbatim" and match["name"] in shown:
+                if kind == "letters":  # most of a manuscript, so one match serves a whole word
+                    for column, letter in enumerate(match[0], match.start()):
+                        yield Token(letter, place_in(file, number, column, line))
+                elif kind == "verbatim" and match["name"] in shown:
                     yield from (Token(each, place) for each in ("\\begin", *f"{{{match['name']}}}"))
                 elif kind == "verbatim":
                     verbatim = f"\\end{{{match['name']}}}"
@@ -120,17 +124,15 @@ class Stream:
         return self
 
     def __next__(self) -> Token:
-        token = self._ahead.pop() if self._ahead else self._draw()
+        token = self._ahead.pop() if self._ahead else None
+        while token is None:
+            if not self._sources:
+                raise StopIteration
+            if (token := next(self._sources[-1], None)) is None:
+                self._sources.pop()
         if self._taken is not None:
             self._taken.append(token)
         return token
-
-    def _draw(self) -> Token:
-        while self._sources:
-            if (token := next(self._sources[-1], None)) is not None:
-                return token
-            self._sources.pop()
-        raise StopIteration
 
     def push(self, tokens: Sequence[Token]) -> None:
         """Put tokens in front. During a trial, they must be the ones that were taken last."""
