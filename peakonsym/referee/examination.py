@@ -54,7 +54,7 @@ class Diligence:
 
 
 QUICK = Diligence(1, 2, 10_000, 300_000)
-USUAL = Diligence(2, 10, 40_000, 1_500_000)
+USUAL = Diligence(2, 10, 16_000, 1_500_000)
 THOROUGH = Diligence(6, 60, 400_000, 3_000_000)
 
 
@@ -110,7 +110,7 @@ def examine(claim: Claim, n: Size, effort: Diligence = USUAL) -> Opinion:
         sizes = range(2 if claim.setting.equation == "gx" else 1, LARGEST_N + 1)
     runs = [(size, setting) for size in sizes for setting in claim.setting.each_layout(size)]
     opinions: list[Opinion] = []
-    spent, whole = 0, effort.operations * (3 if n == "all" else 1)
+    spent, whole = 0, effort.operations * (5 if n == "all" else 1)
     with precision(_BITS[0]):
         for size, setting in runs:
             held = sum(each.outcome == "held" for each in opinions)
@@ -263,7 +263,7 @@ class _Examination:
         is_signed |= bool(group.provided or self._claim.assumptions)
         for seed in range(effort.signed_points + 13):
             wanted = effort.signed_points if is_signed else effort.points
-            is_spent = METER.left < (stop if _points(group) else stop - 3 * effort.operations)
+            is_spent = METER.left < (stop if _points(group) else stop - 10 * effort.operations)
             if (seed >= wanted and _points(group) >= effort.points) or (is_spent and seed > 0):
                 break
             if (visit := terrain.near(Point(seed), known)) is None:

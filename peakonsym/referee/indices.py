@@ -37,6 +37,8 @@ class Counting(ABC):
         return value
 
     def integer(self, node: Node, letters: Letters) -> int:
+        if type(node) is Name and type(value := letters.get(node.name)) is int and not node.indices:
+            return value
         if type(value := self.number(node, letters)) is not int and value.denominator != 1:
             raise RejectedError(f"an index is {value}, which is no integer")
         return int(value)

@@ -180,7 +180,7 @@ class Valuation(Counting):
         return matrices.each(lambda f: derivative(f, step, last=True), value)
 
     def _nudged(self, member: Member, value: Scalar, moves: bool = False) -> Scalar:
-        for nudge in (each for each in self.frame.nudges if each.member == member):
+        for nudge in self.frame.nudges and [n for n in self.frame.nudges if n.member == member]:
             gaps = self.frame.t - nudge.origin[0], self.frame.x - nudge.origin[1]
             if moves and not (is_exact(gap := number_of(gaps[0])) and gap == 0):
                 raise BeyondError("it has a value at another time inside a partial derivative")

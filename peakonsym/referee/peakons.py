@@ -79,9 +79,10 @@ class Peakons:
                 yield from ((one, "!=", other) for one, other in combinations(nodes, 2))
 
     def nodes(self, kind: int) -> list[Germ]:
-        count = len(self.setting.multiplicities or ()) if kind == 0 else 0
-        name = ("lambda", "mu")[kind]
-        return [self.draw(name, i + 1) for i in range(count or self.counts[kind])]
+        if (name := ("lambda", "mu")[kind]) not in self._known:
+            count = len(self.setting.multiplicities or ()) if kind == 0 else 0
+            self._known[name] = [self.draw(name, i + 1) for i in range(count or self.counts[kind])]
+        return self._known[name]
 
     def lam(self, i: int) -> Scalar:
         return self.nodes(0)[_within(i, 1, len(self.nodes(0))) - 1]

@@ -86,7 +86,9 @@ class Germ:
         return combination([(-1, self)])
 
     def __mul__(self, other: Scalar) -> Scalar:
-        return _Product(self, other) if isinstance(other, Germ) else combination([(other, self)])
+        if isinstance(other, Germ):
+            return _Product(self, other)
+        return self if other == 1 else combination([(other, self)])
 
     __radd__, __rmul__ = __add__, __mul__
 
