@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from peakonsym.algebra.numeric.balls import rational, real
+from peakonsym.algebra.numeric.balls import is_complex, rational, real
 from peakonsym.language import limits
 from peakonsym.referee.taylor import (
     BeyondError,
@@ -29,7 +29,7 @@ def _require(holds: bool, value: Scalar, what: str) -> None:
 
 
 def reciprocal(u: Scalar) -> Scalar:
-    _require(sign_of(number := number_of(u)) != 0, u, "a denominator is zero")
+    _require(sign_of(abs(number := number_of(u))) != 0, u, "a denominator is zero")
     value = 1 / (rational(number) if type(number) is int else number)
     if not isinstance(u, Germ):
         return value
@@ -53,7 +53,7 @@ def power(base: Scalar, exponent: Scalar) -> Scalar:
     if top < 0:
         return power(reciprocal(base), -top)
     if top == 0:
-        _require(sign_of(number_of(base)) != 0, base, "0^0 is undefined")
+        _require(sign_of(abs(number_of(base))) != 0, base, "0^0 is undefined")
         return 1
     if not isinstance(base, Germ):
         if rational(base).height_bits() * top > 2 * limits.NUMBER_BITS:
@@ -94,6 +94,8 @@ def _analytic(
 
     def function(u: Scalar) -> Scalar:
         number = number_of(u)
+        if is_complex(number) and method in ("asinh", "atan"):
+            raise BeyondError(f"it has {method} of a complex value")
         if is_exact(number) and number == exact[0]:
             if not isinstance(u, Germ):
                 return exact[1]

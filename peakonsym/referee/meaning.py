@@ -1,13 +1,12 @@
 """The value of a syntax tree at one point. This file is the definition of the language.
 
-A formula is evaluated in a `Frame`, which says what t and x are. A value at another time is the
-same formula in another frame, and a derivative is taken along an `Increment` that is added to t,
-to x or to a declared name. An argument is evaluated anew in each frame that uses it.
+It has a rule for each kind of formula, then the meaning of a name, and last that of a definition
+with arguments. An argument is a formula, which is evaluated anew in each frame that uses it.
 """
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from peakonsym.algebra.numeric.balls import rational, real
@@ -15,46 +14,20 @@ from peakonsym.language import syntax
 from peakonsym.language.records import Definition
 from peakonsym.language.syntax import Call, Name, Node
 from peakonsym.referee import functions, matrices
-from peakonsym.referee.indices import Counting, Letters, rank, subset_named
+from peakonsym.referee.frames import Frame, Frames, Member, Nudge, written
+from peakonsym.referee.indices import Letters, rank, subset_named
 from peakonsym.referee.matrices import Grid, Value, as_grid, as_scalar
 from peakonsym.referee.peakons import EQUATIONS, Peakons
 from peakonsym.referee.taylor import (
     METER,
     BeyondError,
-    Composition,
     Germ,
-    Increment,
     RejectedError,
     Scalar,
-    derivative,
     is_exact,
     number_of,
 )
-from peakonsym.referee.text import Text, standing
-
-Member = tuple[str, tuple[int, ...]]  # a name and the values of its indices
-Source = Callable[[str, tuple[int, ...], bool, int], Any]  # see `points.Point.coordinate`
-
-
-@dataclass(frozen=True, eq=False)
-class Nudge:
-    """What `partial` adds to a name, so that only its derivative of these orders changes."""
-
-    member: Member
-    orders: tuple[int, int]  # in t and in x
-    step: Increment
-    origin: tuple[Scalar, Scalar]
-
-
-@dataclass(eq=False)
-class Frame:
-    """`steps` has the step that is part of t, or of x, if nothing else here depends on it."""
-
-    t: Scalar
-    x: Scalar
-    nudges: tuple[Nudge, ...] = ()
-    steps: dict[str, Increment] = field(default_factory=dict)
-    stepped: dict[str, "Frame"] = field(default_factory=dict)
+from peakonsym.referee.text import standing
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,81 +41,10 @@ class Argument:
     shift: Scalar = 0
 
 
-class Valuation(Counting):
-    """Evaluates formulas at the point that `source` gives.
+class Valuation(Frames):
+    """Evaluates formulas at one point. A subclass adds `FORMS`, by function name or node type."""
 
-    `bits` has the bit of each coordinate that was drawn. `corners` gathers the arguments of abs and
-    sign. `is_analytic` stays true while nothing depends on a sign. `is_loose` says that an unknown
-    function was taken at two times, so that the point may not belong to a solution.
-    """
-
-    FORMS: ClassVar[dict[Any, Callable[..., Value]]] = {}  # by function name or by type of node
-
-    def __init__(self, text: Text, source: Source) -> None:
-        self.text, self._source = text, source
-        self.bits: dict[Member, Germ] = {}
-        self.corners: list[tuple[Node, Germ, Germ]] = []
-        self.is_analytic, self.is_loose = True, False
-        self._last_bit, self._uses_of_x = 1, 0
-        self._known: dict[Any, Any] = {}
-        self._open: set[Any] = set()
-        self.now = self.draw("t", signed=True)
-        self.start(self.draw("x", signed=True) if text.x_is_space else 0)
-
-    def start(self, x: Scalar) -> None:
-        """Make the claim's own frame, at this x."""
-        if "steps" not in self._known:
-            steps = self._known["steps"] = {"t": self.step(), "x": self.step()}
-            self._known["t"] = self.now + steps["t"]
-        steps = self._known["steps"]
-        self.home = self.frame = self.frame_at(self._known["t"], x + steps["x"], ())
-        self.home.steps = steps
-
-    def step(self) -> Increment:
-        self._last_bit *= 2
-        return Increment(0, self._last_bit)
-
-    def draw(self, name: str, *indices: int, signed: bool = False, scale: int = 1) -> Germ:
-        """A coordinate of the point. It is positive unless it is `signed`."""
-        if (name, indices) not in self.bits:
-            value = self._source(name, indices, signed, scale)
-            self.bits[name, indices] = Germ(0, self.step().mask)
-            self.bits[name, indices].value = value  # it stays exact, however long it is
-        return self.bits[name, indices]
-
-    # Frames and derivatives
-
-    def frame_at(self, t: Scalar, x: Scalar, nudges: tuple[Nudge, ...]) -> Frame:
-        if (key := ("frame", t, x, nudges)) not in self._known:
-            self._known[key] = Frame(t, x, nudges)
-        return self._known[key]
-
-    def within(self, frame: Frame, work: Callable[[], Value]) -> Value:
-        outer, self.frame = self.frame, frame
-        try:
-            return work()
-        finally:
-            self.frame = outer
-
-    def moved(self, to: Mapping[str, Scalar], work: Callable[[], Value]) -> Value:
-        """The result of the work with t, x or both replaced."""
-        frame = self.frame
-        there = self.frame_at(to.get("t", frame.t), to.get("x", frame.x), frame.nudges)
-        return self.within(there, work)
-
-    def along(self, variable: str, work: Callable[[], Value], is_holding: bool = False) -> Value:
-        """The derivative in t or x. It takes a new step if a held argument has the old one."""
-        frame = self.frame
-        if variable in frame.steps and not is_holding:
-            return matrices.each(lambda f: derivative(f, frame.steps[variable]), work())
-        if variable not in frame.stepped:
-            place = {"t": frame.t, "x": frame.x}
-            place[variable] += (step := self.step())
-            frame.stepped[variable] = self.frame_at(place["t"], place["x"], frame.nudges)
-            frame.stepped[variable].steps = {**frame.steps, variable: step}
-        inner = frame.stepped[variable]
-        value = self.within(inner, work)
-        return matrices.each(lambda f: derivative(f, inner.steps[variable], last=True), value)
+    FORMS: ClassVar[dict[Any, Callable[..., Value]]] = {}
 
     def _derivative(self, variable: str, operand: Node, letters: Letters) -> Value:
         if variable == "x" and "x" in letters:
@@ -156,8 +58,8 @@ class Valuation(Counting):
             given = letters[by.name]
             is_formula = isinstance(given, Argument)
             shifted = replace(given, shift=given.shift + step) if is_formula else given + step
-            value = self.value(operand, {**letters, by.name: shifted})
-            return matrices.each(lambda f: derivative(f, step, last=True), value)
+            inner = {**letters, by.name: shifted}
+            return self.slope(step, self.frame, lambda: self.value(operand, inner))
         if by == Name("t") or (by == Name("x") and self.text.x_is_space):
             return self._derivative(by.name, operand, letters)
         while isinstance(by, Call) and by.function.name in orders:
@@ -168,27 +70,27 @@ class Valuation(Counting):
             raise BeyondError("it has a partial derivative by something that is no name")
         indices = tuple(self.integer(index, letters) for index in by.indices)
         member, frame = (by.name, indices), self.frame
-        if self.kind_of(member) is None:
+        if (kind := self.kind_of(member)) is None:
             if not (self.is_built_in(by.name, len(indices)) and by.name in _VARIABLES):
                 raise BeyondError(
                     f"it has a partial derivative by {by.name}, which is not declared"
                 )
             member = "m" if by.name == "n" else by.name, indices
-        nudge = Nudge(member, (orders["dt"], orders["dx"]), step, (frame.t, frame.x))
-        inner = self.frame_at(frame.t, frame.x, (*frame.nudges, nudge))
-        value = self.within(inner, lambda: self.value(operand, letters))
-        return matrices.each(lambda f: derivative(f, step, last=True), value)
 
-    def _nudged(self, member: Member, value: Scalar, moves: bool = False) -> Scalar:
-        for nudge in self.frame.nudges and [n for n in self.frame.nudges if n.member == member]:
-            gaps = self.frame.t - nudge.origin[0], self.frame.x - nudge.origin[1]
-            if moves and not (is_exact(gap := number_of(gaps[0])) and gap == 0):
+        def change(value: Scalar, there: Frame) -> Scalar:
+            """Add a term of the Taylor series, so that only the one derivative changes."""
+            gaps = there.t - frame.t, there.x - frame.x
+            is_now = is_exact(gap := number_of(gaps[0])) and gap == 0
+            if not is_now and kind in ("functions", "fields"):
                 raise BeyondError("it has a value at another time inside a partial derivative")
-            term: Scalar = nudge.step
-            for gap, order in zip(gaps, nudge.orders, strict=True):
+            term: Scalar = step
+            for gap, order in zip(gaps, orders.values(), strict=True):
                 term = math.prod([gap] * order, start=term) * rational(1, math.factorial(order))
-            value = value + term
-        return value
+            return value + term
+
+        nudge = Nudge(member, change, is_deep=kind is None and not indices)
+        there = self.frame_at(frame.t, frame.x, (*frame.nudges, nudge))
+        return self.slope(step, there, lambda: self.value(operand, letters))
 
     # Formulas
 
@@ -203,7 +105,11 @@ class Valuation(Counting):
 
     def _number(self, node: syntax.Number, letters: Letters) -> Value:
         top, bottom = node.value.as_integer_ratio()
-        return top if bottom == 1 else rational(top, bottom)
+        return self.plain_number(top if bottom == 1 else rational(top, bottom))
+
+    def plain_number(self, value: Value) -> Value:
+        """Each number that is written, and each power, passes through here."""
+        return value
 
     def _add(self, node: syntax.Add, letters: Letters) -> Value:
         return matrices.add(
@@ -233,7 +139,7 @@ class Valuation(Counting):
             is_letter = not node.base.indices and node.base.name in ("t", "x", *letters)
             if is_letter and any(each.name in letters for each in syntax.free_names(node.exponent)):
                 return 1
-        return matrices.power(base, exponent)
+        return self.plain_number(matrices.power(base, exponent))
 
     def _indexed(self, node: syntax.Indexed, letters: Letters) -> Value:
         if node.operator in ("sum", "prod"):
@@ -270,15 +176,19 @@ class Valuation(Counting):
         if key in self.text.cases and self.text.cases[key][0].arguments:
             return self._applied(name, given, letters)
         if key in self.text.cases or key in self.text.declared or self.is_built_in(*key):
-            place = [self.scalar(each, letters) for each in given]
-            to = dict(zip("xt"[-len(place) :], place, strict=True))
-            return self.moved(to, lambda: self._name(name, letters))
+            return self.taken_at(node, letters)
         return self._function(name.name, given, letters)
+
+    def taken_at(self, node: Call, letters: Letters) -> Value:
+        """A name at another time, as in a[1](0), or a field at (x, t)."""
+        place = [self.scalar(each, letters) for each in node.arguments]
+        to = dict(zip("xt"[-len(place) :], place, strict=True))
+        return self.moved(to, lambda: self._name(node.function, letters))
 
     def _function(self, name: str, given: Sequence[Node], letters: Letters) -> Value:
         first = given[0]
         if name in functions.OF_REALS:
-            result = functions.OF_REALS[name](inner := self.scalar(first, letters))
+            result = self.elementary(name, inner := self.scalar(first, letters))
             self.is_analytic &= name not in _BRANCHING
             if name in ("abs", "sign") and isinstance(inner, Germ):
                 self.corners.append((first, inner, result))
@@ -316,6 +226,9 @@ class Valuation(Counting):
             return self.FORMS[name](self, given, letters)
         raise BeyondError(f"it does not know the function {name}")
 
+    def elementary(self, name: str, argument: Scalar) -> Scalar:
+        return functions.OF_REALS[name](argument)
+
     # Names
 
     def _name(self, node: Name, letters: Letters) -> Value:
@@ -339,49 +252,32 @@ class Valuation(Counting):
     def member(self, member: Member) -> Value:
         return self._once(member, lambda: self._looked_up(member))
 
-    def _once(self, what: Any, work: Callable[[], Value]) -> Value:
-        """Work out a value once for each frame, or once for all x if it does not use x."""
-        frame = self.frame
-        if (found := self._known.get(key := (what, frame.t, frame.nudges))) is not None:
-            return found
-        if (found := self._known.get(local := (what, frame))) is not None:
-            self._uses_of_x += 1
-            return found
-        if local in self._open:
-            raise RejectedError("a definition or an ODE is circular")
-        METER.spend(2)
-        self._open.add(local)
-        try:
-            before, found = self._uses_of_x, work()
-        finally:
-            self._open.remove(local)
-        self._known[key if self._uses_of_x == before else local] = found
-        return found
-
     def _looked_up(self, member: Member) -> Value:
         name, indices = member
-        if (kind := self.kind_of(member)) in ("functions", "fields"):
-            plain = self.frame_at(self.frame.t, self.frame.x, ())
-            value = self.within(plain, lambda: self._unknown(member, kind == "fields", 0, 0))
-            return self._nudged(member, value, moves=True)
-        if kind in ("symbols", "reals"):
-            return self._constant(name, *indices, signed=kind == "reals")
-        if kind is not None:
-            raise BeyondError(f"it does not know names that are declared as {kind}")
+        if (kind := self.kind_of(member)) is not None:
+            return self.declared_as(kind, member)
         if (found := self._case_of(member)) is not None:
             return self.value(found[0].body, found[1])
         if self.is_built_in(name, len(indices)):
             value = self.peakons().value(name, *indices)
             is_site = name in ("x", "m", "n")
-            return (
-                self._nudged(("m" if name == "n" else name, indices), value) if is_site else value
-            )
+            return self.nudged(("m" if name == "n" else name, indices), value) if is_site else value
         if member == ("pi", ()):
             return Germ(real.pi())
         raise RejectedError(f"{written(member)} is neither declared nor defined")
 
+    def declared_as(self, kind: str, member: Member) -> Scalar:
+        if kind in ("symbols", "reals"):
+            return self._constant(member[0], *member[1], signed=kind == "reals")
+        plain = self.frame_at(self.frame.t, self.frame.x, self._deep_nudges())
+        value = self.within(plain, lambda: self.unknown(member, kind == "fields"))
+        return self.nudged(member, value)
+
     def _constant(self, name: str, *indices: int, **kind: Any) -> Scalar:
-        return self._nudged((name, indices), self.draw(name, *indices, **kind))
+        return self.nudged((name, indices), self.draw(name, *indices, **kind))
+
+    def _deep_nudges(self) -> tuple[Nudge, ...]:
+        return tuple(nudge for nudge in self.frame.nudges if nudge.is_deep)
 
     def kind_of(self, member: Member) -> str | None:
         def find() -> str | None:
@@ -410,8 +306,7 @@ class Valuation(Counting):
         setting, frame = self.text.claim.setting, self.frame
         if setting.equation not in EQUATIONS:
             raise BeyondError(f"it has no statement of the equation {setting.equation}")
-        constants = tuple(each for each in frame.nudges if not each.member[1])
-        there = self.frame_at(frame.t, 0, constants)
+        there = self.frame_at(frame.t, 0, self._deep_nudges())
 
         def draw(name: str, *indices: int, **kind: Any) -> Germ:
             return self.within(there, lambda: self._constant(name, *indices, **kind))
@@ -420,47 +315,6 @@ class Valuation(Counting):
             solution = EQUATIONS[setting.equation]
             self._known[key] = solution(setting, self.text.n, draw, self.step, frame.t - self.now)
         return self._known[key]
-
-    def _unknown(self, member: Member, is_field: bool, in_t: int, in_x: int) -> Scalar:
-        """A derivative of an unknown function. Unless an ODE gives it, it is a coordinate."""
-        frame = self.frame
-
-        def other(in_t: int, in_x: int) -> Scalar:
-            return self._unknown(member, is_field, in_t, in_x)
-
-        def find() -> Scalar:
-            self._uses_of_x += is_field
-            odes = self.text.odes.get((member[0], len(member[1])), ())
-            for ode, letters in self.text.fact(
-                ("ode", member), lambda: self.fitting(odes, member[1])
-            ):
-                beyond = in_t - ode.order + ode.in_x, in_x - ode.in_x
-                if beyond == (0, 0):
-                    return self.scalar(ode.body, letters)
-                if min(beyond) >= 0 and beyond[0]:
-                    return self.along("t", lambda: other(in_t - 1, in_x))
-                if min(beyond) >= 0:
-                    return self.along("x", lambda: other(in_t, in_x - 1))
-            place = [frame.t, frame.x][: 1 + is_field]
-            where = [*map(_as_text, place)]
-            name, indices = member
-            if where != [*map(_as_text, [self.home.t, self.home.x][: len(place)])]:
-                name, indices, self.is_loose = (
-                    f"{written(member)}({', '.join(where[::-1])})",
-                    (),
-                    True,
-                )
-            if in_t + in_x:
-                name = "dx(" * in_x + "dt(" * in_t + written((name, indices)) + ")" * (in_t + in_x)
-                indices = ()
-            drawn = self.draw(name, *indices, signed=True)
-
-            def slope(i: int) -> Scalar:
-                return self.within(frame, lambda: other(in_t + (i == 0), in_x + (i == 1)))
-
-            return Composition(drawn.value, place, slope, drawn.mask)
-
-        return self._once((member, in_t, in_x), find)
 
     # Definitions with arguments
 
@@ -527,15 +381,6 @@ class Valuation(Counting):
             slope = self._derivative("t", node, letters)
             if any(abs(number_of(entry)) > 0 for _, entry, _ in matrices.paired(slope, 0)):
                 raise RejectedError(f"dt in {case.head.name} cannot see {letter} move")
-
-
-def written(member: Member) -> str:
-    return "_".join([member[0], *map(str, member[1])])
-
-
-def _as_text(value: Scalar) -> str:
-    number = number_of(value)
-    return str(number) if is_exact(number) else number.mid().str(20, radius=False)
 
 
 def _product(factors: Sequence[Value]) -> Value:

@@ -4,11 +4,13 @@ import math
 import random
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from typing import Any
 
-from peakonsym.algebra.numeric.balls import rational, real
+from peakonsym.algebra.numeric.balls import is_complex, rational, real
+from peakonsym.referee.analysis.analyst import Analyst
+from peakonsym.referee.frames import Member
 from peakonsym.referee.indices import COMPARE
-from peakonsym.referee.meaning import Member, Valuation
 from peakonsym.referee.taylor import Scalar, is_exact, mask_of, number_of
 from peakonsym.referee.text import Text
 
@@ -17,7 +19,14 @@ Gap = tuple[Scalar, str]  # a value, and how it must compare with 0
 # How the coordinates of successive points are drawn. A number n means sizes from 10^−n to 10^n.
 STYLES = ("rising", "mixed", 2, "falling", "whole", 6, "mixed", "whole", 1, 15, "mixed", 3, 9)
 _MOVES = 40  # tries to move one point to where the hypotheses hold, and more for each hypothesis
+_SECANTS = 24  # steps towards the root of a constraint
 _HALVINGS = 16  # of the way from a point to the edge
+
+
+def seeds(is_mild: bool) -> Iterator[int]:
+    """The seeds of all points, or only of those with no ties and no extreme sizes."""
+    mild = ("rising", "mixed", "falling")
+    return (seed for seed in count() if not is_mild or STYLES[seed % len(STYLES)] in mild)
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,7 @@ class Visit:
     """A point with its valuation. `gaps` is None if a hypothesis has no value there."""
 
     point: Point
-    valuation: Valuation
+    valuation: Analyst
     gaps: Sequence[Gap] | None
 
     @property
@@ -76,6 +85,10 @@ class Visit:
     @property
     def is_inside(self) -> bool:
         return self.gaps is not None and not self.broken
+
+    @property
+    def is_rational(self) -> bool:
+        return all(map(is_exact, self.point.values.values()))
 
     @property
     def distance(self) -> float:
@@ -92,11 +105,11 @@ class Visit:
 class Terrain:
     """The points at which some hypotheses hold. `gaps` evaluates those at a point."""
 
-    def __init__(self, text: Text, gaps: Callable[[Valuation], Sequence[Gap]]) -> None:
+    def __init__(self, text: Text, gaps: Callable[[Analyst], Sequence[Gap]]) -> None:
         self._text, self._gaps, self._dice = text, gaps, random.Random(0)
 
     def visit(self, point: Point) -> Visit:
-        valuation = Valuation(self._text, point.coordinate)
+        valuation = Analyst(self._text, point.coordinate)
         try:
             return Visit(point, valuation, self._gaps(valuation))
         except ArithmeticError:
@@ -105,9 +118,11 @@ class Terrain:
     def near(self, point: Point, known: Visit | None) -> Visit | None:
         """A point inside, found from this one. A `known` point inside shortens the search."""
         here = self.visit(point)
-        for _ in range(_MOVES + 10 * len(here.gaps or ()) if known is None else _MOVES // 8):
+        for move in range(_MOVES + 10 * len(here.gaps or ()) if known is None else _MOVES // 8):
             if here.is_inside or here.gaps is None:
                 break
+            if move % 4 == 3 and (solved := self._on_constraint(here)):
+                return solved
             here = self._improved(here)
         if here.is_inside:
             return here
@@ -134,12 +149,52 @@ class Terrain:
             way = tried[0].point.values[member] - old
             share = crossing(here.gaps[at][0], gaps[at][0])
             past = 1 + rational(1, 2 ** dice.choice((0, 1, 2, 4, 8, 16, 32)))
-            past = 1 if "=" in here.gaps[at][1] != "!=" and dice.random() < 0.5 else past
+            sign = here.gaps[at][1]
+            past = 1 if sign == "=" or (sign in ("<=", ">=") and dice.random() < 0.5) else past
             if share is not None and (
                 point := here.point.moved({member: old + way * share * past})
             ):
                 tried.append(self.visit(point))
         return min([*tried, here], key=lambda visit: visit.distance)
+
+    def _on_constraint(self, here: Visit) -> Visit | None:
+        """If only one equation fails, make one coordinate a ball across which it changes sign."""
+        assert here.gaps is not None
+        at, *others = here.broken
+        if others or here.gaps[at][1] != "=" or not (members := here.members_in(here.gaps[at][0])):
+            return None
+        member = self._dice.choice(members)
+
+        def visit_at(value: Any) -> tuple[Visit, Any]:
+            visit = self.visit(replace(here.point, values={**here.point.values, member: value}))
+            gap = number_of(visit.gaps[at][0]) if visit.gaps else real("nan")
+            return visit, gap if not is_complex(gap) else real("nan")
+
+        old, before = real(here.point.values[member]).mid(), visit_at(here.point.values[member])[1]
+        new, width = (old * 9 / 8 + rational(1, 64)).mid(), real(2) ** -140
+        for _ in range(_SECANTS):
+            if not abs(new - old) > width / 4 or not abs((after := visit_at(new)[1]) - before) > 0:
+                break
+            old, new, before = new, (new - after * (new - old) / (after - before)).mid(), after
+        visit, gap = visit_at(real(new, width))
+        is_allowed = visit.broken == [at] and (member in here.point.signed or new > width)
+        if not (is_allowed and abs(gap) < 2**40 * width):
+            return None
+        if not visit_at((new - width / 2).mid())[1] * visit_at((new + width / 2).mid())[1] < 0:
+            return None
+        gaps = enumerate(visit.gaps or ())
+        return replace(visit, gaps=[(0, "=") if place == at else each for place, each in gaps])
+
+    def ties(self, inside: Visit, turn: int) -> Iterator[Visit]:
+        """Points at which one coordinate is 0 or 1, or is equal to another."""
+        values, dice = inside.point.values, self._dice
+        members = [member for member in values if member != ("t", ())] or [*values]
+        for _ in range(3):
+            member = dice.choice(members)
+            value = (rational(0), values[dice.choice(members)], rational(1))[turn % 3]
+            point = inside.point.moved({member: value}) if value != values[member] else None
+            if point and (visit := self.visit(point)).is_inside:
+                yield visit
 
     def towards(self, inside: Visit, point: Point, halvings: int) -> Visit | None:
         """The last point inside that halving finds on the way from one inside to one outside."""

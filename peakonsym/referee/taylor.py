@@ -11,7 +11,7 @@ from functools import lru_cache
 from itertools import product
 from typing import Any
 
-from peakonsym.algebra.numeric.balls import Imprecise, rational, real
+from peakonsym.algebra.numeric.balls import Imprecise, is_complex, rational, real
 
 Scalar = Any  # a `Germ`, or a plain integer or rational
 Order = tuple[int, ...]  # the directions of a derivative, each a power of two, in rising order
@@ -181,6 +181,27 @@ class _Derivative(Germ):
         return self._operand.at(tuple(sorted((*order, self._direction))))
 
 
+class Blend(Germ):
+    """What `mix` makes of some values. Each of its derivatives is mixed from theirs likewise."""
+
+    __slots__ = ("_mix", "_parts")
+
+    def __init__(self, parts: Sequence[Scalar], mix: Callable[..., Any], keep: int = -1) -> None:
+        self._parts, self._mix, mask = [*map(as_germ, parts)], mix, 0
+        for part in self._parts:
+            mask |= part.mask
+        super().__init__(self._derivative(()), mask & keep)
+
+    def _derivative(self, order: Order) -> Any:
+        METER.spend(len(self._parts))
+        return self._mix(*(part.at(order) for part in self._parts))
+
+
+def without(value: Scalar, mask: int) -> Scalar:
+    """The value, with the steps in the mask set to 0."""
+    return Blend([value], lambda number: number, ~mask) if mask_of(value) & mask else value
+
+
 def derivative(value: Scalar, step: Increment, *, last: bool = False) -> Scalar:
     """The derivative in a step's direction. After the `last` one, the step is set to 0."""
     if not mask_of(value) & step.mask:
@@ -238,6 +259,8 @@ def is_exact(number: Any) -> bool:
 
 def sign_of(number: Any) -> int:
     """The sign of a number, if that is certain."""
+    if is_complex(number):
+        raise BeyondError("a complex value stands where a real one is needed")
     if number > 0 or number < 0:
         return 1 if number > 0 else -1
     if number == 0:

@@ -10,7 +10,10 @@ from peakonsym.language.syntax import Call, Name, Node
 
 
 class Text:
-    """The names of a claim at one N. `fact` remembers what is the same at all points."""
+    """The names of a claim at one N. `fact` remembers what is the same at all points.
+
+    A claim `is_estimated` if it has a limit, an integral or a distribution.
+    """
 
     def __init__(self, claim: Claim, n: int) -> None:
         self.claim, self.n = claim, n
@@ -24,11 +27,31 @@ class Text:
         kinds = {each.kind for each in self.declared.get(("x", 0), ())}
         self.x_is_space = kinds == {"reals"} or (claim.setting.has_fields and not kinds)
         self._facts: dict[Any, Any] = {}
+        trees: list[Node] = [claim.statement, *(each.statement for each in claim.assumptions)]
+        trees = [*trees, *(case.body for case in claim.definitions)]
+        nodes = [node for tree in trees for node in syntax.walk(tree)]
+        calls = {key_of(node.function) for node in nodes if isinstance(node, Call)}
+        calls -= {*self.cases, *self.declared}
+        types = set(map(type, nodes))
+        self.has_limits = syntax.Approach in types or bool(calls & {("coeff", 0), ("degree", 0)})
+        self.has_deltas = claim.statement.weakly or ("dirac", 0) in calls
+        self.is_estimated = self.has_limits or self.has_deltas or syntax.Integral in types
 
     def fact(self, key: Any, find: Callable[[], Any]) -> Any:
         if key not in self._facts:
             self._facts[key] = find()
         return self._facts[key]
+
+    def fields_in(self, node: Node) -> list[Declaration]:
+        """The fields that a formula uses, also through definitions."""
+        waiting, seen = [node], set[Key]()
+        while waiting:
+            new = {*map(key_of, syntax.free_names(waiting.pop()))} - seen
+            waiting += [case.body for key in new for case in self.cases.get(key, ())]
+            seen |= new
+        return [
+            each for key in seen for each in self.declared.get(key, ()) if each.kind == "fields"
+        ]
 
     def is_spatial(self, case: Definition) -> bool:
         """Whether the argument x of a definition is the space variable, and no mere letter.

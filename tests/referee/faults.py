@@ -63,7 +63,7 @@ FAULTS = {
         OWN + "F[4 - k] := k*p; F[1] = 4*p",
     ),
     "the last case is taken, and not the first": Fault(
-        BINDING, "(each for each in node.branches if binder", "(each for each in node.branches[::-1] if binder",
+        BINDING, "in node.branches if binder", "in node.branches[::-1] if binder",
         OWN + "cases(p if k = 1, q) = q for k = 1..2",
     ),
     "a matrix is filled by columns": Fault(
@@ -87,9 +87,9 @@ FAULTS = {
         BINDING, "return self.at_time(value, time)", "return value",
         "equation: ch; N: 2; a[1](0) = a[1]",
     ),
-    "an argument x is put in before dx": Fault(
-        BINDING, '{} if place is None else {"x": x}', '{} if place is None else {"x": x + 0 * place if place == x else 2 * x}',
-        "equation: none; reals: x; w(x) := x*dt(t) + 0*partial(t, t); w(1) = 2",
+    "an argument x does not reach into other names": Fault(
+        BINDING, "if place not in (None, x):", "if False:",
+        "equation: none; reals: x; U := x^2; w(x) := dx(U); w(1) = 2*x",
     ),
     "an argument beside t is not held": Fault(
         BINDING, "if not _is_held(binder, entry, time, place):", "if True:",
@@ -103,8 +103,8 @@ FAULTS = {
         BINDING, 'if not (has_time and hidden.beside == "t"):', "if False:",
         "equation: none; functions: f; R(v, t) := dt(v^2); R(f, t) = 0",
     ),
-    "the ODE of a field is differentiated in t for x": Fault(
-        BINDING, "[t] * in_t + [x] * in_x", "[t] * in_t",
+    "the equation of a field is not differentiated in x": Fault(
+        BINDING, "found[0].in_x, in_x - found[0].in_x", "found[0].in_x, 0",
         "equation: none; fields: u; dt(u) := u^2; dx(dt(u)) = u^2",
     ),
     "the node at 0 has no weight": Fault(
@@ -142,8 +142,8 @@ FAULTS = {
     ),
     "a Pfaffian has the wrong sign": Fault(
         RECOGNITION, "Factor(S.NegativeOne, S.One)]", "Factor(S.One, S.One)]",
-        THREE + "S[r,s] := sum(c[i]*c[j]*z[i]^r*z[j]^s*(z[i] - z[j])/(z[i] + z[j]), i = 1..N, j = 1..N); "
-        "pf(S[r,s], r = 0..1, s = 0..1) > 0 if z[1] < z[2] < z[3]",
+        THREE + "S[r,s] := sum(c[i]*c[j]*z[i]^r*z[j]^s*(z[i] - z[j])/(z[i] + z[j]), "
+        "i = 1..N, j = 1..N); pf(S[r,s], r = 0..1, s = 0..1) > 0 if z[1] < z[2] < z[3]",
     ),
     "a constant in a determinant is counted once": Fault(
         RECOGNITION, "return corner * size + (by_row", "return corner + (by_row",
@@ -155,14 +155,16 @@ FAULTS = {
         ALL + "F[k] := k; F[sum(1, i = N..3)] = 4 - N",
     ),
     "greater is read as less": Fault(
-        GENERAL, 'pair[::-1] if sign.startswith(">") else pair', "pair", ALL + "0 > z[k] for k = 1..N",
+        GENERAL, 'pair[::-1] if sign.startswith(">") else pair', "pair",
+        ALL + "0 > z[k] for k = 1..N",
     ),
     "a condition on indices is reversed": Fault(
         GENERAL, "extent = extent.where(selects)", "extent = extent.where(sympy.Not(selects))",
         ALL + "cases(p if N < 5, 0) = p if N >= 5",
     ),
     "the last of a fixed range is left out": Fault(
-        GENERAL, "for at in numbers]", "for at in numbers[:-1]]", ALL + "(k - 1)*(k - 2)*N = 0 for k = 1..3",
+        GENERAL, "for at in numbers]", "for at in numbers[:-1]]",
+        ALL + "(k - 1)*(k - 2)*N = 0 for k = 1..3",
     ),
     # The prover for every N
     "only the first regions are covered": Fault(
@@ -193,7 +195,7 @@ FAULTS = {
     # The prover for one N, on claims that hold at the first points that it tries
     "only one case of an unknown sign is proved": Fault(
         EXACT, "waiting += [[*taken[:at], -1] for at in range(len(choices), len(taken))]", "pass",
-        OWN + "abs(500*q - p) = 500*q - p if q > 0",
+        OWN + "abs(500 - p) = 500 - p",
     ),
     "sign is never zero": Fault(
         EXACT, "0 if signs.is_zero_in_this_case(value) else signs.in_this_case(value)",
@@ -201,7 +203,8 @@ FAULTS = {
     ),
     "equal squares are equal": Fault(
         EXACT, "if left**2 == right**2 and self._signs.established(left * right) == 1:",
-        "if left**2 == right**2:", OWN + "sqrt(p^2 + 900 - 60*sqrt(p^2 + 1) + 1) = 30 - sqrt(p^2 + 1)",
+        "if left**2 == right**2:",
+        OWN + "sqrt(p^2 + 900 - 60*sqrt(p^2 + 1) + 1) = 30 - sqrt(p^2 + 1)",
     ),
 }  # fmt: skip
 

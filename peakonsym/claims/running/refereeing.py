@@ -13,6 +13,7 @@ from peakonsym.referee.examination import Opinion, examine
 
 BY_EVERY_N = "the proof for every N"  # what a verdict at one N may rest on
 _UNSATISFIED = "the referee found no values that satisfy the assumptions, so a proof might be empty"
+_DOUBT = "the referee's estimates, which are not certain, speak against the claim:"
 _MOST_KINKS = 4
 
 
@@ -38,6 +39,9 @@ def refereed(claim: Claim, n: Size, verdict: Verdict, opinion: Opinion) -> Verdi
     if verdict.verdict == "undecided":
         if opinion.failure is not None and opinion.failure.refutes:
             return _refutation(opinion)
+        if opinion.failure is not None and opinion.failure.is_estimate:
+            lines = [verdict.reason, _DOUBT, *_evidence(opinion)]
+            verdict = replace(verdict, reason="\n".join(filter(None, lines)))
     elif opinion.objects:
         verdict = vetoed(verdict, _evidence(opinion))
     elif opinion.outcome == "unsatisfied" and is_general:
