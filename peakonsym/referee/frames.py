@@ -64,6 +64,7 @@ class Frames(Counting):
         self.bits: dict[Member, Germ] = {}
         self.corners: list[tuple[Node, Germ, Germ]] = []
         self.is_analytic, self.is_loose = True, False
+        self.running = 0  # a bit for the variable of each limit or integral that is being estimated
         self._last_bit, self._uses_of_x = 1, 0
         self._known: dict[Any, Any] = {}
         self._open: set[Any] = set()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice, pairwise
 from typing import Any
 
-from peakonsym.algebra.numeric.balls import Imprecise, is_complex, precision
+from peakonsym.algebra.numeric.balls import Imprecise, is_complex, precision, rational
 from peakonsym.language.printing import show
 from peakonsym.language.records import Claim
 from peakonsym.language.syntax import Node, Relation
@@ -137,7 +137,13 @@ class Hearing:
         is_signed |= bool(group.provided or self._claim.assumptions)
         is_mild = self._text.is_estimated  # an estimate needs parameters of moderate size
         for turn, seed in enumerate(islice(seeds(is_mild), effort.signed_points + 13)):
-            wanted = effort.signed_points if is_signed and not is_mild else effort.points
+            wanted = (
+                2 * effort.points
+                if is_mild
+                else effort.signed_points
+                if is_signed
+                else effort.points
+            )
             is_spent = METER.left < (stop if _points(group) else stop - 10 * effort.operations)
             if (turn >= wanted and _points(group) >= effort.points) or (is_spent and turn > 0):
                 break
@@ -153,19 +159,20 @@ class Hearing:
                 for special in (
                     terrain.edges(visit),
                     terrain.ties(visit, turn),
+                    terrain.stretches(visit, turn),
                     self._corners(group, terrain, visit, turn),
                 ):
-                    for each in islice(special, 1):
+                    for each in islice(special, int(METER.left > stop)):
                         self._try(group, terrain, each)
 
     def _corners(self, group: _Group, terrain: Terrain, visit: Visit, turn: int) -> Iterator[Visit]:
-        """Points at which the argument of one abs or sign is exactly 0."""
+        """Points at which the argument of one abs or sign is exactly 0, or has the other sign."""
         valuation = visit.valuation
-        if not (corners := valuation.corners):
+        if not (corners := valuation.corners) or any(is_complex(c[1].value) for c in corners):
             return
-        at = turn * 7 % len(corners)
+        at, is_across = turn // 2 * 7 % len(corners), turn % 2
         inner, x = corners[at][1], valuation.bits.get(("x", ()))
-        if isinstance(inner, Sum) and x in inner.terms and not is_exact(inner.value):
+        if isinstance(inner, Sum) and x in inner.terms and not (is_exact(inner.value) or is_across):
             rest = [term for term in inner.terms if term is not x and term.value != 0]
             if len(rest) == 1 and inner.terms[rest[0]] + inner.terms[x] == 0 == inner.constant:
                 valuation.start(Germ(rest[0].value, x.mask))
@@ -175,7 +182,9 @@ class Hearing:
                         yield there
                 visit.point.values["x", ()] = x.value
             return
-        for member in visit.members_in(inner)[::-1][:3] if is_exact(inner.value) else ():
+        for member in (
+            visit.members_in(inner)[::-1][:3] if is_exact(inner.value) or is_across else ()
+        ):
             old = visit.point.values[member]
             other = terrain.visit(
                 replace(visit.point, values={**visit.point.values, member: old + 1})
@@ -185,7 +194,9 @@ class Hearing:
                     if len(other.valuation.corners) <= at:
                         compared(other.valuation, letters)
                 share = crossing(inner, other.valuation.corners[at][1])
-                point = share and visit.point.moved({member: old + share})
+                point = share and visit.point.moved(
+                    {member: old + share * (1 + rational(is_across, 8))}
+                )
                 if point and (there := terrain.visit(point)).is_inside:
                     yield there
 
@@ -242,7 +253,7 @@ class Hearing:
         values = {
             written(member): shown(visit.point.values[member], 0, exact_bits=10_000)
             for member, drawn in sorted(valuation.bits.items(), key=lambda pair: pair[0])
-            if drawn.mask & (mask or -isinstance(left, str)) or member[0].startswith(("dt(", "dx("))
+            if drawn.mask & mask or self._text.is_estimated or member[0].startswith(("dt(", "dx("))
         }
         gap = 0 if isinstance(left, str) else number_of(left) - number_of(right)
         sides = shown(number_of(left), gap), shown(number_of(right), gap)

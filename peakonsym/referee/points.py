@@ -50,6 +50,7 @@ class Point:
             STYLES[self.seed % len(STYLES)],
         )
         sign = dice.choice((1, -1)) if signed and style != "rising" else 1
+        sign = -1 if signed and style == "falling" and not indices else sign
         if style == "whole":
             return rational(sign * dice.randint(1 - signed, 2 + sum(map(abs, indices)) // 2))
         size = rational(dice.randint(1, 96), dice.choice((29, 31, 37)))
@@ -95,7 +96,7 @@ class Visit:
         """A guide for the search: roughly, how far the point is from satisfying the hypotheses."""
         if self.gaps is None:
             return math.inf
-        sizes = (abs(real(number_of(self.gaps[at][0]))).mid() for at in self.broken)
+        sizes = (real(abs(number_of(self.gaps[at][0]))).mid() for at in self.broken)
         return sum(float(size.log1p()) + 1e-30 for size in sizes)
 
     def members_in(self, value: Scalar) -> list[Member]:
@@ -188,11 +189,23 @@ class Terrain:
     def ties(self, inside: Visit, turn: int) -> Iterator[Visit]:
         """Points at which one coordinate is 0 or 1, or is equal to another."""
         values, dice = inside.point.values, self._dice
-        members = [member for member in values if member != ("t", ())] or [*values]
+        members = _movable(inside.point)
         for _ in range(3):
-            member = dice.choice(members)
+            member = dice.choice(members[:-1] or members)
             value = (rational(0), values[dice.choice(members)], rational(1))[turn % 3]
             point = inside.point.moved({member: value}) if value != values[member] else None
+            if point and (visit := self.visit(point)).is_inside:
+                yield visit
+
+    def stretches(self, inside: Visit, turn: int) -> Iterator[Visit]:
+        """Points at which one coordinate is far larger or smaller, each in its turn."""
+        members = _movable(inside.point)
+        for attempt in range(turn, turn + 3):
+            member = members[attempt // 2 % len(members)]
+            factor = rational(10) ** (
+                (-1) ** attempt * (4 + 8 * (attempt // 2 // len(members) % 2))
+            )
+            point = inside.point.moved({member: factor * inside.point.values[member]})
             if point and (visit := self.visit(point)).is_inside:
                 yield visit
 
@@ -231,10 +244,15 @@ class Terrain:
                 yield found
 
 
+def _movable(point: Point) -> list[Member]:
+    """Every point has the time, which most claims do not use, and so that comes last."""
+    return sorted(point.values, key=lambda member: member == ("t", ()))
+
+
 def crossing(start: Scalar, end: Scalar) -> Any:
     """The share of the way at which a linear function with these two values is 0."""
     first, second = number_of(start), number_of(end)
-    if not abs(first - second) > 0:
+    if is_complex(first - second) or not abs(first - second) > 0:
         return None
     share = (rational(first) if type(first) is int else first) / (first - second)
     if is_exact(share) and share.height_bits() < 200:

@@ -195,7 +195,7 @@ FAULTS = {
     # The prover for one N, on claims that hold at the first points that it tries
     "only one case of an unknown sign is proved": Fault(
         EXACT, "waiting += [[*taken[:at], -1] for at in range(len(choices), len(taken))]", "pass",
-        OWN + "abs(500 - p) = 500 - p",
+        OWN + "abs(b + 500) = b + 500",
     ),
     "sign is never zero": Fault(
         EXACT, "0 if signs.is_zero_in_this_case(value) else signs.in_this_case(value)",

@@ -1,5 +1,7 @@
 """The referee's estimates of limits, integrals and distributions, against known values."""
 
+import math
+
 import pytest
 
 OWN = "equation: none; symbols: p, q; reals: b, z; "
@@ -29,6 +31,7 @@ TWINS = [
     (OWN, "degree((z^3 + p)/(z + 1), z) = 2", "degree((z + p)^2 - z^2, z) = 2"),
     (OWN, "integral(z^2*exp(-p*z), z = 0..inf) = 2/p^3", "integral(z*exp(-p*z), z = 0..inf) = 2/p"),
     (OWN, "integral(1/(1 + s^2), s = -inf..inf) = pi", "integral(exp(z), z = 0..inf) = -1"),
+    (OWN, "integral(exp(-z^2), z = -inf..inf) = sqrt(pi)", "integral(z, z = -inf..inf) = 0"),
     (OWN, "integral(abs(s), s = p..-q) = -(p^2 + q^2)/2", "integral(1/s^2, s = 0..1) = -1"),
     (OWN, "dt(integral(s*t, s = 0..t)) = 3*t^2/2", "dt(integral(s*t, s = 0..t)) = t^2/2"),
     (
@@ -62,6 +65,8 @@ def test_a_true_claim_holds_and_its_twin_fails(opinions, before, true, false):
 @pytest.mark.parametrize(
     "claim",
     [
+        "limit(integral(s*exp(-s*z), z = 0..inf), s -> inf) = 1",
+        "limit(limit(sign(z - s^10), z -> 0), s -> 0) = -1",
         "limit(1/ln(z), z -> inf) = 0",
         "limit(sign(z - 10^100), z -> inf) = 1",
         "integral(sin(z)/z, z = 0..inf) = pi/2",
@@ -75,7 +80,7 @@ def test_what_its_estimates_cannot_reach_is_unknown_and_no_alarm(opinions, claim
 def test_an_estimate_never_refutes(opinions):
     (opinion,) = opinions(OWN + "integral(exp(-z^2), z = -inf..inf) = 2")
     assert opinion.failure.is_estimate and not opinion.failure.refutes
-    assert opinion.failure.left.startswith("≈ 1.77")
+    assert float(opinion.failure.left[2:]) == pytest.approx(math.sqrt(math.pi), abs=0.05)
 
 
 @pytest.mark.parametrize("constraint", ["b^2 - z*b + 1 = 0", "b^2 + z^2 = 3"])

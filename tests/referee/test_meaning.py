@@ -1,6 +1,7 @@
 """The referee alone: true claims hold, their twins fail, and the verdict says what it found."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -10,6 +11,7 @@ import peakonsym as ps
 from peakonsym.algebra.exact.signs import Signs
 from peakonsym.claims.reading.claim_file import read_claims
 from peakonsym.claims.running.deciding import decide_claim
+from peakonsym.claims.running.refereeing import opinion_of, refereed
 from peakonsym.equations.selection import make_train
 from peakonsym.language.plain import parse_expression
 from peakonsym.proof import candidate
@@ -148,8 +150,16 @@ def test_a_verdict_says_how_far_the_referee_got():
     open_one = decided(OWN + "sin(b)^2 <= b^2*exp(sin(b)^4) + cos(exp(b))^6/9")
     assert open_one.verdict == "undecided" and open_one.referee.points > 2
     assert f"held at {open_one.referee.points} points, which is no proof" in str(open_one)
-    unseen = decided(OWN + "sign(cos(b)^2 + sin(b)^2 - 1) = 0")
+    unseen = decided(OWN + "sign(ln(2*p*q) - ln(2*p) - ln(q) + ln(3) + ln(5) - ln(15)) = 0")
     assert unseen and "the referee could not evaluate the claim" in str(unseen)
+
+
+def test_the_answer_to_a_question_is_read_back_and_tested():
+    (claim,) = read_claims("equation: ch\nN: 2\ndt(a[k]) = ? for k = 1..N").claims
+    verdict = decide_claim(claim, 2).verdict
+    assert verdict and verdict.referee.outcome == "held"
+    slip = replace(verdict, reason=verdict.reason.replace("lambda[2]", "lambda[1]"))
+    assert refereed(claim, 2, slip, opinion_of(claim, 2)).is_fault
 
 
 def test_a_counterexample_that_only_the_referee_finds_is_reported():

@@ -1,9 +1,11 @@
 """Put a prover's verdict together with the referee's opinion of the same claim."""
 
+import re
 from dataclasses import replace
 
-from peakonsym.claims.binding.analysis import uses_analysis
-from peakonsym.language.places import shorten
+from peakonsym.language import syntax
+from peakonsym.language.places import ReadError, shorten
+from peakonsym.language.plain import parse_expression, parse_relation
 from peakonsym.language.records import Claim
 from peakonsym.language.settings import Size
 from peakonsym.proof.conclusion import vetoed
@@ -15,12 +17,14 @@ BY_EVERY_N = "the proof for every N"  # what a verdict at one N may rest on
 _UNSATISFIED = "the referee found no values that satisfy the assumptions, so a proof might be empty"
 _DOUBT = "the referee's estimates, which are not certain, speak against the claim:"
 _MOST_KINKS = 4
+_ANSWER = re.compile(
+    r"(?P<case>(?:\w+ = -?\d+(?:, )?)*)(?:entry \((?P<row>\d+), (?P<column>\d+)\))?"
+    r"(?:: )?= (?P<formula>.+)"
+)
 
 
 def opinion_of(claim: Claim, n: Size) -> Opinion:
     """The referee goes first, so that what it found is reported even if the prover is stopped."""
-    if uses_analysis(claim):
-        return Opinion("unknown", reason="it has a limit, an integral or another form of analysis")
     opinion = examine(claim, n)
     if opinion.failure is not None and opinion.failure.refutes:
         finished("the referee finds that " + "; ".join(_evidence(opinion)))
@@ -33,6 +37,8 @@ def refereed(claim: Claim, n: Size, verdict: Verdict, opinion: Opinion) -> Verdi
     """The verdict to report. It is "proved" only if the referee has no objection."""
     if verdict.verdict in ("error", "refuted") or verdict.is_fault:
         return verdict
+    if verdict and isinstance(claim.statement.sides[-1], syntax.Question):
+        opinion = _of_answer(claim, n, verdict.reason)
     is_general = n == "all" or BY_EVERY_N in verdict.rests_on
     if n != "all" and is_general and opinion.outcome == "unknown":
         opinion = replace(examine(claim, "all"), kinks=opinion.kinks)  # this N is out of its reach
@@ -49,6 +55,26 @@ def refereed(claim: Claim, n: Size, verdict: Verdict, opinion: Opinion) -> Verdi
     elif verdict and opinion.kinks and not verdict.skips_kinks:
         verdict = _with_kinks(verdict, opinion)
     return replace(verdict, referee=_record(opinion))
+
+
+def _of_answer(claim: Claim, n: Size, answer: str) -> Opinion:
+    """The answer to `f = ?` is read back as it is printed, and each line is tested as a claim."""
+    statement, opinions = claim.statement, []
+    for line in answer.splitlines():
+        if not (found := _ANSWER.fullmatch(line)):
+            continue
+        try:
+            left, right = statement.sides[0], parse_expression(found["formula"])
+            chosen = [*map(parse_relation, re.findall(r"\w+ = -?\d+", found["case"] or ""))]
+        except ReadError:
+            return Opinion("unknown", reason="it cannot read the answer")
+        if found["row"]:
+            left = syntax.call("entry", left, *map(syntax.number, found.group("row", "column")))
+        conditions = (*chosen, *statement.conditions)
+        stated = replace(statement, sides=(left, right), conditions=conditions)
+        opinions.append(examine(replace(claim, statement=stated), n))
+    unread = Opinion("unknown" if "= " in answer else "empty", reason="it cannot read the answer")
+    return min(opinions, key=lambda each: (not each.objects, each.points), default=unread)
 
 
 def _record(opinion: Opinion) -> Refereeing:

@@ -19,6 +19,7 @@ from peakonsym.referee.taylor import (
     Increment,
     Scalar,
     is_exact,
+    mask_of,
     number_of,
     total,
     without,
@@ -45,16 +46,35 @@ def _entrywise(function: Callable[..., Scalar]) -> Callable[..., Value]:
     return form
 
 
+def _outermost(form: Callable[..., Value]) -> Callable[..., Value]:
+    """An estimate is not safe at the extreme values that another one gives its variable."""
+
+    def checked(valuation: Valuation, what: Any, letters: Letters) -> Value:
+        try:
+            value = form(valuation, what, letters)
+        except nearby.NoValueError:
+            if not valuation.running:
+                raise
+            value = 0
+        masks = (mask_of(entry) or -1 for _, entry, _ in matrices.paired(value, 0))
+        # A value with no mask, such as a degree, does not show what it depends on.
+        if any(mask & valuation.running for mask in masks):
+            raise BeyondError("a limit or an integral depends on the variable of another one")
+        return value
+
+    return checked
+
+
 class Analyst(Valuation):
     """Evaluates any formula at one point."""
 
     FORMS: ClassVar[dict[Any, Callable[..., Value]]] = {
-        syntax.AtPoint: nearby.at_point,
-        syntax.Integral: quadrature.integral,
+        syntax.AtPoint: _outermost(nearby.at_point),
+        syntax.Integral: _outermost(quadrature.integral),
         "O": nearby.order_term("O"),
         "o": nearby.order_term("o"),
-        "coeff": nearby.coeff,
-        "degree": nearby.degree,
+        "coeff": _outermost(nearby.coeff),
+        "degree": _outermost(nearby.degree),
         "dirac": peaks.dirac,
         "complex": _entrywise(lambda re, im: re + Germ(_I) * im),
         "re": _entrywise(lambda z: _part("real", z)),
@@ -64,8 +84,7 @@ class Analyst(Valuation):
 
     def require_plain_hypotheses(self) -> None:
         """One point cannot stand for a hypothesis that holds identically in a field's variables."""
-        claim = self.text.claim
-        for relation in (*claim.statement.conditions, *(a.statement for a in claim.assumptions)):
+        for relation in (each.statement for each in self.text.claim.assumptions):
             fields = self.text.fields_in(relation)
             if any("=" in relation.signs or each.variables for each in fields):
                 raise BeyondError("a hypothesis holds identically in the variables of a field")

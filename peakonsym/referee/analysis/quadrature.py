@@ -8,7 +8,7 @@ from peakonsym.algebra.numeric.balls import current_precision, rational, real
 from peakonsym.language.syntax import Integral
 from peakonsym.referee import matrices
 from peakonsym.referee.analysis.nearby import NoValueError, entrywise, grows, widened
-from peakonsym.referee.analysis.peaks import breakpoints, flank_of, on_both_sides
+from peakonsym.referee.analysis.peaks import breakpoints, on_both_sides
 from peakonsym.referee.analysis.variables import Running, infinity, running
 from peakonsym.referee.indices import Letters
 from peakonsym.referee.matrices import Value
@@ -19,8 +19,6 @@ _SAFETY = 8  # the error is taken to be this many times what halving the nodes c
 
 
 def integral(valuation: Valuation, node: Integral, letters: Letters) -> Value:
-    if flank_of(valuation.frame):
-        raise BeyondError("it has an integral inside a distribution")
     f = running(valuation, node.variable, node.body, letters)
     far = [infinity(valuation, end, letters) for end in (node.low, node.high)]
     ends = [
@@ -62,7 +60,7 @@ def _over_gap(f: Callable[[Scalar], Value], low: Any, high: Any) -> Value:
 
 
 def _summed(*terms: Scalar) -> Scalar:
-    if any(grows(*map(number_of, tail)) for tail in (terms[4::-2], terms[-5::2])):
+    if any(grows(*map(number_of, tail)) for tail in (terms[6::-3], terms[-7::3])):
         raise NoValueError("an integral that diverges")
 
     def mix(even: Any, odd: Any, first: Any, last: Any) -> Any:
@@ -79,7 +77,7 @@ def _rule(is_finite: bool, _bits: int) -> list[tuple[Any, Any]]:
     for u in (real(k) / 6 for k in range(-19, 20)) if is_finite else ():
         node = 1 / (1 + (-real.pi() * u.sinh()).exp())
         rule.append((node, node * (1 - node) * real.pi() * u.cosh() / 6))
-    for u in () if is_finite else (real(k) / 4 for k in range(-14, 39)):
+    for u in () if is_finite else (real(k) / 6 for k in range(-21, 57)):
         near, far = (-u).exp(), (u - 6).exp()
-        rule.append((node := (u - near + far).exp(), node * (1 + near + far) / 4))
+        rule.append((node := (u - near + far).exp(), node * (1 + near + far) / 6))
     return rule

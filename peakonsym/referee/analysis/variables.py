@@ -7,7 +7,7 @@ from peakonsym.language.syntax import Name, Negative, Node
 from peakonsym.referee.frames import Nudge
 from peakonsym.referee.indices import Letters
 from peakonsym.referee.meaning import Valuation
-from peakonsym.referee.taylor import BeyondError, Germ, Scalar, as_germ
+from peakonsym.referee.taylor import BeyondError, Germ, Scalar
 
 SIDE = ("", ())  # the member of the nudge that says on which side of a peak a frame is
 _CONSTANTS = ("lambda", "mu", "c", "theta", "sigma", "tau")  # the built-in names that may vary
@@ -23,12 +23,12 @@ class Running:
         self, valuation: Valuation, variable: Name, work: Callable[[Letters], Any], letters: Letters
     ) -> None:
         self.valuation, self._variable, self._work = valuation, variable, work
-        self._letters = letters
+        self._letters, self._mark = letters, Germ(0, valuation.step().mask)
         self.corners: list[Germ] = []
 
     def __call__(self, value: Scalar, side: Nudge | None = None) -> Any:
         valuation, letters, name = self.valuation, self._letters, self._variable.name
-        frame, value = valuation.frame, as_germ(value)
+        frame, value = valuation.frame, value + self._mark
         place = {"t": frame.t, "x": frame.x}
         nudges = [nudge for nudge in frame.nudges if nudge.member != SIDE] + [side] * bool(side)
         indices = tuple(valuation.integer(index, letters) for index in self._variable.indices)
@@ -46,12 +46,14 @@ class Running:
         else:
             letters = {**letters, name: value}
         there = valuation.frame_at(place["t"], place["x"], tuple(filter(None, nudges)))
-        before = len(valuation.corners)
+        before, outer = len(valuation.corners), valuation.running
+        valuation.running |= self._mark.mask
         try:
             return valuation.within(there, lambda: self._work(letters))
         finally:
             self.corners = [inner for _, inner, _ in valuation.corners[before:]]
             del valuation.corners[before:]
+            valuation.running = outer
 
 
 def running(valuation: Valuation, variable: Node, body: Node, letters: Letters) -> Running:
