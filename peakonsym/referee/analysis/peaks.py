@@ -154,8 +154,12 @@ def breakpoints(f: Running, low: Scalar | None, high: Scalar | None) -> list[Sca
                     is_new = all(abs(number_of(point - other)) > 0 for other in found)
                     if is_new and _is_before(low, point) and _is_before(point, high):
                         found = [*found, point]
-        found.sort(key=cmp_to_key(lambda one, other: sign_of(number_of(one - other))))
+        found.sort(key=cmp_to_key(_compared))
     return found
+
+
+def _compared(one: Scalar, other: Scalar) -> int:
+    return sign_of(number_of(one - other))
 
 
 def _is_before(one: Scalar | None, other: Scalar | None) -> bool:
