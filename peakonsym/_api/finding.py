@@ -232,7 +232,8 @@ def _conclude(
             raise UndecidedError(f"no closed form was found, as the guess is wrong. {failed[0]}")
         verdict = replace(together(verdicts), name="the closed form solves the ODEs", location=None)
         checked, exports = Checked(tuple(verdicts), frozenset(used)), {}
-        for suffix, form in _EXPORTS[: 0 if n == "all" else 2] if verdict else ():
+        for suffix, form in _EXPORTS[: 1 if n == "all" else 2] if verdict else ():
             export = OwnExport(claims=Path(file), names=names, format=form, base=Path(folder))
+            export = replace(export, n="all") if n == "all" else export
             exports[suffix] = render_own(export, checked)
     return verdict, tuple(verdicts), exports

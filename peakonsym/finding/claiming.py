@@ -10,7 +10,7 @@ from peakonsym.equations.symbols import dt
 from peakonsym.finding.failure import NotFoundError
 from peakonsym.finding.lattice import Lattice
 from peakonsym.language import syntax
-from peakonsym.language.plain import parse_expression
+from peakonsym.language.plain import parse_expression, parse_relation
 from peakonsym.language.printing import show
 from peakonsym.language.records import Definition
 from peakonsym.language.settings import Declaration
@@ -38,6 +38,12 @@ def claims_of(lattice: Lattice, n: int | None) -> list[str]:
     return [
         f"{spelt(dt(left))} = {spelt(right)}" for left, right in rates.items() if dt(left) != right
     ]
+
+
+def from_size(least: int, line: str) -> str:
+    """The same claim, for N from `least` on."""
+    claim = parse_relation(line)
+    return show(replace(claim, conditions=(*claim.conditions, parse_relation(f"N >= {least}"))))
 
 
 def _has_partial(case: Definition) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -96,6 +97,15 @@ class Lattice:
     def needs_size(self) -> bool:
         """Whether the number of unknowns depends on N."""
         return any(syntax.mentions(at, "N") for each in self.families for at in each.extents)
+
+    @cached_property
+    def least_size(self) -> int:
+        """The first N at which the ODEs can be read. Separate ODEs for the two ends need N ≥ 2."""
+        for n in (1, 2):
+            with suppress(InputError):
+                self.at(n)
+                return n
+        return 3
 
     def is_about_unknowns(self, node: Node) -> bool:
         """Whether a formula names an unknown, directly or through definitions."""

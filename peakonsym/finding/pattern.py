@@ -162,5 +162,6 @@ def _constant(form: FoundForm, rests: Mapping[int, PowerProduct]) -> PowerProduc
             return None
         ratio *= base ** sympy.Rational(slope * root)
         result *= power(base, each[first])
-    rising = sympy.Pow(ratio, K - first, evaluate=False)
-    return result * power(rising, Fraction(ratio != 1, root))
+    sign = -1 if sympy.numer(ratio) == 1 else 1
+    rising = sympy.Pow(ratio**sign, K - first, evaluate=False)
+    return result * power(rising, Fraction(sign * (ratio != 1), root))

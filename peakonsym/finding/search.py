@@ -94,8 +94,10 @@ class _Finder:
             lattice = self._lattice if slope == 1 else self._lattice.stretched(stride)
             for general in self._general_forms(lattice, slope, offset):
                 draft = draft_of(general, lattice, "all")
-                if all(_survives_trials(draft, n) for n in (2, general.n + 1)):
-                    systems = {n: lattice.at(n) for n in (2, 3, 4)}
+                if all(
+                    _survives_trials(draft, n) for n in (max(2, lattice.least_size), general.n + 1)
+                ):
+                    systems = {n: lattice.at(n) for n in (2, 3, 4) if n >= lattice.least_size}
                     ranks = {
                         n: _full(rank_of_general(general, n, s), s) for n, s in systems.items()
                     }
@@ -126,7 +128,7 @@ class _Finder:
         return f". The search was for all values of {names} at once; give a value" * bool(names)
 
     def _general_forms(self, lattice: Lattice, slope: int, offset: int) -> Iterator[GeneralForm]:
-        for n in range(2, _MOST_NODES + 2):
+        for n in range(max(2, lattice.least_size), _MOST_NODES + 2):
             if not self._odes(slope * n + offset).rates:
                 continue
             forms = self._attempt(slope * n + offset)

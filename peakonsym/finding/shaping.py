@@ -12,6 +12,7 @@ from sympy import Expr, S, Symbol
 from peakonsym.algebra.any_ring.spans import LinearSpan, relations_among
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.algebra.sums.subsets import Kernel
+from peakonsym.equations.symbols import t
 from peakonsym.finding.constants import ConstantFamily, FreeNames, Naming, members_of, naming
 from peakonsym.finding.factors import Summed
 from peakonsym.finding.kernels import KERNELS, KernelSum, KernelSums
@@ -74,7 +75,7 @@ def shapes(
             forms += _Shaper(leading, summed, named, names).forms()
     best = min(forms, key=_cost)
     return [
-        _with_plain_constants(form)
+        _with_plain_constants(_without_drift(form))
         for form in sorted(forms, key=_cost)
         if form.sums or form is best
     ]
@@ -234,7 +235,7 @@ def _recognised(form: FoundForm, sums: KernelSums) -> FoundForm | None:
     found = {}
     for base, terms in form.polynomials.items():
         if form.nodes is None or any(
-            t[w] for t in terms for w in form.weights[len(form.nodes.limits) :]
+            term[w] for term in terms for w in form.weights[len(form.nodes.limits) :]
         ):
             return None
         if (multiple := sums.recognised(terms)) is None:
@@ -247,6 +248,22 @@ def _recognised(form: FoundForm, sums: KernelSums) -> FoundForm | None:
     return _replaced(replace(form, polynomials=polynomials, sums=sums), found)
 
 
+def _without_drift(form: FoundForm) -> FoundForm:
+    """An exponential with a known rate and a redundant phase, such as exp(κt), needs no name."""
+    while (last := len(form.rates) - 1) in form.fixed:
+        weight, rate = form.weights[last], form.rates[last]
+        if (
+            any(rate.has(*family.symbols) for family in form.families)
+            or any(term[weight] for terms in form.polynomials.values() for term in terms)
+            or any(v.product[weight] for v in form.values.values() if v.kind == "derivative")
+        ):
+            break
+        form = _replaced(form, {weight: power(sympy.exp(rate * t))})
+        fixed = tuple(at for at in form.fixed if at != last)
+        form = replace(form, rates=form.rates[:-1], fixed=fixed)
+    return form
+
+
 def _with_plain_constants(form: FoundForm) -> FoundForm:
     """A rescaling of the weights that changes no ε can still remove constant factors."""
     terms = [
@@ -254,7 +271,7 @@ def _with_plain_constants(form: FoundForm) -> FoundForm:
         for w in form.weights
     ]
     products = {member: value.product for member, value in form.values.items()}
-    for direction in relations_among(terms):
+    for direction in relations_among(terms) or [[0] * len(terms)]:
         products = absorbed(products, degrees_along(form, direction), form)
     values = {m: replace(value, product=products[m]) for m, value in form.values.items()}
     return replace(form, values=values)
@@ -291,8 +308,11 @@ def absorbed(
     }
     members = [m for m in result if degrees[m] and form.values[m].kind != "derivative"]
     for base in {base for member in members for base in result[member].powers} - moving:
+        if base.has(t):
+            continue
         shifts = [-result[member][base] / degrees[member] for member in members]
         shift = min(shifts, key=lambda x: (-shifts.count(x), sum(abs(x - y) for y in shifts), -x))
+        shift = shifts[0] if len(set(shifts)) == len(shifts) > 2 else shift  # as in g, g², g³
         for member in members:
             result[member] *= power(base, shift * degrees[member])
     odd = [member for member in members if degrees[member] % 2]

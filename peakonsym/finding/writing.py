@@ -7,14 +7,15 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import groupby, pairwise
+from itertools import combinations, groupby, pairwise
 from typing import Any
 
 import sympy
 from sympy import Expr, S, Symbol
 
-from peakonsym.finding.claiming import claims_of, declared, definitions_of
+from peakonsym.finding.claiming import claims_of, declared, definitions_of, from_size
 from peakonsym.finding.constants import ConstantFamily, FreeNames
+from peakonsym.finding.domain import under_logarithms
 from peakonsym.finding.kernels import KernelSum
 from peakonsym.finding.lattice import Lattice
 from peakonsym.finding.pattern import GeneralForm, K, N
@@ -72,17 +73,23 @@ def draft_of(
         for each in lattice.assumptions
         if not lattice.is_about_unknowns(each.statement)
     ]
-    solution = writer.solution()
+    solution, claims = writer.solution(), claims_of(lattice, n if isinstance(n, int) else None)
+    remarks = [*writer.meanings()]
+    if n == "all" and (least := lattice.least_size) > 1:
+        remarks.append(f"The system needs N >= {least}.")
+        claims, conditions = (
+            [from_size(least, line) for line in each] for each in (claims, conditions)
+        )
     families = Counter(each.name for each in lattice.families)
     names = (declared(each) if families[each.name] == 1 else each.name for each in lattice.families)
     return ClaimFileDraft(
         n=n,
-        remarks=tuple(writer.meanings()),
+        remarks=tuple(remarks),
         declarations=(*own, *writer.declarations()),
         solution=tuple(solution),
         system=tuple(definitions_of(lattice)),
         conditions=tuple(conditions),
-        claims=tuple(claims_of(lattice, n if isinstance(n, int) else None)),
+        claims=tuple(claims),
         names=", ".join(dict.fromkeys(names)),
     )
 
@@ -221,34 +228,17 @@ class _Writer:
 
     def _assumptions(self) -> Iterator[str]:
         form, i = self._form, self._i
-        positive = [*form.positive]
+        positive = [*form.positive, *under_logarithms(form, self._values)]
         nodes = form.nodes.symbols if form.nodes else []
-        steps = [high - low for low, high in pairwise(nodes)]
-        if form.nodes and steps and set(steps) <= set(positive):
-            stem = form.nodes.stem
+        if form.nodes and nodes[1:] and all(b - a in positive for a, b in pairwise(nodes)):
+            stem, implied = form.nodes.stem, {b - a for a, b in combinations(nodes, 2)}
             yield f"{stem}[{i}] < {stem}[{i}+1]  for {i} = {self._span(len(nodes), 1)}"
-            positive = [each for each in positive if each not in steps]
-        positive += self._under_logarithms()
+            positive = [each for each in positive if each not in implied]
         for each in dict.fromkeys(positive):
             low = -sympy.Add(
                 *(t for t in sympy.Add.make_args(each) if t.could_extract_minus_sign())
             )
             yield f"{self._plain(low)} < {self._plain(each + low)}"
-
-    def _under_logarithms(self) -> Iterator[Expr]:
-        """The factors in the author's parameters that must be positive for a value to be real."""
-        for value in self._values:
-            for base, count in value.product.powers.items():
-                base = base.base if isinstance(base, sympy.Pow) else base
-                if not isinstance(base, Expr) or base.is_number or base.is_positive:
-                    continue
-                is_own = isinstance(base, sympy.Indexed) or any(
-                    "[" in s.name for s in base.free_symbols
-                )
-                if not is_own and (
-                    count.denominator > 1 or (value.kind == "logarithm" and count % 2)
-                ):
-                    yield base
 
     def _weight(self, index: str, rate: Expr) -> str:
         exponent = self._times(rate, "t")
@@ -258,12 +248,16 @@ class _Writer:
         if value.kind == "product":
             return self._product(value.product)
         product, unit = value.product, value.unit
-        named = [
-            k
-            for b, k in product.powers.items()
-            if not isinstance(b, Expr) or b in self._form.polynomials
-        ]
-        counts = named or [k for b, k in product.powers.items() if b in self._form.weights]
+        polynomials = self._form.polynomials
+        if value.kind == "derivative" and any(
+            term.sign < 0 for base in product.powers for term in polynomials.get(base, ())
+        ):
+            slopes = ((k, self._base(base)) for base, k in product.powers.items())
+            return spelt_sum(
+                self._times(unit * sympy.Rational(k), f"dt({b})/{b}") for k, b in slopes
+            )
+        moving = {*polynomials, *self._form.weights}
+        counts = [k for b, k in product.powers.items() if isinstance(b, KernelSum) or b in moving]
         scale = Fraction(1, math.lcm(*(count.denominator for count in counts)))
         if value.kind == "derivative":
             scale *= math.gcd(*(count.numerator for count in counts))

@@ -49,8 +49,8 @@ def test_every_n_from_python_compiles_and_reads_back(tmp_path, require_tool):
     assert [path.name for path in found.files] == ["peakons_N.claims", "peakons_N.tex"]
     assert all(ps.check(found.files[1]))
     require_tool("pdflatex")
-    frame = r"\documentclass{article}\usepackage{amsmath}\begin{document}\input{peakons_N}\end{document}"
-    (tmp_path / "paper.tex").write_text(frame)
+    body = r"\begin{document}\input{peakons_N}\end{document}"
+    (tmp_path / "paper.tex").write_text(r"\documentclass{article}\usepackage{amsmath}" + body)
     command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "paper.tex"]
     assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
 

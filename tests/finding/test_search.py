@@ -43,6 +43,11 @@ LATTICES = {
         "dt(q[k]) := p[k]/3; dt(p[k]) := F[k-1] - F[k]",
         "toda in distances": "functions: r[1..N-1]; V[k] := cases(exp(-r[k]) if 0 < k < N, 0); "
         "dt(dt(r[k])) := 2*V[k] - V[k+1] - V[k-1]",
+        "toda with its ends": "reals: g; functions: z[1..N]; dt(dt(z[1])) := -g*exp(z[1] - z[2]); "
+        "dt(dt(z[n])) := g*(exp(z[n-1] - z[n]) - exp(z[n] - z[n+1])) for n = 2..N-1; "
+        "dt(dt(z[N])) := g*exp(z[N-1] - z[N])",
+        "riccati": "functions: y; dt(y) := 1 - y^2",
+        "top": "functions: a, b; dt(a) := -a*b; dt(b) := a^2",
         "hamiltonian": "functions: q[1..N], p[1..N]; "
         "H := sum(p[k]^2/2, k = 1..N) + sum(exp(q[k] - q[k+1]), k = 1..N-1); "
         "dt(q[k]) := partial(H, p[k]); dt(p[k]) := -partial(H, q[k])",
@@ -90,6 +95,8 @@ def case(*values, quick=False):
         case(CH + "; m = u_xx", 2, 4, quick=True),
         case(DP + "; m = u_xx", 3, 6),
         case("bogoyavlensky", 3, 7),
+        case("riccati", None, 1),
+        case("top", None, 2),
         case("negative", 3, 5),
         case("hamiltonian", 3, 6),
         case("toda in distances", 3, 4),
@@ -114,6 +121,14 @@ def test_shared_sites_and_a_broken_twin(pde, n):
     assert "refuted" in verdicts(draft.text().replace("x[2] := ", "x[2] := 1 + "))
 
 
+@slow
+@pytest.mark.parametrize("layout", ["uuv", "uvv", "uvvu"])
+def test_geng_xue_in_other_layouts(layout):
+    assert verdicts(replace(propose(GX, None, layout=layout).draft, conditions=()).text()) == {
+        "proved"
+    }
+
+
 @pytest.mark.parametrize(
     "system",
     [
@@ -122,6 +137,7 @@ def test_shared_sites_and_a_broken_twin(pde, n):
         *map(case, ["m_t + a*((u*m)_x + u_x*m); m = u - alpha^2*u_xx", "volterra", "flaschka"]),
         *map(case, ["scaled toda", "toda in distances", "kac-van moerbeke", "two families"]),
         *map(case, ["modified volterra", "relativistic", "peakons with abs"]),
+        *map(case, ["toda with its ends", CH + " + k*m_x"]),
     ],
 )
 def test_a_solution_for_every_size_is_proved_with_its_order(system):
@@ -149,7 +165,8 @@ def test_the_formulas_are_those_of_the_survey(name, pde, shift):
     own = "\n".join(lines)
     for letter in ("delta", "x", "m", "U", "V", "W", "Z"):
         own = own.replace(f"{letter}[", f"{letter}{letter}[")
-    text = f"equation: {name}\nN: 3\n{own}\nx[k] = xx[k]{shift} for k = 1..N\nm[k] = mm[k] for k = 1..N"
+    claims = f"x[k] = xx[k]{shift} for k = 1..N\nm[k] = mm[k] for k = 1..N"
+    text = f"equation: {name}\nN: 3\n{own}\n{claims}"
     assert verdicts(text) == {"proved"}
 
 
