@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from peakonsym.equations.train import Train
 
 NAMES = "ch, dp, novikov, gx or mch"  # for the help only, which must not wait for SymPy
-EquationName = Annotated[str, typer.Argument(metavar="EQUATION", help=f"{NAMES}.")]
 Layout = Annotated[
     str | None, typer.Option(metavar="WORD", help="For gx: each site's component, such as uuvuv.")
 ]

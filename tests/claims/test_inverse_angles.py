@@ -2,9 +2,9 @@
 
 import pytest
 
-import peakonsym as ps
 from peakonsym.claims.reading.claim_file import read_claims
 from peakonsym.claims.running.deciding import decide_claim
+from tests.export.test_round_trip import read_back
 
 HEADER = "equation: none\nN: 1\nsymbols: p, q\nreals: r, s\n"
 INSIDE = "assume: -1 < r < 1; "
@@ -60,11 +60,10 @@ def test_the_names_yield_to_those_of_a_file():
 
 
 @pytest.mark.parametrize(("scale", "outcome"), [("2", "proved"), ("3", "refuted")])
-def test_a_manuscript_may_use_them(scale, outcome, tmp_path):
-    path = tmp_path / "kink.tex"
+def test_a_manuscript_may_use_them(scale, outcome):
     displays = [
         rf"\frac{{d}}{{dt}} \arctan(e^{{t}}) = \frac{{1}}{{{scale}\cosh t}}",
         rf"\arcsin(\tanh t) + \arccos(\tanh t) = \frac{{\pi}}{{{scale}}}",
     ]
-    path.write_text("% peakonsym: none N=1\n" + "".join(f"\\[ {one} \\]\n" for one in displays))
-    assert [one.verdict for one in ps.check(path)] == [outcome] * 2
+    text = "% peakonsym: none N=1\n" + "".join(f"\\[ {one} \\]\n" for one in displays)
+    assert [one.verdict for one in read_back(text)] == [outcome] * 2

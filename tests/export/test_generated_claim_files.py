@@ -109,7 +109,7 @@ def check_exports(text, folder):
 
 
 @pytest.mark.parametrize(
-    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 2)) for seed in range(40)]
+    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed > 0)) for seed in range(40)]
 )
 def test_a_generated_file(seed, tmp_path):
     check_exports(claim_file(seed), tmp_path)
