@@ -65,6 +65,13 @@ def test_an_order_that_can_fail_is_assumed_and_listed():
 
 
 @pytest.mark.slow
+def test_geng_xue_is_exported_though_long_products_stand_under_its_roots():
+    found = ps.derive("m_t + (m_x*u + 3*m*u_x)*v; n_t + (n_x*v + 3*n*v_x)*u", 4, timeout=300)
+    assert found
+    assert r"\sqrt" in found.latex
+
+
+@pytest.mark.slow
 def test_nothing_found_exits_3_and_writes_nothing(cli, tmp_path):
     result = cli("derive", "m_t + u*m_x + 4*u_x*m", "-n", "2", "--out", "results")
     assert result.returncode == 3

@@ -78,7 +78,10 @@ class Signs:
         if strict:
             self.record_nonzero(function)
         if function and self._doubtful(function):
-            self._weak.append(function)
+            # A fact that is noted twice would count as progress, and the search would never end.
+            same = (fact for fact in self._weak if fact.powers == function.powers)
+            if not any(fact.constant * function.constant > 0 for fact in same):
+                self._weak.append(function)
         elif function and not _insert(self._rows, function):
             raise EmptyCaseError
 
