@@ -31,7 +31,7 @@ Of the {total} numbered equations of [the survey](../README.md#the-survey), {pro
 by the files in `derivations/`. Search a file for an equation's number to find the claim.
 
     peakonsym check derivations                  # the .claims files
-    python derivations/collisions.py             # one script
+    python derivations/lax_pairs.py              # one script
     python derivations/survey_table.py --write   # all of them; it writes this page
 
 A number stands for all its parts, as (2.52) does for (2.52a) to (2.52c). A formula marked

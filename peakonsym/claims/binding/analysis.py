@@ -133,7 +133,7 @@ def _inside_functions(body: Node) -> Iterator[Node]:
 def bound_form(binder: Binder, node: syntax.AtPoint | syntax.Integral, values: Values) -> Value:
     if isinstance(node, syntax.Integral):
         ends = [point_of(binder, end, values) for end in (node.low, node.high)]
-        return _each(binder, node.body, node.variable, values, deferred.IntegralOf, *ends)
+        return _each(binder, node.body, node.variable, values, _integral, *ends)
     variable, point = node.approach.variable, point_of(binder, node.approach.point, values)
     is_finite = point not in (S.Infinity, S.NegativeInfinity)
 
@@ -149,6 +149,23 @@ def bound_form(binder: Binder, node: syntax.AtPoint | syntax.Integral, values: V
         return (peaks.jump if node.operator == "jump" else peaks.mean)(*sides).value
 
     return _each(binder, node.body, variable, values, taken)
+
+
+def _integral(body: Expr, letter: Symbol, *ends: Expr) -> Expr:
+    """A delta in another variable is taken out as a factor, for an outer integral to see."""
+    factors = _factors(body)
+    outside = [
+        factor
+        for factor in factors
+        if letter not in (parts := arithmetic.parts([factor]))
+        and any(isinstance(part, deferred.Dirac) for part in parts)
+    ]
+    inside = arithmetic.multiply(factor for factor in factors if factor not in outside)
+    return arithmetic.multiply([*outside, deferred.IntegralOf(inside, letter, *ends)])
+
+
+def _factors(value: Expr) -> list[Expr]:
+    return [each for part in value.args for each in _factors(part)] if value.is_Mul else [value]
 
 
 def _each(

@@ -17,6 +17,8 @@ from peakonsym.expressions.deferred import FieldValue, depending_on, put, slope,
 from peakonsym.expressions.trees import NAMES, OutsideError, entry_of
 from peakonsym.proof.analysis.series import SeriesRing, SeriesTerm, TooShortError, Truncated
 
+SUSPICIOUS_DEPTH = 4  # if so many orders cancel, the prover is asked whether all do
+
 
 class SeriesExpander:
     """Call it with a tree that has no kinks in the variable, whose own series is `start`.
@@ -76,7 +78,7 @@ class SeriesExpander:
         try:
             found = self.ring.leading(self._series(value))
         except TooShortError:
-            if self.ring.knowledge.is_zero(value):
+            if self.ring.depth >= SUSPICIOUS_DEPTH and self.ring.knowledge.is_zero(value):
                 return None
             raise
         if found is None:

@@ -1,5 +1,6 @@
 """The hypotheses of a claim in one case, and the questions about them that go to the prover."""
 
+from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -27,6 +28,7 @@ from peakonsym.proof.identity import decide
 from peakonsym.proof.system import Inequality, Relation, System
 from peakonsym.proof.verdict import Verdict
 
+_MOST_POINTS = 12
 _DISTINCT = "the eigenvalues are distinct"
 _NO_SOLUTION = (
     "the claim fails at values that meet the constraints at one point, but those may not belong to "
@@ -59,6 +61,7 @@ class CaseFacts(Knowledge):
         self._signs: dict[Hashable, int | None] = {}
         self._zeros: dict[Hashable, bool] = {}
         self._nonzero: dict[Hashable, bool] = {}
+        self._points: deque[dict[str, Fraction]] = deque(maxlen=_MOST_POINTS)
         self._branches: dict[Hashable, list[SolvedBranch]] = {}
 
     def sign(self, value: Expr) -> int:
@@ -66,8 +69,13 @@ class CaseFacts(Knowledge):
         if not scale or not unit.powers:
             return scale
         if (key := key_of(unit)) not in self._signs:
-            tree = self.algebra.tree(unit)
-            self._signs[key] = self.proved_sign(tree, ()) or (0 if self.is_zero(tree) else None)
+            tree, self._signs[key] = self.algebra.tree(unit), None
+            for guess, left, relation, right in _sign_claims(tree):
+                if self._signs_seen(unit) <= {guess} and self._holds(left, relation, right):
+                    self._signs[key] = guess
+                    break
+            else:
+                self._signs[key] = 0 if self.is_zero(tree) else None
         if (sign := self._signs[key]) is None:
             raise OpenSignError(value)
         return sign * scale
@@ -77,7 +85,8 @@ class CaseFacts(Knowledge):
         if not scale or not unit.powers:
             return not scale
         if (key := key_of(unit)) not in self._zeros:
-            self._zeros[key] = self._holds(self.algebra.tree(unit), "=", S.Zero)
+            is_possible = self._signs_seen(unit) <= {0}
+            self._zeros[key] = is_possible and self._holds(self.algebra.tree(unit), "=", S.Zero)
         return self._zeros[key]
 
     def vanishes(self, value: Expr) -> bool:
@@ -93,10 +102,19 @@ class CaseFacts(Knowledge):
         raise OpenSignError(self.algebra.tree(doubtful), is_zero_test=True)
 
     def proved_sign(self, value: Expr, provided: Sequence[Inequality]) -> int | None:
-        for sign, sides in ((1, (S.Zero, "<", value)), (-1, (value, "<", S.Zero))):
-            if self._holds(*sides, provided):  # type: ignore[arg-type]
+        for sign, left, relation, right in _sign_claims(value):
+            if self._holds(left, relation, right, provided):
                 return sign
         return None
+
+    def _signs_seen(self, value: RationalFunction) -> set[int]:
+        """The signs at the counterexamples so far. They only save attempts that would fail."""
+        names, seen = self.algebra.inside(value), set[int]()
+        for point in self._points if all(name.is_Symbol for name in names) else ():
+            with suppress(KeyError, ZeroDivisionError):
+                number = value.at({name: point[str(name)] for name in names})
+                seen.add((number > 0) - (number < 0))
+        return seen
 
     def cases(self, question: OpenSignError) -> Iterator[tuple[str, "CaseFacts"]]:
         """The cases that answer a question, with their names. Empty ones are left out."""
@@ -177,6 +195,10 @@ class CaseFacts(Knowledge):
             if proofs and all(proofs):
                 self.conditions |= dict.fromkeys(c for each in proofs for c in each.conditions)
                 return True
+            is_plain = not (provided or self.givens.zeros or self.givens.equations)
+            if proofs and is_plain and (example := proofs[-1].counterexample):
+                point = {name: Fraction(value) for name, value in example.values.items()}
+                self._points += [point] * (point not in self._points)
         return False
 
     def verdicts(
@@ -331,6 +353,10 @@ class CaseFacts(Knowledge):
         other = CaseFacts(givens, self.algebra, self.notes)
         other.conditions = self.conditions
         return other
+
+
+def _sign_claims(value: Expr) -> list[tuple[int, Expr, Relation, Expr]]:
+    return [(1, S.Zero, "<", value), (-1, value, "<", S.Zero)]
 
 
 def _up_to_a_failure(verdicts: Iterator[Verdict]) -> Iterator[Verdict]:

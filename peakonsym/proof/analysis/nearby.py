@@ -13,7 +13,7 @@ from peakonsym.expressions import arithmetic
 from peakonsym.expressions.deferred import constants_in, contains, is_entire, put, worded
 from peakonsym.expressions.trees import OutsideError, difference
 from peakonsym.language import limits
-from peakonsym.proof.analysis.expanding import SeriesExpander
+from peakonsym.proof.analysis.expanding import SUSPICIOUS_DEPTH, SeriesExpander
 from peakonsym.proof.analysis.knowledge import FalseClaimError, Knowledge, Layer, is_infinite
 from peakonsym.proof.analysis.series import Growth, SeriesRing, SeriesTerm, TooShortError, Truncated
 
@@ -69,8 +69,8 @@ class NearPoint(Layer):
             expander = self._expander(depth)
             with suppress(TooShortError):
                 return ask(expander.ring, Truncated() if is_zero else expander(value))
-            is_zero = is_zero or (depth == _DEPTHS[1] and self.is_zero(value))
-            if expander.oscillates and depth > _DEPTHS[3]:
+            is_zero = is_zero or (depth == SUSPICIOUS_DEPTH and self.is_zero(value))
+            if expander.oscillates and depth > SUSPICIOUS_DEPTH:
                 cause = "a sine or cosine oscillates there, and only its bound is used"
                 break
         raise OutsideError(f"the expansion near {self.place} settles nothing: {cause}")
