@@ -10,7 +10,7 @@ from peakonsym.claims.reading.claim_file import read_claims
 from peakonsym.claims.running.deciding import decide_claim
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
-from peakonsym.inverse.collisions import CollisionSeries
+from tests.survey.collision_series import CollisionSeries
 
 FOLDER = Path(__file__).parents[2] / "derivations"
 

@@ -11,11 +11,11 @@ from peakonsym.claims.running.deciding import decide_claim
 from peakonsym.dynamics.long_time.asymptotics import asymptotics
 from peakonsym.equations.selection import make_train
 from peakonsym.equations.symbols import delta
-from peakonsym.inverse.collisions import CollisionSeries
 from peakonsym.inverse.method.transfer import multiply_out
 from peakonsym.pde.odes import derive_odes
 from peakonsym.pde.parse import read_pde
 from peakonsym.proof.identity import decide
+from tests.survey.collision_series import CollisionSeries
 
 
 @dataclass(frozen=True)
