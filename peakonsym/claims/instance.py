@@ -14,6 +14,7 @@ from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.sum_atoms import SumAtoms
 from peakonsym.claims.hypotheses import Premise, stated
 from peakonsym.expressions import arithmetic
+from peakonsym.expressions.trees import nodes_of
 from peakonsym.language.places import ReadError, shorten
 from peakonsym.language.records import Claim
 from peakonsym.language.settings import Size
@@ -180,6 +181,8 @@ class Instance:
             verdict = self._judge(goal, name, sampled, proves)
         except InputError as error:
             raise InputError(f"{error} (where {where})" if where else str(error)) from None
+        if verdict.verdict == "undecided" and proves and not (sampled or verdict.is_fault):
+            verdict = self._where_roots_exist(goal, name) or verdict
         if verdict.counterexample and self._ties_two_times(verdict.counterexample.values):
             reason = (
                 "it compares an unknown function at two times, and the prover does not know how "
@@ -195,6 +198,26 @@ class Instance:
         if where and verdict.verdict == "proved":
             finished(f"N = {self._n} with {where}" if self._n else where)
         return verdict
+
+    def _where_roots_exist(self, goal: ScalarCase, name: str) -> Verdict | None:
+        """A claim says nothing where a root has no value, so its radicands may be assumed."""
+        radicands = dict.fromkeys(
+            node.base
+            for node in nodes_of([*goal.left, *goal.right])
+            if node.is_Pow and node.exp.is_Rational and node.exp.q > 1 and node.base.free_symbols
+        )
+        defined = tuple(
+            Inequality(
+                S.Zero, "<=", each, f"{shorten(str(each), 80)}, under a root, is not negative"
+            )
+            for each in radicands
+        )
+        if not defined:
+            return None
+        try:
+            return self._judge(replace(goal, provided=goal.provided + defined), name, False, True)
+        except InputError:
+            return None
 
     def _judge(self, goal: ScalarCase, name: str, sampled: bool, proves: bool) -> Verdict:
         train, signs = self._binder.train, self._claim.statement.signs

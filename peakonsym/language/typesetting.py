@@ -18,6 +18,7 @@ _AROUND = {
     "floor": (r"\left\lfloor ", r" \right\rfloor"),
     "ceil": (r"\left\lceil ", r" \right\rceil"),
 }
+_ACCENTS = {"hat": r"\hat", "tilde": r"\tilde", "bar": r"\bar", "bf": r"\mathbf"}
 _BEFORE = {name: entry.latex for name, entry in TABLE.items() if entry.latex}
 _BEFORE |= {"dt": r"\frac{d}{dt}", "dx": r"\frac{\partial}{\partial x}", "dirac": r"\delta"}
 
@@ -30,6 +31,25 @@ def typeset(node: Node) -> str:
     \frac{\lambda_1}{2} \le \sum_{k=1}^N \sqrt{p_k}
     """
     return TreeTypesetter()(node)
+
+
+def typeset_briefly(node: Node) -> str:
+    r"""As `typeset`, with derivatives and accents as a paper writes them, for people to read.
+
+    >>> from peakonsym.language.plain import parse_relation
+    >>> claims = map(parse_relation, ["dt(u) = dx(dx(u))", "dt(ahat[k]) = 0"])
+    >>> print(*map(typeset_briefly, claims))
+    u_t = u_{xx} \dot{\hat{a}}_k = 0
+    """
+    return _BriefTypesetter(in_space=Name("dx") in syntax.walk(node))(node)
+
+
+def _accented(name: str, indices: Sequence[str] = ()) -> str:
+    mark = next((mark for mark in _ACCENTS if name.endswith(mark) and name != mark), "")
+    letter = name.removesuffix(mark)
+    if mark and (len(letter) == 1 or letter in _LETTERS):
+        return scripts(f"{_ACCENTS[mark]}{{{_name(letter)}}}", ",".join(indices))
+    return _name(name, indices)
 
 
 def _name(name: str, indices: Sequence[str] = ()) -> str:
@@ -265,3 +285,36 @@ def _has_a_constant_factor(product: Indexed) -> bool:
     return isinstance(product.body, syntax.Multiply) and not all(
         any(syntax.mentions(factor, index) for index in indices) for factor in product.body.factors
     )
+
+
+class _BriefTypesetter(TreeTypesetter):
+    """With `in_space` each derivative is a subscript, and otherwise that of a name is a dot."""
+
+    def __init__(self, in_space: bool) -> None:
+        super().__init__(_accented)
+        self._in_space = in_space
+
+    def box(self, node: Node) -> Box:
+        inner, variables = node, ""
+        while isinstance(inner, syntax.Call) and inner.function in (Name("dt"), Name("dx")):
+            inner, variables = inner.arguments[0], inner.function.name[1] + variables
+        if not variables:
+            return super().box(node)
+        if not isinstance(inner, Name):
+            is_below = self._in_space
+            return (
+                Box(scripts(self._bracket(inner).tex, variables)) if is_below else super().box(node)
+            )
+        indices = [*map(self._index, inner.indices)]
+        if self._in_space or len(variables) > 2:
+            return Box(_accented(inner.name, [*indices, variables]))
+        dotted = f"\\{'d' * len(variables)}ot{{{_accented(inner.name)}}}"
+        return Box(scripts(dotted, ",".join(indices)))
+
+    def _power(self, base: Node, exponent: Node) -> Box:
+        inner = base
+        while isinstance(inner, syntax.Call) and inner.function in (Name("dt"), Name("dx")):
+            inner = inner.arguments[0]
+        if inner is not base and isinstance(inner, Name):
+            return Box(scripts(self(base), "", self._index(exponent)))
+        return super()._power(base, exponent)

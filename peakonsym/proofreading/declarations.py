@@ -14,11 +14,18 @@ from peakonsym.language.functions import YIELDING
 from peakonsym.language.printing import show
 from peakonsym.language.records import Definition, Key, key_of
 from peakonsym.language.syntax import Call, Name, Node, Relation
-from peakonsym.proofreading.facts import COUNTERS, StatedFact
+from peakonsym.proofreading.facts import (
+    COUNTERS,
+    VARIABLES,
+    Occurrence,
+    StatedFact,
+    partial_variables,
+)
 
-_ORDER = ("fields", "functions", "reals")
+_ORDER = ("reals", "functions", "fields")
 _BUILT_IN = {*RESERVED, *YIELDING, *syntax.ANALYSIS, "pi", "inf", "[,]", "[]_"}
 _ON_INTEGERS = ("factorial", "binomial", "mod", "kronecker", "identity", "entry")
+_NEVER_ARBITRARY = ("delta", "Gamma", "Theta", "theta")  # these are known functions, if any
 _MARGIN = 3  # members that a family has beyond 1..N, if its indices are shifted
 
 
@@ -38,31 +45,83 @@ class Declarations:
 
 
 def first_declarations(
-    facts: Sequence[StatedFact], defining: Sequence[StatedFact], labelled: Sequence[str]
+    facts: Sequence[StatedFact],
+    defining: Sequence[StatedFact],
+    labelled: Sequence[str],
+    moving: Collection[tuple[str, bool]],
 ) -> Declarations:
     """What must be known before a formula can be read at all.
 
-    The letters of an inequality would pass for indices, a prime needs a function, and the
-    superscript of a `labelled` letter would pass for a power.
+    The letters of an inequality would pass for indices, and the superscript of a `labelled` letter
+    for a power. A prime or a bracket after a letter needs a function.
     """
     defined = {head.symbol for f in defining if f.kind == "definition" for head in f.heads}
-    uses = [use for fact in facts for use in fact.all_uses if use.symbol not in defined]
-    primed = {use.symbol for use in uses if use.is_primed and use.letter.isalnum()}
+    every = [use for fact in facts for use in fact.all_uses]
+    uses = [use for use in every if use.symbol not in defined and _is_own(use.letter)]
+    arbitrary = _arbitrary_functions(uses, defined)
+    variables = {letter for use in uses if use.symbol not in arbitrary for letter in use.by}
+    variables |= {letter for fact in facts for letter in partial_variables(fact.formula.lexemes)}
+    if not variables <= {"x", "t"} and all((each, False) not in defined for each in variables):
+        ordered = tuple(each for each in VARIABLES if each in variables)
+        varying = (use.symbol for use in uses if use.symbol in moving and not use.member)
+        arbitrary = {each: ordered for each in varying if each[0] not in variables} | arbitrary
+    shows_time = any(use.is_of_time for use in every)
+    timed = {
+        use.symbol
+        for use in uses
+        if use.is_primed or use.is_of_time or (shows_time and use.member and use.symbol in moving)
+        if use.symbol not in arbitrary and "," not in use.member and not _is_pair(use.member)
+    }
     bounded = {
         use.letter
         for fact in facts
         if fact.kind in ("inequality", "condition")
         for use in fact.all_uses
-        if not use.member and use.letter not in (*COUNTERS, *_BUILT_IN, "e", "d", "K", "M")
+        if use in uses and not use.member and use.letter not in (*COUNTERS, "K", "M")
     }
     bounded -= {use.letter for use in uses if use.is_applied or use.in_time or use.in_space}
-    bounded -= {letter for letter, is_family in (*defined, *primed) if not is_family}
+    bounded -= {letter for letter, is_family in timed if not is_family}
+    bounded |= {each for letters in arbitrary.values() for each in letters if each in variables}
+    bounded -= {"t"}
     tables = [f"{name}[0..1, 0..1]" for name in labelled if (name, True) not in defined]
     kinds = {
-        "functions": [letter + "[1..N]" * is_family for letter, is_family in sorted(primed)],
-        "reals": [*sorted(filter(str.isalnum, bounded)), *tables],
+        "reals": [*sorted(bounded), *tables],
+        "functions": [letter + "[1..N]" * is_family for letter, is_family in sorted(timed)],
+        "fields": [
+            f"{letter}{'[1..N]' * is_family}({', '.join(variables)})"
+            for (letter, is_family), variables in arbitrary.items()
+        ],
     }
     return Declarations(tuple(f"{k}: {', '.join(v)}" for k, v in kinds.items() if v), has_size=True)
+
+
+def _is_own(letter: str) -> bool:
+    return letter.isalnum() and letter not in (*_BUILT_IN, "e", "d", "partial", "const")
+
+
+def _is_pair(member: str) -> bool:
+    """Whether a subscript is two indices with nothing between, as ij is."""
+    return len(member.split()) > 1 and all(part.isalpha() for part in member.split())
+
+
+def _arbitrary_functions(
+    uses: Sequence[Occurrence], defined: Collection[tuple[str, bool]]
+) -> dict[tuple[str, bool], tuple[str, ...]]:
+    """The letters that are applied to a letter or a list, as no factor is, with their variables."""
+    found: dict[tuple[str, bool], tuple[str, ...]] = {}
+    for use in uses:
+        given = use.arguments
+        are_letters = all(each.isalpha() and (each, False) not in defined for each in given)
+        is_call = len(given) > 1 or (len(given) == 1 and given[0].isalpha() and given != ("t",))
+        if not is_call or use.letter in _NEVER_ARBITRARY or not COUNTERS.isdisjoint(given):
+            continue
+        if given != ("x", "t") and are_letters and len(set(given)) == len(given):
+            if found.get(use.symbol, ("s1",))[0] == "s1":
+                found[use.symbol] = given
+        elif given != ("x", "t"):
+            found.setdefault(use.symbol, tuple(f"s{at + 1}" for at in range(len(given))))
+    in_space = {use.symbol for use in uses if use.arguments == ("x", "t") or use.in_time}
+    return {symbol: letters for symbol, letters in found.items() if symbol not in in_space}
 
 
 def guess(
@@ -109,6 +168,7 @@ class _Guesser:
         n: int,
     ) -> None:
         self._moving, self._n, self._cases = moving, n, [case for _, case in cases]
+        self._reader = stage.reader
         self._symbols = stage.directive.scope.symbols
         self._usage: Usage = stage.faults.usage or Usage(stage.reader, ())
         self._in_premises: dict[Key, None] = {}  # the free names of definitions and equations
@@ -157,14 +217,18 @@ class _Guesser:
                 else:
                     ranges.append(f"{name}={span}")
                     remarks.append(f"{name} = {span}")
+            elif (declared := self._symbols.get(key)) and declared.variables:
+                variables = f"({', '.join(declared.variables)})"
+                kinds["fields"] += [entry + variables for entry in self._entries(key)]
             elif (kind := self._kind(key)) in kinds:
                 kinds[kind] += self._entries(key)
             elif key == ("I", 0) and (size := self._matrix_size()):
                 values.append(f"I := identity({size})")
             elif key != ("T", 0):
                 return Declarations(fault=f"{name} {kind}")
-        if kinds["fields"] and "x" in kinds["reals"]:
+        if kinds["fields"] and "x" in kinds["reals"] and any("(" not in f for f in kinds["fields"]):
             kinds["reals"].remove("x")
+        values += self._starting_values(kinds)
         lines = [f"{kind}: {', '.join(names)}" for kind, names in kinds.items() if names]
         has_family = any("[" in line for line in lines)
         has_size = bool(ranges or values or Name("N") in self._nodes)
@@ -172,6 +236,23 @@ class _Guesser:
         if not has_size:
             lines = [line.replace("..N", f"..{self._n}") for line in lines]
         return Declarations((*lines, *values), tuple(ranges), has_size, "", tuple(remarks))
+
+    def _starting_values(self, kinds: dict[str, list[str]]) -> Iterator[str]:
+        """A recursion that is given no start holds for every start, so each gets a new name."""
+        for key in dict.fromkeys(case.key for case in self._cases if case.key[1] == 1):
+            case, *others = (each for each in self._cases if each.key == key)
+            head = Linear.of(case.head.indices[0])
+            used = (n for n in syntax.free_names(case.body) if key_of(n) == key)
+            forms = [form for form in (Linear.of(n.indices[0]) for n in used) if form is not None]
+            if others or case.arguments or head is None or not forms or not key[0].isalnum():
+                continue
+            low = Linear.of(case.ranges[0].low) if case.ranges else None
+            first = int(low.constant) if low is not None else 1
+            lowest = min(int(form.constant) for form in forms)
+            for at in range(first + lowest, first + int(head.constant))[:_MARGIN]:
+                name = f"{key[0]}start{at - first - lowest}"
+                kinds["functions" if Name("dt") in self._nodes else "reals"].append(name)
+                yield f"{key[0]}[{at}] := {name}"
 
     def _needs_nothing(self, key: Key) -> bool:
         if key in self._defined:
@@ -188,7 +269,10 @@ class _Guesser:
             return "is a matrix or a vector whose entries are not given"
         if likely == "definition":
             return "is used as a function, and no definition of it could be read"
-        if not likely or key == ("i", 0):
+        is_scalar = (
+            name in ("I", "D", "delta") and not self._matrix_size() and not self._is_applied(name)
+        )
+        if not (likely or is_scalar) or key == ("i", 0):
             return "has no meaning that could be read"
         has_space = "fields" in self._usage.kinds.values() or Name("dx") in self._nodes
         varies = has_space or Name("dt") in self._nodes
@@ -242,6 +326,9 @@ class _Guesser:
         return not is_plain or any(
             show(span.low) != "1" or not isinstance(span.high, Name) for span in ranges
         )
+
+    def _is_applied(self, name: str) -> bool:
+        return name in self._reader.names.applied or (name, 0) in self._reader.bracketed
 
     def _matrix_size(self) -> int:
         return next((len(node.rows) for node in self._nodes if isinstance(node, syntax.Matrix)), 0)

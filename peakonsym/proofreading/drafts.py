@@ -1,17 +1,22 @@
 """Write the comments for one display and one choice of premises, and read it under them."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
 from peakonsym.claims.latex.document.accounting import Manuscript
 from peakonsym.claims.latex.document.manuscript import ManuscriptReader
+from peakonsym.claims.latex.formulas.variants import relation_places
 from peakonsym.claims.latex.tex.tokens import Token
 from peakonsym.language.places import Location, Place, ReadError
-from peakonsym.language.syntax import Relation
+from peakonsym.language.syntax import Call, Name, Relation
 from peakonsym.proofreading.declarations import Declarations, first_declarations, guess
 from peakonsym.proofreading.facts import StatedFact, facts_of
 from peakonsym.proofreading.passages import Paper, Passage
+
+_TENDS = re.compile(r"(?:[A-Za-z]|\\[a-z]+) ?\\(?:to|rightarrow|uparrow|downarrow) [^=,<>$]+")
+_NEAR = 6  # passages before a display among which its limit is sought
 
 
 @dataclass(frozen=True)
@@ -68,21 +73,23 @@ class Drafter:
     """Reads single displays of a paper, as `check` would read them in an annotated copy."""
 
     def __init__(self, paper: Paper) -> None:
-        self._macros = paper.macros
+        self._macros, self._passages = paper.macros, paper.passages
         self._labelled = {display.name: [display.written] for display in paper.displays}
         self.facts = {passage: facts_of(passage) for passage in paper.passages}
         self._moving: dict[int, set[tuple[str, bool]]] = {}  # in each section
         for passage, facts in self.facts.items():
             uses = (use for fact in facts for use in fact.all_uses)
             moving = self._moving.setdefault(passage.section, set())
-            moving.update(use.symbol for use in uses if use.in_time or use.in_space)
+            moving.update(
+                use.symbol for use in uses if use.in_time or use.in_space or use.is_of_time
+            )
 
     def sketch(self, plan: Plan) -> Draft:
         """Read the display once with its names unknown, to see how it uses each."""
         facts = (*plan.own, *plan.premises, *plan.solves)
         sections = {fact.passage.section for fact in facts}
         moving = set().union(*(self._moving[section] for section in sections))
-        first = first_declarations(facts, (*plan.premises, *plan.assumed), plan.labelled)
+        first = first_declarations(facts, (*plan.premises, *plan.assumed), plan.labelled, moving)
         reader = self._reader(plan, first)
         try:
             stage = reader.last_stage()
@@ -103,6 +110,16 @@ class Drafter:
             return replace(draft, fault=draft.fault or fault)
         draft.comments = [text for text, _ in self._comments(plan, draft.declarations)]
         draft.manuscript = self._reader(plan, draft.declarations).finish()
+        defining = (fact for fact in (*plan.premises, *plan.assumed) if fact.kind == "definition")
+        signs = {
+            fact.formula.lexemes[relation_places(fact.formula)[0]].place[:2] for fact in defining
+        }
+        for assumption in draft.manuscript.assumptions:
+            place, is_equality = assumption.location, assumption.statement.signs == ("=",)
+            is_alone = isinstance(assumption.statement.sides[0], Name | Call)
+            if is_equality and is_alone and (place.file, place.line) in signs:
+                fault = f"line {place.line} cannot be read as a definition here"
+                return replace(draft, fault=fault, fault_at=place)
         return _with_fault(draft, draft.manuscript)
 
     def _reader(self, plan: Plan, declarations: Declarations) -> ManuscriptReader:
@@ -124,8 +141,28 @@ class Drafter:
                 yield f"with ${latex_of(passage.written.found.tokens)}$", passage.place
         for passage, facts in groupby(plan.solves, lambda fact: fact.passage):
             yield f"solves {passage.name}{self._numbers(passage, list(facts))}", here
+        if approach := self._approach(plan.display):
+            yield f"as ${approach}$", here
         if plan.assumed:
             yield f"assume [{', '.join(str(fact.number) for fact in plan.assumed)}]", here
+
+    def _approach(self, display: Passage) -> str:
+        """The `t → ∞` in the text for a display's order terms: just after it, or else before."""
+        formulas = display.written.formulas
+        texts = {lexeme.text for formula in formulas for lexeme in formula.lexemes}
+        if texts.isdisjoint(("O", "o", "~", "→")) or any(each.approach for each in formulas):
+            return ""
+        after = self._passages[display.turn + 1 : display.turn + 2]
+        before = self._passages[max(0, display.turn - _NEAR) : display.turn][::-1]
+        for passage in (*(each for each in after if each.sentence == display.sentence), *before):
+            latex = latex_of(passage.written.found.tokens)
+            if (
+                not passage.is_display
+                and passage.section == display.section
+                and _TENDS.fullmatch(latex)
+            ):
+                return latex
+        return ""
 
     def _numbers(self, display: Passage, facts: Sequence[StatedFact]) -> str:
         """The chosen formulas of a display, with the ranges and conditions that bear on them."""

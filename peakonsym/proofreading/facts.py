@@ -17,6 +17,7 @@ from peakonsym.language.places import ReadError
 from peakonsym.proofreading.passages import Passage
 
 COUNTERS = frozenset("ijklmnrs")  # letters that are indices more often than not
+VARIABLES = ("x", "y", "z", "xi", "eta", "zeta", "tau", "lambda", "t")  # of partial derivatives
 _NEVER_DEFINED = frozenset({"t", "d", "e", "N", "pi", "inf", "partial", "const"})
 
 
@@ -31,6 +32,7 @@ class Occurrence(NamedTuple):
     is_primed: bool = False
     above: str = ""  # its superscript, which may be a power or a label
     arguments: tuple[str, ...] = ()  # the spelling of each entry of that bracket
+    by: tuple[str, ...] = ()  # the variables in a subscript that differentiates
 
     @property
     def symbol(self) -> tuple[str, bool]:
@@ -42,9 +44,9 @@ class Occurrence(NamedTuple):
         """Whether its subscript has an index, as k + 1 has, but neither 2 nor N nor `max`."""
         return any(len(part) == 1 and part.islower() for part in self.member.split())
 
-    def is_case_of(self, head: "Occurrence") -> bool:
-        """Whether a definition's left side shows this very member. Its superscript is a label."""
-        return self.member == head.member and head.above in ("", self.above)
+    @property
+    def is_of_time(self) -> bool:
+        return self.arguments == ("t",)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +54,8 @@ class StatedFact:
     """Formula `number` of a passage, counted from 1.
 
     Its `kind` is "definition" if one name stands on its left, "evolution" if its first equality
-    has a derivative in t, "equality", "inequality", "size" for N = 2, or "condition" for a range
+    has a derivative in t, "equality", "inequality", "asymptotic", "size"
+    for N = 2, or "condition" for a range
     or a bound beside other formulas. `heads` has what it would define or give an equation for.
     `uses` has the letters of its first equality, and `all_uses` those of its whole chain.
     """
@@ -74,6 +77,12 @@ class StatedFact:
         """Whether it is about N in general, and not about some few sites."""
         texts = [lexeme.text for lexeme in self.formula.lexemes]
         return "N" in texts or any(use.is_general for use in self.all_uses)
+
+    @property
+    def is_stipulated(self) -> bool:
+        """Whether it has one sign, in a display that has a :=."""
+        text = "".join(token.text for token in self.passage.written.found.tokens)
+        return self.links == 1 and (":=" in text or "\\coloneq" in text)
 
     @property
     def is_recursive(self) -> bool:
@@ -103,6 +112,7 @@ def facts_of(passage: Passage) -> list[StatedFact]:
 def _fact(passage: Passage, number: int, formula: Formula) -> StatedFact:
     lexemes, places = formula.lexemes, relation_places(formula)
     signs = "".join(lexemes[at].text for at in places).replace(":", "")
+    is_asymptotic = any(a.text in ("O", "o") and b.text == "(" for a, b in pairwise(lexemes))
     everything = tuple(uses_in(lexemes))
     is_named_last = bool(places) and lexemes[places[-1]].text == "=:"
     first = lexemes[: places[1]] if len(places) > 1 and not is_named_last else lexemes
@@ -114,10 +124,15 @@ def _fact(passage: Passage, number: int, formula: Formula) -> StatedFact:
         passage.is_display or number > 1 or not uses
     ):
         kind = "condition"
+    elif is_asymptotic or not set(signs).isdisjoint("~→"):
+        kind = "asymptotic"
     elif set(signs) != {"="}:
         kind = "inequality"
     elif heads := _heads(formula):
-        kind = "definition"
+        is_circular = any([use[:2] for use in uses].count(head[:2]) > 1 for head in heads[:1])
+        kind, heads = (
+            ("equality", ()) if is_circular and not heads[0].above else ("definition", heads)
+        )
     elif heads := [use for use in uses if use.in_time] or _operand(first):
         kind, heads = "evolution", heads[:1] if _is_solved(first) else heads
     else:
@@ -218,7 +233,7 @@ def _use(lexemes: Sequence[Lexeme], start: int, dotted_until: int) -> Occurrence
             above = " ".join(each.text for each in lexemes[at + 2 : end - 1])
         at = end
     variables: list[str] = []
-    while below and below[-1] in ("x", "t"):
+    while below and below[-1] in VARIABLES:
         variables.append(below.pop())
     member = " ".join(below).strip(" ,")
     is_applied = at < len(lexemes) and lexemes[at][:2] == ("OPEN", "(")
@@ -226,8 +241,42 @@ def _use(lexemes: Sequence[Lexeme], start: int, dotted_until: int) -> Occurrence
     inside = lexemes[at + 1 : _group_end(lexemes, at) - 1] if is_applied else ()
     cuts = [-1, *(k for k in outermost(inside) if inside[k].kind == "COMMA"), len(inside)]
     entries = (" ".join(each.text for each in inside[a + 1 : b]) for a, b in pairwise(cuts))
-    marks = in_time, "x" in variables, is_applied, is_primed
-    return Occurrence(lexemes[start].text, member, *marks, above, tuple(entries) * is_applied)
+    is_operand = _follows_partial(lexemes, start) and lexemes[start].text not in VARIABLES
+    in_space = not set(variables) <= {"t"} or (is_operand and not member and _by_space(lexemes))
+    marks = in_time, in_space, is_applied, is_primed
+    return Occurrence(
+        lexemes[start].text, member, *marks, above, tuple(entries) * is_applied, tuple(variables)
+    )
+
+
+def _follows_partial(lexemes: Sequence[Lexeme], at: int) -> bool:
+    """Whether a letter is the u of ∂u, ∂²u or ∂_y u, or the y of the last."""
+    before = [each.text for each in lexemes[max(0, at - 5) : at]]
+    return (
+        before[-1:] == ["partial"]
+        or before[-3:-1] == ["partial", "_"]
+        or (before[:1] == ["partial"] and len(before) == 5 and before[1] in "_^")
+    )
+
+
+def partial_variables(lexemes: Sequence[Lexeme]) -> set[str]:
+    """The letters by which a ∂ differentiates, or a subscript on a bracket."""
+    on_brackets = (
+        each.text
+        for at, (before, mark) in enumerate(pairwise(lexemes))
+        if before.kind == "CLOSE" and mark.text == "_"
+        for each in lexemes[at + 2 : _group_end(lexemes, at + 2)]
+    )
+    return set(VARIABLES).intersection(on_brackets) | {
+        each.text
+        for at, each in enumerate(lexemes)
+        if each.text in VARIABLES and _follows_partial(lexemes, at)
+        if [later.text for later in lexemes[at + 1 : at + 2]] != ["_"]
+    }
+
+
+def _by_space(lexemes: Sequence[Lexeme]) -> bool:
+    return not partial_variables(lexemes) <= {"t"}
 
 
 def _group_end(lexemes: Sequence[Lexeme], at: int) -> int:

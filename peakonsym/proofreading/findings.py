@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from peakonsym.claims.repairs.search import SHOWS_X
 from peakonsym.claims.running.checker import Report, reports_on
 from peakonsym.language.printing import show
 from peakonsym.language.records import Repair
-from peakonsym.proof.verdict import Counterexample
+from peakonsym.proof.verdict import Counterexample, Verdict
 from peakonsym.proof.workers.pool import Budget, Progress
 from peakonsym.proofreading.drafts import Draft, one_line
 from peakonsym.proofreading.guessing import Guess, guesses
@@ -80,6 +81,10 @@ def examine_paper(paper: Paper, budget: Budget, progress: Progress | None = None
             for guess in waiting
             if done[id(guess)].finding.status == "undecided" and turn < len(guess.drafts)
         ]
+    for guess in guessed:
+        is_given = guess.otherwise and guess.otherwise.expected == "given"
+        if guess.otherwise and is_given and done[id(guess)].finding.status == "undecided":
+            done[id(guess)] = _unchecked(guess.otherwise)
     return [done[id(guess)] for guess in guessed]
 
 
@@ -108,7 +113,9 @@ def _decided(guess: Guess, draft: Draft, report: Report) -> Examined:
     (account,) = report.displays
     verdicts = report.verdicts
     mended = next((each for each in verdicts if each.repair), None)
-    if account.status == "proved":
+    if account.status == "proved" and any(map(_skips_a_peak, verdicts)):
+        status, reason, shown = "undecided", "it holds away from a kink, and may not at it", []
+    elif account.status == "proved":
         status, reason, shown = "proved", "; ".join(_remarks(draft)), list(verdicts)
     elif mended is not None and guess.expected == "suspect":
         status, reason, shown = "suspect", "; ".join(_remarks(draft)), [mended]
@@ -132,6 +139,11 @@ def _decided(guess: Guess, draft: Draft, report: Report) -> Examined:
     if finding.counterexample and finding.n is None:
         finding = replace(finding, counterexample=replace(finding.counterexample, n=None))
     return Examined(guess.display, finding, draft)
+
+
+def _skips_a_peak(verdict: Verdict) -> bool:
+    """Whether a proof leaves out a point in x, where the author will have meant a distribution."""
+    return verdict.skips_kinks and any(SHOWS_X.search(text) for text in verdict.conditions)
 
 
 def _remarks(draft: Draft) -> Iterator[str]:

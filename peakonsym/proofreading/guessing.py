@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from peakonsym.claims.repairs.search import Faulty, holds, is_hollow, likeliest_repair
+from peakonsym.claims.repairs.search import Faulty, is_hollow, likeliest_repair, quick_opinion
 from peakonsym.proof.workers.pool import Progress
 from peakonsym.proofreading import wording
 from peakonsym.proofreading.drafts import Draft, Drafter, Plan, one_line, stands_in
@@ -21,10 +21,12 @@ _USUAL_N = 3
 _LARGEST_N = 4
 _SECONDS = 3.0  # of processor time, after which no further draft of a display is begun
 _MOST_SEARCHED = 2  # drafts of one display in which a repair is sought
+_MOST_PROVED = 3  # drafts of one display that are handed to the prover
 _MOST_ROUNDS = 4
 _MOST_REPEATS = 3  # of one fault in the display itself, after which no premise is likely to help
 _LOOKAHEAD = 12  # passages in a "where" clause
 _HOLLOW = "it holds only because its terms vanish, or only away from a kink"
+_VOID = ("rejected", "unsatisfied", "empty")
 _SIGNED = {"|", "sign", "sqrt", "ln", "log", "lim", "limit"}
 
 
@@ -33,13 +35,15 @@ class Guess:
     """What a display is expected to be: "proved", "suspect", "given", "undecided" or "unreadable".
 
     For the first two, the checker is to decide the `drafts` in turn. Otherwise the one draft, if
-    there is one, only shows how the display was read.
+    there is one, only shows how the display was read. If the referee could not evaluate the
+    drafts, `otherwise` says what the display is if none of them is proved.
     """
 
     display: Passage
     expected: str
     drafts: list[Draft] = field(default_factory=list)
     reason: str = ""
+    otherwise: "Guess | None" = None
 
 
 @dataclass(frozen=True)
@@ -105,12 +109,12 @@ def _learn(background: Background, guess: Guess, facts: Sequence[StatedFact]) ->
         assumed = guess.drafts[0].plan.assumed
         background.spoilt |= {head.symbol: guess.display for f in assumed for head in f.heads}
         return
-    plan = guess.drafts[0].plan if guess.expected == "proved" else None
+    plan = guess.drafts[0].plan if guess.expected == "proved" and not guess.otherwise else None
     if plan:
         background.anticipated |= {
             p for p in guess.drafts[0].rests_on if p.turn > guess.display.turn
         }
-    for fact in facts:
+    for fact in (each for each in facts if each.heads or guess.expected != "unreadable"):
         background.add(fact, is_derived=plan is not None and fact not in plan.assumed)
 
 
@@ -125,6 +129,7 @@ class _Display:
         self._in_time = any(fact.has_time_derivative for fact in self._own)
         self._stance = wording.stance(display)
         self._tried: dict[Plan, _Sifted] = {}
+        self._without_value: set[Plan] = set()  # perhaps because an index leaves its family
         self._deadline = time.process_time() + _SECONDS
 
     def guess(self) -> Guess:
@@ -132,12 +137,15 @@ class _Display:
             return Guess(self._display, "unreadable", reason=one_line(error.message))
         if not self._stated:
             return Guess(self._display, "unreadable", reason="it states no equality or inequality")
+        if all(fact.is_stipulated and not fact.heads for fact in self._stated):
+            return Guess(self._display, "given", [self._drafter.sketch(Plan(self._own))])
         readings = (
             (self._as_solution, wording.speaks_of_a_solution(self._display)),
             (self._as_consequence, self._is_meant_to_follow()),
             (self._as_given, self._stance != "forward" or any(f.links > 1 for f in self._stated)),
         )
         doubtful: list[_Sifted] = []
+        unsifted: list[Draft] = []
         for plans, is_meant in readings:
             sifted = []
             for each in self._sifted(plans):
@@ -146,12 +154,15 @@ class _Display:
                     return self._held(each, doubtful)
             if is_meant and (suspect := self._suspect(sifted)):
                 return Guess(self._display, "suspect", [suspect])
-            if drafts := [each.draft for each in sifted if each.is_open]:
-                drafts.sort(key=lambda draft: -len(draft.plan.premises))
-                if is_meant or self._stance != "forward":
-                    return Guess(self._display, "proved", self._with_bounds(drafts[0]))
+            if is_meant or self._stance != "forward":
+                unsifted += [
+                    e.draft for e in sifted if e.is_open and not self._begs(e.draft, doubtful)
+                ]
             doubtful += [each for each in sifted if is_meant and False in each.results]
-        return self._unproved(doubtful)
+        otherwise = self._unproved(doubtful)
+        if unsifted:
+            return Guess(self._display, "proved", self._likeliest(unsifted), "", otherwise)
+        return otherwise
 
     def _is_meant_to_follow(self) -> bool:
         """A definition or an equation of motion is new, unless the words say that it follows."""
@@ -159,16 +170,20 @@ class _Display:
             return self._stance == "follows" and not wording.names_an_equation(self._display)
         return self._stance != "forward"
 
-    def _held(self, sifted: _Sifted, doubtful: Sequence[_Sifted]) -> Guess:
-        """A display that is meant to follow is not proved by taking a part of it as given."""
-        plan = sifted.draft.plan
-        known = [
+    def _begs(self, draft: Draft, doubtful: Sequence[_Sifted]) -> list[str]:
+        """The names in use of which a draft takes as given what the display is meant to show."""
+        plan = draft.plan
+        if plan.solves or not (doubtful or self._is_meant_to_follow()):
+            return []
+        return [
             head.letter
             for fact in plan.assumed
             for head in fact.heads[:1]
             if fact.kind == "evolution" or self._is_known(head)
         ]
-        if known and not plan.solves and (doubtful or self._is_meant_to_follow()):
+
+    def _held(self, sifted: _Sifted, doubtful: Sequence[_Sifted]) -> Guess:
+        if known := self._begs(sifted.draft, doubtful):
             reason = (
                 f"what it says of {known[0]} does not follow from the formulas that could be read; "
                 "its other steps held at random points"
@@ -178,6 +193,12 @@ class _Display:
 
     def _is_known(self, head: Occurrence) -> bool:
         return self._premises.has_met(head.symbol)
+
+    def _likeliest(self, drafts: Sequence[Draft]) -> list[Draft]:
+        """Of the drafts that the referee cannot judge: the first with premises, and two more."""
+        first = next((draft for draft in drafts if draft.plan.premises), drafts[0])
+        others = [draft for draft in drafts if draft is not first and not any(draft.plan.trim)]
+        return [*self._with_bounds(first), *others][:_MOST_PROVED]
 
     def _with_bounds(self, draft: Draft) -> list[Draft]:
         """The prover may need the signs that the text gives, though no point showed that."""
@@ -210,7 +231,7 @@ class _Display:
 
     def _unproved(self, doubtful: Sequence[_Sifted]) -> Guess:
         display, assumed = self._display, tuple(f for f in self._stated if f.heads)
-        policy = Policy(free=frozenset(self._heads()))
+        policy = Policy(free=frozenset(self._heads()), is_local=True)
         whole = tuple(self._premises.closure(self._uses, False, policy))
         plans = [Plan(self._own, (), assumed), Plan(self._own, whole, assumed)]
         sketches = [self._drafter.sketch(plans[0])]
@@ -244,7 +265,7 @@ class _Display:
             reason = "it does not follow from the formulas that could be read"
             return Guess(display, "undecided", [draft], reason)
         faults = [each.draft.fault for each in self._tried.values() if each.draft.fault]
-        reason = faults[-1] if faults else "nothing that could be read says what its names mean"
+        reason = faults[0] if faults else "nothing that could be read says what its names mean"
         return Guess(display, "undecided", [draft], reason)
 
     def _heads(self) -> set[Symbol]:
@@ -364,7 +385,7 @@ class _Display:
             yield first
             if first.is_true:
                 return
-            if first.is_open and first.draft.declarations.ranges:
+            if first.draft.plan in self._without_value and first.draft.declarations.ranges:
                 for trim in ((0, 1), (1, 0), (1, 1)):
                     yield self._sift(replace(first.draft.plan, trim=trim))
             if not first.is_true and (constrained := self._constrained(first.draft.plan)):
@@ -411,8 +432,12 @@ class _Display:
             draft = self._drafter.draft(replace(plan, labelled=self._premises.labelled(uses)))
             draft.plan = plan
             claims = [] if draft.fault else draft.manuscript.claims
-            results = tuple(holds(claim, draft.n) for claim in claims)
-            if False not in results and any(is_hollow(claim, draft.n) for claim in claims):
+            opinions = [quick_opinion(claim, draft.n) for claim in claims]
+            results = tuple({"held": True, "failed": False}.get(each.outcome) for each in opinions)
+            if void := [each for each in opinions if each.outcome in _VOID]:
+                draft.fault, results = void[0].reason or "its range is empty", ()
+                self._without_value.add(plan)
+            elif False not in results and any(is_hollow(claim, draft.n) for claim in claims):
                 draft.fault, results = _HOLLOW, ()
             if not stands_in(draft.fault_at, self._display) and "undeclared" not in draft.fault:
                 self._premises.faulty |= {

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from peakonsym.language.typesetting import typeset
+from peakonsym.language.typesetting import typeset_briefly
 from peakonsym.proofreading.drafts import latex_of
 from peakonsym.proofreading.findings import STATUSES, Examined
 from peakonsym.proofreading.mathml import mathml, rows
@@ -27,7 +27,7 @@ def page(paper: Paper, examined: Sequence[Examined]) -> str:
     environment.filters |= {
         "math": lambda latex: Markup(mathml(latex)),
         "as_written": _as_written,
-        "typeset": typeset,
+        "typeset": typeset_briefly,
         "failure": failure,
     }
     counts = Counter(each.finding.status for each in examined)

@@ -5,7 +5,7 @@ A letter has the meaning that it was given last, unless the display's sentence c
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from peakonsym.proofreading import wording
 from peakonsym.proofreading.facts import COUNTERS, Occurrence, StatedFact
@@ -13,8 +13,9 @@ from peakonsym.proofreading.passages import Passage
 
 Symbol = tuple[str, bool]
 _EDGES = ("0", "- 1", "N + 1", "n + 1", "N")  # members that a general definition often leaves out
-_MOST_PREMISES = 30
+_MOST_PREMISES = 24
 _MOST_DEPARTURES = 6
+_REACH = 12  # passages after it for which a displayed constraint is tried
 _MOST_KEPT = 60  # formulas for one symbol
 
 
@@ -105,11 +106,16 @@ class Premises:
         passage, display = fact.passage, self._display
         if passage.is_display and fact.kind in ("definition", "evolution"):
             return True
+        if passage.is_display and fact.kind == "equality" and self.is_near(fact):
+            return fact in self._cited or display.turn - passage.turn < _REACH
         stance = wording.stance(passage)
         is_special = fact.kind not in ("definition", "evolution") or fact.is_number
         if fact.kind == "definition" and not fact.heads[0].member:
-            if fact.heads[0].letter in (*COUNTERS, "x") and is_special:
+            is_new = wording.stance(display) == "forward"  # so it is meant for every value
+            if is_special and (is_new or fact.heads[0].letter in (*COUNTERS, "x")):
                 return False
+        elif fact.heads and fact.heads[0].is_general and fact.is_number:
+            return False  # "U_k = 0" is said of some k that only the words name
         elif fact.heads:
             is_special = fact.is_number and fact.heads[0].member not in (*_EDGES, "1")
         if passage.sentence == display.sentence:
@@ -214,7 +220,9 @@ class Premises:
                         and not _closes_a_circle(fact, [*chosen, *new])
                     ]
             chosen |= dict.fromkeys(new)
-            if not new or len(chosen) > _MOST_PREMISES:
+            if len(chosen) > _MOST_PREMISES:
+                return []
+            if not new:
                 break
             level = [use for fact in new for use in fact.uses]
             if not in_time and any(f.has_time_derivative for f in new if f.kind == "definition"):
@@ -244,18 +252,17 @@ class Premises:
     ) -> Iterator[Policy]:
         """The fewest premises come first, so that a display is said to rest on little."""
         yield Policy(0, free)
-        yield Policy(free=free, is_local=True)
-        yield (whole := Policy(free=free))
+        yield (local := Policy(free=free, is_local=True))
+        yield replace(local, depth=1)
+        yield replace(local, takes_derived=True)
+        yield Policy(free=free)
+        yield replace(local, prefers_equations=True)
+        yield replace(local, depth=2)
         yield Policy(1, free)
-        yield Policy(free=free, takes_derived=True)
-        yield Policy(free=free, prefers_equations=True)
-        yield Policy(2, free)
-        chosen = self.closure(uses, in_time, whole)[::-1][:_MOST_DEPARTURES]
+        chosen = self.closure(uses, in_time, local)[::-1][:_MOST_DEPARTURES]
         for fact in chosen:
-            yield Policy(free=free | {head.symbol for head in fact.heads})
-            yield Policy(
-                free=free, passed=frozenset(f for f in chosen if f.passage is fact.passage)
-            )
+            yield replace(local, free=free | {head.symbol for head in fact.heads})
+            yield replace(local, passed=frozenset(f for f in chosen if f.passage is fact.passage))
 
     def bounds(self, symbols: Collection[Symbol], kind: str = "inequality") -> list[StatedFact]:
         """The inequalities, or the constraints, that are in force and have only these symbols."""
@@ -272,7 +279,7 @@ class Premises:
                 and (fact in self._later or self._is_alive(fact))
             ):
                 found[frozenset(uses)] = fact  # a newer bound on the same names replaces an older
-        return list(found.values())
+        return list(found.values())[-2 if kind == "equality" else 0 :]
 
     def size(self) -> StatedFact | None:
         """The last statement such as N = 2 that is in force."""

@@ -86,6 +86,31 @@ def test_a_display_adds_no_case_to_a_name_that_is_cited(words, value, verdict):
     assert words(text + f"\\[ F_3 = {value} \\]") == [verdict]
 
 
+@pytest.mark.parametrize(("side", "verdict"), [("b^2 - 4", "proved"), ("b^2 + 4", "refuted")])
+def test_an_assumed_equality_is_a_constraint(words, side, verdict):
+    text = "% peakonsym: with reals: b, r\n% peakonsym: assume\n\\[ r^2 - b r + 1 = 0 \\]"
+    assert words(text + rf"\[ (2r - b)^2 = {side} \]") == [verdict]
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(6, "proved"), (3, "refuted")])
+def test_a_field_may_have_two_equations(words, factor, verdict):
+    text = "% peakonsym: with fields: g\n% peakonsym: assume\n\\[ g_x = g^2, \\quad g_t = 3g^2 \\]"
+    assert words(text + rf"\[ g_{{xt}} = {factor} g^3 \]") == [verdict]
+
+
+@pytest.mark.parametrize(("sign", "verdict"), [("-", "proved"), ("+", "refuted")])
+def test_a_substitution_beside_a_formula_is_its_condition(check_latex, sign, verdict):
+    text = rf"\[ 2 s^2 {sign} 1 = \cosh 2\phi, \qquad s = \cosh\phi \]"
+    (found,) = check_latex(SCOPE + "% peakonsym: with reals: s, phi\n" + text)
+    assert found.verdict == verdict and "s = cosh(phi)" in found.name
+
+
+@pytest.mark.parametrize(("side", "verdict"), [("b^2", "proved"), ("b^2 + c", "refuted")])
+def test_a_root_of_unknown_sign_is_taken_where_it_exists(words, side, verdict):
+    text = rf"\[ R = \sqrt{{b^2 + c}} \] \[ R^2 - c = {side} \]"
+    assert words("% peakonsym: with reals: b, c\n" + text) == [verdict]
+
+
 def test_only_the_numbered_formulas_are_assumed(words):
     text = "% peakonsym: with functions: q\n% peakonsym: assume [1]\n"
     assert words(text + r"\[ \dot q = q, \quad \ddot q = q, \quad \ddot q = 2q \]") == [

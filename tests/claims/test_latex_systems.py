@@ -178,7 +178,6 @@ MISREADINGS = [
     ("With $S := m_1$,\n" + CH + r"\[ S = 1/\lambda_1 \] \[ \dot S = 0 \]", "may be a claim"),
     (CH + "% peakonsym: skip\n" r"\[ S = \int u \] \[ S = 1, \dot S = 0 \]", "may be a claim"),
     (CH + "% peakonsym: assume\n" r"\[ \dot m_1 = 0 \] \[ m_1 = m_1(0) \]", "built in"),
-    (SYMBOLS + "% peakonsym: assume\n" r"\[ p = q \] \[ p = p \]", "can be assumed"),
     (SYMBOLS + "% peakonsym: with S = p\n" r"\[ p = p \]", "takes a setting or a definition"),
     ("% peakonsym: with reals: p\n" + OWN + r"\[ p = p \]", "outside any scope"),
 ]

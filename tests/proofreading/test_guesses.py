@@ -65,6 +65,20 @@ def test_an_unreadable_display_has_its_cause_and_stops_nothing_else(findings):
     assert "ambiguous" in first.reason and "\n" not in first.reason
 
 
+def test_a_recursion_with_no_start_holds_for_every_start(findings):
+    text = r"Let \[ f_{k+1} = f_k + f_{k-1} . \] Then \[ f_{k+2} = 2 f_k %s f_{k-1} . \]"
+    assert statuses(findings(text % "+")) == "given proved"
+    assert statuses(findings(text % "-")) == "given suspect"
+
+
+@pytest.mark.slow
+def test_functions_of_other_variables_and_a_limit_in_the_text(findings):
+    text = r"""Consider \[ w_{\xi\tau} = \sin w . \]
+        Hence \[ (w_\xi^2)_\tau + 2 (\cos w)_\xi = 0 . \]
+        We have \[ \frac{z}{z - 1} = 1 + O(1/z) \] as $z \to \infty$."""
+    assert statuses(findings(text)) == "given proved proved"
+
+
 def test_a_wavenumber_is_real_and_a_power_is_an_integer(findings):
     wave, power = findings(r"\[ \sinh 2kz = 2 \sinh(kz) \cosh(kz) \] \[ (-1)^{2n} = 1 \]")
     assert (wave.status, wave.n, power.status, power.n) == ("proved", None, "proved", 3)

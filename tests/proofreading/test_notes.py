@@ -101,7 +101,7 @@ def test_the_command_and_its_outputs(cli, tmp_path, require_tool):
     assert (run.returncode, report["format"], len(report["displays"])) == (1, 1, 13)
     law = report["displays"][2]
     assert (law["file"], law["line"], law["label"], law["uses"]) == ("a.tex", 12, "law", [7, 8])
-    assert law["repair"]["words"] == REPAIRS["law"] and law["repair"]["latex"]
+    assert law["repair"]["words"] == REPAIRS["law"] and "- u u_{xx}" in law["repair"]["latex"]
     assert cli("check", "b.tex").returncode == 1
     assert cli("proofread", "a.tex", "--annotate", "a.tex").returncode == 2
     assert cli("proofread", "missing.tex").returncode == 2

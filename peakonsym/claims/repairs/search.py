@@ -13,9 +13,11 @@ from peakonsym.language.functions import TABLE
 from peakonsym.language.printing import show
 from peakonsym.language.records import Claim, Definition, Repair
 from peakonsym.language.syntax import Call, Name, Node, Relation
-from peakonsym.language.typesetting import typeset
+from peakonsym.language.typesetting import typeset_briefly
 from peakonsym.referee.examination import QUICK, examine
+from peakonsym.referee.opinions import Opinion
 
+SHOWS_X = re.compile(r"\bx\b(?!\[)")  # the space variable, in a plain formula
 _SECONDS = 4.0  # of processor time, for sifting the changes to one display
 _CONFIRMING = replace(QUICK, signed_points=10, operations=40_000)
 _LARGEST = 1500  # nodes in a side that is searched
@@ -39,13 +41,15 @@ class Faulty:
         return any(place.file == self.file and place.line in self.lines for place in places)
 
 
+def quick_opinion(claim: Claim, n: int | None) -> Opinion:
+    """A failure costs one point. A claim with signs may hold at some, so it then gets more."""
+    opinion = examine(claim, n, QUICK)
+    return examine(claim, n, _CONFIRMING) if opinion.outcome == "held" else opinion
+
+
 def holds(claim: Claim, n: int | None) -> bool | None:
     """Whether a claim is true at some random points, or None if the referee cannot tell."""
-    if (opinion := examine(claim, n, QUICK)).outcome == "held":
-        opinion = examine(claim, n, _CONFIRMING)  # a claim with signs may hold at some points
-    if opinion.outcome == "failed":
-        return False if opinion.failure and opinion.failure.refutes else None
-    return True if opinion.outcome == "held" else None
+    return {"held": True, "failed": False}.get(quick_opinion(claim, n).outcome)
 
 
 def is_hollow(claim: Claim, n: int | None) -> bool:
@@ -54,7 +58,7 @@ def is_hollow(claim: Claim, n: int | None) -> bool:
     Either each of its terms is 0, which some premise has brought about, or it holds only away
     from a kink in x, where the author means a distribution.
     """
-    if any(re.search(r"\bx\b(?!\[)", kink) for kink in examine(claim, n, _CONFIRMING).kinks):
+    if any(SHOWS_X.search(kink) for kink in examine(claim, n, _CONFIRMING).kinks):
         return True
     sides = claim.statement.sides
     terms = [(side, term) for side in sides for term in _terms(side) if term != ZERO]
@@ -145,7 +149,7 @@ def _letters(faulty: Faulty) -> list[Name]:
 
 def _described(edit: Edit, claim: Claim) -> Repair:
     formula = next(_formulas(claim, edit.tree))
-    return Repair(edit.words, typeset(formula), show(formula))
+    return Repair(edit.words, typeset_briefly(formula), show(formula))
 
 
 def _formulas(claim: Claim, side: Node) -> Iterator[Relation]:

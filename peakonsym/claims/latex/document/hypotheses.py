@@ -17,20 +17,18 @@ _DEEPEST = 5  # definitions inside definitions that are written out under a deri
 _Jet = tuple[int, int, Name]  # how often a name is differentiated in t, and in x
 
 
-def as_ode(equation: Relation, scope: Namespace) -> tuple[Name, Relation, list[Node]]:
+def as_ode(equation: Relation, scope: Namespace) -> tuple[Name, Relation, list[Node]] | None:
     """The unknown function, the equation with only its derivative on the left, and the divisors.
 
     The derivative stands alone on the left already, or is a factor of exactly one term. The
     divisors are that term's other factors, apart from numbers. Where one is 0, no ODE follows.
+    An equation with no derivative gives None.
     """
     left, right = sides = [_opened(side, scope) for side in equation.sides]
     terms = [*_terms(left, True), *_terms(right, False)]
     jets = _jets(sides)
     if not jets:
-        message = (
-            "only an ODE, an inequality or a definition can be assumed, and this is none of them"
-        )
-        raise ReadError(message, equation.place)
+        return None
     alone = _jet(left)
     in_t, in_x, name = jet = _leading(sides)
     _require_unknown(name, scope)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 from peakonsym.claims.latex.document.directives import Directive
 from peakonsym.claims.latex.document.faults import Faults
@@ -12,7 +13,7 @@ from peakonsym.claims.latex.document.statements import (
 )
 from peakonsym.claims.latex.formulas import ellipses, rewriting
 from peakonsym.claims.latex.formulas.conditions import ConditionReader, relation
-from peakonsym.claims.latex.formulas.linear_forms import ZERO
+from peakonsym.claims.latex.formulas.linear_forms import ZERO, Linear, shifted
 from peakonsym.claims.latex.formulas.notations.calculus import in_its_sense
 from peakonsym.claims.latex.formulas.time_dependence import moves
 from peakonsym.claims.latex.formulas.to_syntax import Reader
@@ -20,7 +21,7 @@ from peakonsym.language import syntax
 from peakonsym.language.places import Location, ReadError, ambiguous
 from peakonsym.language.printing import show
 from peakonsym.language.records import Definition, Key, key_of
-from peakonsym.language.syntax import Call, Name, Node, Relation, call
+from peakonsym.language.syntax import Call, Name, Node, Range, Relation, call
 
 _CONSTANT = Name("= const")
 StatedCase = tuple[Statement, Definition]
@@ -133,10 +134,30 @@ class LinkReader:
         case = self._scope.definition(pair, statement.location(0))
         domain = tuple(span for span in self.directive.ranges if span.index in own)
         if case.order and statement.display.is_cited:
-            return case  # the scope's ranges are those of its own displays
+            # The scope's ranges are those of its own displays.
+            return replace(case, ranges=case.ranges or self._with_neighbours(case))
         if case.order:
             return replace(case, ranges=case.ranges or domain)
         return replace(case, domain=domain)
+
+    def _with_neighbours(self, ode: Definition) -> tuple[Range, ...]:
+        """The range in which a lattice equation has all its neighbours among the declared ones."""
+        scope, index = self._scope, ode.head.indices[0] if len(ode.head.indices) == 1 else None
+        if not isinstance(index, Name) or index.name not in ode.variables:
+            return ()
+        lows, highs = [], []
+        for name in dict.fromkeys([ode.head, *syntax.free_names(ode.body)]):
+            key = key_of(name)
+            form = Linear.of(name.indices[0]) if key[1] == 1 and key in scope.symbols else None
+            if form and form.slopes == {index.name: 1} and key not in scope.definitions:
+                (extent,) = scope.symbols[key].extents
+                lows.append(shifted(extent.low, -int(form.constant)))
+                highs.append(shifted(extent.high, -int(form.constant)))
+        if len(set(lows)) < 2:
+            return ()
+        low = reduce(lambda a, b: call("max", a, b), dict.fromkeys(lows))
+        high = reduce(lambda a, b: call("min", a, b), dict.fromkeys(highs))
+        return (Range(index.name, low, high, place=index.place),)
 
     def _is_proviso(self, condition: Relation, own: set[str]) -> bool:
         """Whether a definition's condition, such as t > 0, is assumed by each claim using it."""

@@ -14,6 +14,7 @@ from peakonsym.claims.latex.document.links import Link, LinkReader, StatedCase
 from peakonsym.claims.latex.document.statements import (
     Statement,
 )
+from peakonsym.claims.latex.document.substitutions import with_substitutions
 from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.linear_forms import ZERO, Linear, shifted
 from peakonsym.claims.reading.name_checks import UnknownNameError
@@ -68,7 +69,7 @@ class Stater:
             if not is_defined:
                 self._faults.note_broken(statement)
         ready = []
-        for link in links:
+        for link in with_substitutions(links, scope):
             if link.statement.display.is_borrowed and not link.is_hypothesis:
                 continue
             with self._faults.reporting(link.statement.display, [link.location.label]):
@@ -89,12 +90,14 @@ class Stater:
             self.must_use.append(case)
 
     def _is_ode(self, pair: Relation, link: Link) -> bool:
-        """Put the first link of a hypothesis in force if it is an ODE. A later link is a claim."""
+        """Put the first link of a hypothesis in force if it is an ODE, and no constraint."""
         if pair.signs != ("=",) or not link.is_hypothesis:
             return False
         if (unknown := differentiated_name(pair)) and unknown.name in self._solved:
             return True
-        name, ode, divisors = as_ode(pair, self._scope)
+        if (solved := as_ode(pair, self._scope)) is None:
+            return False
+        name, ode, divisors = solved
         self._define(self._links.case(ode, link.statement, name), link.statement)
         for divisor in divisors:
             nonzero = replace(pair, sides=(divisor, ZERO), signs=("!=",))
@@ -134,7 +137,7 @@ class Stater:
                     continue
                 seen.add(link.pair)
                 with self._faults.reporting(display, [link.location.label]):
-                    if link.is_given and link.pair.signs != ("=",):
+                    if link.is_hypothesis:
                         self._assume(link)
                     else:
                         with self._assuming_chains(link):
