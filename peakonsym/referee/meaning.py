@@ -326,7 +326,9 @@ class Valuation(Frames):
         case, inner = found[0], dict(found[1])
         nodes = dict(zip(case.arguments, given, strict=True))
         values = {letter: self.value(node, letters) for letter, node in nodes.items()}
-        is_place = type(values.get("x", ())) not in (Grid, tuple) and self.text.is_spatial(case)
+        is_place = self.text.x_is_space and type(values.get("x", ())) not in (Grid, tuple)
+        if is_place and self._is_number(nodes["x"], values["x"], letters):
+            is_place = self.text.is_spatial(case)  # if not, then the number may serve as an index
         to = {v: as_scalar(values.pop(v)) for v in ("t", "x")[: 1 + is_place] if v in values}
         held = {variable: getattr(self.frame, variable) for variable in to}
         if held == to and "t" not in held:

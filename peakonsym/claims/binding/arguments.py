@@ -123,14 +123,28 @@ def _terms(node: Node) -> list[Node]:
 def _lists_space(binder: Binder, case: Definition, arguments: Values) -> bool:
     """Whether an argument x is the variable x, and so reaches into other names and operators.
 
-    Where the body leads to nothing that depends on that variable, x is an argument like any other.
+    Where the body leads to nothing that depends on that variable, and to no operation that could
+    see the argument move in time, the two readings agree. Then x is an argument like any other.
     """
     names = binder.names
-    if not (names.has_space and isinstance(arguments.get("x"), Expr)):
+    if not (names.has_space and isinstance(place := arguments.get("x"), Expr)):
         return False
     reached = names.reached_from(case)
+    used = [case, *(other for key in reached for other in names.definitions.get(key, ()))]
+    if any(map(_varies_time, used)) and binder.unknowns.in_time(_actual(binder, place)):
+        return True
     has_field = any(names.is_kind(key, "fields") for key in reached)
     return has_field or not reached.isdisjoint([("x", 0), ("dx", 0), ("partial", 0)])
+
+
+def _varies_time(case: Definition) -> bool:
+    """Whether the body differentiates in t, takes a value at another time, or lets t run."""
+    operators = {Name(name) for name in ("dt", "at", *case.arguments)}
+    return any(
+        (isinstance(node, Call) and node.function in operators)
+        or (isinstance(node, syntax.Approach | syntax.Integral) and node.variable == Name("t"))
+        for node in syntax.walk(case.body)
+    )
 
 
 def _is_held(binder: Binder, entry: Expr, time: Expr | None, place: Expr | None) -> bool:
