@@ -13,11 +13,7 @@ from peakonsym.claims.every_n.elementary.rules.arguments import Reasoning, joine
 from peakonsym.claims.every_n.elementary.rules.deletion import FailsAtN, by_deletion
 from peakonsym.claims.every_n.elementary.rules.induction import by_induction, require_special_case
 from peakonsym.claims.every_n.elementary.rules.steps import Deduction, KnownFact, StepFails
-from peakonsym.claims.every_n.elementary.rules.values import (
-    always_has_value,
-    kinks_of,
-    require_sense,
-)
+from peakonsym.claims.every_n.elementary.rules.values import always_has_value, require_sense
 from peakonsym.claims.every_n.elementary.search import plans
 from peakonsym.claims.every_n.elementary.search.guiding import Guesses
 from peakonsym.claims.every_n.elementary.terms import trees
@@ -25,8 +21,6 @@ from peakonsym.claims.every_n.elementary.terms.assertions import Universal, univ
 from peakonsym.claims.every_n.elementary.terms.integers import SIZE, OutOfReach, Zone
 from peakonsym.claims.every_n.elementary.terms.names import Glossary, is_kernel_sum
 from peakonsym.claims.every_n.elementary.terms.reading import TreeReader
-from peakonsym.claims.every_n.elementary.terms.trees import Tree
-from peakonsym.claims.every_n.elementary.terms.writing import described
 from peakonsym.claims.every_n.without_n import reached_names
 from peakonsym.language import syntax
 from peakonsym.language.records import Claim, Key
@@ -52,8 +46,7 @@ def prove(
     for each in claim.assumptions:
         with suppress(OutOfReach):
             found = universals(reader, each.statement, zone, each.text, assumed=True)
-            usable = (one for one in found if _is_inequality(one) and _is_plain(one.gaps))
-            hypotheses += [_sensible(deduction, one) for one in usable]
+            hypotheses += [_sensible(deduction, one) for one in found if _is_inequality(one)]
     deduction = replace(deduction, hypotheses=tuple(hypotheses))
     chains = filter(None, map(plans.chained, hypotheses))
     facts = [_fact(deduction, chain, smallest, _ordered(chain)) for chain in chains]
@@ -64,12 +57,10 @@ def prove(
             for universal in universals(reader, lemma.statement, zone, text):
                 facts += _facts(replace(deduction, lemmas=tuple(facts)), universal, smallest)
     helped = replace(deduction, lemmas=tuple(facts))
-    stated = universals(reader, claim.statement, zone)
-    if not (goals := [_sensible(alone, _plainly_provided(each)) for each in stated]):
+    goals = [_sensible(alone, each) for each in universals(reader, claim.statement, zone)]
+    if not goals:
         raise OutOfReach("its range is empty")
-    proof = joined(_established(goal, smallest, alone, helped) for goal in goals)
-    kinks = (kinks_of(alone, gap, each.situation) for each in stated for gap in each.gaps)
-    return replace(proof, kinks=tuple(dict.fromkeys(described(f) for at in kinks for f in at)))
+    return joined(_established(goal, smallest, alone, helped) for goal in goals)
 
 
 def has_closed_forms(claim: Claim) -> bool:
@@ -83,28 +74,6 @@ def has_closed_forms(claim: Claim) -> bool:
 
 def _is_inequality(universal: Universal) -> bool:
     return all(each.sign != "=" for each in universal.assertions)
-
-
-def _is_plain(gaps: Sequence[Tree]) -> bool:
-    """Whether a hypothesis has no sum and no derivative, so that a proof may use it.
-
-    Only such hypotheses are shown to be met at every N. Any other might be impossible from some N
-    on, and would then prove anything there. A product of equal factors is how a power is read.
-    """
-    return {*trees.SEQUENCES, "rate", "varied"}.isdisjoint(
-        part.kind
-        for part in trees.everything_in(gaps)
-        if not (
-            part.kind == "prod"
-            and len(part.parts) == 1
-            and part.bound not in part.parts[0].variables
-        )
-    )
-
-
-def _plainly_provided(goal: Universal) -> Universal:
-    provided = tuple(each for each in goal.situation.provided if _is_plain([each.gap]))
-    return replace(goal, situation=replace(goal.situation, provided=provided))
 
 
 def _with_lemmas(claim: Claim) -> tuple[Claim, list[Claim]]:

@@ -17,15 +17,11 @@ from peakonsym.proof.verdict import Verdict
 
 @dataclass(frozen=True)
 class Reasoning(Proof):
-    """`lines` tell the argument. `conditions` are those that other provers have added.
-
-    `kinks` are arguments of abs or sign, at whose zeros the argument does not hold.
-    """
+    """`lines` tell the argument. `conditions` are those that other provers have added."""
 
     lines: tuple[str, ...] = ()
     rests_on: tuple[str, ...] = ()
     conditions: tuple[str, ...] = ()
-    kinks: tuple[str, ...] = ()
 
     @property
     def is_finished(self) -> bool:

@@ -161,23 +161,6 @@ def _is_free(deduction: Deduction, term: Tree, situation: Situation) -> bool:
     return verdict is not None and verdict.verdict == "refuted"
 
 
-def kinks_of(deduction: Deduction, term: Tree, situation: Situation) -> Iterator[Tree]:
-    """The arguments of abs and sign under a derivative that may vary and pass through 0."""
-    for varied, around in evaluated(term, situation):
-        for part, here in evaluated(varied, around) if varied.kind == "varied" else ():
-            if part.kind == "call" and part.label in ("abs", "sign"):
-                for case, call in _by_cases(part, here):
-                    tests = (Assertion(call.parts[0], sign) for sign in ("!=", "="))
-                    if not _has_unknown(call) or any(deduction.shows(case, at) for at in tests):
-                        continue
-                    yield trees.resolved(part.parts[0], here.zone)
-                    break
-
-
-def _has_unknown(term: Tree) -> bool:
-    return any(part.kind in ("name", "recursion", "folded") for part in trees.everything_in([term]))
-
-
 def always_has_value(deduction: Deduction, term: Tree, situation: Situation) -> Reasoning | None:
     """The proof that a term which makes sense has a value wherever the hypotheses hold."""
     found: list[Reasoning | None] = []

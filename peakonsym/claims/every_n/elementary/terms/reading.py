@@ -200,7 +200,7 @@ class TreeReader:
         match name:
             case "dt":
                 value = self.value(first, letters)
-                return entrywise(lambda f: trees.derived(self.in_time(f), f), value)
+                return entrywise(lambda f: trees.keeping(self.in_time(f), f), value)
             case "partial":
                 return self._partial(first, rest[0], letters)
             case "det" | "trace" | "transpose":
@@ -245,7 +245,7 @@ class TreeReader:
                 return choose(variable.tests, *(slope(part, term) for part in variable.parts))
             if trees.under_rates(variable)[0].kind != "name" or variable not in own:
                 return undefined(f"the derivative by {show(by)}")
-            return trees.derived(derivatives.partial(term, variable), term)
+            return trees.keeping(derivatives.partial(term, variable), term)
 
         assert isinstance(member, Name)
         indices = tuple(self.index(at, letters) for at in member.indices)

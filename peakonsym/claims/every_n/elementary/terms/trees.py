@@ -15,7 +15,6 @@
 | folded | a `Defined` | its indices | |
 | rate | | | a term whose derivative in t cannot be written out |
 | keep | | | a value, and a term that must have its indices in range |
-| varied | | | the operand of a derivative, as the second part of a `keep` |
 | undefined | what is wrong | | |
 
 No constructor drops a part that may have no value, so 0*(1/z) stays as it is.
@@ -219,11 +218,6 @@ def undefined(what: str) -> Tree:
 
 def keeping(value: Tree, unused: Tree) -> Tree:
     return value if unused.size == 1 and unused.is_total else Tree("keep", parts=(value, unused))
-
-
-def derived(derivative: Tree, operand: Tree) -> Tree:
-    """A derivative that is written out, and remembers of what."""
-    return keeping(derivative, Tree("varied", parts=(operand,)))
 
 
 def choose(tests: Iterable[IndexTest], then: Tree, otherwise: Tree) -> Tree:
