@@ -7,8 +7,10 @@ checker decides each display under them. docs/proofreading.md describes it.
     wording.py     what those words say: "hence", or "let"
     facts.py       what each formula could give to later ones
     premises.py    which of these a display may rest on
-    drafts.py      the comments for one such choice; declarations.py guesses the kinds of its names
-    guessing.py    sifts the drafts with the referee, display by display
+    plans.py       which of its own formulas are then claims
+    drafts.py      the comments for one such plan; declarations.py guesses the kinds of its names
+    sifting.py     what the referee says of each draft
+    guessing.py    picks the drafts that are worth a proof, display by display
     findings.py    has the checker decide the best drafts
     summary.py, page.py, annotation.py    what the author sees
 """
