@@ -131,12 +131,16 @@ class Valuation(Frames):
         return matrices.power(self.value(node.operand, letters), -1)
 
     def _power(self, node: syntax.Power, letters: Letters) -> Value:
-        """The term z^i of a polynomial in t or in an argument is 1 at i = 0, even where z = 0."""
+        """The term z^i of a polynomial in t or in an argument is 1 at i = 0, even where z = 0.
+
+        So is the term z[k]^i of a moment.
+        """
         base, exponent = self.value(node.base, letters), self.scalar(node.exponent, letters)
         if isinstance(exponent, Germ) or exponent.denominator != 1:
             self.is_analytic = False
         elif exponent == 0 and type(base) is not Grid and isinstance(node.base, Name):
             is_letter = not node.base.indices and node.base.name in ("t", "x", *letters)
+            is_letter |= bool(node.base.indices) and not isinstance(base, Germ) and base == 0
             if is_letter and any(each.name in letters for each in syntax.free_names(node.exponent)):
                 return 1
         return self.plain_number(matrices.power(base, exponent))

@@ -111,6 +111,14 @@ def test_a_root_of_unknown_sign_is_taken_where_it_exists(words, side, verdict):
     assert words("% peakonsym: with reals: b, c\n" + text) == [verdict]
 
 
+@pytest.mark.parametrize(("value", "verdict"), [("a_0 + a_1", "proved"), ("a_1", "refuted")])
+def test_a_node_at_zero_counts_in_the_moment_of_order_zero(words, value, verdict):
+    text = r"""% peakonsym: with reals: a[0..1], z[1..1]
+% peakonsym: with z[0] := 0
+\[ M_n = \sum_{j=0}^1 z_j^n a_j \]"""
+    assert words(text + rf"\[ M_0 = {value} \]") == [verdict]
+
+
 def test_only_the_numbered_formulas_are_assumed(words):
     text = "% peakonsym: with functions: q\n% peakonsym: assume [1]\n"
     assert words(text + r"\[ \dot q = q, \quad \ddot q = q, \quad \ddot q = 2q \]") == [

@@ -185,9 +185,13 @@ class Binder:
         raise TypeError(f"{node!r} has no value")
 
     def _power(self, base: Node, exponent: Node, values: Values) -> Value:
-        """The term z^i of a polynomial in t or in an argument z is 1 at i = 0, even where z = 0."""
+        """The term z^i of a polynomial in t or in an argument z is 1 at i = 0, even where z = 0.
+
+        So is the term z[k]^i of a moment, at a node that is defined as 0.
+        """
         value, power = self.value(base, values), self.scalar(exponent, values)
         is_term = power == 0 and isinstance(value, Expr) and base in [*map(Name, ("t", *values))]
+        is_term |= power == 0 and value == 0 and isinstance(base, Name) and bool(base.indices)
         if is_term and any(name.name in values for name in syntax.free_names(exponent)):
             return arithmetic.keeping(S.One, value)
         return matrices.power(value, power)
