@@ -17,6 +17,7 @@ from peakonsym.claims.binding.unknowns import family_member, family_of
 from peakonsym.claims.every_n.binding import GeneralForms
 from peakonsym.claims.every_n.cases import node_count, plain_index
 from peakonsym.claims.every_n.elementary import prover as elementary
+from peakonsym.claims.every_n.elementary.rules.arguments import AWAY_FROM_KINKS
 from peakonsym.claims.every_n.elementary.terms.integers import OutOfReach
 from peakonsym.claims.every_n.guards import at_time, reached
 from peakonsym.claims.every_n.hypotheses import Hypotheses
@@ -25,12 +26,14 @@ from peakonsym.claims.every_n.statements import Comparison, GeneralCase, assumpt
 from peakonsym.claims.every_n.translation import Reading, readings
 from peakonsym.claims.every_n.without_n import without_n
 from peakonsym.claims.every_n.witness import find_witness, names_in
+from peakonsym.claims.every_n.wording import in_authors_names
 from peakonsym.claims.instance import Instance, together
 from peakonsym.claims.vocabulary import NeedsNumberError
 from peakonsym.equations import EQUATIONS
 from peakonsym.equations.symbols import N
 from peakonsym.equations.train import KINDS
 from peakonsym.expressions import arithmetic
+from peakonsym.language.printing import show
 from peakonsym.language.records import Claim
 from peakonsym.language.syntax import Number, Relation
 from peakonsym.proof.conclusion import proved
@@ -63,7 +66,11 @@ def decide_for_all(
         if isinstance(obstacle, Unproved) and obstacle.region:
             sizes.raise_error_at(int(obstacle.region[N].constant))
         verdict = Verdict(name="", equation=None, n=None, verdict="undecided", reason=str(obstacle))
+    except RecursionError:
+        reason = "a recursion is not shown to reach a first value"
+        verdict = Verdict(name="", equation=None, n=None, verdict="undecided", reason=reason)
     if verdict is not None and verdict.verdict == "undecided" and not verdict.is_fault:
+        verdict = replace(verdict, reason=in_authors_names(verdict.reason, claim))
         verdict = _by_elementary_means(claim, sizes, verdict)
     if verdict is not None and verdict.verdict == "undecided":
         verdict = sizes.instead_of(verdict, sampled)
@@ -94,6 +101,8 @@ def _by_elementary_means(claim: Claim, sizes: SingleSizes, undecided: Verdict) -
     """A proof from the ODEs, by induction or from earlier lines, where closed forms gave none."""
     try:
         proof = elementary.prove(claim, _smallest(claim), _by_closed_forms)
+    except RecursionError:
+        return undecided
     except OutOfReach as obstacle:
         if obstacle.n is not None and (refuted := sizes.at_size(obstacle.n)) is not None:
             return refuted
@@ -101,27 +110,31 @@ def _by_elementary_means(claim: Claim, sizes: SingleSizes, undecided: Verdict) -
         return undecided if is_closed_form else replace(undecided, reason=str(obstacle))
     if reason := _without_witness(claim):
         return replace(undecided, reason=reason)
-    return proved(
-        Verdict(name="", equation=None, n=None, verdict="undecided"),
-        proof,
-        proof.rests_on,
-        conditions=(*(each.text for each in claim.assumptions), *proof.conditions),
-        explanation=proof.lines,
+    given = [
+        *(each.text for each in claim.assumptions),
+        *map(show, elementary.local_conditions(claim)),
+    ]
+    blank = Verdict(name="", equation=None, n=None, verdict="undecided", conditions=tuple(given))
+    verdict = proved(
+        blank, proof, proof.rests_on, conditions=proof.conditions, explanation=proof.lines
     )
+    return replace(verdict, skips_kinks=AWAY_FROM_KINKS in proof.conditions)
 
 
 def _without_witness(claim: Claim) -> str:
     """Why no values are found that satisfy all the hypotheses at every N, or else nothing."""
+    if not claim.assumptions and not elementary.local_conditions(claim):
+        return ""
     zero, statement = Number(Fraction(0)), claim.statement
     trivial = Relation((zero, zero), statement.ranges, conditions=statement.conditions)
-    try:
-        if claim.assumptions or statement.conditions:
-            list(_goals(GeneralForms(replace(claim, statement=trivial))))
-    except Unproved as obstacle:
-        return str(obstacle)
-    except (NeedsNumberError, InputError):
-        return "no values are found that satisfy the assumptions at every N"
-    return ""
+    with suppress(NeedsNumberError, Unproved, InputError):
+        cases = [*_goals(GeneralForms(replace(claim, statement=trivial)))]
+        has_all = not any(hypotheses.others for _, hypotheses, _ in cases)
+        if cases and (has_all or elementary.has_closed_forms(claim)):
+            return ""
+    if elementary.can_be_met(claim, _smallest(claim)):
+        return ""
+    return "no values are found that satisfy all the assumptions at every N"
 
 
 def proof_for_all(claim: Claim) -> Verdict | None:
@@ -133,7 +146,7 @@ def proof_for_all(claim: Claim) -> Verdict | None:
 
 
 def _by_closed_forms(claim: Claim) -> Verdict | None:
-    with suppress(NeedsNumberError, Unproved, InputError):
+    with suppress(NeedsNumberError, Unproved, InputError, RecursionError):
         forms, verdicts = GeneralForms(claim), []
         for goal, given, _ in _goals(forms):
             if not (verdict := _decide(forms, None, goal, given)):

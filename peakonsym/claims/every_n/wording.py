@@ -1,5 +1,6 @@
-"""Say what an author's sums were recognised as, and which hypotheses were shown for them."""
+"""Say what an author's sums were recognised as, and put the prover's messages in their names."""
 
+import re
 from collections.abc import Iterator
 
 from sympy import Expr
@@ -8,6 +9,8 @@ from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.claims.every_n.binding import GeneralForms
 from peakonsym.claims.every_n.own_sums import OwnSums
 from peakonsym.claims.every_n.spectrum import OFFSET, Kind, Spectrum
+from peakonsym.claims.vocabulary import builtin_names
+from peakonsym.language.records import Claim
 
 RECOGNITION = "Theorem 9: a recognised sum is a multiple of a subset sum with the same kernel"
 SYMMETRIC = "Theorem 9: a bimoment sum with one measure is a product of Pfaffian sums"
@@ -17,6 +20,28 @@ _FORMULAS = {
     Kernel.CAUCHY: "Cauchy's determinant: a determinant of bimoments is a sum over subsets",
 }
 _FORMS = {"sum": "a sum over subsets", "det": "a determinant", "pf": "a Pfaffian"}
+_SPELLINGS = {"position": "x", "amplitude": "m", "lam": "lambda", "Abs": "abs", "log": "ln"}
+_SERIES = {"Sum": "sum", "Product": "prod"}
+_INNERMOST = re.compile(r"([A-Za-z]\w*(?:\[\])?)?\(([^()]*)\)")
+_RANGE = re.compile(r"⟨(\w+), ([^,]*), ([^,]*)⟩$")
+
+
+def in_authors_names(message: str, claim: Claim) -> str:
+    """A message in which the prover has printed formulas, with those in the language of claims."""
+    keys = {each.key for each in claim.definitions} | {each.key for each in claim.setting.symbols}
+    indexed = {name for name, indices in (*keys, *builtin_names(claim.setting)) if indices}
+
+    def respelled(found: re.Match[str]) -> str:
+        name, inside = (found[1] or "").removesuffix("[]").rstrip("_"), found[2]
+        if name in _SERIES:
+            return _SERIES[name] + "⟨" + _RANGE.sub(r"\1 = \2..\3", inside) + "⟩"
+        name = name if name in indexed else _SPELLINGS.get(name, name)
+        return f"{name}[{inside}]" if name in indexed else f"{name}⟨{inside}⟩"
+
+    text = re.sub(r"#\d+|\b_(?=[A-Za-z])", "", message).replace("**", "^")
+    while _INNERMOST.search(text):
+        text = _INNERMOST.sub(respelled, text)
+    return text.replace("⟨", "(").replace("⟩", ")")
 
 
 def recognitions(

@@ -9,11 +9,17 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
 
-from peakonsym.claims.every_n.elementary.rules.arguments import Reasoning, joined
+from peakonsym.claims.every_n.elementary.rules import examples
+from peakonsym.claims.every_n.elementary.rules.arguments import AWAY_FROM_KINKS, Reasoning, joined
 from peakonsym.claims.every_n.elementary.rules.deletion import FailsAtN, by_deletion
 from peakonsym.claims.every_n.elementary.rules.induction import by_induction, require_special_case
 from peakonsym.claims.every_n.elementary.rules.steps import Deduction, KnownFact, StepFails
-from peakonsym.claims.every_n.elementary.rules.values import always_has_value, require_sense
+from peakonsym.claims.every_n.elementary.rules.unrolling import as_fraction
+from peakonsym.claims.every_n.elementary.rules.values import (
+    always_has_value,
+    may_meet_kink,
+    require_sense,
+)
 from peakonsym.claims.every_n.elementary.search import plans
 from peakonsym.claims.every_n.elementary.search.guiding import Guesses
 from peakonsym.claims.every_n.elementary.terms import trees
@@ -21,9 +27,11 @@ from peakonsym.claims.every_n.elementary.terms.assertions import Universal, univ
 from peakonsym.claims.every_n.elementary.terms.integers import SIZE, OutOfReach, Zone
 from peakonsym.claims.every_n.elementary.terms.names import Glossary, is_kernel_sum
 from peakonsym.claims.every_n.elementary.terms.reading import TreeReader
+from peakonsym.claims.every_n.elementary.terms.writing import described
 from peakonsym.claims.every_n.without_n import reached_names
 from peakonsym.language import syntax
 from peakonsym.language.records import Claim, Key
+from peakonsym.language.syntax import Relation
 from peakonsym.proof.verdict import Verdict
 
 _DEPTHS = (1, 2)  # how many earlier cases an induction may use
@@ -57,10 +65,50 @@ def prove(
             for universal in universals(reader, lemma.statement, zone, text):
                 facts += _facts(replace(deduction, lemmas=tuple(facts)), universal, smallest)
     helped = replace(deduction, lemmas=tuple(facts))
-    goals = [_sensible(alone, each) for each in universals(reader, claim.statement, zone)]
-    if not goals:
+    if not (stated := universals(reader, claim.statement, zone)):
         raise OutOfReach("its range is empty")
-    return joined(_established(goal, smallest, alone, helped) for goal in goals)
+    goals = [_sensible(alone, each) for each in stated]
+    proofs = [_established(goal, smallest, alone, helped) for goal in goals]
+    if any(may_meet_kink(alone, gap, each.situation) for each in stated for gap in each.gaps):
+        proofs.append(Reasoning(conditions=(AWAY_FROM_KINKS,)))
+    return joined(proofs)
+
+
+def can_be_met(claim: Claim, smallest: int) -> bool:
+    """Whether one choice of values is proved to satisfy all the hypotheses, at every N."""
+    reader = TreeReader(claim, zone := Zone().having(SIZE - smallest))
+    deduction, statement = (
+        Deduction(claim, reader, Guesses(reader), lambda _: None),
+        claim.statement,
+    )
+    local, indices = local_conditions(claim), statement.ranges
+    selecting = tuple(each for each in statement.conditions if each not in local)
+    relations = [each.statement for each in claim.assumptions]
+    relations += [replace(each, ranges=indices, conditions=selecting) for each in local]
+    try:
+        goals = [
+            _sensible(deduction, at) for one in relations for at in universals(reader, one, zone)
+        ]
+    except OutOfReach:
+        return False
+    for values in plans.examples(examples.unknowns_in(gap for at in goals for gap in at.gaps)):
+        with suppress(OutOfReach):
+            for goal in goals:
+                situation = replace(goal.situation, provided=())
+                given = (
+                    at._replace(gap=examples.at_values(at.gap, values)) for at in goal.assertions
+                )
+                _established(
+                    _sensible(deduction, Universal(situation, (*given,))), smallest, deduction
+                )
+            return True
+    return False
+
+
+def local_conditions(claim: Claim) -> list[Relation]:
+    """The conditions after the claim's `if` that do more than compare its indices."""
+    indices = frozenset({"N", *(span.index for span in claim.statement.ranges)})
+    return [each for each in claim.statement.conditions if any(syntax.free_names(each, indices))]
 
 
 def has_closed_forms(claim: Claim) -> bool:
@@ -146,7 +194,9 @@ def _fact(deduction: Deduction, lemma: Universal, smallest: int, origin: Reasoni
     return KnownFact(lemma.simplified(), establish)
 
 
-def _established(goal: Universal, smallest: int, *deductions: Deduction) -> Reasoning:
+def _established(
+    goal: Universal, smallest: int, *deductions: Deduction, may_clear: bool = True
+) -> Reasoning:
     failures: list[OutOfReach] = []
     first, last = deductions[0], deductions[-1]
     attempts = [*_attempts(first, goal, smallest, deletes=True)]
@@ -154,12 +204,28 @@ def _established(goal: Universal, smallest: int, *deductions: Deduction) -> Reas
         with_lemmas = [*_attempts(last, goal, smallest, deletes=False)]
         early = 1 if _has_folded(goal) else len(attempts)  # induction alone cannot unfold a name
         attempts[early:early] = with_lemmas
+    if may_clear and (cleared := _cleared(goal)) != goal:
+        line = Reasoning(("It is multiplied by its denominators.",))
+        again = partial(_established, cleared, smallest, *deductions, may_clear=False)
+        attempts.insert(1, lambda: joined([line, again()]))
     for attempt in attempts:
         try:
             return attempt()
         except OutOfReach as failure:
             failures.append(failure)
     raise _most_telling(goal, failures)
+
+
+def _cleared(goal: Universal) -> Universal:
+    """Equations that divide by sums or recursions, with only their numerators."""
+    parts = trees.outside_atoms(goal.gaps)
+    divisors = [
+        at.parts[0] for at in parts if at.kind == "^" and (trees.integer(at.parts[1]) or 0) < 0
+    ]
+    if _is_inequality(goal) or all(at.kind in ("name", "folded") for at in trees.atoms(divisors)):
+        return goal
+    tops = (each._replace(gap=as_fraction(each.gap)[0]) for each in goal.assertions)
+    return replace(goal, assertions=tuple(tops))
 
 
 def _has_folded(goal: Universal) -> bool:
@@ -178,10 +244,11 @@ def _attempts(
     def deleting() -> Reasoning:
         return joined(by_deletion(deduction, situation, each, smallest) for each in goal.assertions)
 
-    def generally(general: Universal, index: str, depth: int) -> Reasoning:
-        require_special_case(deduction, goal, general, index)
-        line = "It is the case n = N of a claim in which the sums and recursions stop at n."
-        return joined([Reasoning((line,)), by_induction(deduction, general, index, 1, depth)])
+    def generally(plan: plans.Generalisation, depth: int) -> Reasoning:
+        require_special_case(deduction, goal, plan.general, {plan.index: plan.value})
+        line = f"It is the case n = {described(plan.value)} of the same claim, stopped at any n."
+        steps = by_induction(deduction, plan.general, plan.index, plan.step, depth)
+        return joined([Reasoning((line,)), steps])
 
     is_site_sum = any(part.kind == "sum" for part in parts) and not _is_inequality(goal)
     is_site_sum &= not any(part.kind in ("recursion", "prod", "folded") for part in parts)
@@ -191,8 +258,11 @@ def _attempts(
     for depth in _DEPTHS if any(part.kind == "recursion" for part in parts) else _DEPTHS[:1]:
         for index, step in plans.inductions(goal):
             yield partial(by_induction, deduction, goal, index, step, depth)
-        for general, index in plans.generalisations(goal, smallest):
-            yield partial(generally, general, index, depth)
+        for plan in (
+            *plans.generalisations(goal, smallest),
+            *plans.from_the_far_end(goal, deduction.guide),
+        ):
+            yield partial(generally, plan, depth)
 
 
 def _most_telling(goal: Universal, failures: Sequence[OutOfReach]) -> OutOfReach:

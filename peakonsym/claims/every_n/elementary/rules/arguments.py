@@ -14,10 +14,12 @@ from peakonsym.language.records import Claim
 from peakonsym.proof.conclusion import Proof
 from peakonsym.proof.verdict import Verdict
 
+AWAY_FROM_KINKS = "away from the peaks, where an argument of abs or sign under a derivative is 0"
+
 
 @dataclass(frozen=True)
 class Reasoning(Proof):
-    """`lines` tell the argument. `conditions` are those that other provers have added."""
+    """`lines` tell the argument. `conditions` are those that the proof has added."""
 
     lines: tuple[str, ...] = ()
     rests_on: tuple[str, ...] = ()

@@ -1,6 +1,6 @@
 """Induction on an index (Theorem 12), and the order that follows from that of neighbours."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from peakonsym.claims.every_n.elementary.rules.arguments import Reasoning, StepPremise, joined
@@ -8,7 +8,7 @@ from peakonsym.claims.every_n.elementary.rules.steps import Deduction
 from peakonsym.claims.every_n.elementary.rules.values import require_sense
 from peakonsym.claims.every_n.elementary.terms.assertions import Situation, Universal
 from peakonsym.claims.every_n.elementary.terms.integers import (
-    SIZE,
+    Affine,
     IndexTest,
     OutOfReach,
     unknown,
@@ -57,10 +57,10 @@ def by_induction(
 
 
 def require_special_case(
-    deduction: Deduction, goal: Universal, general: Universal, index: str
+    deduction: Deduction, goal: Universal, general: Universal, values: Mapping[str, Affine]
 ) -> None:
-    """Raise `OutOfReach` unless `general` makes sense, and is the goal where the index is N."""
-    values, zone = {index: SIZE}, goal.situation.zone
+    """Raise `OutOfReach` unless `general` makes sense, and is the goal at these values."""
+    zone = goal.situation.zone
     special = tuple(each.at(values).within(zone) for each in general.assertions)
     if not (
         special == tuple(each.within(zone) for each in goal.assertions)

@@ -18,7 +18,7 @@ from peakonsym.claims.every_n.elementary.rules.arguments import (
     at_one_n,
     joined,
 )
-from peakonsym.claims.every_n.elementary.rules.unrolling import distributed, recentred, unrolled
+from peakonsym.claims.every_n.elementary.rules.unrolling import tidied, unrolled
 from peakonsym.claims.every_n.elementary.terms import trees, writing
 from peakonsym.claims.every_n.elementary.terms.assertions import (
     Assertion,
@@ -44,6 +44,7 @@ from peakonsym.proof.verdict import Verdict
 _MOST_STEPS = 6000  # rewritings and cases for one claim
 _MOST_CLAIMS = 600  # that one claim may hand to the prover for one N
 _MOST_PREMISES = 24
+_MOST_GAPS = 40  # inequalities in one zone
 _ROUNDS = 2  # of looking for instances of the facts
 _SIGNS = "Theorem 13: a sum or product has the sign that all its terms have"
 
@@ -114,19 +115,16 @@ class Deduction:
                 for each in premises
             ]
 
-        def tidied(gap: Tree) -> Tree:
-            gap = trees.resolved(trees.substituted(gap, zone.pinned), zone)
-            gap = trees.with_atoms(gap, recentred)
-            return trees.with_atoms(gap, distributed) if goal.sign == "=" else gap
-
         floors = floors and tuple(floor.at(zone.pinned) for floor in floors)
         while True:
             self.tally.steps += 1
             if self.tally.steps > _MOST_STEPS:
                 raise OutOfReach("its proof would take too many steps")
-            rewrite(tidied)
+            rewrite(partial(tidied, zone=zone, distributes=goal.sign == "="))
             gaps = [goal.gap, *(each.assertion.gap for each in premises)]
             if (test := _open_test(gaps) or self.guide.split(zone, goal)) is not None:
+                if len(zone.gaps) > _MOST_GAPS:
+                    raise OutOfReach("its indices fall into too many cases")
                 parts = (replace(situation, zone=part) for part in zone.split(test))
                 return joined(self._in_cases(at, goal, premises, floors, rounds) for at in parts)
             atoms = trees.atoms(gaps)

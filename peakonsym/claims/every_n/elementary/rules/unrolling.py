@@ -2,10 +2,13 @@
 
 import itertools
 import math
+import operator
+from collections import Counter
 from collections.abc import Iterator
+from functools import lru_cache, reduce
 
 from peakonsym.claims.every_n.elementary.terms import trees
-from peakonsym.claims.every_n.elementary.terms.integers import IndexTest, unknown, whole
+from peakonsym.claims.every_n.elementary.terms.integers import IndexTest, Zone, unknown, whole
 from peakonsym.claims.every_n.elementary.terms.reading import TreeReader
 from peakonsym.claims.every_n.elementary.terms.trees import Tree, plus, times
 
@@ -40,6 +43,14 @@ def unrolled(reader: TreeReader, atom: Tree, end: int) -> Tree:
     return trees.choose([IndexTest(high - low)], value, trees.of_nothing(atom))
 
 
+@lru_cache(maxsize=4096)
+def tidied(term: Tree, zone: Zone, distributes: bool) -> Tree:
+    """The same value throughout a zone, in a form in which equal sums are likely equal trees."""
+    term = trees.with_atoms(trees.resolved(trees.substituted(term, zone.pinned), zone), recentred)
+    return trees.with_atoms(term, distributed) if distributes else term
+
+
+@lru_cache(maxsize=4096)
 def recentred(atom: Tree) -> Tree:
     """A sum or product of terms such as g[k + 1 − j], with that index for its own.
 
@@ -67,6 +78,7 @@ def recentred(atom: Tree) -> Tree:
     return trees.product(index, low, high, parts if step > 0 else turned, atom.label[1:][::step])
 
 
+@lru_cache(maxsize=4096)
 def distributed(atom: Tree) -> Tree:
     """A sum as a combination of sums of products, from which constant factors are taken out.
 
@@ -86,6 +98,25 @@ def distributed(atom: Tree) -> Tree:
         inner.sort(key=lambda each: repr(trees.total(index, atom.low, atom.high, each)))
         terms.append(times(*outer, trees.total(index, atom.low, atom.high, times(*inner))))
     return plus(*terms)
+
+
+def as_fraction(term: Tree) -> tuple[Tree, Tree]:
+    """A numerator and a denominator. Wherever the term has a value, the latter is not 0."""
+    exponent = trees.integer(term.parts[1]) if term.kind == "^" else None
+    if exponent:
+        top, bottom = as_fraction(term.parts[0])[:: 1 if exponent > 0 else -1]
+        size = trees.number(abs(exponent))
+        return trees.power(top, size), trees.power(bottom, size)
+    if term.kind not in ("+", "*"):
+        return term, trees.ONE
+    fractions = [*map(as_fraction, term.parts)]
+    if term.kind == "*":
+        return times(*(top for top, _ in fractions)), times(*(bottom for _, bottom in fractions))
+    bottoms = [Counter(bottom.parts if bottom.kind == "*" else [bottom]) for _, bottom in fractions]
+    common = reduce(operator.or_, bottoms)
+    terms = zip(fractions, bottoms, strict=True)
+    tops = (times(top, *(common - own).elements()) for (top, _), own in terms)
+    return plus(*tops), times(*common.elements())
 
 
 def _products(term: Tree, index: str) -> Iterator[list[Tree]]:

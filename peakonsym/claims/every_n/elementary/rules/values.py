@@ -1,7 +1,6 @@
 """Show that a formula makes sense at every N, and where it can, that it always has a value."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
@@ -85,17 +84,20 @@ def _require_end(
     failure = OutOfReach(f"the recursion for {name} is not shown to reach a first value")
     if len(known) >= _DEEPEST or any(each.is_along(atom) for each in known):
         raise failure
+    failures = []
     for course in deduction.guide.courses(atom):
         position, step, start = course
         last, index = atom.indices[position], trees.fresh("k")
         if step in (1, -1) and situation.zone.implies((last - start) * step):
             general = _moved(atom, position, unknown(index))
             inside = situation.over(index, *(start, last)[::step])
-            with suppress(OutOfReach):
+            try:
                 for entry in deduction.reader.entries(general):
                     require_sense(deduction, entry, inside, (*known, _Descent(general, course)))
                 return
-    raise failure
+            except OutOfReach as obstacle:
+                failures.append(obstacle)
+    raise failures[0] if failures else failure
 
 
 def _require_some_value(deduction: Deduction, part: Tree, situation: Situation) -> None:
@@ -161,6 +163,31 @@ def _is_free(deduction: Deduction, term: Tree, situation: Situation) -> bool:
     return verdict is not None and verdict.verdict == "refuted"
 
 
+def may_meet_kink(deduction: Deduction, term: Tree, situation: Situation) -> bool:
+    """False only if no argument of abs or sign under a derivative can pass through 0."""
+    reader, derivatives = deduction.reader, evaluated(term, situation)
+    for derivative, place in (pair for pair in derivatives if pair[0].kind == "keep"):
+        for part, here in evaluated(derivative.parts[1], place) if derivative.label else ():
+            if derivative.label == "dt" and not any(map(reader.moves, trees.everything_in([part]))):
+                continue
+            if part.kind in ("recursion", "folded"):
+                if reader.names.has_kinks((part.label.name, len(part.indices))):
+                    return True
+            elif part.kind == "call" and part.label in ("abs", "sign"):
+                for case, operation in _by_cases(part, here):
+                    zero, nonzero = (Assertion(operation.parts[0], sign) for sign in ("=", "!="))
+                    if not (deduction.in_symbols(case, zero) or deduction.shows(case, nonzero)):
+                        return True
+    return False
+
+
+def _hides_values(part: Tree) -> bool:
+    """Whether a recursion, or the ODEs inside a derivative, may lack a value out of sight."""
+    if part.kind == "rate":
+        return trees.under_rates(part)[0].kind not in ("name", "folded")
+    return part.kind == "recursion" and not part.label.is_total
+
+
 def always_has_value(deduction: Deduction, term: Tree, situation: Situation) -> Reasoning | None:
     """The proof that a term which makes sense has a value wherever the hypotheses hold."""
     found: list[Reasoning | None] = []
@@ -169,9 +196,7 @@ def always_has_value(deduction: Deduction, term: Tree, situation: Situation) -> 
             key, names = (part.label.name, len(part.indices)), deduction.reader.names
             if key not in names.built_in and not names.is_kernel_sum(key):
                 found.append(always_has_value(deduction, deduction.reader.unfolded(part), here))
-        elif (part.kind == "recursion" and not part.label.is_total) or (
-            needs := requirements(part)
-        ) is None:
+        elif _hides_values(part) or (needs := requirements(part)) is None:
             return None
         else:
             found += [deduction.shows(here, need) for need in needs]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from peakonsym.claims.every_n.elementary.rules.arguments import RecursionCourse
-from peakonsym.claims.every_n.elementary.rules.unrolling import recentred
+from peakonsym.claims.every_n.elementary.rules.unrolling import recentred, tidied
 from peakonsym.claims.every_n.elementary.search.multipliers import multipliers
 from peakonsym.claims.every_n.elementary.terms import trees
 from peakonsym.claims.every_n.elementary.terms.assertions import Assertion, Universal
@@ -110,10 +110,12 @@ class Guesses:
             choices.append(list(dict.fromkeys(values)))
         for chosen in itertools.islice(itertools.product(*choices), _MOST_INSTANCES):
             instance = dict(zip(fact.situation.indices, chosen, strict=True))
-            atoms = (
-                trees.substituted(trees.substituted(at, instance), zone.pinned) for at in leading
+            forms = (
+                tidied(trees.substituted(atom, instance), zone, distributes)
+                for atom in leading
+                for distributes in (False, True)
             )
-            if any(_is_near(atom, other) for atom in atoms for other in present):
+            if not set(present).isdisjoint(trees.atoms(forms)):
                 yield instance
 
 
@@ -128,16 +130,3 @@ def _indices(atom: Tree) -> tuple[Affine, ...]:
 def _shape(atom: Tree) -> object:
     inner, order = trees.under_rates(atom)
     return inner.kind, None if inner.bound else inner.label[0], len(inner.indices), order
-
-
-def _names(atom: Tree) -> set[str]:
-    parts = trees.everything_in([atom])
-    return {
-        at.label[0] for at in parts if at.kind in ("name", "recursion", "folded") and at.indices
-    }
-
-
-def _is_near(atom: Tree, other: Tree) -> bool:
-    """Sums may differ in their terms, since they are multiplied out only later."""
-    is_alike = _shape(atom) == _shape(other) and _indices(atom) == _indices(other)
-    return is_alike and _names(other) <= _names(atom)

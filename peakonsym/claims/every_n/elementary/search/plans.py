@@ -1,12 +1,19 @@
 """Propose inductions, and auxiliary claims that follow from what the author has stated."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from itertools import islice, product
+from typing import NamedTuple
 
+from peakonsym.claims.every_n.elementary.rules.arguments import Guide
+from peakonsym.claims.every_n.elementary.rules.examples import Unknown, Values
 from peakonsym.claims.every_n.elementary.terms import trees
 from peakonsym.claims.every_n.elementary.terms.assertions import Assertion, Situation, Universal
-from peakonsym.claims.every_n.elementary.terms.integers import SIZE, Zone, unknown, whole
+from peakonsym.claims.every_n.elementary.terms.integers import SIZE, Affine, Zone, unknown, whole
 from peakonsym.claims.every_n.elementary.terms.trees import Tree
+
+_MOST_EXAMPLES = 40
 
 
 def inductions(goal: Universal) -> Iterator[tuple[str, int]]:
@@ -16,7 +23,35 @@ def inductions(goal: Universal) -> Iterator[tuple[str, int]]:
         yield from ((name, step) for name in reversed(goal.situation.indices) if name in used)
 
 
-def generalisations(goal: Universal, smallest: int) -> Iterator[tuple[Universal, str]]:
+class Generalisation(NamedTuple):
+    """The goal is the case of `general` in which the `index` has the `value`."""
+
+    general: Universal
+    index: str
+    value: Affine
+    step: int
+
+
+def from_the_far_end(goal: Universal, guide: Guide) -> Iterator[Generalisation]:
+    """The goal with a new index where its recursions, which run down from N, have a number."""
+    index, found = trees.fresh("n"), set[tuple[Affine, Affine]]()
+
+    def freed(atom: Tree) -> Tree:
+        for position, step, start in guide.courses(atom)[:1] if atom.kind == "recursion" else ():
+            if step < 0 and not atom.indices[position].slopes:
+                found.add((atom.indices[position], start))
+                indices = (*atom.indices[:position], unknown(index), *atom.indices[position + 1 :])
+                return replace(atom, indices=indices)
+        return atom
+
+    assertions = tuple(at._replace(gap=trees.with_atoms(at.gap, freed)) for at in goal.assertions)
+    for low, high in found if len(found) == 1 else ():
+        yield Generalisation(
+            Universal(goal.situation.over(index, low, high), assertions), index, low, -1
+        )
+
+
+def generalisations(goal: Universal, smallest: int) -> Iterator[Generalisation]:
     """The goal with a new index n <= N in some of the places where it has N."""
     index, situation, seen = trees.fresh("n"), goal.situation, [goal.assertions]
     values = {"N": unknown(index)}
@@ -37,7 +72,19 @@ def generalisations(goal: Universal, smallest: int) -> Iterator[tuple[Universal,
         assertions = tuple(each._replace(gap=change(each.gap)) for each in goal.assertions)
         if assertions not in seen:
             seen.append(assertions)
-            yield Universal(wider, assertions), index
+            yield Generalisation(Universal(wider, assertions), index, SIZE, 1)
+
+
+def examples(unknowns: Sequence[Unknown]) -> Iterator[Values]:
+    """Constants, and families that grow or decay, with the simplest combinations first."""
+    scales = [*map(trees.number, (1, -1, 2, Fraction(1, 2)))]
+    rest = [(scale, 0) for scale in scales[1:]]
+    choices = [
+        [(scales[0], growth) for growth in (0, 1, -1)[: 1 + 2 * key[1]]] + rest for key in unknowns
+    ]
+    combinations = islice(product(*(range(len(each)) for each in choices)), 100 * _MOST_EXAMPLES)
+    for places in sorted(combinations, key=sum)[:_MOST_EXAMPLES]:
+        yield {key: each[at] for key, each, at in zip(unknowns, choices, places, strict=True)}
 
 
 def chained(fact: Universal) -> Universal | None:

@@ -21,11 +21,17 @@ def is_kernel_sum(nodes: Iterable[Node]) -> bool:
     )
 
 
+def _makes_matrix(node: Node) -> bool:
+    if isinstance(node, syntax.Matrix | syntax.Indexed):
+        return node.operator in ("", "matrix")
+    return node == Name("identity")
+
+
 class Glossary:
     """A name is folded if it belongs to a closed form, which only its own prover can look into.
 
     These are the built-in names, and the formulas in them or in sums over subsets and determinants.
-    A sum of such a formula over a range is written out all the same.
+    A sum of such a formula over a range is written out all the same, and so is any matrix.
     """
 
     def __init__(self, claim: Claim) -> None:
@@ -70,6 +76,8 @@ class Glossary:
     def _is_folded(self, key: Key) -> bool:
         if key in self.declared or key in self.recursions or self.cases[key][0].arguments:
             return False
+        if any(map(_makes_matrix, self._nodes({key, *self._reached[key]}))):
+            return False
         if self.is_kernel_sum(key):
             return True
         is_plain = not any(
@@ -83,6 +91,10 @@ class Glossary:
     def is_kernel_sum(self, key: Key) -> bool:
         """Whether the name's own definition has a sum over subsets, or a general determinant."""
         return is_kernel_sum(self._nodes([key]))
+
+    def has_kinks(self, key: Key) -> bool:
+        nodes = self._nodes({key, *self._reached.get(key, ())})
+        return any(node in (Name("abs"), Name("sign")) for node in nodes)
 
     def has_unknowns(self, key: Key) -> bool:
         return not self._reached[key].isdisjoint({("t", 0), *self.declared, *self.built_in})

@@ -200,7 +200,7 @@ class TreeReader:
         match name:
             case "dt":
                 value = self.value(first, letters)
-                return entrywise(lambda f: trees.keeping(self.in_time(f), f), value)
+                return entrywise(lambda f: trees.keeping(self.in_time(f), f, "dt"), value)
             case "partial":
                 return self._partial(first, rest[0], letters)
             case "det" | "trace" | "transpose":
@@ -245,7 +245,7 @@ class TreeReader:
                 return choose(variable.tests, *(slope(part, term) for part in variable.parts))
             if trees.under_rates(variable)[0].kind != "name" or variable not in own:
                 return undefined(f"the derivative by {show(by)}")
-            return trees.keeping(derivatives.partial(term, variable), term)
+            return trees.keeping(derivatives.partial(term, variable), term, "partial")
 
         assert isinstance(member, Name)
         indices = tuple(self.index(at, letters) for at in member.indices)
@@ -421,7 +421,7 @@ class TreeReader:
     def _rate(self, atom: Tree) -> Tree:
         (inner, order), rate = trees.under_rates(atom), Tree("rate", parts=(atom,))
         if inner.kind != "name":
-            return rate if any(map(self._moves, trees.everything_in([inner]))) else ZERO
+            return rate if any(map(self.moves, trees.everything_in([inner]))) else ZERO
         if inner.label[1] != "functions":
             return ONE if inner == TIME else ZERO
         options: list[tuple[list[IndexTest], Quantity]] = []
@@ -434,7 +434,7 @@ class TreeReader:
         rivals = [(one, two) for two in range(len(options)) for one in range(two)]
         return grids.scalar(_first_of([*options, ([], rate)], rivals, f"dt({inner.label[0]})"))
 
-    def _moves(self, part: Tree) -> bool:
+    def moves(self, part: Tree) -> bool:
         if part.kind in ("recursion", "folded"):
             return self.names.moves(_key(part))
         return part.kind == "name" and part.label[1] in ("functions", "time")

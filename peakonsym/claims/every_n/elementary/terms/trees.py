@@ -14,17 +14,18 @@
 | recursion | a `Defined` | its indices | its arguments |
 | folded | a `Defined` | its indices | |
 | rate | | | a term whose derivative in t cannot be written out |
-| keep | | | a value, and a term that must have its indices in range |
+| keep | which derivative, if any | | a value, and a term that must have its indices in range |
 | undefined | what is wrong | | |
 
 No constructor drops a part that may have no value, so 0*(1/z) stays as it is.
 """
 
 import itertools
+import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 from peakonsym.claims.every_n.elementary.terms.integers import (
@@ -205,6 +206,8 @@ def power(base: Tree, exponent: Tree) -> Tree:
             return undefined("a power of 0")
         if max(abs(base.label.numerator), base.label.denominator).bit_length() < 256:
             return number(base.label**value)
+    if value == 0:
+        return keeping(ONE, base)
     return base if value == 1 else Tree("^", parts=(base, exponent))
 
 
@@ -216,8 +219,10 @@ def undefined(what: str) -> Tree:
     return Tree("undefined", what)
 
 
-def keeping(value: Tree, unused: Tree) -> Tree:
-    return value if unused.size == 1 and unused.is_total else Tree("keep", parts=(value, unused))
+def keeping(value: Tree, unused: Tree, derivative: str | None = None) -> Tree:
+    """`derivative` is "dt" or "partial" if the value is that derivative of the unused term."""
+    is_plain = unused.size == 1 and unused.is_total
+    return value if is_plain else Tree("keep", derivative, parts=(value, unused))
 
 
 def choose(tests: Iterable[IndexTest], then: Tree, otherwise: Tree) -> Tree:
@@ -282,6 +287,8 @@ def rebuilt(term: Tree, indices: Sequence[Affine], parts: Sequence[Tree]) -> Tre
             return power(*parts)
         case "count":
             return count(indices[0])
+        case "rate" if parts[0].kind == "number":
+            return ZERO
         case "if":
             return choose(map(IndexTest, indices, term.label), *parts)
     return replace(term, indices=tuple(indices), parts=tuple(parts))
@@ -295,6 +302,7 @@ def substituted(term: Tree, values: Mapping[str, Affine]) -> Tree:
     return rebuilt(term, [index.at(values) for index in term.indices], parts)
 
 
+@lru_cache(maxsize=16384)
 def resolved(term: Tree, zone: Zone) -> Tree:
     """The same value throughout a zone, without the cases that the zone settles.
 
@@ -363,7 +371,9 @@ def with_atoms(term: Tree, change: Callable[[Tree], Tree]) -> Tree:
         if part.kind in ATOMS:
             done[part] = change(part)
         else:
-            done[part] = rebuilt(part, part.indices, [done[each] for each in part.parts])
+            parts = [done[each] for each in part.parts]
+            is_same = all(map(operator.is_, parts, part.parts))
+            done[part] = part if is_same else rebuilt(part, part.indices, parts)
     return done[term]
 
 

@@ -152,6 +152,12 @@ def describe(region: Region) -> str:
     return ", ".join(f"{index} = {form}" for index, form in region.items())
 
 
+def first_point(region: Region) -> str:
+    """The values at which every ν is 0, for those indices that an author has named."""
+    named = (index for index in region if not index.is_Dummy and index.name.isalnum())
+    return ", ".join(f"{index} = {region[index].constant}" for index in named)
+
+
 def cover(
     region: Region, task: Callable[[Region], Result]
 ) -> Iterator[tuple[Result, tuple[Split, ...]]]:
@@ -174,7 +180,8 @@ def cover(
             ]
             continue
         except Unproved as error:
-            raise Unproved(f"{error}, where {describe(part)}", part) from None
+            place = "" if error.region else f", as at {first_point(part)}"
+            raise Unproved(f"{error}{place}", part) from None
         yield result, tuple(splits)
         splits.clear()
         if not pending:
