@@ -245,9 +245,9 @@ def _attempts(
         return joined(by_deletion(deduction, situation, each, smallest) for each in goal.assertions)
 
     def generally(plan: plans.Generalisation, depth: int) -> Reasoning:
-        require_special_case(deduction, goal, plan.general, {plan.index: plan.value})
+        require_special_case(deduction, goal, plan.general, {plan.name: plan.value})
         line = f"It is the case n = {described(plan.value)} of the same claim, stopped at any n."
-        steps = by_induction(deduction, plan.general, plan.index, plan.step, depth)
+        steps = by_induction(deduction, plan.general, plan.name, plan.step, depth)
         return joined([Reasoning((line,)), steps])
 
     is_site_sum = any(part.kind == "sum" for part in parts) and not _is_inequality(goal)

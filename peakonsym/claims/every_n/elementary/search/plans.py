@@ -24,10 +24,10 @@ def inductions(goal: Universal) -> Iterator[tuple[str, int]]:
 
 
 class Generalisation(NamedTuple):
-    """The goal is the case of `general` in which the `index` has the `value`."""
+    """The goal is the case of `general` in which the index `name` has the `value`."""
 
     general: Universal
-    index: str
+    name: str
     value: Affine
     step: int
 
@@ -77,7 +77,7 @@ def generalisations(goal: Universal, smallest: int) -> Iterator[Generalisation]:
 
 def examples(unknowns: Sequence[Unknown]) -> Iterator[Values]:
     """Constants, and families that grow or decay, with the simplest combinations first."""
-    scales = [*map(trees.number, (1, -1, 2, Fraction(1, 2)))]
+    scales = [trees.number(Fraction(value)) for value in ("1", "-1", "2", "1/2")]
     rest = [(scale, 0) for scale in scales[1:]]
     choices = [
         [(scales[0], growth) for growth in (0, 1, -1)[: 1 + 2 * key[1]]] + rest for key in unknowns
