@@ -129,8 +129,7 @@ def _without_witness(claim: Claim) -> str:
     trivial = Relation((zero, zero), statement.ranges, conditions=statement.conditions)
     with suppress(NeedsNumberError, Unproved, InputError):
         cases = [*_goals(GeneralForms(replace(claim, statement=trivial)))]
-        has_all = not any(hypotheses.others for _, hypotheses, _ in cases)
-        if cases and (has_all or elementary.has_closed_forms(claim)):
+        if cases and not any(hypotheses.others for _, hypotheses, _ in cases):
             return ""
     if elementary.can_be_met(claim, _smallest(claim)):
         return ""
@@ -175,8 +174,10 @@ class Origin:
 def proofs_of(claim: Claim) -> list[tuple[ClaimProof, Origin]]:
     """The proof of each case of a claim that is proved for every N.
 
-    Raises `Unproved` for a claim that was proved only as a bilinear identity, which has no record.
+    Raises `Unproved` for a claim that was proved in a way that leaves no record for Maxima.
     """
+    if _by_closed_forms(claim) is None:
+        raise Unproved("it rests on the prover for one N, which Maxima does not repeat")
     forms, proofs = GeneralForms(claim), []
     for goal, hypotheses, witness in _goals(forms):
         for reading in readings(forms, hypotheses, goal.comparison):
