@@ -201,3 +201,23 @@ def test_hypotheses_that_fail_late_prove_nothing(bound):
     claim = last_claim(f"assume: {bound}\nsum(g[k] - g[k+1], k = 1..N-1) = g[1] - g[N]")
     verdict = decide_claim(claim, "all").verdict
     assert verdict.verdict == "undecided" and "no values are found" in verdict.reason
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "text",
+    [
+        "assume: prod(p[k], k = 1..N) < 13 - N\nN + prod(p[k], k = 1..N)/2 < 13",
+        "assume: 0 < sum(p[k], k = 1..N) < 13 - N\nN + sum(p[k], k = 1..N)/2 < 13",
+        "N + sum(p[k], k = 1..N)/2 < 13 if sum(p[k], k = 1..N) < 13 - N",
+        "assume: 0 < dt(x[1]) < 13 - N\nN + dt(x[1])/2 < 13",
+    ],
+)
+def test_a_hypothesis_that_is_not_met_at_every_n_proves_nothing(text):
+    assert decide_claim(last_claim(text), "all").verdict.verdict == "undecided"
+
+
+@pytest.mark.parametrize("order", ["", "assume: x[k] < x[k+1] for k = 1..N-1\n"])
+def test_a_late_kink_is_listed_unless_it_is_excluded(order):
+    claim = last_claim(order + "dt(sum(sign(x[k] - x[k-1]), k = 13..N)) = 0")
+    assert len(prove(claim, 1, lambda claim: None).conditions) == (not order)

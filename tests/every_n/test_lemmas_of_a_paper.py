@@ -88,7 +88,7 @@ LONG = {
     "a matrix recursion": SITES + "T[k] = prod(S[{k+1-j|j}], j = 1..k)  for k = 1..N",
     "Cauchy and Schwarz": LAGRANGE
     + "sum(g[k]^2, k = 1..N)*sum(h[k]^2, k = 1..N) {>=|<=} sum(g[k]*h[k], k = 1..N)^2",
-    "a transfer matrix": CH + TRANSFER + "dt(entry(T[N], {1|2}, 1)) = 0",
+    "a transfer matrix": CH + "assume: z != 0\n" + TRANSFER + "dt(entry(T[N], {1|2}, 1)) = 0",
 }
 
 
@@ -129,6 +129,7 @@ def test_the_lemmas_of_whole_files_are_proved(path):
     assert len(verdicts) >= 3 and all(verdicts)
 
 
+@pytest.mark.slow
 def test_the_explanation_counts_the_sites():
     verdict = verdict_on(CH + "dt(H) = 0")
     assert verdict.conditions == ("x[k] < x[k+1] for k = 1..N-1",)

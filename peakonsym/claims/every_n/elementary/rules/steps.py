@@ -205,6 +205,7 @@ class Deduction:
             if None not in last:
                 return joined(filter(None, [*steps, *last]))
         if missing:
+            missing.sort(key=lambda part: part.kind in trees.ATOMS)
             raise OutOfReach(f"a step needs {described(missing[0])}, which may have no value")
         raise StepFails("a step does not follow", situation.zone.least_n)
 
