@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from peakonsym.finding.search import Proposal
     from peakonsym.language.records import Definition
 
-_CONDITION_SECONDS = 20  # for a proof of the order of the sites, before it is assumed
+_CONDITION_SECONDS = 20  # to prove the order of the sites, where the sums are not known ones
 _MOST_SITES = 8
 _EXPORTS = ((".tex", "latex"), (".py", "python"))
 
@@ -99,7 +99,8 @@ def find_solution(
     check_writable(*paths.values())
     file = _paths(Path(), stem, draft.n)[".claims"].name
     trials = [replace(draft, claims=(), conditions=(each,)).text() for each in draft.conditions]
-    outcomes = clock.attempt([Job("order", _holds, (text,)) for text in trials])
+    seconds = limits.CLAIM_SECONDS if proposal.is_general else _CONDITION_SECONDS
+    outcomes = clock.attempt([Job("order", _holds, (text,)) for text in trials], seconds)
     assumed = [c for c, holds in zip(draft.conditions, outcomes, strict=True) if holds is not True]
     text = draft.text(assumed)
     patience = limits.CLAIM_SECONDS * (len(draft.claims) + len(draft.conditions) + 1)
@@ -137,11 +138,11 @@ class _Clock:
             raise UndecidedError(f"undecided: in the {name}, {reason}")
         return result
 
-    def attempt(self, jobs: Sequence[Job]) -> list[Any]:
+    def attempt(self, jobs: Sequence[Job], seconds: float) -> list[Any]:
         """Work that may fail without harm gets at most a third of the time that is left."""
         left = self._left()
         share = left.timeout and left.timeout / 3
-        budget = replace(left, timeout=share, job_timeout=_CONDITION_SECONDS)
+        budget = replace(left, timeout=share, job_timeout=seconds)
         return run_jobs(jobs, budget, self._progress) if jobs else []
 
     def _left(self) -> Budget:

@@ -38,11 +38,13 @@ class Proposal:
     """`ranks` has the rank of the Jacobian, which is the number of unknowns, at each N tried.
 
     `stride` is not "N" where the formula is only for the author's N = 2N, or for 2N − 1.
+    `is_general` says that the formula is one for every N, even if only one N was asked for.
     """
 
     draft: ClaimFileDraft
     ranks: dict[int | None, int]
     stride: str = "N"
+    is_general: bool = False
 
 
 def search(
@@ -82,7 +84,8 @@ class _Finder:
             for general in self._general_forms(self._lattice, 1, 0):
                 draft = _without_empty_claims(draft_of(general, self._lattice, n))
                 if _survives_trials(draft, n):
-                    return Proposal(draft, {n: _full(rank_of_general(general, n, odes), odes)})
+                    rank = _full(rank_of_general(general, n, odes), odes)
+                    return Proposal(draft, {n: rank}, is_general=True)
         form = self._forms(n)[0]
         draft = _without_empty_claims(draft_of(form, self._lattice, n))
         return Proposal(draft, {n: _full(rank_of_found(form, odes), odes)})
@@ -101,7 +104,7 @@ class _Finder:
                     ranks = {
                         n: _full(rank_of_general(general, n, s), s) for n, s in systems.items()
                     }
-                    return Proposal(draft, dict(ranks.items()), stride)
+                    return Proposal(draft, dict(ranks.items()), stride, is_general=True)
             if 3 not in self._results and isinstance(self._results.get(2), list):
                 self._attempt(3)
             solved = {n: each for n, each in self._results.items() if isinstance(each, list)}
