@@ -2,9 +2,15 @@
 
 import pytest
 
-import peakonsym as ps
+from peakonsym.claims.reading.claim_file import read_claims
+from peakonsym.claims.running.deciding import decide_claim
 
 HEAD = "equation: none\nreals: x\nsymbols: z[1..2]\nfunctions: q\nu(x) := exp(x - q)\n"
+
+
+def check(text):
+    claims = read_claims(text).claims
+    return [decide_claim(claim, n).verdict for claim in claims for n in claim.setting.sizes]
 
 
 @pytest.mark.parametrize(
@@ -19,11 +25,11 @@ HEAD = "equation: none\nreals: x\nsymbols: z[1..2]\nfunctions: q\nu(x) := exp(x 
     ],
 )
 def test_the_place_is_put_in_last(definitions, right, wrong):
-    verdicts = ps.check(text=f"{HEAD}{definitions}\n{right}\n{wrong}")
+    verdicts = check(f"{HEAD}{definitions}\n{right}\n{wrong}")
     assert [each.verdict for each in verdicts] == ["proved", "refuted"]
 
 
 def test_a_plain_function_of_x_keeps_its_proof_for_every_n():
     u = "u(x) := sum(m[i]*exp(-abs(x - x[i])), i = 1..N)"
-    (verdict,) = ps.check(text=f"equation: ch\nN: all\nreals: x\n{u}\ndt(x[N]) = u(x[N])")
+    (verdict,) = check(f"equation: ch\nN: all\nreals: x\n{u}\ndt(x[N]) = u(x[N])")
     assert verdict.verdict == "proved"
