@@ -70,10 +70,11 @@ class StatementReader:
         It reaches past its own statements only if the scope has no range for its index. If it has
         one, an earlier line takes neither a single value, nor a range after a condition of its own.
         A condition goes with the statements before it on its line, or with all of them if it has
-        its own line, but not with those of an earlier sentence.
+        its own line, but not with those before a full stop, "while" or "hence".
         """
         done: list[Statement] = []
-        latest: dict[str, Range] = {}
+        latest: list[tuple[Formula, Range]] = []
+        whole: set[tuple[int, str]] = set()  # the id of each formula that holds "for all k", and k
         integers = {*INTEGERS, *self._scoped, *_subscripts(formulas)}
         uses = Counter(text for each in formulas for text in {part.text for part in each.lexemes})
         for stated, beside in self._grouped(formulas, display):
@@ -92,29 +93,47 @@ class StatementReader:
                 continue
             line = beside[0].lines[0] if beside else 0
             near = [each for each in own if each.formula.lines[1] == line] or own
-            near = [each for each in near if each.formula.sentence == near[-1].formula.sentence]
+            home = near[-1].formula if near else (stated or beside)[-1]
+            near = [each for each in near if each.formula.assertion == home.assertion]
+            general = {each.lexemes[0].text for each in beside if len(each.lexemes) == 1}
             last = beside[-1].lines[0] if beside else 0
             has_neighbour = any(each.formula.lines[1] == last for each in own)
+            earlier = set(map(id, done))
             for span in ways[0].ranges if len(ways) == 1 else ():
-                if not stated or span.index not in self._scoped:
-                    latest[span.index] = span
+                is_scoped, is_single = span.index in self._scoped, span.low == span.high
+                is_shared = any(mentions(each, span.index) for each in ways[0].conditions)
+                if not stated or not is_scoped:
+                    latest.append((home, span))
                 for statement in (*done, *own):
+                    formula = statement.formula
+                    if not self._reaches(span, home, formula) or (id(formula), span.index) in whole:
+                        continue
                     # "if k = 1" is another case than an earlier "if k > 1", and not its range.
                     is_case = any(mentions(each, span.index) for each in statement.conditions)
-                    is_apart = has_neighbour and statement.formula.lines[1] != last
-                    marks = [
-                        is_case,
-                        span.low == span.high,
-                        is_apart and span.index in self._scoped,
-                    ]
-                    if sum(marks) < 2:
+                    is_parallel = is_case and id(statement) in earlier and not is_shared
+                    is_apart = has_neighbour and (formula.lines[1] != last or is_parallel)
+                    if is_case + is_single + (is_apart and is_scoped) < 2:
                         statement.ranges.setdefault(span.index, span)
+            whole |= {(id(each.formula), index) for each in near for index in general}
             chosen = set(map(id, near))
             for each in own:
                 done += [each.under(way) for way in ways] if id(each) in chosen else [each]
         for statement in done:
-            statement.ranges = latest | statement.ranges
+            reaching = (
+                span for home, span in latest if self._reaches(span, home, statement.formula)
+            )
+            statement.ranges = {span.index: span for span in reaching} | statement.ranges
         return done
+
+    def _reaches(self, span: Range, home: Formula, formula: Formula) -> bool:
+        """Whether a range that stands beside `home` may also hold for another formula.
+
+        It never passes a full stop. It passes "while" or "hence" only if that formula could have
+        no other range for the index.
+        """
+        if span.index in self._scoped or span.low == span.high:
+            return formula.assertion == home.assertion
+        return formula.sentence == home.sentence
 
     def _check_bearing(self, ways: Sequence[Proviso], uses: Counter[str]) -> None:
         """A condition on indices that no other formula has would be dropped without a word."""

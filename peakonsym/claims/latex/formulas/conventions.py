@@ -24,12 +24,15 @@ from peakonsym.language import syntax
 
 Displays = list[list[Formula]]
 Run = list[Lexeme]
+_KINKS = {*"|⟨⌊⌈", "abs", "sign", "sqrt", "min", "max", "floor", "ceil", "cases"}
+_KINKS |= {"delta", "dirac", "plus", "minus"}  # or the signs that a manuscript speaks of them
 
 
 def settled(displays: Displays, names: Names) -> Displays:
     """The formulas of a scope, rewritten. `names` is told what they show of its letters."""
     displays = [_with_ranges(display, names) for display in displays]
-    displays = _each(displays, lambda formula: _as_density(formula, names))
+    if not _is_defined_alone("d", displays):
+        displays = _each(displays, lambda formula: _as_density(formula, names))
     names.defined = {left[0].text for left, _ in _equalities(displays) if _is_one_name(left)}
     if not names.knows(("Delta", 0)) and not _is_defined_alone("Delta", displays):
         increments = {
@@ -38,8 +41,7 @@ def settled(displays: Displays, names: Names) -> Displays:
             if left[0].text == "Delta" and _is_one_name(left[1:])
         }
         displays = _each(displays, lambda formula: _with_increments(formula, increments, names))
-    lefts = (left for left, _ in _equalities([display[:1] for display in displays]))
-    if not any(len(left) == 1 and left[0].text == "i" for left in lefts):  # which would define i
+    if not any(_defines_i(each, display, names) for display in displays for each in display):
         displays = [_with_unit(display, names) for display in displays]
     _note_kinds(displays, names)
     displays = _each(displays, lambda formula: _with_conjugates(formula, names))
@@ -119,6 +121,21 @@ def _with_increments(formula: Formula, defined: set[str], names: Names) -> Run:
     return result
 
 
+def _defines_i(formula: Formula, display: list[Formula], names: Names) -> bool:
+    """Whether a formula gives i or i(z) a value, and is no range or condition such as i = j."""
+    for name, *values in (each for each in _readings(formula) if len(each) > 1):
+        is_function = bool(_arguments(name, 1)) and after_group(name, 1) == len(name)
+        if starts(name, 0, "NAME", "i") and (len(name) == 1 or is_function):
+            letters = {each.text for each in values[0] if each.kind == "NAME"}
+            return formula is display[0] or bool(letters - {"N", *INTEGERS, *names.indices})
+    return False
+
+
+def _readings(formula: Formula) -> list[list[Run]]:
+    """The sides of a formula, from the one that it might define."""
+    return [sides_of(formula, "="), sides_of(formula, "=:")[::-1]]
+
+
 def _with_unit(display: list[Formula], names: Names) -> list[Formula]:
     """An i is the imaginary unit if it has no meaning, and is no index in its display."""
     if names.knows(("i", 0)) or "i" in names.indices:
@@ -148,7 +165,7 @@ def _with_unit(display: list[Formula], names: Names) -> list[Formula]:
 
 
 def _note_kinds(displays: Displays, names: Names) -> None:
-    """Find the letters that are complex, those that are point masses, and the constants."""
+    """Find the letters that are complex, the point masses, the constants, and any kinks."""
     uses: dict[str, set[str]] = {}
     for (letter, _), cases in names.scope.definitions.items():
         found = (name.name for case in cases for name in syntax.free_names(case.body))
@@ -161,6 +178,8 @@ def _note_kinds(displays: Displays, names: Names) -> None:
             deltas = (at for at, each in enumerate(right) if each.text == "delta" and has_dirac)
             if any(_is_dirac(right, at) for at in deltas):
                 letters.add("dirac")
+    texts = {x.text for display in displays for formula in display for x in formula.lexemes}
+    names.has_kinks = not _KINKS.isdisjoint(texts.union(*uses.values()))
     names.measures |= {letter: True for letter, used in uses.items() if "dirac" in used}
     declared = (key[0] for key, each in names.scope.symbols.items() if each.kind == "complexes")
     names.complex = set(declared)

@@ -51,6 +51,7 @@ class Term:
     negative: bool
     items: tuple[Item, ...]
     place: Place
+    has_sign: bool = False
 
 
 Sum = tuple[Term, ...]
@@ -160,7 +161,8 @@ class _Builder(Transformer[Token, Any]):
     def term(self, *parts: Any) -> Term:
         *signs, items = parts
         minuses = sum(sign.value.text == "-" for sign in signs)
-        return Term(minuses % 2 == 1, items, (signs[0].value if signs else items[0]).place)
+        place = (signs[0].value if signs else items[0]).place
+        return Term(minuses % 2 == 1, items, place, bool(signs))
 
     def run(self, *items: Item) -> tuple[Item, ...]:
         return items

@@ -90,6 +90,7 @@ class Names:
         self.has_site_partials = False  # whether the scope has a ∂ before a letter with an index
         self.defined: set[str] = set()  # the letters that some display has alone on its left
         self.complex: set[str] = set()  # the letters whose values may be complex
+        self.has_kinks = False  # whether the scope has anything that could jump, as sgn does
         self.factors: set[str] = set()  # the letters after which a bracket is always a factor
         self.measures: dict[str, bool] = {}  # each μ of a dμ, and whether it has point masses
         self.bracket: tuple[str, str, list[Lexeme]] | None = None  # f, g and the value of {f, g}

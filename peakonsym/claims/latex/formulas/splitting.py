@@ -47,8 +47,8 @@ class Formula:
     `word` is the "for", "if" or "or" that introduces the formula, and `lines` has the first and the
     last printed line that it stands on. A conclusion follows a word such as "hence". Text between
     the rows, as from \\intertext, starts a new `passage`, which no earlier range reaches.
-    `sentence` counts the full stops before it, and one that `opens_clause` follows a semicolon,
-    a full stop, "and" or "while".
+    `sentence` counts the full stops before it, and `assertion` also each "while" and "hence". One
+    that `opens_clause` follows a semicolon, a full stop, "and" or "while".
     """
 
     lexemes: list[Lexeme]
@@ -58,6 +58,7 @@ class Formula:
     is_conclusion: bool = False
     passage: int = 0
     sentence: int = 0
+    assertion: int = 0
     opens_clause: bool = False
     weakly: bool = False  # words after it say that it holds in the sense of distributions
     number: int = 0  # its place in the display, which it keeps when its lexemes are rewritten
@@ -99,7 +100,7 @@ def split_display(environment: str, lexemes: Sequence[Lexeme], label: str) -> li
 
 
 def _with_approaches(formulas: Sequence[Formula]) -> list[Formula]:
-    """Give each `t → ∞` to the formulas before it that have an order term, a ~ or an arrow.
+    """Give each `t → ∞` to the formulas of its sentence that have an order term, a ~ or an arrow.
 
     If there is none, it goes to the inequality just before it, which then holds near the point.
     """
@@ -112,7 +113,9 @@ def _with_approaches(formulas: Sequence[Formula]) -> list[Formula]:
         waiting = [
             number
             for number, each in enumerate(result)
-            if not each.approach and each.passage == formula.passage and _is_asymptotic(each)
+            if (each.passage, each.sentence) == (formula.passage, result[-1].sentence)
+            and not each.approach
+            and _is_asymptotic(each)
         ]
         if not waiting and (result[-1].approach or not _signs(result[-1]) & set("<≤>≥")):
             message = (
@@ -130,7 +133,7 @@ def with_approach(formulas: Sequence[Formula], approach: Sequence[Lexeme]) -> li
     if not approach or not _tends(given):
         place = (approach or formulas[0].lexemes)[0].place
         raise ReadError("`as` takes a letter, an arrow and a point: $t \\to \\infty$", place)
-    found = _with_approaches([*(replace(each, passage=0) for each in formulas), given])
+    found = _with_approaches([*(replace(each, passage=0, sentence=0) for each in formulas), given])
     return [replace(old, approach=new.approach) for old, new in zip(formulas, found, strict=True)]
 
 
@@ -164,13 +167,14 @@ def _without_dotted_rows(lexemes: Sequence[Lexeme]) -> list[Lexeme]:
     return result
 
 
-def _clauses(pieces: Sequence[_Piece]) -> dict[int, tuple[int, bool]]:
-    """For the id of each piece, the full stops before it, and whether it opens a clause."""
-    found, stops, opens = {}, 0, False
+def _clauses(pieces: Sequence[_Piece]) -> dict[int, tuple[int, int, bool]]:
+    """For the id of each piece, its sentence, its assertion, and whether it opens a clause."""
+    found, stops, turns, opens = {}, 0, 0, False
     for piece in pieces:
-        found[id(piece)] = stops, opens
+        found[id(piece)] = stops, turns, opens
         mark = piece.lexemes[0].text if piece.kind == "STOP" else ""
         stops += mark == "."
+        turns += mark in (".", "while", "so")
         opens = mark in (".", ";", "and", "while") or (opens and piece.kind in ("STOP", "COMMA"))
     return found
 

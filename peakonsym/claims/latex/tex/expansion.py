@@ -106,7 +106,7 @@ class Typesetter:
         elif text == "}" or (text == "]" and macros.innermost == "["):
             owner = macros.owner
             macros.end_group("{" if text == "}" else "[")
-            unrun.waiting = None if owner is macros.owner else owner
+            unrun.close_argument(None if owner is macros.owner else owner, text)
         else:
             if unrun.waiting:
                 unrun.see(token)

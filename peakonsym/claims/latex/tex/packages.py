@@ -283,6 +283,9 @@ class Packages:
         self._rules |= {command: rules[command] for command in rules.keys() - self._commands}
         return set() if name in _YIELDING else set(new)
 
+    def has_loaded(self, package: str) -> bool:
+        return package in self._loaded
+
     def add(self, command: str) -> None:
         """Note a command that the document class defines."""
         self._commands.add(command)

@@ -36,6 +36,7 @@ _PRINTS = re.compile(
 _NOTES = re.compile(
     rf"\\(.?phantom|{_STORES}|todo|nomenclature|index|glossary|replaced|deleted|sout)"
 )
+_ONE_ARGUMENT = re.compile(rf"\\(.?phantom|{_STORES}|todo|glossary|index|deleted|sout)(?<!both)")
 _LOCAL_SETTERS = ("\\pgfmathsetmacro", "\\pgfmathtruncatemacro")
 _FONTS = re.compile(r"\\(Declare|Set)(Math|SymbolFont)Alphabet")  # a font stays a font
 _NEVER_RUN = "\\pdfstringdefDisableCommands"  # its definitions hold only in bookmarks
@@ -89,6 +90,7 @@ class Unrun:
         self.hidden = {"lrbox"}  # the environments whose contents may not be printed
         self.ungrouped: set[str] = set()  # those whose definitions may outlast them
         self._is_first = False  # no argument of the waiting command has opened yet
+        self._moved: list[Token] = []  # each \replaced that waits behind its new text
         self._sets = False  # it is, or it calls, a command that defines
 
     def reach(self, macro: Macro) -> tuple[set[str], list[Macro], bool]:
@@ -173,6 +175,26 @@ class Unrun:
             self._handed_word("".join(inside), owner)
         self.waiting, self._is_first = None, False
         return owner
+
+    def close_argument(self, owner: Token | None, closer: str) -> None:
+        """More arguments may follow, unless the command is known to take only one."""
+        is_last = owner is not None and closer == "}" and _ONE_ARGUMENT.fullmatch(owner.text)
+        self.waiting = None if is_last else owner
+
+    def _after_new_text(self, token: Token, stream: Stream) -> bool:
+        """Put a \\replaced behind its first argument, if that is the new text, which is printed."""
+        packages = self._macros.packages
+        is_known = packages.has_loaded("changes") or not packages.has_preamble
+        if token.text != "\\replaced" or not is_known:
+            return False
+        if self._moved and token is self._moved[-1]:
+            self._moved.pop()
+            return False
+        stream.optional(token)
+        new = stream.argument(token)
+        self._moved.append(token)
+        stream.push([token._replace(text="{"), *new, token._replace(text="}"), token])
+        return True
 
     def _handed(self, name: str, in_math: bool) -> bool:
         """A command may redefine what it is handed. In mathematics it rather typesets it."""
@@ -270,7 +292,7 @@ class Unrun:
     def skips_argument(self, token: Token, stream: Stream) -> bool:
         if token.text == _NEVER_RUN:
             stream.argument(token)
-        return token.text == _NEVER_RUN
+        return token.text == _NEVER_RUN or self._after_new_text(token, stream)
 
 
 def _calls(macro: Macro) -> frozenset[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 from peakonsym.claims.latex.tex import commands
 from peakonsym.claims.latex.tex.tokens import Stream, Token, spelling, split_at_dollars
@@ -53,12 +54,15 @@ def read_prose(command: Token, contents: Sequence[Token]) -> Iterator[Part]:
             yield part
             continue
         text = _words(part)
-        words = [word for word in re.findall(r"[^ ,.;()]+", text.casefold()) if word != "is"]
+        found = [each for each in re.findall(r"[^ ,.;()]+|[.;]", text.casefold()) if each != "is"]
+        words = [word for word in found if word not in ".;"]
         if not commands.PROSE_WORDS.keys() >= set(words):
             message = f"cannot read the words {shorten(text)!r}, which may change the meaning"
             raise ReadError(message, command.place)
-        yield from (commands.PROSE_WORDS[word] for word in words)
-        if not words and len(part) == len(contents):
+        for before, word in pairwise(["", *found]):
+            if before + word != "const.":  # which ends an abbreviation
+                yield commands.PROSE_WORDS.get(word, ("STOP", word))
+        if not found and len(part) == len(contents):
             yield "STOP" if text else "QUAD", text
 
 

@@ -34,6 +34,7 @@ INFINITY = Name("inf")
 _ARROWS = {"→": "", "↑": "left", "↓": "right"}
 _SIDES = {"plus": "right", "minus": "left"}
 _REAL_LINE = ("Rbb", "Rbf")
+_ORDER_ADVICE = "Write an equality with an order term, such as + o(1)."
 
 
 def built_in(names: Names, function: str, *arguments: Node, place: Place) -> Node:
@@ -83,10 +84,12 @@ def read_approach(reader: PartReader, chain: Chain) -> Approach:
 
 
 def without_side(total: Sum, names: Names) -> tuple[Sum, str]:
-    """A point such as x_k^+ or x_k - 0, and its side, which is "" if it has none."""
+    """A point such as x_k^+, x_k - 0 or +0, and its side, which is "" if it has none."""
     *start, last = total
-    if start and [(i.text, i.is_bare) for i in last.items] in ([("0", True)], [("side", True)]):
-        return tuple(start), "left" if last.negative else "right"
+    written = [(item.text, item.is_bare) for item in last.items]
+    if (last.has_sign and written == [("0", True)]) or (start and written == [("side", True)]):
+        zero = replace(last, negative=False, has_sign=False)
+        return tuple(start or [zero]), "left" if last.negative else "right"
     has_time = len(last.items) == 2 and is_time(last.items[1])  # as in x_k^+(t) and x_k(t)^+
     item = next((each for each in last.items if each.upper and has_time), last.items[-1])
     marks = run_of(item.upper)
@@ -159,7 +162,9 @@ def _integral(reader: PartReader, head: Item, items: Items) -> tuple[Node, int]:
     with reader.varying(variable):
         factors = [reader.product(before)] if before else []
     later = items[end:]
-    if later and syntax.mentions(reader.rest(later), show(variable)):
+    inner = (_bound_variable(part) for each in factors for part in syntax.walk(each))
+    bound = [show(each) for each in (variable, *inner) if each]
+    if later and any(syntax.mentions(reader.rest(later), each) for each in bound):
         readings = "an integrand that ends at its differential", "one that goes on after it"
         raise ambiguous(*readings, "Put the last factor before the integral.", later[0].place)
     body = syntax.multiply([*factors, *(measure or ())[:1]] or [ONE])
@@ -266,8 +271,28 @@ def in_its_sense(pair: Relation, formula: Formula, reader: PartReader) -> Relati
         raise ReadError(f"{what} needs its limit; {advice}", pair.place)
     if not written or (sign == "=" and not is_needed):
         return replace(pair, weakly=formula.weakly and sign == "=")
+    approach, (left, right) = read_approach(reader, parse_layout(written)[0]), pair.sides
+    if sign == "~" and _is_expansion(right, approach, names):
+        readings = "a ratio that tends to 1", "an expansion, in which each term is right"
+        raise ambiguous(*readings, _ORDER_ADVICE, pair.place)
     if sign == "→":
-        left, right = pair.sides
+        if syntax.mentions(right, show(approach.variable)):
+            readings = "a difference that tends to 0", "a ratio that tends to 1"
+            raise ambiguous(*readings, _ORDER_ADVICE, pair.place)
         error = built_in(names, "o", ONE, place=pair.place)
         pair = replace(pair, sides=(left, syntax.add([right, error])), signs=("=",))
-    return replace(pair, approach=read_approach(reader, parse_layout(written)[0]))
+    return replace(pair, approach=approach)
+
+
+def _is_expansion(node: Node, approach: Approach, names: Names) -> bool:
+    """Whether a product has a sum for a factor, whose terms may be of different sizes."""
+    variable, terms = approach.variable, syntax.children(node)
+    if isinstance(node, syntax.Multiply | Negative):
+        return any(_is_expansion(each, approach, names) for each in terms)
+    if not isinstance(node, syntax.Add) and not (
+        isinstance(node, syntax.Indexed) and node.operator == "sum"
+    ):
+        return False
+    if terms in ((variable, Negative(approach.point)), (approach.point, Negative(variable))):
+        return False
+    return syntax.mentions(node, show(variable)) or (variable == T and moves(node, names))

@@ -120,8 +120,13 @@ def _mean_or_jump(
 
 
 def _is_jump(reader: PartReader, item: Item, bracket: Item | None) -> bool:
-    """Square brackets around one function group nothing. Around more, they may only group it."""
-    inside, lower = run_of(item.parts[0]), item.lower
+    """Square brackets around one function group nothing. Around more, they may only group it.
+
+    In a scope with no kinks they do only that, unless they are around one name and have a point.
+    """
+    inside, lower, names = run_of(item.parts[0]), item.lower, reader.names
+    if not names.has_kinks and not (len(inside) == 1 and (bracket or lower)):
+        return False
     if len(inside) == 1 and inside[0].is_name:
         is_other = lower and (item.upper or len(lower) > 1 or lower[0].relations)
         is_derivative = lower and _is_variable(lower[0])
@@ -132,7 +137,7 @@ def _is_jump(reader: PartReader, item: Item, bracket: Item | None) -> bool:
     is_point |= (
         is_value and "x" in reader.name([inside[0]])[2] and "x" not in letters_in(inside[1:])
     )
-    if is_point and item.is_bare and reader.names.knows(("x", 0)):
+    if is_point and item.is_bare and names.has_kinks and names.knows(("x", 0)):
         advice = "Write [u_x](x_k) or one-sided values for a jump, and else round brackets."
         raise ambiguous("a jump at the point", "a value or a product", advice, item.place)
     return False

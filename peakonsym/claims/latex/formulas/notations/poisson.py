@@ -1,6 +1,7 @@
 """Read Poisson brackets, which a manuscript defines by a formula or on its coordinates.
 
-`{f, g} = ...`, for two letters with no meaning, is a formula that is written out at each use.
+`{f, g} = ...`, for two letters with no meaning, is a formula that is written out at each use,
+if its right side has both letters.
 Otherwise each `{q_i, p_j} = ...` defines the name `{q,p}[i, j]`, and the bracket of two functions
 follows from these by Leibniz' rule.
 """
@@ -35,7 +36,8 @@ def without_definitions(displays: Sequence[list[Formula]], names: Names) -> list
         entries = _entries(sides[0]) if len(sides) == 2 else []
         letters = [each[0].text for each in entries if [part.kind for part in each] == ["NAME"]]
         is_new = not any(letter in (*names.counts, *names.defined) for letter in letters)
-        if len(set(letters)) == 2 and is_new:
+        is_formula = {*letters} <= {each.text for each in sides[-1]} if letters else False
+        if len(set(letters)) == 2 and is_new and is_formula:
             names.bracket = (letters[0], letters[1], sides[1])
             return [[each for each in display if each is not formula] for display in displays]
     return [[new for each in display for new in _named(each, names)] for display in displays]
