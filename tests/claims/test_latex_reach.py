@@ -67,6 +67,7 @@ def test_a_signed_zero_is_a_side(outcomes):
 
 def test_a_bracket_of_two_unknown_letters_defines_nothing_unless_it_is_a_formula(outcomes):
     assert P not in outcomes(r"\{H, K\} = 0", r"\{q_1, p_1\} = 0")
+    assert P not in outcomes(r"\{H, K\} = H K", r"\{q_1, q_1\} = q_1^2")
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,10 @@ def read_bracket(reader: PartReader, bracket: Item) -> Node:
             body = reader.expression(parse_layout(lexemes))
     finally:
         names.bracket = formula
-    calls = (part for part in syntax.walk(body) if isinstance(part, syntax.Call))
+    calls = [part for part in syntax.walk(body) if isinstance(part, syntax.Call)]
+    if not any(each.function.name in ("partial", "dx", "dt") for each in calls):
+        message = f"the display of {{{letters[0]}, {letters[1]}}} has no derivative, so it defines"
+        raise ReadError(f"{message} no Poisson bracket; define its letters", bracket.place)
     by = (each.arguments[-1] for each in calls if each.function == Name("partial"))
     coordinates = {key_of(each) for each in by if isinstance(each, Name)}
     entries = (_as_function(each, coordinates) for each in (first, second))
