@@ -287,6 +287,14 @@ def _has_a_constant_factor(product: Indexed) -> bool:
     )
 
 
+def _differentiated(node: Node) -> tuple[Node, str]:
+    """What stands under some dt and dx, and their variables from the inside out."""
+    if isinstance(node, syntax.Call) and node.function in (Name("dt"), Name("dx")):
+        inner, variables = _differentiated(node.arguments[0])
+        return inner, variables + node.function.name[1]
+    return node, ""
+
+
 class _BriefTypesetter(TreeTypesetter):
     """With `in_space` each derivative is a subscript, and otherwise that of a name is a dot."""
 
@@ -295,9 +303,7 @@ class _BriefTypesetter(TreeTypesetter):
         self._in_space = in_space
 
     def box(self, node: Node) -> Box:
-        inner, variables = node, ""
-        while isinstance(inner, syntax.Call) and inner.function in (Name("dt"), Name("dx")):
-            inner, variables = inner.arguments[0], inner.function.name[1] + variables
+        inner, variables = _differentiated(node)
         if not variables:
             return super().box(node)
         if not isinstance(inner, Name):
@@ -312,9 +318,7 @@ class _BriefTypesetter(TreeTypesetter):
         return Box(scripts(dotted, ",".join(indices)))
 
     def _power(self, base: Node, exponent: Node) -> Box:
-        inner = base
-        while isinstance(inner, syntax.Call) and inner.function in (Name("dt"), Name("dx")):
-            inner = inner.arguments[0]
-        if inner is not base and isinstance(inner, Name):
+        inner, variables = _differentiated(base)
+        if variables and isinstance(inner, Name):
             return Box(scripts(self(base), "", self._index(exponent)))
         return super()._power(base, exponent)

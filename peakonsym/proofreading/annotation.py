@@ -65,7 +65,7 @@ class _Copier:
     def copy(self, file: str, text: str) -> str:
         insertions = self._by_file.pop(file, {})
         old = {t.place.line: t.text for t in tokenize(text, file) if is_scope_comment(t)}
-        lines = []
+        lines: list[str] = []
         for number, line in enumerate(text.split("\n"), start=1):
             if (
                 number in old

@@ -19,6 +19,7 @@ _ATTRIBUTES = re.compile(
 _VALUE = re.compile(r"[\w .-]*")
 _ENTITY = re.compile(r"&#x([0-9A-Fa-f]{1,5});")
 _UNSHOWN = re.compile(r"\\(?:label|tag\*?|eqref|ref) *\{[^{}]*\}|\\(?:nonumber|notag|allowbreak)\b")
+_SIZES = re.compile(r"\\big[lr]? *(?=[()\[\]])")  # the converter spaces these brackets too widely
 _ALIGNED = re.compile(r"\\(begin|end)\{(?:aligned|split|gathered|alignedat\} *\{\d|multlined)\}")
 _ROWS = r"\begin{array}{rlrlrlrl}"
 _LONGEST = 20_000  # characters
@@ -28,6 +29,7 @@ _LONGEST = 20_000  # characters
 def mathml(latex: str, is_block: bool = True) -> str:
     """LaTeX that cannot be converted is shown as its text."""
     source = _UNSHOWN.sub("", latex).replace("\\lvert", "|").replace("\\rvert", "|")
+    source = _SIZES.sub("", source)
     source = _ALIGNED.sub(lambda m: _ROWS if m[1] == "begin" else r"\end{array}", source)
     try:
         if len(source) > _LONGEST:

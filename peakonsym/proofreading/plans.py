@@ -28,11 +28,7 @@ class Planner:
         if any(fact.kind != "definition" for fact in self.stated):
             return
         policy = Policy(is_local=not wording.speaks_of_a_solution(self._display))
-        found = [
-            fact
-            for head in sorted(heads)
-            for fact in premises.equations(head, policy) or premises.through_momenta(head, policy)
-        ]
+        found = [fact for head in sorted(heads) for fact in premises.motion(head, policy)]
         equations = [
             f for f in dict.fromkeys(found) if f.kind == "evolution" and f.passage.is_display
         ]

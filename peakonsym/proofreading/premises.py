@@ -74,13 +74,25 @@ class Premises:
     def is_fair(self, fact: StatedFact) -> bool:
         """Whether a display may be blamed for not following from this formula.
 
-        An earlier section's formula counts only if no other has given its name a meaning.
+        Unless the display cites it, no newer one may have taken its place. An earlier section's
+        formula must also be the only meaning that its name has had.
         """
-        symbols = (head.symbol for head in fact.heads)
-        rivals = (f for each in symbols for f in self._background.by_symbol.get(each, ()))
-        return self.is_near(fact) or all(
-            f.passage.section == fact.passage.section or f in self._background.derived
-            for f in rivals
+        background = self._background
+        if fact in self._cited or fact in self._later:
+            return True
+        is_field = fact.kind == "evolution" and any(use.in_space for use in fact.uses)
+        named = {use.symbol for use in (fact.uses if is_field else fact.heads)}
+        rivals = (
+            other
+            for symbol, facts in background.by_symbol.items()
+            for other in (facts if is_field or symbol in named else ())
+            if other.passage is not fact.passage and other not in background.derived
+            if _replaces(other, fact, named) and self._is_alive(other)
+        )
+        return not any(
+            other.passage.turn > fact.passage.turn
+            or (not self.is_near(fact) and other.passage.section != fact.passage.section)
+            for other in rivals
         )
 
     def labelled(self, uses: Iterable[Occurrence]) -> tuple[str, ...]:
@@ -188,16 +200,22 @@ class Premises:
                 break
         return list(found.values())
 
-    def through_momenta(self, symbol: Symbol, policy: Policy) -> list[StatedFact]:
-        """After m = u - u_xx, an equation for m is one for u."""
-        for other, facts in reversed(self._background.by_symbol.items()):
-            if other == symbol or not any(fact.kind == "evolution" for fact in facts):
+    def motion(self, symbol: Symbol, policy: Policy) -> list[StatedFact]:
+        """A symbol's equations. After m = u - u_xx, a newer one for m takes the place of u's."""
+        options = [self.equations(symbol, policy)]
+        for other, facts in self._background.by_symbol.items():
+            if other == symbol or other[1] or not any(fact.kind == "evolution" for fact in facts):
                 continue
             definitions = self._definitions(Occurrence(other[0]), self.about(other, policy))
             uses = (use for fact in definitions for use in fact.uses)
-            if not other[1] and any(use.symbol == symbol and use.in_space for use in uses):
-                return [*definitions, *self.equations(other, policy)]
-        return []
+            if any(use.symbol == symbol and use.in_space for use in uses):
+                equations = self.equations(other, policy)
+                options.append([*definitions, *equations] if equations else [])
+        return max(
+            filter(None, options),
+            key=lambda facts: (facts[-1] in self._cited, facts[-1].passage.turn),
+            default=[],
+        )
 
     def closure(
         self, uses: Iterable[Occurrence], in_time: bool, policy: Policy
@@ -239,13 +257,12 @@ class Premises:
             return [fact for fact in whole if _has_subscripts(fact)]
         if not in_time:
             return definitions
-        equations = self.equations(use.symbol, policy)
-        if definitions and equations:
-            if any(each.in_space for each in definitions[0].uses):
-                return [*definitions, *equations]
+        if definitions and any(each.in_space for each in definitions[0].uses):
+            return definitions  # an equation for this momentum comes with its field
+        if definitions and (equations := self.equations(use.symbol, policy)):
             is_newer = facts.index(equations[0]) < facts.index(definitions[0])
             return equations if is_newer != policy.prefers_equations else definitions
-        return definitions or equations or self.through_momenta(use.symbol, policy)
+        return definitions or self.motion(use.symbol, policy)
 
     def policies(
         self, uses: Sequence[Occurrence], in_time: bool, free: frozenset[Symbol]
@@ -289,6 +306,19 @@ class Premises:
 
 def _head(fact: StatedFact, use: Occurrence) -> Occurrence:
     return next(head for head in fact.heads if head.symbol == use.symbol)
+
+
+def _replaces(other: StatedFact, fact: StatedFact, named: Collection[Symbol]) -> bool:
+    """Whether two formulas define the same thing, or are equations of the same fields."""
+    if other.kind != fact.kind:
+        return False
+    if fact.kind == "evolution" and any(use.in_space for use in fact.uses):
+        return any(use.symbol in named and use.in_space for use in other.uses)
+    return any(
+        new[:2] == old[:2] or (new.symbol == old.symbol and new.is_general and old.is_general)
+        for new in other.heads
+        for old in fact.heads
+    )
 
 
 def _has_subscripts(definition: StatedFact) -> bool:

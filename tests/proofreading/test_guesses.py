@@ -21,6 +21,13 @@ def test_a_similar_equation_is_suspect_only_if_it_is_said_to_follow(findings, wo
     assert findings(rf"{CH} {words} \[ m_t + u m_x + 3 u_x m = 0 . \]")[1].status == status
 
 
+def test_a_newer_equation_for_the_momentum_replaces_an_older_one_for_the_field(findings):
+    text = r"""Consider \[ u_t - u_{xxt} + 3 u u_x = 2 u_x u_{xx} + u u_{xxx} . \]
+        Now consider \[ m_t + (um)_x + 2 u_x m = 0, \qquad m = u - u_{xx} , \]
+        which can be written \[ m_t + m_x u + 3 m u_x = 0 . \]"""
+    assert [(each.status, each.uses) for each in findings(text)][2] == ("proved", (2,))
+
+
 def test_a_letter_changes_its_meaning_between_sections(findings):
     text = r"""\section{A} Let \[ S = p + q . \] Then \[ S^2 - q^2 = p^2 + 2pq . \]
         \section{B} Let \[ S = p q . \] Then \[ S^2 = p^2 q^2 . \]"""
