@@ -11,6 +11,7 @@ from peakonsym.claims.answers import answer
 from peakonsym.claims.binding import analysis, matrices
 from peakonsym.claims.binding.assembly import analytic_binder
 from peakonsym.claims.binding.indexing import Values
+from peakonsym.claims.binding.ties import Variation, refuse_ties
 from peakonsym.claims.hypotheses import Premise
 from peakonsym.claims.instance import Hypothesis, Instance, ScalarCase, together
 from peakonsym.equations.symbols import dt, t, x
@@ -53,6 +54,8 @@ class AnalyticInstance(Instance):
     def _scalars(self, values: Values) -> Iterator[ScalarCase]:
         binder, statement = self._binder, self._claim.statement
         if isinstance(statement.sides[1], syntax.Question):
+            if statement.weakly or statement.approach is not None:
+                raise InputError("? gives the value at a point, so it takes no `weakly` or `as`")
             value = binder.value(statement.sides[0], values)
             for entry, left, _ in matrices.paired(value, value):
                 yield ScalarCase(entry, [self._ready(left)], [S.Zero])
@@ -144,6 +147,7 @@ class AnalyticInstance(Instance):
         if isinstance(statement.sides[1], syntax.Question):
             if _has_free_delta([left]):
                 raise InputError("? gives the value at a point, and a delta has none")
+            self._refuse_ties(goal)
             names = {f: [*map(str, own)] for f, own in self._binder.unknowns.variables.items()}
             verdict = answer(left, self._facts_with(goal.provided), self._blank(goal, name), names)
             label = f"{goal.where}: " * bool(goal.where and verdict)
@@ -177,9 +181,17 @@ class AnalyticInstance(Instance):
         texts = tuple(dict.fromkeys(one.text for one in (*self._given, *goal.provided)))
         return Verdict(name=name, equation=None, n=None, verdict="undecided", conditions=texts)
 
+    def _refuse_ties(self, goal: ScalarCase, swept: Sequence[Variation] = ()) -> None:
+        """A claim's own condition may say where a derivative is taken, as in `if x = c`."""
+        binder, assumed = self._binder, (*self._given, *self._equations)
+        refuse_ties(binder, [*assumed, *goal.provided], [*binder.unknowns.swept, *swept])
+        refuse_ties(binder, assumed, binder.unknowns.differentiated)
+
     def _verdict(self, claim: AnalyticClaim, goal: ScalarCase, name: str) -> Verdict:
         blank = self._blank(goal, name)
         try:
+            is_weak = claim.variable is not None and claim.point is None
+            self._refuse_ties(goal, [(x, side) for side in (*goal.left, *goal.right) if is_weak])
             return decide_analysis(claim, self._facts_with(goal.provided), blank)
         except OutsideError as error:
             return replace(blank, reason=str(error), conditions=())

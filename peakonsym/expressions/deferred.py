@@ -175,8 +175,14 @@ def contains(value: Expr, variables: Iterable[Expr]) -> bool:
 
 
 def constants_in(value: Expr, variable: Symbol) -> Expr:
-    """A tree that has a value where all the parts without the variable have one."""
-    moving = depending_on(value, [variable])
+    """A tree that has a value where all the parts without the variable have one.
+
+    Inside a node that binds a variable of its own, those parts are also without that one.
+    """
+    moving, variables = depending_on(value, [variable]), {variable}
+    while inner := {part.variable for part in moving if isinstance(part, Bound)} - variables:
+        variables |= inner
+        moving = depending_on(value, variables)
     below = (each for part in nodes_of([value]) if part in moving for each in part.args)
     fixed = dict.fromkeys(each for each in (value, *below) if each not in moving)
     return arithmetic.add(each for each in fixed if isinstance(each, Expr))

@@ -82,6 +82,7 @@ def replaced(binder: Binder, symbol: Expr, letter: Symbol, value: Expr) -> Expr:
     unknowns = binder.unknowns
     unknowns.has_bound_a_field |= not unknowns.leaves(value).isdisjoint(unknowns.of_kind("fields"))
     value = unknowns.with_field_values(value)
+    unknowns.swept.append((symbol, value))
     if symbol != t:
         is_hidden = any(symbol in unknowns.leaves(time) for time in unknowns.snapshots.values())
         if is_hidden:

@@ -53,7 +53,8 @@ class Unknowns:
 
     `written_out` gives an atom, such as a subset sum, in the parameters. The ODEs that were needed
     are added to `used`. If it `is_analytic`, derivatives are deferred, and `variables` has the
-    variables of each field that has become a `FieldValue`.
+    variables of each field that has become a `FieldValue`. `swept` pairs the variable of each limit
+    and integral with its body, and `differentiated` pairs t or x with the body of each derivative.
     """
 
     def __init__(
@@ -74,6 +75,8 @@ class Unknowns:
         self.names: dict[Symbol, tuple[str, Sequence[Expr]]] = {}
         self.is_analytic = self.has_bound_a_field = False
         self.variables: dict[str, tuple[Expr, ...]] = {}
+        self.swept: list[tuple[Expr, Expr]] = []
+        self.differentiated: list[tuple[Expr, Expr]] = []
         self._odes: dict[Symbol, Expr] = {}
         self._open: list[Symbol] = []  # the functions whose ODEs are being written out
 
@@ -250,6 +253,7 @@ class Unknowns:
 
     def _derivative(self, explicit: Expr, variable: Symbol) -> Expr:
         flow = self._train.flow if self._train and variable == t else {}
+        self.differentiated += [(variable, explicit)] * self.is_analytic
 
         def rate(part: Expr) -> Expr | None:
             if not part.is_Symbol and part.func not in _BY:

@@ -17,7 +17,7 @@ from peakonsym.language import limits
 from peakonsym.proof.analysis.facts import CaseFacts
 from peakonsym.proof.analysis.fields import is_proved_nonzero
 from peakonsym.proof.analysis.knowledge import FalseClaimError, OpenSignError
-from peakonsym.proof.analysis.obligations import AnalyticClaim, SideGoal, obligations
+from peakonsym.proof.analysis.obligations import AnalyticClaim, SideGoal, defined, obligations
 from peakonsym.proof.conclusion import Proof, proved
 from peakonsym.proof.verdict import Verdict
 
@@ -83,6 +83,11 @@ class _Cases:
     def _split(
         self, facts: CaseFacts, question: OpenSignError, chosen: list[str]
     ) -> Iterator[Verdict]:
+        """The three signs cover everything only if the quantity is shown to have a value."""
+        exact = facts.algebra(question.value)
+        if any(name.args for name in facts.algebra.inside(exact)):
+            goal = defined(facts.algebra.tree(exact))
+            yield from (verdict for verdict in self._decided(facts, goal) if not verdict)
         for name, case in facts.cases(question):
             if self.count >= limits.SIGN_CASES or len(chosen) >= limits.SIGN_CASES:
                 raise OutsideError(

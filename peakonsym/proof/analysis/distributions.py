@@ -14,6 +14,7 @@ from peakonsym.expressions.deferred import (
     Bound,
     Dirac,
     SlopeOf,
+    constants_in,
     contains,
     depending_on,
     is_entire,
@@ -164,6 +165,10 @@ class DistributionReader:
             add(spike.point, spike.order, slope(spike.weight, step))
             add(spike.point, spike.order + 1, moved(spike.weight, spike.point))
         return Distribution(S.Zero if body.regular == 0 else SlopeOf(body.regular, step), spikes)
+
+    def constants(self, value: Expr) -> Expr:
+        """The parts without the variable. They need values even where their terms drop out."""
+        return self.knowledge.resolved(constants_in(value, self.variable))
 
     def gaps(self, regular: Expr) -> list[tuple[Gap, Expr]]:
         return pieces(self.knowledge, regular, self.variable, S.NegativeInfinity, S.Infinity)

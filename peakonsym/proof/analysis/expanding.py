@@ -100,6 +100,7 @@ class SeriesExpander:
     def _power(self, base: Expr, exponent: Expr) -> Truncated:
         ring, algebra = self.ring, self.algebra
         if exponent in self._moving:
+            self._positive(base, "a varying exponent")
             product = arithmetic.multiply([exponent, arithmetic.apply("ln", [base])])
             return self(arithmetic.apply("exp", [product]))
         order = algebra(exponent)

@@ -7,7 +7,7 @@ from sympy import Expr, S, Symbol
 
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.deferred import constants_in, contains, worded
+from peakonsym.expressions.deferred import constants_in, contains, is_entire, worded
 from peakonsym.expressions.trees import OutsideError, difference
 from peakonsym.proof.analysis.distributions import DistributionReader, pieces
 from peakonsym.proof.analysis.knowledge import Knowledge, is_infinite, order_of
@@ -19,8 +19,12 @@ _DIVERGES = "the integral diverges, since its antiderivative is unbounded"
 def integral(
     knowledge: Knowledge, body: Expr, variable: Symbol, ends: tuple[Expr, Expr], rules: list[str]
 ) -> Expr:
-    """Each gap must converge by itself. `rules` gathers the conventions that were needed."""
-    direction = order_of(knowledge, *ends)
+    """Each gap must converge by itself. `rules` gathers the conventions that were needed.
+
+    One antiderivative serves a smooth function between finite ends, whichever comes first.
+    """
+    is_smooth = not is_infinite(*ends) and is_entire(body, [variable])
+    direction = 1 if is_smooth else order_of(knowledge, *ends)
     low, high = ends[:: direction or 1]
     is_nested = contains(sympy.Tuple(body, *ends), knowledge.spread)
     reader = DistributionReader(knowledge, variable, rules, is_nested)
@@ -40,7 +44,8 @@ def integral(
         )
         parts.append(arithmetic.keeping(difference(last, first), constants_in(formula, variable)))
     total = arithmetic.multiply([S(direction), arithmetic.add(parts)])
-    return arithmetic.keeping(total, arithmetic.add(end for end in ends if not is_infinite(end)))
+    finite = (end for end in ends if not is_infinite(end))
+    return arithmetic.keeping(total, arithmetic.add([*finite, reader.constants(body)]))
 
 
 def _antiderivative(knowledge: Knowledge, formula: Expr, variable: Symbol) -> Expr:

@@ -56,7 +56,8 @@ def obligations(claim: AnalyticClaim, facts: CaseFacts) -> list[SideGoal]:
     return [*(_weakly if claim.point is None else _nearby)(claim, claim.variable, facts)]
 
 
-def _defined(value: Expr) -> SideGoal:
+def defined(value: Expr) -> SideGoal:
+    """That each root and logarithm in the value has an argument in its domain."""
     return SideGoal(has_a_value(value).left, "=", S.Zero)
 
 
@@ -107,6 +108,7 @@ def _weakly(claim: AnalyticClaim, variable: Symbol, facts: CaseFacts) -> Iterato
         for gap, formula in gaps:
             part = " of ".join(filter(None, ["the difference of the sides", name]))
             yield SideGoal(formula, "=", S.Zero, f"{part}, away from the peaks,", gap.bounds)
+        yield defined(reader.constants(difference(left, right)))
 
 
 def _written(reader: DistributionReader, spike: Spike) -> str:
@@ -129,11 +131,12 @@ def _nearby(claim: AnalyticClaim, variable: Symbol, facts: CaseFacts) -> Iterato
     for side in sides_of(point, claim.side):
         near = NearPoint(facts, variable, point, side)
         if claim.sign in _SIGNS:
-            gap = near.resolved(split.real(difference(right, claim.left), "an inequality"))
+            low, high = (split.real(each, "an inequality") for each in (claim.left, right))
+            gap = near.resolved(difference(high, low))
             if near.sign(gap) not in _SIGNS[claim.sign]:
                 cause = f"the inequality fails near {near.place}"
                 raise FalseClaimError(cause, constants_in(gap, variable))
-            yield _defined(constants_in(gap, variable))
+            yield defined(constants_in(gap, variable))
             continue
         sizes = [(_size(near, split, gauge), little) for gauge, little in orders]
         parts = [near.resolved(part) for part in split(difference(claim.left, right))]
@@ -144,7 +147,7 @@ def _nearby(claim: AnalyticClaim, variable: Symbol, facts: CaseFacts) -> Iterato
         for term in filter(None, (near.excess(part, gauges) for part in parts)):
             cause = f"near {near.place}, the sides differ by about {near.described(term)}"
             raise FalseClaimError(cause, constants)
-        yield _defined(arithmetic.add([constants, *[point] * bool(point.args)]))
+        yield defined(arithmetic.add([constants, *[point] * bool(point.args)]))
 
 
 def _size(near: NearPoint, split: ComplexSplitter, gauge: Expr) -> Expr:

@@ -1,0 +1,97 @@
+"""Claims of analysis whose unstated side conditions decide whether they may be proved."""
+
+import pytest
+
+from peakonsym.claims.reading.claim_file import read_claims
+from peakonsym.claims.running.checker import report_on
+from peakonsym.claims.running.deciding import decide_claim
+
+HEAD = "equation: none\nreals: x, z, a, b\ncomplexes: w\nfields: F(s), u\nfunctions: q, p\n"
+
+
+def verdict_on(lines, head=HEAD):
+    document = read_claims(head + lines.replace("; ", "\n"))
+    found = [[decide_claim(claim, n) for n in claim.setting.sizes] for claim in document.claims]
+    return report_on(document, found).verdicts[-1]
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "assume: a^2 = z; a = O(1) as z -> inf",
+        "assume: re(w) = z; w = O(1) as z -> inf",
+        "assume: a = 2*b; assume: b = exp(t); limit(a*exp(-t), t -> inf) = 0",
+        "limit(a/z, z -> inf) = 0 if a = z",
+        "assume: a = x^2; integral(a, x = 0..1) = a",
+        "assume: a = x - t; a*dirac(x) = a*dirac(x) + dx(a)",
+        "assume: a = x - t; dx(F(a)) = 0",
+        "assume: a = x - t; dx(F(a)) = ?",
+        "assume: a = x; assume: u = a; dx(u) = 0",
+        "assume: F(s) = a*s; limit(F(1)/a, a -> inf) = 0",
+        "assume: F(s) = t*s; dt(F(1)) = 0",
+    ],
+)
+def test_a_name_that_a_constraint_ties_to_the_variable_is_not_held_fixed(lines):
+    verdict = verdict_on(lines)
+    assert verdict.verdict == "undecided"
+    assert "ambiguous" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "assume: a^2 = b; a = O(1) as z -> inf",
+        "assume: a^2 = z; limit(a/y, y -> inf) = 0",
+        "dx(a*x^2) = 2*a^2 if x = a",
+        "assume: F(s) = a*s; limit(F(z)/z, z -> 0) = a",
+        "assume: u = a*x; dx(a*u) = a^2",
+        "assume: q = a*p; dt(a*q) = a*dt(q)",
+    ],
+)
+def test_a_constraint_that_ties_nothing_to_the_variable_is_used(lines):
+    assert verdict_on(lines).verdict == "proved"
+
+
+def test_an_initial_value_is_not_tied_to_the_time():
+    lines = "assume: a[1](0) = c; limit(a[1]*exp(-t/lambda[1])/c, t -> inf) = 1"
+    assert verdict_on(lines, "equation: ch\nN: 1\nsymbols: c\n").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "assume: a < 1; limit(a^t, t -> inf) = 0",
+        "assume: a < 1; limit(exp(t*ln(a)), t -> inf) = 0",
+        "limit(a^z, z -> 0) = 1",
+        "limit(exp(-t*(1 + sqrt(a))), t -> inf) = 0",
+        "integral(sign(x - ln(a))^2, x = 0..1) = 1",
+        "integral(ln(a)*dirac(x - 2), x = 0..1) = 0",
+        "ln(a)*x*dirac(x) = 0",
+    ],
+)
+def test_a_root_or_logarithm_must_be_shown_to_have_a_value(claim):
+    assert verdict_on(claim).verdict == "undecided"
+    assert verdict_on(f"assume: a > 0; {claim}").verdict == "proved"
+
+
+@pytest.mark.parametrize("outer", ["L, y = a..a", "L*dirac(y - 2), y = 0..1"])
+def test_an_inner_integral_must_converge_even_if_it_drops_out(outer):
+    lines = "L := integral(exp({}), x = 0..inf); " + f"integral({outer}) = 0"
+    assert verdict_on(lines.format("x")).verdict == "refuted"
+    assert verdict_on(lines.format("-x")).verdict == "proved"
+
+
+def test_an_inequality_near_a_point_needs_real_sides():
+    assert verdict_on("z + w < 2*z + w as z -> inf").verdict == "undecided"
+    assert verdict_on("z + re(w) < 2*z + re(w) as z -> inf").verdict == "proved"
+
+
+@pytest.mark.parametrize("claim", ["dx(sign(x)) = ? weakly", "1/(1 - z) = ? as z -> 0"])
+def test_a_question_is_not_answered_in_another_sense_than_was_asked(claim):
+    assert verdict_on(claim).verdict == "error"
+
+
+def test_the_ends_of_a_smooth_integral_may_pass_each_other():
+    left = "dt(integral(t*exp(x), x = q..p)) = exp(p) - exp(q) + t*exp(p)*dt(p)"
+    assert verdict_on(f"{left} - t*exp(q)*dt(q)").verdict == "proved"
+    assert verdict_on(f"{left} + t*exp(q)*dt(q)").verdict == "refuted"
