@@ -185,7 +185,8 @@ def constants_in(value: Expr, variable: Symbol) -> Expr:
         moving = depending_on(value, variables)
     below = (each for part in nodes_of([value]) if part in moving for each in part.args)
     fixed = dict.fromkeys(each for each in (value, *below) if each not in moving)
-    return arithmetic.add(each for each in fixed if isinstance(each, Expr))
+    ends = (S.Infinity, S.NegativeInfinity)
+    return arithmetic.add(each for each in fixed if isinstance(each, Expr) and each not in ends)
 
 
 def is_entire(value: Expr, variables: Iterable[Expr]) -> bool:

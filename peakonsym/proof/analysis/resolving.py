@@ -89,7 +89,8 @@ class Resolver:
         if isinstance(node, DegreeOf):
             return nearby.degree(knowledge, body, variable)
         reduce = nearby.coefficient if isinstance(node, CoefficientOf) else nearby.limit
-        return reduce(knowledge, body, variable, first, int(second))
+        value = reduce(knowledge, body, variable, first, int(second))
+        return arithmetic.keeping(value, first) if first.args else value
 
 
 def _needs_care(part: Expr) -> bool:

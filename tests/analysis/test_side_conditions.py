@@ -63,6 +63,7 @@ def test_an_initial_value_is_not_tied_to_the_time():
         "assume: a < 1; limit(a^t, t -> inf) = 0",
         "assume: a < 1; limit(exp(t*ln(a)), t -> inf) = 0",
         "limit(a^z, z -> 0) = 1",
+        "residue(z, z = ln(a)) = 0",
         "limit(exp(-t*(1 + sqrt(a))), t -> inf) = 0",
         "integral(sign(x - ln(a))^2, x = 0..1) = 1",
         "integral(ln(a)*dirac(x - 2), x = 0..1) = 0",
