@@ -64,7 +64,6 @@ def test_an_initial_value_is_not_tied_to_the_time():
         "assume: a < 1; limit(exp(t*ln(a)), t -> inf) = 0",
         "limit(a^z, z -> 0) = 1",
         "residue(z, z = ln(a)) = 0",
-        "limit(exp(-t*(1 + sqrt(a))), t -> inf) = 0",
         "integral(sign(x - ln(a))^2, x = 0..1) = 1",
         "integral(ln(a)*dirac(x - 2), x = 0..1) = 0",
         "ln(a)*x*dirac(x) = 0",
@@ -96,3 +95,9 @@ def test_the_ends_of_a_smooth_integral_may_pass_each_other():
     left = "dt(integral(t*exp(x), x = q..p)) = exp(p) - exp(q) + t*exp(p)*dt(p)"
     assert verdict_on(f"{left} - t*exp(q)*dt(q)").verdict == "proved"
     assert verdict_on(f"{left} + t*exp(q)*dt(q)").verdict == "refuted"
+
+
+def test_a_root_in_a_rate_is_listed_as_a_condition():
+    verdict = verdict_on("limit(exp(-t*(1 + sqrt(a))), t -> inf) = 0")
+    assert verdict.verdict == "proved"
+    assert any("under a root" in condition for condition in verdict.conditions)
