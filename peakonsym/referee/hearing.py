@@ -134,7 +134,6 @@ class Hearing:
         terrain = Terrain(self._text, lambda valuation: self._gaps(group, valuation))
         effort, known, stop = self._effort, None, METER.left - share
         is_signed = self._claim.statement.signs not in ((), ("=",))
-        is_signed |= bool(group.provided or self._claim.assumptions)
         is_mild = self._text.is_estimated  # an estimate needs parameters of moderate size
         for turn, seed in enumerate(islice(seeds(is_mild), effort.signed_points + 13)):
             wanted = (
@@ -151,7 +150,9 @@ class Hearing:
                 continue
             group.is_satisfied = True
             self._try(group, terrain, visit)
-            is_signed |= not visit.valuation.is_analytic
+            # An analytic identity that holds about one point holds everywhere, whatever is assumed.
+            is_open = all(number_of(gap) != 0 for gap, _ in visit.gaps or ())
+            is_signed |= not (visit.valuation.is_analytic and is_open)
             if not visit.is_rational:
                 continue
             known = visit

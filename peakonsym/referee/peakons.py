@@ -1,183 +1,24 @@
-"""The built-in names of the five equations, stated anew from the survey.
-
-Each method of a class below that `NAMES` lists gives one name at one time. A position is kept as
-X = exp(p x) and an amplitude as M = m exp((1 − p) x), where p is the class's `power`.
-"""
+"""The closed forms and the ODEs of the five equations, stated anew from the survey."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import combinations, groupby, product
-from typing import Any, ClassVar
+from itertools import groupby
+from typing import Any
 
-from peakonsym.algebra.numeric.balls import rational, real
+from peakonsym.algebra.numeric.balls import rational
 from peakonsym.language.settings import EVERY_LAYOUT, Setting
-from peakonsym.referee.functions import HALF, divide, exp, ln, power, reciprocal
+from peakonsym.referee.functions import HALF, divide, exp, power, reciprocal
 from peakonsym.referee.matrices import Grid, pfaffian
+from peakonsym.referee.spectra import Hypothesis, Peakons, in_range
 from peakonsym.referee.taylor import (
-    METER,
-    Composition,
     Germ,
-    Increment,
     RejectedError,
     Scalar,
     derivative,
-    is_exact,
     mask_of,
-    number_of,
     total,
 )
-
-Draw = Callable[..., Germ]  # the coordinate with a name and indices; see `Valuation.draw`
-Hypothesis = tuple[Scalar, str, Scalar]
-
-
-def _within(index: int, low: int, high: int) -> int:
-    if not low <= index <= high:
-        raise RejectedError(f"the index {index} of a built-in name is not from {low} to {high}")
-    return index
-
-
-class Peakons:
-    """One solution after the time `elapsed` has passed since the claim's own time."""
-
-    power: ClassVar[int] = 1
-    rate: ClassVar[int] = 1  # a' = rate a / λ
-    NAMES: ClassVar[str] = "lambda:1 a:1 x:1 m:1 y:1 g:1 l:1 "
-
-    def __init__(
-        self, setting: Setting, n: int, draw: Draw, step: Callable[[], Increment], elapsed: Scalar
-    ) -> None:
-        self.setting, self.size, self.draw, self.step, self.elapsed = (
-            setting,
-            n,
-            draw,
-            step,
-            elapsed,
-        )
-        self.layout, self.counts = "u" * n, [n - setting.antiresonant, 0]
-        self._known: dict[Any, Any] = {}
-
-    def has(self, name: str, count: int) -> bool:
-        return f" {name}:{count} " in f" {self.NAMES} {self.further_names} "
-
-    @property
-    def further_names(self) -> str:
-        pairs = self.setting.antiresonant
-        return "a:2 " * bool(self.setting.multiplicities) + f"c:{int(pairs > 1)}" * bool(pairs)
-
-    def value(self, name: str, *indices: int) -> Scalar:
-        if (key := (name, indices)) not in self._known:
-            self._known[key] = getattr(self, "lam" if name == "lambda" else name)(*indices)
-        return self._known[key]
-
-    def hypotheses(self) -> Iterator[Hypothesis]:
-        """The eigenvalues of each kind are distinct. They are drawn positive."""
-        for kind in (0, 1):
-            nodes = self.nodes(kind)
-            if len({node.value for node in nodes}) < len(nodes):
-                yield from ((one, "!=", other) for one, other in combinations(nodes, 2))
-
-    def nodes(self, kind: int) -> list[Germ]:
-        if (name := ("lambda", "mu")[kind]) not in self._known:
-            count = len(self.setting.multiplicities or ()) if kind == 0 else 0
-            self._known[name] = [self.draw(name, i + 1) for i in range(count or self.counts[kind])]
-        return self._known[name]
-
-    def lam(self, i: int) -> Scalar:
-        return self.nodes(0)[_within(i, 1, len(self.nodes(0))) - 1]
-
-    def a(self, i: int) -> Scalar:
-        return self.grown(self.draw("a", _within(i, 1, self.counts[0])), self.lam(i))
-
-    def grown(self, residue: Scalar, node: Scalar) -> Scalar:
-        return residue * exp(divide(self.rate * self.elapsed, node))
-
-    def X(self, site: int) -> Scalar:
-        return self.value("site", _within(site, 1, self.size))[0]
-
-    def M(self, site: int) -> Scalar:
-        return self.value("site", _within(site, 1, self.size))[1]
-
-    def x(self, site: int) -> Scalar:
-        return ln(self.X(site)) * rational(1, self.power)
-
-    def m(self, site: int) -> Scalar:
-        return self.M(site) * (power(self.X(site), HALF) if self.power == 2 else 1)
-
-    def y(self, site: int) -> Scalar:
-        """tanh(p x / 2), and the two ends of the string."""
-        if site in (0, self.size + 1):
-            return 1 if site else -1
-        return divide(self.X(site) - 1, self.X(site) + 1)
-
-    def l(self, k: int) -> Scalar:  # noqa: E743
-        return self.value("y", _within(k, 0, self.size) + 1) - self.value("y", k)
-
-    def g(self, site: int) -> Scalar:
-        """2 m cosh x, for Novikov and Geng–Xue."""
-        return self.M(site) * (self.X(site) + 1)
-
-    def theta(self) -> Scalar:
-        return self.draw("theta")
-
-    def characteristic(self, k: int, top: Callable[[int], Any], low: Callable[[int], Any]) -> Any:
-        theta = self.draw("theta")
-        _within(k, 0, self.size)
-        ratio = divide(top(k + 1) + theta * top(k), low(k) + theta * low(k - 1))
-        return ln(ratio) * rational(1, self.power)
-
-    def subset_sum(
-        self,
-        sizes: Sequence[int],
-        weight: Callable[[int, Any], Any],
-        pair: Callable[[Any, Any], Any] = lambda y, z: (y - z) ** 2,
-        mask: int = 0,
-    ) -> Scalar:
-        """The sum over `sizes[κ]` eigenvalues of each kind κ.
-
-        An eigenvalue z gives its residue times `weight(κ, z)`. Two of one kind give `pair`, and two
-        of different kinds give 1/(y + z).
-        """
-        if not all(0 <= size <= count for size, count in zip(sizes, self.counts, strict=False)):
-            return 0
-        if not any(sizes):
-            return 1
-        choices = []
-        for kind, size in enumerate(sizes):
-            members = []
-            for i, node in enumerate(self.nodes(kind)):
-                residue = self.draw("ab"[kind], i + 1)
-                members.append((kind, node.value, residue.value * weight(kind, node.value)))
-                mask |= node.mask | residue.mask
-            METER.spend(math.comb(len(members), size))
-            choices.append([*combinations(members, size)])
-        METER.spend(math.prod(map(len, choices)) * (1 + sum(sizes) ** 2 // 3))
-        terms, elapsed = [], number_of(self.elapsed)
-        for choice in product(*choices):
-            chosen = [member for subset in choice for member in subset]
-            term = math.prod(factor for _, _, factor in chosen)
-            for (one, y, _), (other, z, _) in combinations(chosen, 2):
-                term *= pair(y, z) if one == other else 1 / (y + z)
-            rate = sum(self.rate / z for _, z, _ in chosen)
-            is_now = is_exact(elapsed) and elapsed == 0
-            terms.append((term if is_now else term * real(rate * elapsed).exp(), rate))
-        return self._exponentials(terms, mask)
-
-    def _exponentials(self, terms: list[tuple[Any, Any]], mask: int) -> Scalar:
-        """A sum of terms, each of which grows at its own rate."""
-        METER.spend(len(terms))
-        return Composition(
-            sum(term for term, _ in terms),
-            [self.elapsed],
-            lambda _: self._exponentials([(term * rate, rate) for term, rate in terms], mask),
-            mask,
-        )
-
-    @staticmethod
-    def motion(m: Scalar, own: Any, other: Any) -> tuple[Scalar, Scalar]:
-        """x' and m' at a site, from the height and mean slope of its own wave and of the other."""
-        raise NotImplementedError
 
 
 class CamassaHolm(Peakons):
@@ -267,13 +108,13 @@ class DegasperisProcesi(Peakons):
         return total(terms)
 
     def a(self, *at: int) -> Scalar:
-        pole = self.poles[_within(at[0], 1, len(self.poles)) - 1] if len(at) == 1 else at
+        pole = self.poles[in_range(at[0], 1, len(self.poles)) - 1] if len(at) == 1 else at
         if pole not in self.poles:
             raise RejectedError("there is no such residue")
         return self.mean(lambda z: 1, (pole[0], pole[1]))
 
     def c(self, p: int = 1) -> Scalar:
-        at = [_within(p, 1, self.setting.antiresonant)] if self.setting.antiresonant > 1 else []
+        at = [in_range(p, 1, self.setting.antiresonant)] if self.setting.antiresonant > 1 else []
         return self.draw("c", *at, signed=True)
 
     def moment(self, n: int) -> Scalar:
@@ -359,13 +200,13 @@ class GengXue(Peakons):
         return len(self.groups)
 
     def N(self, p: int) -> int:
-        return self.groups[_within(p, 1, self.G())]
+        return self.groups[in_range(p, 1, self.G())]
 
     def _number(self, listed: list[tuple[int, int]], at: tuple[int, ...]) -> int:
         """Where something stands in a list, given that number itself or its group and place."""
         if len(at) == 2 and at not in listed:
             raise RejectedError(f"the layout {self.layout} has no such site or constant")
-        return _within(at[0], 1, len(listed)) if len(at) == 1 else listed.index((at[0], at[1])) + 1
+        return in_range(at[0], 1, len(listed)) if len(at) == 1 else listed.index((at[0], at[1])) + 1
 
     def sigma(self, *at: int) -> Scalar:
         if at[1:] == (0,) and 1 <= at[0] < self.G():
@@ -382,7 +223,7 @@ class GengXue(Peakons):
         return self.value("m", self._number(self.places, at)) if at[1:] else super().m(*at)
 
     def n(self, site: int, name: str = "m") -> Scalar:
-        if self.layout[_within(site, 1, self.size) - 1] != "v":
+        if self.layout[in_range(site, 1, self.size) - 1] != "v":
             raise RejectedError(f"the site {site} is not in v")
         return self.value(name, site)
 
@@ -390,10 +231,10 @@ class GengXue(Peakons):
         return self.n(site, "g")
 
     def mu(self, j: int) -> Scalar:
-        return self.draw("mu", _within(j, 1, self.counts[1]))
+        return self.draw("mu", in_range(j, 1, self.counts[1]))
 
     def b(self, j: int) -> Scalar:
-        return self.grown(self.draw("b", _within(j, 1, self.counts[1])), self.mu(j))
+        return self.grown(self.draw("b", in_range(j, 1, self.counts[1])), self.mu(j))
 
     def J(self, i: int, j: int, r: int, s: int) -> Scalar:
         return self.subset_sum([i, j], lambda kind, z: z ** (r, s)[kind])
@@ -455,12 +296,12 @@ class ModifiedCamassaHolm(Peakons):
         return self.draw("c") if self.size % 2 else 0
 
     def m(self, site: int) -> Scalar:
-        return self.draw("m", _within(site, 1, self.size), scale=2)
+        return self.draw("m", in_range(site, 1, self.size), scale=2)
 
     M = m
 
     def _rightmost(self, k: int) -> list[Germ]:
-        return [self.m(self.size - j) for j in range(_within(k, 0, self.size))]
+        return [self.m(self.size - j) for j in range(in_range(k, 0, self.size))]
 
     def H(self, n: int, r: int, k: int) -> Scalar:
         masses = self._rightmost(k)
