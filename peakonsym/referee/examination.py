@@ -27,7 +27,7 @@ from peakonsym.referee.text import Text
 
 LARGEST_N = 8
 QUICK = Diligence(1, 2, 10_000, 300_000)
-USUAL = Diligence(2, 10, 16_000, 1_500_000)
+USUAL = Diligence(2, 10, 11_000, 1_500_000)
 THOROUGH = Diligence(6, 60, 400_000, 3_000_000)
 
 
@@ -45,7 +45,7 @@ def examine(claim: Claim, n: Size, effort: Diligence = USUAL) -> Opinion:
         sizes = range(2 if claim.setting.equation == "gx" else 1, LARGEST_N + 1)
     runs = [(size, setting) for size in sizes for setting in claim.setting.each_layout(size)]
     opinions: list[Opinion] = []
-    spent, whole = 0, effort.operations * (5 if n == "all" else 1)
+    spent, whole = 0, effort.operations * (7 if n == "all" else 1)
     for size, setting in runs:
         seen, most = Counter(each.outcome for each in opinions), effort.most
         if n == "all":  # the first three N may overdraw the budget
