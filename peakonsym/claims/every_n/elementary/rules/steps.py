@@ -232,10 +232,11 @@ class Deduction:
         index, (body,) = trees.opened(atom)
         inside, (low, high) = situation.over(index, *atom.indices), atom.indices
         is_product = atom.kind == "prod"
-        local = (
-            each for each in self.lemmas if not any(a.bound for a in trees.atoms(each[0].gaps))
+        inside = replace(
+            inside, provided=tuple(at for at in inside.provided if _is_local([at.gap]))
         )
-        termwise = replace(self, lemmas=tuple(local))
+        local = tuple(each for each in self.lemmas if _is_local(each.universal.gaps))
+        termwise = replace(self, lemmas=local)
         signs = [">", ">="] if is_product or situation.zone.implies(high - low) else [">="]
         options = [(trees.ONE, sign) for sign in signs]
         options += [(trees.ONE, "!=")] if is_product else [(trees.MINUS_ONE, at) for at in signs]
@@ -309,6 +310,11 @@ def _alone(situation: Situation, goal: Assertion) -> tuple[Situation, Assertion]
 
 def _replaced(gap: Tree, values: dict[Tree, Tree]) -> Tree:
     return trees.with_atoms(gap, lambda atom: values.get(atom, atom))
+
+
+def _is_local(terms: Sequence[Tree]) -> bool:
+    """Only what has no sum or product is used for the sign of a term, so that the search ends."""
+    return not any(atom.bound for atom in trees.atoms(terms))
 
 
 def _has_folded(term: Tree) -> bool:
