@@ -9,13 +9,15 @@ from benchmarks.harness import peakonsym, print_table, python
 from benchmarks.proofs import BASELINE
 
 FOLDER = Path(__file__).resolve().parents[1] / "derivations" / "own_systems"
+SIZES = {"b_family": "5", "calogero_francoise": "3"}  # in place of all; for the others it is 4
 
 
 def jobs() -> Iterator[tuple[Path, str, str]]:
-    """Each file with its N and its target: the largest N that it states, or 4 in place of all."""
+    """Each file with its N and its target: the largest N that it states, or one in place of all."""
     for path in sorted(FOLDER.glob("*.claims")):
         stated = re.search(r"(?m)^N: .*?(\w+)$", path.read_text(encoding="utf-8"))
-        yield path, stated[1].replace("all", "4") if stated else "", "3 units, 1 GB"
+        n = stated[1].replace("all", SIZES.get(path.stem, "4")) if stated else ""
+        yield path, n, "3 units, 1 GB"
     yield FOLDER / "toda.claims", "6", "10 units, 2 GB"
 
 
