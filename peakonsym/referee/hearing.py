@@ -31,6 +31,7 @@ from peakonsym.referee.taylor import (
 from peakonsym.referee.text import Text
 
 _BITS = (192, 1024)  # the second precision is used where the first settles nothing
+_FOR_EDGES = 3  # further shares of the budget
 _NEAR_BITS = (1536, 6144)  # the same near a limit, where more digits cancel
 
 
@@ -134,6 +135,11 @@ class Hearing:
         terrain = Terrain(self._text, lambda valuation: self._gaps(group, valuation))
         effort, known, stop = self._effort, None, METER.left - share
         is_signed = self._claim.statement.signs not in ((), ("=",))
+        is_bounded = (
+            group.provided or self._claim.assumptions or self._claim.setting.equation == "mch"
+        )
+        if is_signed and is_bounded:  # such an inequality is the likeliest to fail only at an edge
+            stop -= _FOR_EDGES * share
         is_mild = self._text.is_estimated  # an estimate needs parameters of moderate size
         for turn, seed in enumerate(islice(seeds(is_mild), effort.signed_points + 13)):
             wanted = (

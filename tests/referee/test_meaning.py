@@ -61,6 +61,7 @@ TWINS = [
     ("equation: ch; N: 2; ", "a[1] = a[1](0)*exp(t/lambda[1])", "a[1] = a[1](0)"),
     ("equation: ch; N: 2; ", "delta[2,0] > 0", "lambda[1] < lambda[2]"),
     ("equation: none; N: all; F[k] := k; ", "F[sum(1, i = 1..N)] = N", "sum(1, i = N..3) = 4 - N"),
+    ("equation: mch; N: 3; ", "x[1] < x[3]", "x[k](t+1/100) < x[k+1](t+1/100) for k = 1..N-1"),
     (
         "equation: mch; N: all; ",
         "x[k] < x[k+1] for k = 1..N-1",
