@@ -17,6 +17,8 @@ def last_claim(text):
     ("text", "outcome"),
     [
         ("sin(r)^2 + cos(r)^2 = 1", "proved"),
+        ("limit(sin(r*y)/y, y -> 0) = r", "proved"),
+        ("limit(sin(r*y)/y, y -> 0) = r + floor(N/20)", "undecided"),
         ("sin(r)^2 - cos(r)^2 = 1", "refuted"),
         ("dt(dt(q)) := -sin(q)\ndt(dt(q)^2/2 - cos(q)) = 0", "proved"),
         ("assume: g[k] < g[k+1] for k = 1..N-1\nsin(2*r) = 2*sin(r)*cos(r)", "proved"),

@@ -9,6 +9,7 @@ from peakonsym.algebra.sums.subsets import Kernel
 from peakonsym.claims.analytic_instance import AnalyticInstance
 from peakonsym.claims.binding.analysis import uses_analysis
 from peakonsym.claims.binding.names import NameTable
+from peakonsym.claims.every_n.without_n import without_n
 from peakonsym.claims.instance import Instance, NeedsConstraintError, together
 from peakonsym.claims.reading.documents import error_verdict
 from peakonsym.claims.running.refereeing import BY_EVERY_N, opinion_of, refereed
@@ -116,7 +117,13 @@ def _instance(claim: Claim, n: Size) -> Instance:
 
 
 def _at_first_sizes(claim: Claim) -> Decision:
-    """Limits, integrals and constraints have no proofs for every N, but a small N may refute."""
+    """Limits, integrals and constraints have no proofs for every N, but a small N may refute.
+
+    A claim with no N in it says the same at every N, so one N decides it.
+    """
+    if without_n(claim) == claim:
+        decision = decide_claim(claim, _FIRST_SIZES[1])
+        return replace(decision, verdict=replace(decision.verdict, n="all"))
     decisions = {n: decide_claim(claim, n) for n in _FIRST_SIZES}
     found = [each.verdict for each in decisions.values()]
     refuted = [each for each in found if each.verdict == "refuted"]
