@@ -27,7 +27,7 @@ def every_n_latex(export: OwnExport, source: Source, checked: Checked) -> str:
 
     That is so if one case of a name overrides another.
     """
-    cases = source.scope.reachable(map(key_of, source.names))
+    cases = source.scope.reachable([*map(key_of, source.names)])
     has_overrides = len({case.key for case in cases}) < len(cases)
     for is_dotted in () if has_overrides else (False, True):
         if not read_latex(text := _document(export, source, checked, is_dotted, "assume")).errors:
