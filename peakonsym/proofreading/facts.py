@@ -79,6 +79,14 @@ class StatedFact:
         return "N" in texts or any(use.is_general for use in self.all_uses)
 
     @property
+    def is_a_point(self) -> bool:
+        """Whether it is such as z = z_k, which says where to evaluate and defines nothing."""
+        if self.kind != "definition" or len(self.uses) != 2:
+            return False
+        variable, value = self.uses
+        return variable.letter == value.letter and not variable.member and bool(value.member)
+
+    @property
     def is_stipulated(self) -> bool:
         """Whether it has one sign, in a display that has a :=."""
         text = "".join(token.text for token in self.passage.written.found.tokens)

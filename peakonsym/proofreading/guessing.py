@@ -82,6 +82,8 @@ def _without_suspect_premises(found: Sequence[Guess]) -> list[Guess]:
 
 def _is_usable_inline(passage: Passage, facts: Sequence[StatedFact]) -> bool:
     texts = {token.text for token in passage.written.found.tokens}
+    if any(fact.is_a_point for fact in facts):
+        return False
     return bool(facts) and not passage.written.error and texts.isdisjoint(("\\%", "$", "\\infty"))
 
 

@@ -43,6 +43,16 @@ def test_words_can_announce_an_explicit_solution(check_latex, rate, verdict):
     assert (found.name, found.verdict) == ("dt(h) = 1 - h^2", verdict)
 
 
+@pytest.mark.parametrize(("part", "expected"), [("", ["error", "proved"]), (" [1]", ["proved"])])
+def test_an_equation_that_is_still_assumed_tests_no_solution(words, part, expected):
+    text = rf"""% peakonsym: with functions: f, h
+% peakonsym: assume
+\[ \dot f = f, \quad \dot h = f \label{{pair}} \]
+% peakonsym: solves pair{part}
+\[ f = e^t \]"""
+    assert sorted(words(text)) == expected
+
+
 def test_a_solution_cannot_use_the_ode_that_it_is_tested_on(words):
     text = "% peakonsym: solves ode\n\\[ g = \\tanh t \\]"
     assert "error" in words(RICCATI + text)

@@ -61,6 +61,11 @@ def test_a_special_value_ends_with_its_example(findings):
     assert statuses(findings(text)) == "proved undecided"
 
 
+def test_a_point_of_evaluation_defines_nothing(findings):
+    text = r"We evaluate at $z = z_1$. Then \[ z + z_1 = 2 z_1 . \]"
+    assert statuses(findings(text)) != "proved"
+
+
 def test_one_change_must_mend_a_whole_chain(findings):
     (found,) = findings(r"\[ (p + 1)^2 - 1 = p^2 + 3p = p (p + 2) \]")
     assert found.repair.words == "the 3 in 3*p is 2"

@@ -19,7 +19,7 @@ from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.linear_forms import ZERO, Linear, shifted
 from peakonsym.claims.reading.name_checks import UnknownNameError
 from peakonsym.language import syntax
-from peakonsym.language.places import Location, ReadError, shorten
+from peakonsym.language.places import Location, Place, ReadError, shorten
 from peakonsym.language.printing import show
 from peakonsym.language.records import Claim, Definition, key_of
 from peakonsym.language.syntax import Name, Range, Relation
@@ -140,8 +140,17 @@ class Stater:
                     if link.is_hypothesis:
                         self._assume(link)
                     else:
+                        self._require_solved(link)
                         with self._assuming_chains(link):
                             self._claim(link.pair, link.location, display)
+
+    def _require_solved(self, link: Link) -> None:
+        """The equation of a function that a solution leaves out is assumed, so it tests nothing."""
+        unknown = differentiated_name(link.pair) if link.statement.display.tests else None
+        if unknown and key_of(unknown) in self._scope.odes:
+            advice = "name the equations that it solves, as in `solves LABEL [1]`"
+            place = Place(link.location.file, link.location.line)
+            raise ReadError(f"this solution gives {unknown.name} no value; {advice}", place)
 
     def _unread_hypothesis(self, claim: Claim) -> Display | None:
         """An unreadable hypothesis matters to each claim that may have a name in common with it."""
