@@ -187,3 +187,42 @@ def test_a_chain_may_end_with_the_name_that_it_defines(words, name):
 def test_a_chain_that_starts_with_a_new_name_may_end_with_another(words):
     text = "% peakonsym: with reals: z\n" + r"\[ F = z + z = 2z =: G \] \[ F + G = 4z \]"
     assert words(text) == ["proved", "proved"]
+
+
+def solving(equations, solution):
+    return rf"""% peakonsym: with functions: f, h
+% peakonsym: with reals: c
+% peakonsym: assume
+\[ {equations} \label{{system}} \]
+% peakonsym: solves system
+\[ {solution} \]"""
+
+
+def test_a_solution_must_give_each_function_whose_ode_it_claims(words):
+    system = r"\dot f = f, \quad \dot h = f"
+    assert words(solving(system, r"f = e^t, \quad h = e^t + c")) == ["proved", "proved"]
+    assert sorted(words(solving(system, "f = e^t"))) == ["error", "proved"]
+
+
+@pytest.mark.parametrize("constraint", ["f(0) = 1", "f > 0"])
+@pytest.mark.parametrize(("factor", "verdict"), [("", "proved"), ("c", "refuted")])
+def test_a_solution_cannot_assume_the_constraint_it_is_tested_on(
+    words, constraint, factor, verdict
+):
+    text = solving(rf"\dot f = f, \quad {constraint}", f"f = {factor} e^t")
+    assert words(text) == ["proved", verdict]
+
+
+def test_a_display_cannot_be_its_own_hypothesis(words):
+    text = "% peakonsym: with reals: a\n% peakonsym: uses own\n\\[ a^2 = 2a \\label{own} \\]"
+    assert "error" in (found := words(text)) and "proved" not in found
+
+
+@pytest.mark.parametrize("comment", ["", "% peakonsym: assume\n"])
+@pytest.mark.parametrize(("sign", "verdict"), [("-", "proved"), ("+", "refuted")])
+def test_a_poisson_bracket_must_be_antisymmetric(check_latex, comment, sign, verdict):
+    text = rf"""% peakonsym: none N=2 i=1..N j=1..N
+% peakonsym: with functions: q[1..N]
+{comment}\[ \{{q_i, q_j\}} = q_i {sign} q_j \]
+\[ \{{q_1, q_2^2\}} = 2 q_2 (q_1 {sign} q_2) \]"""
+    assert [each.verdict for each in check_latex(text)] == [verdict, "proved"]

@@ -93,6 +93,7 @@ class _Gathered:
     entries: list[Entry] = field(default_factory=list)
     mentions: list[tuple[Mention, Display | None]] = field(default_factory=list)
     citations: list[tuple[int, Instruction]] = field(default_factory=list)
+    claiming: list[Written] = field(default_factory=list)  # its displays that are no hypotheses
     has_errors: bool = False
 
     def mention(self, mentions: Sequence[Mention]) -> None:
@@ -219,6 +220,8 @@ class ManuscriptReader:
         self, scope: _Gathered, display: Display, source: Written, comments: Sequence[Instruction]
     ) -> None:
         display.letters, formulas = source.letters, source.formulas
+        if display.role == "read":
+            scope.claiming.append(source)
         try:
             if source.error:
                 raise source.error
@@ -267,7 +270,7 @@ class ManuscriptReader:
     def _stages(self, scope: _Gathered) -> list[ScopeReader]:
         entries = list(scope.entries)
         for at, said in reversed(scope.citations):
-            entries[at:at] = self._cited(said, scope.entries[at - 1] if at else None)
+            entries[at:at] = self._cited(said, scope, at)
         turns = {id(display): at + 1 for at, (display, _) in enumerate(entries)}
         for display, _ in entries:
             display.turn = turns[id(display)] - 1
@@ -276,11 +279,15 @@ class ManuscriptReader:
             mentions.add(mention, turns.get(id(after), 0))
         return [ScopeReader(scope.directive, s, mentions, self.manuscript) for s in stages(entries)]
 
-    def _cited(self, said: Instruction, before: Entry | None) -> list[Entry]:
+    def _cited(self, said: Instruction, scope: _Gathered, at: int) -> list[Entry]:
         """What a `uses`, a `solves` or a `with` of a formula brings into its scope."""
-        place = said.place
+        place, before = said.place, scope.entries[at - 1] if at else None
         try:
             parts = self._parts(said)
+            if said.word == "uses" and any(s is own for s, _ in parts for own in scope.claiming):
+                advice = "put `% peakonsym: assume` before it, or cite it from another scope"
+                message = f"{shorten(said.line)} is checked in this scope, and would prove itself"
+                raise ReadError(f"{message}; {advice}", place)
         except ReadError as error:
             self.manuscript.refuse(error)
             if said.word == "solves" and before:

@@ -21,7 +21,7 @@ from peakonsym.claims.reading.name_checks import UnknownNameError
 from peakonsym.language import syntax
 from peakonsym.language.places import Location, Place, ReadError, shorten
 from peakonsym.language.printing import show
-from peakonsym.language.records import Claim, Definition, key_of
+from peakonsym.language.records import Claim, Definition, Key, key_of
 from peakonsym.language.syntax import Name, Range, Relation
 
 
@@ -78,8 +78,39 @@ class Stater:
                 pair = rewriting.with_children(pair, dependence.completed)
                 if link.is_given and self._is_ode(pair, link):
                     continue
+                if link.statement.display.tests:
+                    self._require_solved(pair)
                 ready.append(replace(link, pair=self._with_ranges(pair, link.statement)))
-        self._state_links(ready)
+        self._state_links(self._without_begging(ready))
+
+    def _require_solved(self, equation: Relation) -> None:
+        """An unknown function's own equation is in force, so it would prove itself."""
+        name = differentiated_name(equation) if equation.signs == ("=",) else None
+        if name and key_of(name) in self._scope.odes:
+            advice = "give it one, or choose among the equations, as in `solves LABEL [1]`"
+            message = f"this solution gives no value to {name.name}; {advice}"
+            raise ReadError(message, equation.place)
+
+    def _without_begging(self, links: Sequence[Link]) -> list[Link]:
+        """What a solution is tested on is no hypothesis, unless the solution has no part in it."""
+        tested = {link.pair for link in links if link.statement.display.tests}
+        both = tested.intersection(link.pair for link in links if link.is_hypothesis)
+        claimed = set(filter(self._involves_solution, both))
+        return [
+            link
+            for link in links
+            if not (link.is_hypothesis and link.pair in claimed)
+            and not (link.statement.display.tests and link.pair in both - claimed)
+        ]
+
+    def _involves_solution(self, pair: Relation) -> bool:
+        reached, waiting = set[Key](), list(syntax.free_names(pair))
+        while waiting:
+            if (key := key_of(waiting.pop())) not in reached:
+                reached.add(key)
+                cases = self._scope.definitions.get(key, ())
+                waiting += [name for case in cases for name in syntax.free_names(case.body)]
+        return any(name in self._solved for name, _ in reached)
 
     def _define(self, case: Definition, statement: Statement) -> None:
         self._scope.define(case)

@@ -8,7 +8,7 @@ from peakonsym.claims.latex.tex.brackets import CLOSERS, OPENERS, outermost
 from peakonsym.claims.latex.tex.lexemes import Lexeme
 
 _KINDS = {"(": "OPEN", ")": "CLOSE", "{": "LBRACE", "}": "RBRACE", ",": "COMMA"}
-_KINDS |= {"=": "RELATION", "_": "SCRIPT"}
+_KINDS |= {"=": "RELATION", "_": "SCRIPT", "-": "SIGN"}
 
 
 def made(model: Lexeme, characters: str) -> list[Lexeme]:

@@ -52,14 +52,24 @@ def _entries(side: Sequence[Lexeme]) -> list[list[Lexeme]]:
 
 
 def _named(formula: Formula, names: Names) -> Iterator[Formula]:
-    """`{q_i, q_j} = {p_i, p_j} = 0` is two definitions."""
+    """`{q_i, q_j} = {p_i, p_j} = 0` is two definitions.
+
+    Within one family, antisymmetry gives the opposite order. That is a claim if it has a value.
+    """
     sides = sides_of(formula, "=")
     heads = [_head(side, names) for side in sides[:-1]]
     if not heads or not all(heads) or _entries(sides[-1]):
         yield formula
         return
-    for head in heads:
-        yield replace(formula, lexemes=[*head, *made(head[0], "="), *sides[-1]])
+    value = sides[-1]
+    for side, head in zip(sides, heads, strict=False):
+        start, (first, second) = head[0], _entries(side)
+        yield replace(formula, lexemes=[*head, *made(start, "="), *value])
+        is_one_family = (first[0].text, len(first) > 1) == (second[0].text, len(second) > 1)
+        if is_one_family and [each.text for each in value] != ["0"]:
+            opposite = _head([side[0], *second, *made(start, ","), *first, side[-1]], names)
+            lexemes = [*opposite, *made(start, "=-("), *value, *made(start, ")")]
+            yield replace(formula, lexemes=lexemes, is_conclusion=True)
 
 
 def _head(side: Sequence[Lexeme], names: Names) -> list[Lexeme]:
