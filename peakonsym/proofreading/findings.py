@@ -85,7 +85,31 @@ def examine_paper(paper: Paper, budget: Budget, progress: Progress | None = None
         is_given = guess.otherwise and guess.otherwise.expected == "given"
         if guess.otherwise and is_given and done[id(guess)].finding.status == "undecided":
             done[id(guess)] = _unchecked(guess.otherwise)
-    return [done[id(guess)] for guess in guessed]
+    return _with_doubts([done[id(guess)] for guess in guessed])
+
+
+def _with_doubts(examined: Sequence[Examined]) -> list[Examined]:
+    """A display is undecided if it was proved from one that is neither given nor proved.
+
+    Otherwise a misprint that is carried on, or merely repeated, would be called proved.
+    """
+    found = {each.display: each for each in examined}
+
+    def is_doubtful(passage: Passage) -> bool:
+        return passage in found and found[passage].finding.status in ("undecided", "suspect")
+
+    while doubts := [
+        (each, premise)
+        for each in found.values()
+        if each.finding.status == "proved" and each.draft
+        for premise in [fact.passage for fact in each.draft.plan.premises][::-1]
+        if is_doubtful(premise)
+    ]:
+        for each, premise in doubts:
+            reason = f"it follows if line {premise.place.line} holds, which is not proved"
+            finding = replace(each.finding, status="undecided", reason=reason)
+            found[each.display] = replace(each, finding=finding)
+    return list(found.values())
 
 
 def _finding(display: Passage, status: str, draft: Draft | None, reason: str) -> DisplayFinding:

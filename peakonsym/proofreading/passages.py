@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -21,6 +21,10 @@ _BLOCK = re.compile(r"\\(begin|end) (\S+) ")
 _FULL_STOP = re.compile(r"(?<!\bi\.e)(?<!\be\.g)(?<![. ][Ee]q)(?<![Ee]qs)(?<!\bcf)[.?!][\s)}]")
 _NO_TEXT = re.compile(r"\\(?:label|cite\w*|index) *(?:\[[^\]]*\])?\{[^{}]*\}")
 _SAFE_LABEL = re.compile(r"[\w:.+/-]+")
+_INTRODUCES = re.compile(
+    r"(?i)\b(?:let|suppose|assume|general|arbitrary|any|every|all)(?: now| that)* $"
+)
+_IN_GENERAL = re.compile(r"(?i)\bin\s+general\b|\bgeneral\s+case\b")
 _LONGEST_INLINE = 200  # tokens; the scanner keeps no more of one
 _LONGEST_SENTENCE = 600  # characters
 
@@ -31,7 +35,9 @@ class Passage:
 
     `words` is its sentence up to it, with # for each formula, and `sentence` numbers that
     sentence. `blocks` has the environments around it, such as an example, each with a number of
-    its own. Comments cite a display by its `name`.
+    its own. Comments cite a display by its `name`. `renewed` has the last turn before which each
+    letter was introduced anew, as by "let $a$ be arbitrary", and `general_from` the last before
+    which the text went back to the general case.
     """
 
     written: Written
@@ -40,6 +46,8 @@ class Passage:
     blocks: tuple[tuple[str, int], ...]
     sentence: int
     words: str
+    renewed: Mapping[str, int]
+    general_from: int
     name: str = ""
 
     @property
@@ -84,9 +92,11 @@ def read_paper(path: Path) -> Paper:
             paper.faults.append(found)
         elif isinstance(found, Found):
             position.read("".join(map(_as_text, found.before)))
+            if found.environment == "text" and len(found.tokens) == 1:
+                position.mention(found.tokens[0].text.lstrip("\\").removeprefix("var"))
             is_whole = found.environment != "text" or len(found.tokens) < _LONGEST_INLINE
             if is_whole and (found.environment != "text" or states_something(found)):
-                paper.passages.append(position.passage(Written(found), len(paper.passages)))
+                paper.passages.append(position.passage(Written(found)))
             position.read(" #. " if _ends_sentence(found.tokens) else " # ")
     _name(paper.displays)
     return paper
@@ -107,12 +117,15 @@ class _Position:
     """Follows the text through its sections, environments and sentences."""
 
     def __init__(self) -> None:
-        self._section = self._sentence = self._opened = 0
+        self._section = self._sentence = self._opened = self._turn = self._general_from = 0
+        self._renewed: dict[str, int] = {}
         self._blocks: list[tuple[str, int]] = []
         self._words = ""
 
     def read(self, text: str) -> None:
         self._section += len(_SECTION.findall(text))
+        if _IN_GENERAL.search(text):
+            self._general_from = self._turn
         for verb, name in _BLOCK.findall(text):
             self._opened += 1
             if verb == "begin":
@@ -125,9 +138,15 @@ class _Position:
         words = ("" if earlier else self._words) + last.replace("\0", ".")
         self._words = " ".join(words[-_LONGEST_SENTENCE:].split()) + " "
 
-    def passage(self, written: Written, turn: int) -> Passage:
-        blocks = tuple(self._blocks)
-        return Passage(written, turn, self._section, blocks, self._sentence, self._words)
+    def mention(self, letter: str) -> None:
+        """Take note of an inline formula that is one letter."""
+        if _INTRODUCES.search(self._words):
+            self._renewed = self._renewed | {letter: self._turn}
+
+    def passage(self, written: Written) -> Passage:
+        place = self._turn, self._section, tuple(self._blocks), self._sentence
+        self._turn += 1
+        return Passage(written, *place, self._words, self._renewed, self._general_from)
 
 
 def _name(displays: Sequence[Passage]) -> None:

@@ -116,6 +116,8 @@ class Premises:
     def _is_alive(self, fact: StatedFact) -> bool:
         """A special value or a bound holds in its environment, or after "if" in its sentence."""
         passage, display = fact.passage, self._display
+        if fact not in self._cited and self._has_ended(fact):
+            return False
         if passage.is_display and fact.kind in ("definition", "evolution"):
             return True
         if passage.is_display and fact.kind == "equality" and self.is_near(fact):
@@ -133,10 +135,44 @@ class Premises:
         if passage.sentence == display.sentence:
             return True
         if not is_special:
-            return stance != "supposed" or self.is_near(fact)
+            return True
         is_inside = display.blocks[: len(passage.blocks)] == passage.blocks
         is_stated = stance == "forward" or (fact.kind == "size" and stance == "supposed")
         return fact in self._cited or (is_stated and is_inside and self.is_near(fact))
+
+    def _has_ended(self, fact: StatedFact) -> bool:
+        """Whether the text has left the case that a formula describes."""
+        passage, display = fact.passage, self._display
+        if wording.is_supposed(passage) and fact.kind != "size":
+            return passage.sentence != display.sentence
+        is_value = fact.kind == "size" or (fact.kind == "definition" and fact.is_number)
+        uses = [use for use in fact.all_uses if not use.member]
+        if not uses or not (is_value or fact.kind == "inequality"):
+            return False
+        if any(display.renewed.get(use.letter, 0) > passage.turn for use in uses):
+            return True
+        bounds = (
+            other
+            for other in self._background.others[-200:]
+            if other.passage.turn > passage.turn and other.kind == "inequality"
+            if other.all_uses == fact.all_uses and self._is_alive(other)
+        )
+        return is_value and (display.general_from > passage.turn or any(bounds))
+
+    def _is_replaced(self, fact: StatedFact, facts: Sequence[StatedFact]) -> bool:
+        """Whether the text has since put forward another formula in its place, which still holds.
+
+        One in an environment that has ended, such as an example, holds no more.
+        """
+        named = {head.symbol for head in fact.heads}
+        return fact not in self._cited and any(
+            other.passage.turn > fact.passage.turn
+            and (wording.stance(other.passage) == "forward" or wording.is_supposed(other.passage))
+            and self._display.blocks[: len(other.passage.blocks)] == other.passage.blocks
+            and other not in self._background.derived
+            and _replaces(other, fact, named)
+            for other in facts
+        )
 
     def about(self, symbol: Symbol, policy: Policy) -> list[StatedFact]:
         """The definitions and equations of a symbol, the likeliest first."""
@@ -151,7 +187,12 @@ class Premises:
             and (self.is_near(fact) or not policy.is_local)
             and self._is_alive(fact)
         ]
-        facts = [fact for fact in facts if fact not in policy.passed and fact not in self.faulty]
+        facts = [
+            fact
+            for fact in facts
+            if fact not in policy.passed and fact not in self.faulty
+            if fact in self._later or not self._is_replaced(fact, facts)
+        ]
         if self._display in background.anticipated:  # what rests on it cannot be its premise
             facts = [fact for fact in facts if fact not in background.derived]
         return list(dict.fromkeys(facts))

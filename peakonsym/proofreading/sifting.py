@@ -12,6 +12,7 @@ from peakonsym.proofreading.premises import Premises
 
 _USUAL_N = 3
 _LARGEST_N = 4
+_LARGEST_STATED = 6
 _SECONDS = 3.0  # of processor time, after which no further draft of a display is begun
 _MOST_ROUNDS = 4
 _MOST_REPEATS = 3  # of one fault in the display itself, after which no premise is likely to help
@@ -98,10 +99,13 @@ class Sifter:
                 return
 
     def _sizes(self, plan: Plan) -> Iterator[Plan]:
-        """A display with a free index or with N is general. Any other may be about one N."""
+        """The text's N, if it has one. Otherwise a display with a free index or N is general."""
         size = self._premises.size()
         size = next((fact for fact in plan.own if fact.kind == "size"), size)
         stated = int(size.formula.lexemes[2].text) if size else 0
+        if 0 < stated <= _LARGEST_STATED:
+            yield replace(plan, n=stated, size=size)
+            return
         uses = [
             *(use for fact in plan.own for use in fact.all_uses),
             *(use for f in plan.premises if f.kind == "definition" for use in f.heads),
@@ -109,12 +113,12 @@ class Sifter:
         shown = [int(use.member) for use in uses if use.member.isdigit() and len(use.member) == 1]
         largest = max(shown, default=0)
         is_general = any(fact.counts for fact in plan.own)
-        sizes = [stated, largest, _USUAL_N]
+        sizes = [largest, _USUAL_N]
         if is_general:
-            sizes = [max(_USUAL_N, min(largest, _LARGEST_N)), stated]
+            sizes = [max(_USUAL_N, min(largest, _LARGEST_N))]
         for n in dict.fromkeys(each for each in sizes if 0 < each <= _LARGEST_N):
             if n >= largest or n == _USUAL_N:
-                yield replace(plan, n=n, size=size if n == stated else None)
+                yield replace(plan, n=n)
 
     def _extended(self, plan: Plan, kind: str) -> Plan:
         facts = (*plan.own, *plan.premises, *plan.solves)

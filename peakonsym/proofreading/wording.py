@@ -21,6 +21,9 @@ _PUT_FORWARD = (
     r"|abbreviat\w+|notation|impos\w+|requir\w+|subject to|stud(?:y|ied)|replac\w+"
 )
 _SUPPOSED = r"if|when(?:ever)?|for|unless|case|provided|at"
+_ONE_CASE = re.compile(
+    r"(?i)\b(?:if|when(?:ever)?|provided|(?:the|special|particular) case)(?: that| where| of)?\W*$"
+)
 _CUE = re.compile(
     rf"(?i)\b(?:(?P<follows>{_FOLLOWS})|(?P<forward>{_PUT_FORWARD})|(?P<supposed>{_SUPPOSED}))\b"
 )
@@ -62,6 +65,13 @@ def stance(passage: Passage) -> str:
     if not found and passage.is_display and any(_THEOREM.match(n) for n, _ in passage.blocks):
         return "follows"
     return found
+
+
+def is_supposed(passage: Passage) -> bool:
+    """Whether a formula only says which case its sentence is about, as after "if"."""
+    if passage.is_display:
+        return bool(_ONE_CASE.search(passage.words.rpartition("#")[2]))
+    return stance(passage) == "supposed"
 
 
 def names_an_equation(passage: Passage) -> bool:

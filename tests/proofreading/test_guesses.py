@@ -94,3 +94,34 @@ def test_functions_of_other_variables_and_a_limit_in_the_text(findings):
 def test_a_wavenumber_is_real_and_a_power_is_an_integer(findings):
     wave, power = findings(r"\[ \sinh 2kz = 2 \sinh(kz) \cosh(kz) \] \[ (-1)^{2n} = 1 \]")
     assert (wave.status, wave.n, power.status, power.n) == ("proved", None, "proved", 3)
+
+
+AT_ONE = r"\[ (c + z)^2 = c + 2cz + z^2 . \]"
+
+
+@pytest.mark.parametrize(
+    ("premise", "change", "display"),
+    [
+        ("Let $c = 1$.", "Now let $c$ be arbitrary.", AT_ONE),
+        ("Let $c = 1$.", r"Now let $c \ne 1$.", AT_ONE),
+        ("Let $c = 1$.", "For $c = 2$", AT_ONE),
+        ("Let $c = 1$.", "In general", AT_ONE),
+        ("If $c = z$,", "we are done.", r"\[ (c + z)^2 = 4cz . \]"),
+        (r"If \[ c = z , \]", "we are done.", r"\[ (c + z)^2 = 4cz . \]"),
+        ("Let $z > 0$.", "Now suppose $z$ is negative.", r"\[ \sqrt{z^2} = z . \]"),
+        ("Let $S = c + z$.", "Now let $S = c z$.", r"\[ S - c = z . \]"),
+        (r"Consider \[ \dot y = y . \]", r"Consider \[ \dot y = 2y . \]", r"\[ \ddot y = y . \]"),
+        ("Let $N = 2$.", "For general $N$", r"\[ \sum_{k=1}^N k^2 = 2N + 1 . \]"),
+        ("", "Let $N = 2$.", r"\[ \sum_{k=1}^N k = 6 . \]"),
+        (r"Let $S = \sum_{k=1}^N a_k$.", "Let $N = 3$.", r"\[ S - a_1 = a_2 . \]"),
+    ],
+)
+def test_a_premise_ends_where_the_text_leaves_its_case(findings, premise, change, display):
+    assert findings(f"{premise} we have {display}")[-1].status == "proved"
+    assert findings(f"{premise} {change} we have {display}")[-1].status != "proved"
+
+
+def test_a_misprint_that_is_carried_on_is_not_proved(findings):
+    found = findings(r"We have \[ (a+b)^3 = a^3 + 7 . \] Hence \[ (a+b)^3 - a^3 = 7 . \]")
+    assert statuses(found) == "undecided undecided"
+    assert "follows if line 1 holds" in found[1].reason
