@@ -22,7 +22,8 @@ _FULL_STOP = re.compile(r"(?<!\bi\.e)(?<!\be\.g)(?<![. ][Ee]q)(?<![Ee]qs)(?<!\bc
 _NO_TEXT = re.compile(r"\\(?:label|cite\w*|index) *(?:\[[^\]]*\])?\{[^{}]*\}")
 _SAFE_LABEL = re.compile(r"[\w:.+/-]+")
 _INTRODUCES = re.compile(
-    r"(?i)\b(?:let|suppose|assume|general|arbitrary|any|every|all)(?: now| that)* $"
+    r"(?i)\b(?:let|suppose|assume|general|arbitrary|any|every|all|negative|positive)"
+    r"(?: now| that)* (?:#,? (?:and )?)*$"
 )
 _IN_GENERAL = re.compile(r"(?i)\bin\s+general\b|\bgeneral\s+case\b")
 _LONGEST_INLINE = 200  # tokens; the scanner keeps no more of one
@@ -92,8 +93,8 @@ def read_paper(path: Path) -> Paper:
             paper.faults.append(found)
         elif isinstance(found, Found):
             position.read("".join(map(_as_text, found.before)))
-            if found.environment == "text" and len(found.tokens) == 1:
-                position.mention(found.tokens[0].text.lstrip("\\").removeprefix("var"))
+            if found.environment == "text":
+                position.mention("".join(token.text for token in found.tokens))
             is_whole = found.environment != "text" or len(found.tokens) < _LONGEST_INLINE
             if is_whole and (found.environment != "text" or states_something(found)):
                 paper.passages.append(position.passage(Written(found)))
@@ -138,10 +139,11 @@ class _Position:
         words = ("" if earlier else self._words) + last.replace("\0", ".")
         self._words = " ".join(words[-_LONGEST_SENTENCE:].split()) + " "
 
-    def mention(self, letter: str) -> None:
-        """Take note of an inline formula that is one letter."""
-        if _INTRODUCES.search(self._words):
-            self._renewed = self._renewed | {letter: self._turn}
+    def mention(self, formula: str) -> None:
+        """Take note of an inline formula that is only a letter, or a list of letters."""
+        parts = [part.strip().lstrip("\\").removeprefix("var") for part in formula.split(",")]
+        if all(map(str.isalpha, parts)) and _INTRODUCES.search(self._words):
+            self._renewed = self._renewed | dict.fromkeys(parts, self._turn)
 
     def passage(self, written: Written) -> Passage:
         place = self._turn, self._section, tuple(self._blocks), self._sentence

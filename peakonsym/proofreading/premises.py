@@ -146,7 +146,14 @@ class Premises:
         if wording.is_supposed(passage) and fact.kind != "size":
             return passage.sentence != display.sentence
         is_value = fact.kind == "size" or (fact.kind == "definition" and fact.is_number)
-        uses = [use for use in fact.all_uses if not use.member]
+        uses = [use for use in fact.all_uses if not self._is_of_a_family(use)]
+        is_special = is_value and any(not use.member and not use.is_applied for use in uses)
+        is_hypothesis = is_special or fact.kind == "equality"
+        is_put = is_special or wording.stance(passage) == "forward"
+        if is_put and wording.has_left(display, passage, is_hypothesis):
+            return True
+        if is_special and not self.is_near(fact):
+            return True
         if not uses or not (is_value or fact.kind == "inequality"):
             return False
         if any(display.renewed.get(use.letter, 0) > passage.turn for use in uses):
@@ -158,6 +165,12 @@ class Premises:
             if other.all_uses == fact.all_uses and self._is_alive(other)
         )
         return is_value and (display.general_from > passage.turn or any(bounds))
+
+    def _is_of_a_family(self, use: Occurrence) -> bool:
+        """Whether this member's value helps to define its family, as a recursion's start does."""
+        facts = self._background.by_symbol.get(use.symbol, ())
+        is_defined = any(f.kind == "definition" and _head(f, use).is_general for f in facts)
+        return is_defined or use.is_general or use.member in _EDGES
 
     def _is_replaced(self, fact: StatedFact, facts: Sequence[StatedFact]) -> bool:
         """Whether the text has since put forward another formula in its place, which still holds.

@@ -31,6 +31,7 @@ _STRONG = re.compile(r"(?i)\b(?:let|put|set|defin\w+|denot\w+|introduc\w+|consid
 _WEAK = ("with", "where", "here", "in terms of", "taking", "similarly", "setting", "putting")
 _NAMED = re.compile(r"(?:--|\b[A-Z]\w+\W+)\w*\W*(?:equation|system|lattice|model)\b[^#]*$")
 _THEOREM = re.compile(r"(?i)th(?:eore)?m|lem|prop|cor")
+_ASIDE = re.compile(r"(?i)ex(?:a|$)|rem|proof")
 _SOLUTION = re.compile(r"(?i)\b(?:solutions?|solv\w+|integrat\w+|solitons?)\b")
 _AFTERTHOUGHT = re.compile(r"(?i)#[\s,]*\(?(?:and\s+)?(?:where|with|here|in which)\b")
 
@@ -72,6 +73,15 @@ def is_supposed(passage: Passage) -> bool:
     if passage.is_display:
         return bool(_ONE_CASE.search(passage.words.rpartition("#")[2]))
     return stance(passage) == "supposed"
+
+
+def has_left(display: Passage, passage: Passage, is_hypothesis: bool) -> bool:
+    """Whether an earlier formula stood in an example, a remark or a proof that has ended.
+
+    A hypothesis also ends with a theorem.
+    """
+    ended = (block[0] for block in passage.blocks if block not in display.blocks)
+    return any(_ASIDE.match(name) or (is_hypothesis and _THEOREM.match(name)) for name in ended)
 
 
 def names_an_equation(passage: Passage) -> bool:

@@ -106,6 +106,10 @@ AT_ONE = r"\[ (c + z)^2 = c + 2cz + z^2 . \]"
         ("Let $c = 1$.", r"Now let $c \ne 1$.", AT_ONE),
         ("Let $c = 1$.", "For $c = 2$", AT_ONE),
         ("Let $c = 1$.", "In general", AT_ONE),
+        ("Let $c = 1$.", "Now let $z, c$ be arbitrary.", AT_ONE),
+        (r"Let \[ c = 1 . \]", r"\section{Next}", AT_ONE),
+        (r"\begin{example} Let $c = z$.", r"\end{example}", r"\[ (c + z)^2 = 4cz . \]"),
+        (r"\begin{lemma} Suppose \[ c z = 1 . \]", r"\end{lemma}", r"\[ c^2 z = c . \]"),
         ("If $c = z$,", "we are done.", r"\[ (c + z)^2 = 4cz . \]"),
         (r"If \[ c = z , \]", "we are done.", r"\[ (c + z)^2 = 4cz . \]"),
         ("Let $z > 0$.", "Now suppose $z$ is negative.", r"\[ \sqrt{z^2} = z . \]"),
@@ -125,3 +129,8 @@ def test_a_misprint_that_is_carried_on_is_not_proved(findings):
     found = findings(r"We have \[ (a+b)^3 = a^3 + 7 . \] Hence \[ (a+b)^3 - a^3 = 7 . \]")
     assert statuses(found) == "undecided undecided"
     assert "follows if line 1 holds" in found[1].reason
+
+
+def test_the_start_of_a_recursion_is_no_special_value(findings):
+    text = r"Let $F_1 = 1$, and in general let \[ F_{k+1} = 2 F_k . \] Then \[ F_3 + 1 = 5 . \]"
+    assert statuses(findings(text)) == "given proved"
