@@ -33,3 +33,50 @@ def test_a_plain_function_of_x_keeps_its_proof_for_every_n():
     u = "u(x) := sum(m[i]*exp(-abs(x - x[i])), i = 1..N)"
     (verdict,) = check(f"equation: ch\nN: all\nreals: x\n{u}\ndt(x[N]) = u(x[N])")
     assert verdict.verdict == "proved"
+
+
+PLAIN = "equation: none\nfunctions: q\nD(f) := dt(f)\nE(t) := t^2\nu(x) := exp(x - q)\n"
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "G(s) := dt(q(s))\nG(0) = 0",
+        "G(s) := dt(at(q^2, 2*s))\nG(1) = 0",
+        "G(s) := D(D(q(s)))\nG(0) = 0",
+        "P(r) := q(r)^2\nG(s) := dt(P(s))\nG(0) = 0",
+        "G(s) := dt(E(s))\nG(1) = 0",
+        "G(s) := dt(E(s))\nG(-t) = 2*t",
+        "reals: x\nG(s) := dx(u(s))\nG(0) = 0",
+        "V(x) := D(u(x))\nV(q) = 0",
+        "K(f) := f + D(f)\nV(x) := K(u(x))\nV(q) = 1",
+        "W(y) := dt(u(y))\nV(x) := W(x)\nV(q) = 0",
+        "reals: b\ndt(q) := b*q\nF(b) := dt(q)\nF(0) = b*q",
+        "reals: b\nfunctions: p\nw := b*q\ndt(q) := p\ndt(p) := w\nF(b) := D(D(q))\nF(0) = w",
+    ],
+)
+def test_an_argument_under_a_derivative_has_two_readings(lines):
+    (verdict,) = check(PLAIN + lines)
+    assert verdict.verdict == "error"
+    assert "ambiguous" in verdict.name
+
+
+@pytest.mark.parametrize(
+    ("definitions", "left", "right"),
+    [
+        ("G(s) := dt(q(t + s))", "G(0)", "dt(q)"),
+        ("", "dt(q(0))", "0"),
+        ("G(s) := dt(q(s))", "G(t)", "dt(q)"),
+        ("G(s) := dt(E(s))", "G(t + 1)", "2*t + 2"),
+        ("P(r) := E(t + r)\nG(s) := D(P(s))", "G(1)", "2*t + 2"),
+        ("G(s) := at(dt(E(t)), s)", "G(1)", "2"),
+        ("V(x) := D(u(x))", "V(0)", "-dt(q)*exp(-q)"),
+        ("W(y, t) := dt(u(y))\nV(x) := W(x, t)", "V(1)", "-dt(q)*exp(1 - q)"),
+        ("reals: b\ndt(q) := b*q\nF(b) := b*q", "F(2)", "2*q"),
+        ("reals: b\ndt(q) := b*q\nF(b) := dt(q)", "F(b)", "b*q"),
+        ("reals: x\nG(v) := dx(u(v))", "G(2*x)", "2*exp(2*x - q)"),
+    ],
+)
+def test_a_point_with_one_reading_is_kept(definitions, left, right):
+    verdicts = check(f"{PLAIN}{definitions}\n{left} = {right}\n{left} = {right} + 1")
+    assert [each.verdict for each in verdicts] == ["proved", "refuted"]

@@ -14,7 +14,7 @@ import sympy
 from sympy import Expr
 
 from peakonsym._errors import InputError
-from peakonsym.claims.binding import matrices
+from peakonsym.claims.binding import matrices, passing
 from peakonsym.claims.binding.binder import Binder, StandIn
 from peakonsym.claims.binding.indexing import Values
 from peakonsym.claims.binding.matrices import Table, Value
@@ -29,6 +29,7 @@ from peakonsym.language.syntax import Call, Name, Node
 def applied(binder: Binder, case: Definition, values: Values, given: Sequence[Any]) -> Value:
     """The value of one case of a name. `values` has its indices, and `given` its arguments."""
     arguments = dict(zip(case.arguments, given, strict=True))
+    _refuse_point_of_derivative(binder, case, arguments)
     _refuse_x_under_dt(binder, case, arguments)
     time = matrices.scalar(arguments.pop("t")) if "t" in arguments else None
     place = arguments.pop("x") if _lists_space(binder, case, arguments) else None
@@ -162,10 +163,12 @@ def _refuse_second_meaning(binder: Binder, case: Definition, name: str, value: A
     """Refuse an argument whose letter means something else too, in what the body leads to.
 
     The value replaces the bare letter in the body's own text. It does not reach the family of that
-    letter, nor a declared name of that letter inside other definitions.
+    letter, nor a declared name of that letter inside other definitions or inside an ODE.
     """
-    names, reached = binder.names, binder.names.reached_from(case)
-    counts = {count for other, count in reached if other == name}
+    names = binder.names
+    counts = {count for other, count in names.reached_from(case) if other == name}
+    if (name, 0) in names.declared and (name, 0) in names.reached_through_odes(case):
+        counts.add(0)
     if not counts or not _is_value(value):
         return
     if isinstance(value, Expr) and _actual(binder, value) == binder.unknowns.symbol(name, ()):
@@ -183,26 +186,62 @@ def _refuse_second_meaning(binder: Binder, case: Definition, name: str, value: A
         )
 
 
+def _refuse_point_of_derivative(binder: Binder, case: Definition, arguments: Values) -> None:
+    """With `G(s) := dt(q(s))`, G(0) may be the derivative of the constant q(0), or that of q at 0.
+
+    The two agree at a time such as t + 1. Under dx, an argument that varies with x is the operand
+    of an operator, since x is also the usual letter of a plain function.
+    """
+    names, unknowns = binder.names, binder.unknowns
+    for variable in ("t", "x") if names.has_space else ("t",):
+        if variable in arguments or (f"d{variable}", 0) not in names.reached_from(case):
+            continue
+        for name, value in arguments.items():
+            if not isinstance(value, Expr):
+                continue
+            if not passing.is_point_of_derivative(names, case.body, name, variable):
+                continue
+            point = _actual(binder, value)
+            if _keeps_pace(binder, point) if variable == "t" else unknowns.depends_on_space(point):
+                continue
+            raise InputError(
+                f"this is ambiguous: in {case.head.name}, d{variable} may be taken before or after "
+                f"{name} is put in for {variable}; to take it first, call the argument {variable}"
+            )
+
+
+def _keeps_pace(binder: Binder, time: Expr) -> bool:
+    """Whether a time differs from t by a constant."""
+    rate = binder.unknowns.by_chain_rule(dt(time))
+    return arithmetic.is_plainly_zero(arithmetic.add([rate, sympy.S.NegativeOne]))
+
+
 def _refuse_x_under_dt(binder: Binder, case: Definition, arguments: Values) -> None:
     """At a point that moves, `f(x) := dt(u(x))` may mean the partial or the total derivative."""
     if "t" in arguments or not isinstance(place := arguments.get("x"), Expr):
         return
-    calls = (node for node in syntax.walk(case.body) if isinstance(node, Call))
-    operands = (call.arguments[0] for call in calls if call.function == Name("dt"))
-    is_under = any(_is_passed_on(binder, operand) for operand in operands)
-    if is_under and binder.unknowns.in_time(_actual(binder, place)):
+    if _is_place_under_dt(binder, case) and binder.unknowns.in_time(_actual(binder, place)):
         raise InputError(
             f"this is ambiguous: in {case.head.name}, dt may hold the argument x fixed or see it "
             "move; list t beside x to hold it fixed, or give the argument another letter"
         )
 
 
-def _is_passed_on(binder: Binder, operand: Node) -> bool:
-    """Whether the letter x stands for a position: it is the variable, or goes to a function."""
-    if binder.names.has_space:
-        return syntax.mentions(operand, "x")
-    calls = (node for node in syntax.walk(operand) if isinstance(node, Call))
-    return any(syntax.mentions(part, "x") for call in calls for part in call.arguments)
+def _is_place_under_dt(binder: Binder, case: Definition) -> bool:
+    """Whether the letter x stands for a position under dt: the variable, or a function's argument.
+
+    The variable x reaches into operators, and is put in last. Any other x is followed into them.
+    """
+    names = binder.names
+    if names.has_space:
+        return any(syntax.mentions(each, "x") for each in passing.own_operands(case.body, "t"))
+    return ("dt", 0) in names.reached_from(case) and any(
+        syntax.mentions(argument, letter)
+        for text, letter in passing.through_operators(names, case.body, "x", "t")
+        for operand in passing.operands(names, text, "t")
+        for call in passing.calls_in(operand)
+        for argument in call.arguments
+    )
 
 
 def _actual(binder: Binder, value: Expr) -> Expr:

@@ -1,6 +1,6 @@
 """The table of one claim's names: what is declared, defined or built in. Nothing is evaluated."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -75,11 +75,19 @@ class NameTable:
         """
         return self._with_all_used(_free_keys(case))
 
-    def _with_all_used(self, keys: Iterable[Key]) -> frozenset[Key]:
+    def reached_through_odes(self, case: Definition) -> frozenset[Key]:
+        """What the body leads to, and if it differentiates in t, what the ODEs of that lead to."""
+        reached = self.reached_from(case)
+        return self._with_all_used(reached, self.odes) if ("dt", 0) in reached else reached
+
+    def _with_all_used(
+        self, keys: Iterable[Key], *odes: Mapping[Key, list[Definition]]
+    ) -> frozenset[Key]:
         found = set(keys)
         waiting = list(found)
         while waiting:
-            for other in self.definitions.get(waiting.pop(), ()):
+            key = waiting.pop()
+            for other in (at for cases in (self.definitions, *odes) for at in cases.get(key, ())):
                 waiting += (new := set(_free_keys(other)) - found)
                 found |= new
         return frozenset(found)
