@@ -97,6 +97,8 @@ LATE = {
         "assume: 0 < g[k] < 1 for k = 1..N\nsign(13 - sum(g[k], k = 1..N)) = 1",
     ),
     "a sum in a denominator": (13, "0/(sum(1, k = 1..N) - 13) = 0"),
+    "a factor of a sum in a denominator": (13, "S := sum((N - 13)*p[i], i = 1..N)\nS*(1/S) = 1"),
+    "a sum that cancels in a denominator": (13, "0/(sum(z, k = 1..N) - 13*z) = 0"),
     "an index in a denominator": (
         13,
         "sum(g[k]/(k - 13), k = 1..N) = sum(g[k]/(k - 13), k = 1..N)",
@@ -181,6 +183,19 @@ def test_each_claim_does_fail_late(name):
     claim = last_claim(text)
     assert not examine(claim, 12).objects
     assert examine(claim, first).objects or not decide_claim(claim, first).verdict
+
+
+@pytest.mark.parametrize(
+    ("text", "conditions"),
+    [
+        ("0/sum(k*g[k], k = 1..N) = 0", ()),
+        ("0/(z - sum((k - 13)*g[k], k = 1..N)) = 0", ()),
+        (RECURSION + "0/(z + v[N]) = 0", ()),
+        ("v[0] := 0\nv[k] := v[k-1] + (k - 7)*z\n0/v[N] = 0", ("where v[N] != 0",)),
+    ],
+)
+def test_a_denominator_has_values_at_every_n_or_is_a_condition(text, conditions):
+    assert prove(last_claim(text), 1, lambda claim: None).conditions == conditions
 
 
 def test_a_failing_small_case_gives_the_counterexample():

@@ -68,10 +68,11 @@ def prove(
     if not (stated := universals(reader, claim.statement, zone)):
         raise OutOfReach("its range is empty")
     goals = [_sensible(alone, each) for each in stated]
+    unsettled = tuple(f"where {described(need)}" for need in alone.tally.unsettled)
     proofs = [_established(goal, smallest, alone, helped) for goal in goals]
     if any(may_meet_kink(alone, gap, each.situation) for each in stated for gap in each.gaps):
         proofs.append(Reasoning(conditions=(AWAY_FROM_KINKS,)))
-    return joined(proofs)
+    return joined([*proofs, Reasoning(conditions=tuple(dict.fromkeys(unsettled)))])
 
 
 def can_be_met(claim: Claim, smallest: int) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, fields
 from typing import NamedTuple, Protocol
 
 from peakonsym._errors import InputError
+from peakonsym.claims.every_n.elementary.rules.examples import Unknown, Values
 from peakonsym.claims.every_n.elementary.terms.assertions import Assertion, Universal
 from peakonsym.claims.every_n.elementary.terms.integers import Affine, IndexTest, OutOfReach, Zone
 from peakonsym.claims.every_n.elementary.terms.trees import Tree
@@ -79,6 +80,9 @@ class Guide(Protocol):
         self, fact: Universal, zone: Zone, terms: Sequence[Tree]
     ) -> Iterator[dict[str, Affine]]:
         """Values for the indices of a fact, at which it may say something of these terms."""
+
+    def examples(self, unknowns: Sequence[Unknown]) -> Iterator[Values]:
+        """Values of the declared names, at which a denominator may be other than 0."""
 
     def multipliers(self, gap: Tree, zeros: Sequence[Tree]) -> Iterator[Division]:
         """Ways to simplify a gap by terms that vanish."""

@@ -66,10 +66,14 @@ def assumed(universal: Universal) -> KnownFact:
 
 @dataclass
 class Tally:
-    """The work done for one claim, and the answers of the other provers."""
+    """The work done for one claim, and the answers of the other provers.
+
+    `unsettled` has what operations require, where that is not shown to be possible at every N.
+    """
 
     steps: int = 0
     verdicts: dict[Claim, Verdict] = field(default_factory=dict)
+    unsettled: list[Assertion] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

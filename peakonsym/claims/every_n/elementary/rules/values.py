@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
+from peakonsym.claims.every_n.elementary.rules import examples
 from peakonsym.claims.every_n.elementary.rules.arguments import Reasoning, RecursionCourse, joined
 from peakonsym.claims.every_n.elementary.rules.steps import Deduction
 from peakonsym.claims.every_n.elementary.terms import trees
@@ -114,7 +115,7 @@ def _require_some_value(deduction: Deduction, part: Tree, situation: Situation) 
         exponent = operation.parts[-1] if operation.kind == "^" else trees.ONE
         may_be_whole = exponent.kind != "number" and not _has_name(exponent)
         for need in needs or [Assertion(operation.parts[0], "!=")] * (needs is None):
-            if not may_be_whole and _is_free(deduction, need.gap, case):
+            if not may_be_whole and _is_free(deduction, need, case):
                 continue
             if needs is None or deduction.shows(case, need) is None:
                 raise OutOfReach(f"it is not shown that {described(need)}")
@@ -144,23 +145,52 @@ def _has_name(term: Tree) -> bool:
     return any(part.kind == "name" for part in trees.atoms([term]))
 
 
-def _is_free(deduction: Deduction, term: Tree, situation: Situation) -> bool:
-    """Whether the term depends on declared names in a way that no value of an index cancels."""
-    parts = trees.outside_atoms([term])
-    sequences = [part for part in parts if part.kind in trees.SEQUENCES]
-    if any(part.kind == "count" for part in parts):
-        terms = term.parts if term.kind == "+" else ()
-        return any(
-            one.kind == "name" and one.label not in {at.label for at in trees.everything_in(rest)}
-            for at, one in enumerate(terms)
-            for rest in [terms[:at] + terms[at + 1 :]]
-        )
-    if any(deduction.reader.is_numeric(each) for each in sequences) or not (
-        sequences or _has_name(term)
-    ):
-        return False
+def _is_free(deduction: Deduction, need: Assertion, situation: Situation) -> bool:
+    """Whether the declared names keep a gap from 0, whatever N and the indices are.
+
+    Only declared names are unrelated to one another. A sum may vanish at one N, or cancel there, so
+    values must be found for it. None can be put into a recursion or a folded name. A requirement
+    on those becomes a condition of the verdict.
+    """
+    term = need.gap
+    kinds = {part.kind for part in trees.everything_in([term])}
+    if kinds.isdisjoint({"count", *trees.SEQUENCES}):
+        return _has_name(term) and _varies(deduction, term, situation)
+    if _has_own_term(deduction, term):
+        return True
+    if not kinds.isdisjoint({"recursion", "folded"}):
+        is_open = not any(
+            part.kind == "count"
+            or (part.kind in trees.SEQUENCES and deduction.reader.is_numeric(part))
+            for part in trees.outside_atoms([term])
+        ) and _varies(deduction, term, situation)
+        deduction.tally.unsettled += [need] * is_open
+        return is_open
+    for values in deduction.guide.examples(examples.unknowns_in([term])):
+        try:
+            given = need._replace(gap=examples.at_values(term, values))
+        except OutOfReach:
+            continue
+        if deduction.shows(replace(situation, provided=()), given):
+            return True
+    return False
+
+
+def _varies(deduction: Deduction, term: Tree, situation: Situation) -> bool:
+    """Whether the term is not identically 0, if its atoms are unrelated."""
     verdict = deduction.in_symbols(situation, Assertion(term, "="))
     return verdict is not None and verdict.verdict == "refuted"
+
+
+def _has_own_term(deduction: Deduction, term: Tree) -> bool:
+    """Whether a declared name is one of the terms, and the others do not lead to it."""
+    terms = term.parts if term.kind == "+" else ()
+    return any(
+        one.kind == "name"
+        and not any(deduction.reader.leads_to(part, one) for part in trees.everything_in(rest))
+        for at, one in enumerate(terms)
+        for rest in [terms[:at] + terms[at + 1 :]]
+    )
 
 
 def may_meet_kink(deduction: Deduction, term: Tree, situation: Situation) -> bool:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from peakonsym.claims.every_n.elementary.rules.arguments import RecursionCourse
 from peakonsym.claims.every_n.elementary.rules.unrolling import recentred, tidied
 from peakonsym.claims.every_n.elementary.search.multipliers import multipliers
+from peakonsym.claims.every_n.elementary.search.plans import examples
 from peakonsym.claims.every_n.elementary.terms import trees
 from peakonsym.claims.every_n.elementary.terms.assertions import Assertion, Universal
 from peakonsym.claims.every_n.elementary.terms.integers import Affine, IndexTest, Zone, unknown
@@ -21,6 +22,7 @@ class Guesses:
     """The guide of the rules."""
 
     multipliers = staticmethod(multipliers)
+    examples = staticmethod(examples)
 
     def __init__(self, reader: TreeReader) -> None:
         self._reader = reader

@@ -99,6 +99,10 @@ class Glossary:
     def has_unknowns(self, key: Key) -> bool:
         return not self._reached[key].isdisjoint({("t", 0), *self.declared, *self.built_in})
 
+    def reaches(self, key: Key, other: Key) -> bool:
+        """False only if a defined name does not depend on the other, also through an ODE."""
+        return not self._reached[key].isdisjoint({other, ("dt", 0), *self.built_in})
+
     def moves(self, key: Key) -> bool:
         """False only if the name is a constant, whenever its arguments are."""
         return any(

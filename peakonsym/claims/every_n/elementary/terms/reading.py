@@ -338,6 +338,13 @@ class TreeReader:
             for part in trees.everything_in([term])
         )
 
+    def leads_to(self, part: Tree, name: Tree) -> bool:
+        """Whether a part is a member of the name's family, or may hide one."""
+        if part.kind == "recursion":
+            return self.names.reaches(_key(part), (name.label[0], len(name.indices)))
+        is_hidden = part.kind == "rate" and trees.under_rates(part)[0].kind != "name"
+        return is_hidden or part.kind == "folded" or part.label == name.label
+
     def written_out(
         self, key: Key, at: tuple[Affine, ...], arguments: Sequence[Quantity], held: frozenset[str]
     ) -> Quantity:
