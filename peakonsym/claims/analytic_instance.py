@@ -1,6 +1,7 @@
 """One claim at one N that has limits, distributions, constraints or complex numbers in it."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy
@@ -11,12 +12,12 @@ from peakonsym.claims.answers import answer
 from peakonsym.claims.binding import analysis, matrices
 from peakonsym.claims.binding.assembly import analytic_binder
 from peakonsym.claims.binding.indexing import Values
-from peakonsym.claims.binding.ties import Variation, refuse_ties
+from peakonsym.claims.binding.ties import Variation, refuse_ties, ties_in_limit
 from peakonsym.claims.hypotheses import Premise
 from peakonsym.claims.instance import Hypothesis, Instance, ScalarCase, together
 from peakonsym.equations.symbols import dt, t, x
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.deferred import Dirac, IntegralOf, OrderOf, contains, put
+from peakonsym.expressions.deferred import Dirac, IntegralOf, LimitOf, OrderOf, contains, put
 from peakonsym.expressions.trees import OutsideError, difference, nodes_of
 from peakonsym.language import syntax
 from peakonsym.language.places import ReadError
@@ -26,6 +27,7 @@ from peakonsym.proof.analysis.deciding import decide_analysis
 from peakonsym.proof.analysis.facts import CaseFacts, Givens
 from peakonsym.proof.analysis.fields import values_in
 from peakonsym.proof.analysis.hypotheses import facts_of
+from peakonsym.proof.analysis.nearby import sides_of
 from peakonsym.proof.analysis.obligations import AnalyticClaim
 from peakonsym.proof.system import EqualityConstraint, Inequality
 from peakonsym.proof.verdict import Verdict
@@ -186,6 +188,35 @@ class AnalyticInstance(Instance):
         binder, assumed = self._binder, (*self._given, *self._equations)
         refuse_ties(binder, [*assumed, *goal.provided], [*binder.unknowns.swept, *swept])
         refuse_ties(binder, assumed, binder.unknowns.differentiated)
+        sides = [*goal.left, *goal.right]
+        limits = [node.args for node in nodes_of(sides) if isinstance(node, LimitOf)]
+        if (approach := self._claim.statement.approach) is not None:
+            side = analysis.SIDES[approach.side]
+            limits += [(body, self._letter, goal.point, side) for body in sides]
+        approached: dict[tuple[Expr, Symbol, Expr], list[int]] = {}
+        for body, letter, point, side in limits:
+            approached.setdefault((body, letter, point), []).extend(sides_of(point, int(side)))
+        for (body, letter, point), directions in approached.items():
+            ties = [*ties_in_limit(binder, [*assumed, *goal.provided], body, letter)]
+            claims = [AnalyticClaim(gap, sign, S.Zero, letter, point) for _, sign, gap in ties]
+            if not any(
+                all(self._lasts(replace(claim, side=side), goal) for claim in claims)
+                for side in directions
+            ):
+                raise OutsideError(
+                    f"this is ambiguous: an assumption ties {min(name for name, *_ in ties)} to "
+                    f"{letter.name}, and was not shown to hold near the limit point while all "
+                    "other names are held fixed; drop it, or let another letter vary"
+                )
+
+    def _lasts(self, hypothesis: AnalyticClaim, goal: ScalarCase) -> bool:
+        """Whether a hypothesis is proved to hold near a limit point, too."""
+        facts, blank = self._facts_with(goal.provided), self._blank(goal, "an assumption")
+        if hypothesis.sign == "=":
+            hypothesis = AnalyticClaim(hypothesis.left, "=", S.Zero)
+        with suppress(InputError):
+            return bool(decide_analysis(hypothesis, facts, blank))
+        return False
 
     def _verdict(self, claim: AnalyticClaim, goal: ScalarCase, name: str) -> Verdict:
         blank = self._blank(goal, name)

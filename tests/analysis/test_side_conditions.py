@@ -101,3 +101,61 @@ def test_a_root_in_a_rate_is_listed_as_a_condition():
     verdict = verdict_on("limit(exp(-t*(1 + sqrt(a))), t -> inf) = 0")
     assert verdict.verdict == "proved"
     assert any("under a root" in condition for condition in verdict.conditions)
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("assume: a > z; limit(a/z, z -> inf) = 0", "undecided"),
+        ("assume: a < z; limit(a/z, z -> inf) = 0", "proved"),
+        ("assume: a > z; limit(b/z, z -> inf) = 0", "proved"),
+        ("assume: a > z; limit(a/y, y -> inf) = 0", "proved"),
+        ("assume: a > z; limit(a/z, z -> inf) = ?", "undecided"),
+        ("assume: a > b; assume: b > t; a = o(t) as t -> inf", "undecided"),
+        ("assume: a > 0; limit(z/a, z -> 0) = 0 if a < z", "undecided"),
+        ("assume: a < z; jump(sign(z - a), z = a) = 2", "proved"),
+    ],
+)
+def test_an_inequality_that_ties_a_name_must_hold_near_the_limit_point(lines, expected):
+    verdict = verdict_on(lines)
+    assert verdict.verdict == expected
+    assert expected == "proved" or "ambiguous" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [("c = x[1]", "undecided"), ("c > x[1]", "undecided"), ("c < x[1]", "proved")],
+)
+def test_a_name_may_be_tied_to_the_time_through_a_peakon(given, expected):
+    lines = f"assume: {given}; limit(c/t, t -> inf) = 0"
+    assert verdict_on(lines, "equation: ch\nN: 1\nreals: c\n").verdict == expected
+
+
+@pytest.mark.parametrize(
+    "claim",
+    [
+        "a^2/(x^2 + a^2)*dirac(x) = dirac(x)",
+        "integral(x/(x + a)*dirac(x), x = -1..1) = 0",
+    ],
+)
+def test_a_weight_that_is_zero_over_zero_at_its_delta_is_a_case_of_its_own(claim):
+    assert verdict_on(claim).verdict == "refuted"
+    assert verdict_on(f"assume: a > 0; {claim}").verdict == "proved"
+
+
+def test_a_pole_on_a_delta_is_left_out_like_any_zero_denominator():
+    claim = "integral(b*dirac(x - a)/(z - x), x = -inf..inf) = b/(z - a)"
+    assert verdict_on(claim).verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("claim", "expected"),
+    [
+        ("residue(1/conj(z), z = 0) = 1", "undecided"),
+        ("coeff(1/re(z), z, -1) = 1", "undecided"),
+        ("residue(abs(z + 1)/z^2, z = 0) = 1", "undecided"),
+        ("residue(conj(w)*abs(a)/z, z = 0) = conj(w)*abs(a)", "proved"),
+    ],
+)
+def test_a_residue_needs_a_function_that_is_holomorphic(claim, expected):
+    assert verdict_on(claim).verdict == expected

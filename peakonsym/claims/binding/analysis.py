@@ -83,6 +83,7 @@ def replaced(binder: Binder, symbol: Expr, letter: Symbol, value: Expr) -> Expr:
     unknowns.has_bound_a_field |= not unknowns.leaves(value).isdisjoint(unknowns.of_kind("fields"))
     value = unknowns.with_field_values(value)
     unknowns.swept.append((symbol, value))
+    unknowns.letters[letter] = symbol
     if symbol != t:
         is_hidden = any(symbol in unknowns.leaves(time) for time in unknowns.snapshots.values())
         if is_hidden:
@@ -142,7 +143,8 @@ def bound_form(binder: Binder, node: syntax.AtPoint | syntax.Integral, values: V
         if node.operator == "limit":
             return deferred.LimitOf(body, letter, point, S(SIDES[node.approach.side]))
         if node.operator == "residue":
-            value = deferred.CoefficientOf(body, letter, point, S.NegativeOne)
+            _require_holomorphic(body, letter, (sympy.Abs, sympy.sign))
+            value = _coefficient(body, letter, point, S.NegativeOne)
             return value if is_finite else arithmetic.negative(value)
         if not is_finite:
             raise InputError(f"a {node.operator} is taken at a finite point")
@@ -186,7 +188,22 @@ def _coeff(binder: Binder, arguments: Sequence[Node], values: Values) -> Value:
     body, variable, order = arguments
     if abs(n := binder.indexer.integer(order, values)) >= limits.EXPANSION_ORDER:
         raise LimitError(f"this is past the limit of {limits.EXPANSION_ORDER} orders of a series")
-    return _each(binder, body, variable, values, deferred.CoefficientOf, S.Zero, S(n))
+    return _each(binder, body, variable, values, _coefficient, S.Zero, S(n))
+
+
+def _coefficient(body: Expr, letter: Symbol, point: Expr, order: Expr) -> Expr:
+    _require_holomorphic(body, letter)
+    return deferred.CoefficientOf(body, letter, point, order)
+
+
+def _require_holomorphic(body: Expr, letter: Symbol, others: Sequence[type] = ()) -> None:
+    """A series is found on the real line, where conj(z) cannot be told from z."""
+    for part in deferred.depending_on(body, [letter]):
+        if isinstance(part, (deferred.ComplexPart, *others)):
+            what = "abs or sign" if isinstance(part, tuple(others)) else "re, im or conj"
+            raise OutsideError(
+                f"there may be no Laurent series, as {letter.name} stands inside {what}"
+            )
 
 
 def _degree(binder: Binder, arguments: Sequence[Node], values: Values) -> Value:

@@ -2,16 +2,18 @@
 
 Under `assume: k^2 = z`, the claim `k = O(1) as z -> inf` is true if k is held fixed, as all other
 names are. It is false if k follows z, as its author is likely to mean. So neither is chosen.
+The same goes for `assume: k > z` in a limit as z -> inf, since no fixed k stays above z.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from sympy import Expr
+from sympy import Expr, Symbol
 
+from peakonsym.claims.binding import matrices
 from peakonsym.claims.binding.binder import Binder
 from peakonsym.equations.symbols import t
-from peakonsym.expressions.deferred import contains
-from peakonsym.expressions.trees import OutsideError
+from peakonsym.expressions.deferred import contains, put
+from peakonsym.expressions.trees import OutsideError, difference
 from peakonsym.proof.analysis.fields import values_in
 from peakonsym.proof.system import EqualityConstraint, Inequality
 
@@ -35,6 +37,41 @@ def refuse_ties(
                 f"this is ambiguous: {min(names)} could be held fixed, or vary with {variable} as "
                 f"a constraint says; define {min(names)} with :=, or let another letter vary"
             )
+
+
+def ties_in_limit(
+    binder: Binder,
+    hypotheses: Sequence[EqualityConstraint | Inequality],
+    body: Expr,
+    letter: Symbol,
+) -> Iterator[tuple[str, str, Expr]]:
+    """The hypotheses that move with the variable of a limit, and bear on a fixed name of its body.
+
+    Each is given as that name, its relation, and its left side minus its right, in the letter.
+    """
+    unknowns, train = binder.unknowns, binder.train
+    if (variable := unknowns.letters.get(letter)) is None:
+        return
+    gaps, in_body = [], _held(binder, put(body, letter, variable), variable)
+    for one in hypotheses:
+        if isinstance(one, Inequality):
+            relation, gap, free = str(one.relation), difference(one.left, one.right), tuple[Expr]()
+        else:
+            relation, gap, free = "=", one.zero, one.variables
+        leaves, names = unknowns.leaves(gap), _held(binder, gap, variable, free)
+        moves = variable in leaves and variable not in free
+        if variable == t and train and not leaves.isdisjoint(train.flow):
+            moves, names = True, names - {each.name for each in train.symbols}  # initial data
+        gaps.append((relation, gap, names, moves))
+    for relation, gap, linked, moves in gaps:
+        for _ in gaps if moves else ():
+            linked = linked.union(*(names for _, _, names, _ in gaps if names & linked))
+        if moves and linked & in_body:
+            if variable == t and unknowns.leaves(gap).isdisjoint(unknowns.of_kind("functions")):
+                moved = matrices.scalar(binder.at_time(gap, letter))
+            else:
+                moved = put(gap, variable, letter)
+            yield min(linked & in_body), relation, moved
 
 
 def _tied(binder: Binder, constraints: Sequence[EqualityConstraint], variable: Expr) -> set[str]:

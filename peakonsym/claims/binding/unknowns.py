@@ -55,6 +55,7 @@ class Unknowns:
     are added to `used`. If it `is_analytic`, derivatives are deferred, and `variables` has the
     variables of each field that has become a `FieldValue`. `swept` pairs the variable of each limit
     and integral with its body, and `differentiated` pairs t or x with the body of each derivative.
+    `letters` gives the quantity for which the fresh variable of a limit or an integral stands.
     """
 
     def __init__(
@@ -76,6 +77,7 @@ class Unknowns:
         self.is_analytic = self.has_bound_a_field = False
         self.variables: dict[str, tuple[Expr, ...]] = {}
         self.swept: list[tuple[Expr, Expr]] = []
+        self.letters: dict[Expr, Expr] = {}
         self.differentiated: list[tuple[Expr, Expr]] = []
         self._odes: dict[Symbol, Expr] = {}
         self._open: list[Symbol] = []  # the functions whose ODEs are being written out

@@ -215,10 +215,25 @@ class DistributionReader:
                 values.append(peaks.mean(Formal(left), Formal(right)))
                 sides = [slope(each, variable) for each in sides[: 2 * (count < spike.order)]]
         except OpenSignError:
-            if spike.order or not _is_quotient(spike.weight, variable):
+            if spike.order or (value := self._beside_poles(spike)) is None:
                 raise
-            values = [Formal(self.knowledge.resolved(put(spike.weight, variable, point)))]
+            values = [Formal(value)]
         return [Spike(point, n, weight.value) for n, weight in peaks.times_delta(values).items()]
+
+    def _beside_poles(self, spike: Spike) -> Expr | None:
+        """The weight at its delta, if that is right in every case but that of a pole there.
+
+        At a pole the product has no meaning, like any quotient by 0. But where the numerator is 0
+        as well, it may have a meaning, and another value than in the other cases.
+        """
+        knowledge, algebra, variable = self.knowledge, self.knowledge.algebra, self.variable
+        if not _is_quotient(spike.weight, variable) or not (exact := algebra(spike.weight)):
+            return None
+        above = [algebra.tree(algebra.factor(at)) for at, n in exact.powers.items() if n > 0]
+        for factor in sorted(above, key=lambda each: contains(each, [variable])):
+            if knowledge.vanishes(knowledge.resolved(put(factor, variable, spike.point))):
+                return None if contains(factor, [variable]) else S.Zero
+        return knowledge.resolved(put(spike.weight, variable, spike.point))
 
     @property
     def name(self) -> str:
@@ -229,7 +244,7 @@ class DistributionReader:
 
 
 def _is_quotient(value: Expr, variable: Symbol) -> bool:
-    """Whether it is smooth wherever it has a value, so that it can simply be taken at a delta."""
+    """Whether it is smooth wherever it has a value."""
     return all(
         part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer)
         for part in depending_on(value, [variable])
