@@ -78,18 +78,8 @@ class Stater:
                 pair = rewriting.with_children(pair, dependence.completed)
                 if link.is_given and self._is_ode(pair, link):
                     continue
-                if link.statement.display.tests:
-                    self._require_solved(pair)
                 ready.append(replace(link, pair=self._with_ranges(pair, link.statement)))
         self._state_links(self._without_begging(ready))
-
-    def _require_solved(self, equation: Relation) -> None:
-        """An unknown function's own equation is in force, so it would prove itself."""
-        name = differentiated_name(equation) if equation.signs == ("=",) else None
-        if name and key_of(name) in self._scope.odes:
-            advice = "give it one, or choose among the equations, as in `solves LABEL [1]`"
-            message = f"this solution gives no value to {name.name}; {advice}"
-            raise ReadError(message, equation.place)
 
     def _without_begging(self, links: Sequence[Link]) -> list[Link]:
         """What a solution is tested on is no hypothesis, unless the solution has no part in it."""
