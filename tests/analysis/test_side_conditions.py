@@ -159,3 +159,9 @@ def test_a_pole_on_a_delta_is_left_out_like_any_zero_denominator():
 )
 def test_a_residue_needs_a_function_that_is_holomorphic(claim, expected):
     assert verdict_on(claim).verdict == expected
+
+
+def test_the_cases_of_an_arbitrary_quotient_end_soon_after_one_is_undecided():
+    claim = "fields: G(s); F(x)/G(x)*dirac(x) = F(0)/G(0)*dirac(x)"
+    assert verdict_on(claim).verdict == "undecided"
+    assert verdict_on(f"{claim} if G(0) != 0").verdict == "proved"

@@ -22,6 +22,7 @@ from peakonsym.proof.conclusion import Proof, proved
 from peakonsym.proof.verdict import Verdict
 
 _KINK = "away from the peak, where {} = 0"
+_MOST_UNDECIDED = 4  # after one, no proof is possible, and the cases go on only for a refutation
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,8 @@ def decide_analysis(claim: AnalyticClaim, facts: CaseFacts, blank: Verdict) -> V
             return replace(verdict, name=blank.name, equation=blank.equation, n=blank.n)
         verdicts.append(verdict)
         failure = failure if failure is not None or verdict else verdict
+        if sum(not each for each in verdicts) >= _MOST_UNDECIDED:
+            break
     if failure is not None:
         return replace(blank, reason=failure.reason, conditions=())
     if not verdicts:
