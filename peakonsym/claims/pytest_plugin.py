@@ -60,13 +60,14 @@ class ClaimFile(pytest.File):
         self._verdicts: dict[ClaimItem, Sequence[Verdict]] = {}
 
     def collect(self) -> Iterator["ClaimItem"]:
+        from peakonsym.claims.running.checker import with_earlier
         from peakonsym.claims.running.input_files import read_paths
 
         for document in read_paths([self.path]):
             for error in document.errors:
                 line = error.location.line if error.location else 1
                 yield ClaimItem.from_parent(self, name=f"line {line}", line=line, subject=error)
-            for claim in document.claims:
+            for claim in with_earlier(document.claims):
                 line = claim.location.line
                 name = f"line {line}: {claim.name}"
                 yield ClaimItem.from_parent(self, name=name, line=line, subject=claim)

@@ -7,6 +7,8 @@ from peakonsym.claims.reading.claim_file import read_claims
 from peakonsym.claims.running.checker import report_on
 from peakonsym.claims.running.deciding import decide_claim
 
+collect_ignore = ["data"]  # many of those claims are false on purpose
+
 
 def decide_here(document):
     """What `check` finds, without the cost of starting a worker."""

@@ -27,7 +27,12 @@ def lines(text):
     return text.replace("; ", "\n")
 
 
-@pytest.mark.parametrize("name", VERDICTS)
+SLOW = ("contradictory", "mch", "reversed", "tied")
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(n, marks=[pytest.mark.slow] * n.startswith(SLOW)) for n in VERDICTS]
+)
 def test_a_text_that_can_be_misread_gets_its_right_verdicts(check_claims, name):
     verdicts = check_claims((DATA / f"{name}.claims").read_text("utf-8"))
     assert [each.verdict for each in verdicts] == VERDICTS[name], list(map(str, verdicts))

@@ -66,7 +66,8 @@ def reports_on(
     """A report for each document. Unless `sampled`, refutations get a repair in the time left."""
     start = time.monotonic()
     claims = [claim for document in documents for claim in document.claims]
-    decided = dict(zip(map(id, claims), _decide(claims, limits, progress, sampled), strict=True))
+    decisions = _decide(with_earlier(claims), limits, progress, sampled)
+    decided = dict(zip(map(id, claims), decisions, strict=True))
     left = limits.timeout and limits.timeout - (time.monotonic() - start)
     if not sampled and (left is None or left > 0):
         add_repairs(documents, decided, replace(limits, timeout=left), progress)
@@ -74,7 +75,7 @@ def reports_on(
 
 
 def check_claims(claims: Sequence[Claim], limits: Budget = NO_LIMITS) -> list[list[Verdict]]:
-    """The verdicts of each claim."""
+    """The verdicts of each claim. For it to use its file's lemmas, see `with_earlier`."""
     return list(map(_over_all_sizes, claims, _decide(claims, limits, None, sampled=False)))
 
 
@@ -86,7 +87,7 @@ def _decide(
         limits = replace(limits, job_timeout=CLAIM_SECONDS)
     jobs = [
         Job(_title(claim, n), decide_claim, (claim, n, sampled))
-        for claim in with_earlier(claims)
+        for claim in claims
         for n in claim.setting.sizes
     ]
     results = iter(run_jobs(jobs, limits, progress))

@@ -1,0 +1,1 @@
+collect_ignore = ["lemma_data"]  # the tests here check those files
