@@ -192,3 +192,47 @@ def test_the_last_line_counts_hypotheses_apart(given, ending):
     manuscript = read_latex(f"{OWN}% peakonsym: assume\n\\[ {given} \\] \\[ z = z \\]")
     report = report_on(manuscript, [[decide_claim(claim, 3)] for claim in manuscript.claims])
     assert summary(report) == f"1 proved, {ending} not checked"
+
+
+def verdicts_of(text):
+    manuscript = read_latex(text)
+    assert not manuscript.errors
+    return [decide_claim(claim, 3).verdict.verdict for claim in manuscript.claims]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        then("u(z, t) = z t", r"\partial_t u(z, 0) = 0"),
+        then("u(z, t) = z t", r"\frac{d u(z, a)}{dt} = 0"),
+        then("P(z) = (z - s)^2", r"\dot P(s + 1) = 0"),
+        then("u(z, t) = z t", r"\dot u(s, t) = s"),
+        then(r"0 < e^{a}, e^{-a} < 1"),
+        then(r"1 \ge -a^2, b^2 > 0"),
+    ],
+)
+def test_a_point_or_a_bound_with_two_readings_is_refused(text):
+    manuscript = read_latex(text)
+    assert not manuscript.claims and "ambiguous" in manuscript.errors[0].name
+
+
+def test_a_dot_is_taken_before_the_time_is_put_in():
+    text = then("u(z, t) = z t + t^2", r"\dot u(z, 0) = z", r"\dot u(z, 0) = 0")
+    assert verdicts_of(text) == ["proved", "refuted"]
+
+
+def test_a_dot_on_a_function_with_no_time_follows_its_argument():
+    text = then("V(z) = z^2", r"\dot V(s) = 2 s \dot s", r"\dot V(s) = 0")
+    assert verdicts_of(text) == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("scope", "given", "claim"),
+    [
+        (FIELDS, r"u_x = 0, \qquad x = 0", "u_{xx} = 0"),
+        (OWN, r"\dot s = 0 \quad \text{for } t = 0", r"\ddot s = 0"),
+    ],
+)
+def test_a_condition_at_one_point_is_no_ode(scope, given, claim):
+    manuscript = read_latex(f"{scope}% peakonsym: assume\n\\[ {given} \\] \\[ {claim} \\]")
+    assert not manuscript.claims and "cannot be assumed only at" in manuscript.errors[0].name

@@ -80,3 +80,13 @@ def test_an_argument_under_a_derivative_has_two_readings(lines):
 def test_a_point_with_one_reading_is_kept(definitions, left, right):
     verdicts = check(f"{PLAIN}{definitions}\n{left} = {right}\n{left} = {right} + 1")
     assert [each.verdict for each in verdicts] == ["proved", "refuted"]
+
+
+def test_a_point_that_moves_with_the_parameter_of_a_derivative_is_refused():
+    head = "equation: none\nreals: b, c\n"
+    hidden = "P(z) := (z - c)^2\nQ(z) := partial(P(z), c)\nQ(b) = 2*(c - b)\nQ(2*c) = 2*c"
+    fixed, moving = check(head + hidden)
+    assert fixed.verdict == "proved"
+    assert moving.verdict == "error" and "ambiguous" in moving.name
+    listed = "P(z, a) := (z - a)^2\nQ(z, a) := partial(P(z, a), a)\nQ(2*c, c) = -2*c"
+    assert [each.verdict for each in check(head + listed)] == ["proved"]

@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr
 
 from peakonsym._errors import InputError
-from peakonsym.claims.binding import matrices
+from peakonsym.claims.binding import matrices, passing
 from peakonsym.claims.binding.arguments import differentiable, put_in, stand_in
 from peakonsym.claims.binding.binder import Binder
 from peakonsym.claims.binding.indexing import Values
@@ -80,6 +80,7 @@ def _by_declared_name(binder: Binder, operand: Node, by: Node, values: Values) -
         raise ReadError(f"{message}; declare the variable under `equation: none`", by.place)
     if variable.func not in (dt, dx) and not (variable.is_Symbol and isinstance(by, Name)):
         raise ReadError("a partial derivative is taken by a declared name", by.place)
+    _refuse_moving_point(binder, operand, values, variable)
     value = differentiable(binder, operand, values, variable)
     is_unknown = value in unknowns.of_kind("functions") | unknowns.of_kind("fields")
     is_unknown &= value != variable
@@ -87,6 +88,17 @@ def _by_declared_name(binder: Binder, operand: Node, by: Node, values: Values) -
         message = f"{operand.name} is an unknown function; define it, to say what it depends on"
         raise ReadError(message, operand.place)
     return _slope(binder, value, variable)
+
+
+def _refuse_moving_point(binder: Binder, operand: Node, values: Values, variable: Expr) -> None:
+    """With `Q(z) := partial(P(z), c)`, Q(2*c) may hold z fixed, or see it change with c."""
+    for name in passing.points_in(binder.names, operand):
+        point = values.get(name.name)
+        if isinstance(point, Expr) and variable in binder.unknowns.leaves(point):
+            raise InputError(
+                f"this is ambiguous: the derivative by {variable} may be taken before or after "
+                f"{name.name} is put in; to take it first, differentiate by a further argument"
+            )
 
 
 def _by_variable(binder: Binder, operand: Node, by: Node, values: Values) -> Value:

@@ -60,6 +60,14 @@ def is_point_of_derivative(names: NameTable, body: Node, letter: str, variable: 
     )
 
 
+def points_in(names: NameTable, text: Node) -> Iterator[Name]:
+    """The letters in what the text gives to plain functions, which take no derivative."""
+    derivatives = [("dt", 0), ("dx", 0), ("partial", 0)]
+    for case, _, argument in _handed_on(names, text):
+        if names.reached_from(case).isdisjoint(derivatives):
+            yield from (name for name in syntax.free_names(argument) if not name.indices)
+
+
 def _points(names: NameTable, call: Call, variable: str) -> Sequence[Node]:
     """The arguments of a call that take the place of the variable."""
     key = key_of(call.function)

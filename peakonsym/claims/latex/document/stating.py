@@ -16,6 +16,7 @@ from peakonsym.claims.latex.document.statements import (
 )
 from peakonsym.claims.latex.document.substitutions import with_substitutions
 from peakonsym.claims.latex.formulas import rewriting
+from peakonsym.claims.latex.formulas.derivatives import T, X
 from peakonsym.claims.latex.formulas.linear_forms import ZERO, Linear, shifted
 from peakonsym.claims.reading.name_checks import UnknownNameError
 from peakonsym.language import syntax
@@ -76,7 +77,7 @@ class Stater:
                 own = tuple(each for each in link.statement.conditions if not each.ranges)
                 pair = replace(link.pair, conditions=own)
                 pair = rewriting.with_children(pair, dependence.completed)
-                if link.is_given and self._is_ode(pair, link):
+                if link.is_given and self._is_ode(pair, link, links):
                     continue
                 ready.append(replace(link, pair=self._with_ranges(pair, link.statement)))
         self._state_links(self._without_begging(ready))
@@ -110,7 +111,7 @@ class Stater:
         if not is_given and not is_const(statement.chain.sums[-1]):
             self.must_use.append(case)
 
-    def _is_ode(self, pair: Relation, link: Link) -> bool:
+    def _is_ode(self, pair: Relation, link: Link, links: Sequence[Link]) -> bool:
         """Put the first link of a hypothesis in force if it is an ODE, and no constraint."""
         if pair.signs != ("=",) or not link.is_hypothesis:
             return False
@@ -118,12 +119,25 @@ class Stater:
             return True
         if (solved := as_ode(pair, self._scope)) is None:
             return False
+        self._refuse_at_a_point(link, links)
         name, ode, divisors = solved
         self._define(self._links.case(ode, link.statement, name), link.statement)
         for divisor in divisors:
             nonzero = replace(pair, sides=(divisor, ZERO), signs=("!=",))
             self._assume(replace(link, pair=self._with_ranges(nonzero, link.statement)))
         return True
+
+    def _refuse_at_a_point(self, ode: Link, links: Sequence[Link]) -> None:
+        """An ODE is differentiated, which an initial or a boundary condition cannot be."""
+        variables = [T] if self._names.depends_on_time(("x", 0)) else [T, X]
+        for link in (each for each in links if each.statement.display is ode.statement.display):
+            if link.pair.signs == ("=",) and link.pair.sides[0] in variables:
+                message = (
+                    f"an equation with a derivative cannot be assumed only at {show(link.pair)}"
+                )
+                raise ReadError(
+                    f"{message}; skip an initial or a boundary condition", ode.pair.place
+                )
 
     def _with_ranges(self, pair: Relation, statement: Statement | None) -> Relation:
         """Add the ranges of the indices that occur, and of those on which these depend."""

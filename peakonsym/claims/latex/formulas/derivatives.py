@@ -172,10 +172,20 @@ def _applied(reader: PartReader, variables: Sequence[Node], items: Items) -> Nod
     if isinstance(operand, Call) and operand.arguments == (ZERO,):
         at_zero = call("at", differentiated(operand.function, variables, place), ZERO)
         raise either(whole, at_zero, place, "Write \\dot with (0) for the derivative at 0.")
+    if T in variables and _is_at_fixed_time(operand, reader.names):
+        readings = f"the derivative of {show(operand)}, which is 0", "the derivative at that time"
+        raise ambiguous(*readings, "Write a subscript t for the second.", place)
     is_partial = "partial" in (items[0].text, *(part.text for part in _halves(items[0])[0]))
     if is_partial and T in variables:
         _check_partial_in_time(operand, reader.names, place)
     return whole
+
+
+def _is_at_fixed_time(node: Node, names: Names) -> bool:
+    """Whether this is a function of t at a point that stands still, as u(x, 0) is."""
+    if not isinstance(node, Call) or "t" not in names.functions.get(key_of(node.function), ()):
+        return False
+    return not any(moves(argument, names) for argument in node.arguments)
 
 
 def _check_partial_in_time(operand: Node, names: Names, place: Place) -> None:

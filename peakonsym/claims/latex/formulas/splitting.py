@@ -297,7 +297,23 @@ def _in_list(pieces: Sequence[_Piece], comma: int) -> bool:
         return not pieces[comma + 1].gap  # as in 1, ..., N - 1, N
     bounded = kind(-2) == "RELATION" and pieces[comma - 2].lexemes[0].text in "<≤"
     opens = kind(-2) in ("COMMA", "STOP") or (bounded and kind(-4) in ("COMMA", "STOP"))
-    return is_letter(-1) and is_letter(1) and opens and not (bounded and pieces[comma + 1].gap)
+    if is_letter(-1) and is_letter(1) and opens:
+        return not (bounded and pieces[comma + 1].gap)
+    return _shares_bounds(pieces, comma)
+
+
+def _shares_bounds(pieces: Sequence[_Piece], comma: int) -> bool:
+    """Whether a comma might part two quantities with the same bounds, as in 0 < f(z), g(z) < 1."""
+    if not 3 <= comma < len(pieces) - 2 or pieces[comma + 1].gap:
+        return False
+    bound, first, left, _, right, second = (
+        [each[:2] for each in piece.lexemes] for piece in pieces[comma - 3 : comma + 3]
+    )
+    starts = comma == 3 or pieces[comma - 4].kind != "RELATION"
+    signs = {first[0][1], second[0][1]}
+    is_one_way = signs <= set("<≤") or signs <= set(">≥")
+    has_name = [any(kind in ("NAME", "WORD") for kind, _ in each) for each in (bound, left, right)]
+    return starts and is_one_way and left != right and has_name == [False, True, True]
 
 
 def _formulas(sentence: Sequence[_Piece]) -> Iterator[Sequence[_Piece]]:

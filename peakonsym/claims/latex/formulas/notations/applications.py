@@ -217,8 +217,19 @@ def _value(
             first, second = (f"the derivative by {each}" for each in parameters[:2])
             raise ambiguous(first, second, "Write a subscript, or \\partial.", place)
         variables = [*variables, *[Name(parameters[0], place=place)] * scripts.dots]
-    node = _partial_value(names, name, variables, arguments)
-    return differentiated(node, [] if scripts.primed else [T] * scripts.dots, place)
+    dots = [] if scripts.primed else [T] * scripts.dots
+    changed = {
+        letter: argument
+        for letter, argument in zip(parameters, arguments, strict=False)
+        if argument != Name(letter)
+    }
+    is_carried = any(moves(value, names) for letter, value in changed.items() if letter != "t")
+    if dots and is_carried and ("t" in parameters or names.depends_on_time(key)):
+        readings = "the derivative along the motion", "the derivative with the arguments fixed"
+        raise ambiguous(*readings, "Write d/dt for the first.", place)
+    if "t" in changed:  # a dot is taken before the time is put in
+        variables, dots = [*variables, *dots], []
+    return differentiated(_partial_value(names, name, variables, arguments), dots, place)
 
 
 def _partial_value(
