@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from peakonsym._errors import InputError
-from peakonsym.claims.instance import Instance
+from peakonsym.claims.instance import Instance, NeedsConstraintError
 from peakonsym.claims.reading.claim_file import read_claims
 from peakonsym.equations.symbols import dt
 from peakonsym.language import syntax
@@ -35,11 +35,15 @@ class Member:
 
 @dataclass(frozen=True)
 class LatticeODEs:
-    """`rates` maps each unknown q to its derivative, and dt(q) too where the order is two."""
+    """`rates` maps each unknown q to its derivative, and dt(q) too where the order is two.
+
+    `idle` has the declared functions that have no ODE, and that no ODE uses.
+    """
 
     members: tuple[Member, ...]
     rates: dict[Expr, Expr]
     assumptions: tuple[Inequality, ...]
+    idle: tuple[Member, ...] = ()
 
     @property
     def parameters(self) -> list[Symbol]:
@@ -128,14 +132,21 @@ class Lattice:
         scope.change(replace(self.setting, n=() if n is None else (n,)))
         total = syntax.add([*map(_sum_of_members, self.families)])
         claim = scope.claim(Relation((total, syntax.number("0"))), Location(self.file, 0))
-        system = Instance(claim, n).system
+        try:
+            system = Instance(claim, n).system
+        except NeedsConstraintError:
+            raise InputError(
+                f"{self.file}: the search cannot assume an equality. Define the name that it "
+                "fixes, as in b := 3, and do not declare that name"
+            ) from None
         rates: dict[Expr, Expr] = {}
         for left, right in system.odes.items():
             rates[left.args[0]] = _evaluated(right)
             while (left := left.args[0]).func == dt:
                 rates[left.args[0]] = left
         moving = {symbol for symbol in system.functions if symbol in rates}
-        for symbol in sorted(system.functions - moving, key=str):
+        idle = sorted(system.functions - moving, key=str)
+        for symbol in idle:
             if any(rate.has(symbol) for rate in rates.values()):
                 raise InputError(f"{self.file}: the function {_member(symbol)} has no ODE")
         order = [each.name for each in self.families]
@@ -144,7 +155,7 @@ class Lattice:
             replace(each, left=_evaluated(each.left), right=_evaluated(each.right))
             for each in system.assumptions
         )
-        return LatticeODEs(tuple(members), rates, tuple(assumptions))
+        return LatticeODEs(tuple(members), rates, tuple(assumptions), tuple(map(_member, idle)))
 
 
 def _in_order(groups: Iterable[Iterable[Definition]]) -> list[Definition]:

@@ -70,6 +70,11 @@ class _Finder:
     def at_one_size(self, n: int | None) -> Proposal:
         """A formula for every N is preferred, as it is shorter, and is found at a small N."""
         odes = self._odes(n)
+        if odes.idle:
+            raise InputError(
+                f"{self._lattice.file}: the function {odes.idle[0]} has no ODE; give it one, or "
+                "leave it out of `functions:`"
+            )
         if not 0 < len(odes.rates) <= MAX_UNKNOWNS:
             raise InputError(
                 f"this system has {len(odes.rates)} unknowns, and the search takes from 1 to "
