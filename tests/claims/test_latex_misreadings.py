@@ -207,6 +207,10 @@ def verdicts_of(text):
         then("u(z, t) = z t", r"\frac{d u(z, a)}{dt} = 0"),
         then("P(z) = (z - s)^2", r"\dot P(s + 1) = 0"),
         then("u(z, t) = z t", r"\dot u(s, t) = s"),
+        then("P(z) = z^2", r"\frac{dP}{dz}(z) = 2 z^2"),
+        then("P(z) = z^2", r"\frac{dP}{dz}(2 a) = 4 a"),
+        then(r"\frac{ds}{dt}(1) = \dot s"),
+        shown(r"\frac{\partial u}{\partial x}(x) = u_x", FIELDS),
         then(r"0 < e^{a}, e^{-a} < 1"),
         then(r"1 \ge -a^2, b^2 > 0"),
     ],
@@ -214,6 +218,11 @@ def verdicts_of(text):
 def test_a_point_or_a_bound_with_two_readings_is_refused(text):
     manuscript = read_latex(text)
     assert not manuscript.claims and "ambiguous" in manuscript.errors[0].name
+
+
+def test_a_bracket_that_is_no_point_multiplies_a_derivative():
+    text = then(r"\frac{ds}{dt}(s + 1) = \dot s s + \dot s", r"\frac{ds}{dt}(s + 1) = \dot s")
+    assert verdicts_of(text) == ["proved", "refuted"]
 
 
 def test_a_dot_is_taken_before_the_time_is_put_in():

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from peakonsym.claims.latex.formulas import rewriting
-from peakonsym.claims.latex.formulas.hidden_braces import ungrouped
+from peakonsym.claims.latex.formulas.hidden_braces import is_time, ungrouped
 from peakonsym.claims.latex.formulas.layout import Item, Items, as_text, run_of
 from peakonsym.claims.latex.formulas.linear_forms import ZERO
 from peakonsym.claims.latex.formulas.names import Names
 from peakonsym.claims.latex.formulas.notations.sums_and_products import loose_end
 from peakonsym.claims.latex.formulas.part_reader import PartReader
 from peakonsym.claims.latex.formulas.rewriting import either
-from peakonsym.claims.latex.formulas.time_dependence import moves, varies
+from peakonsym.claims.latex.formulas.time_dependence import could_be_time, moves, varies
 from peakonsym.claims.latex.tex.lexemes import Lexeme
 from peakonsym.language import syntax
 from peakonsym.language.places import Place, ReadError, ambiguous
@@ -105,6 +105,26 @@ def read_quotient(reader: PartReader, item: Item) -> Node | None:
     if len(top) < 2 or not _denominator(top, bottom):
         return None
     return _applied(reader, _variables(reader, item), top)
+
+
+def check_bracket_after(reader: PartReader, item: Item, node: Node, bracket: Item) -> None:
+    """After the derivative of a name, a bracket may hold a point, as in \\frac{dP}{dz}(1)."""
+    top, bottom = _halves(item)
+    if len(top) != 2 or not top[1].is_name or not _denominator(top, bottom):
+        return
+    if not bracket.is_bracket("(") or bracket.lower or is_time(bracket) or is_operator(bracket):
+        return
+    names, text = reader.names, bracket.parts[0]
+    if reader.grid(bracket, "(") or (len(text) > 1 and bracket.upper):
+        return  # a matrix, or a vector such as (p, q)^T
+    if len(text) == 1 and key_of(reader.name(top, 1)[0]) not in names.functions:
+        inside = reader.preview(text)
+        is_place = syntax.mentions(inside, "x") and not moves(inside, names, by_t=False)
+        if not (isinstance(inside, Name) or is_place or could_be_time(inside, names)):
+            return
+    readings = f"{show(node)} at the point in brackets", f"{show(node)} times the bracket"
+    advice = "Write \\cdot for a product, and a prime or a subscript for a derivative at a point."
+    raise ambiguous(*readings, advice, bracket.place)
 
 
 def _variables(reader: PartReader, operator: Item) -> list[Node]:

@@ -292,6 +292,8 @@ class Reader:
         if item.kind == "NUMBER" and item.is_bare and at + 1 < len(items):
             plain_brackets.check_after_number(self, item, items[at + 1])
         node = self.core(item)
+        if at + 1 < len(items):
+            derivatives.check_bracket_after(self, item, node, items[at + 1])
         if item.is_bracket("[{") and not item.lower:
             plain_brackets.check_square(self, item, node)
         return self.scripted(node, item), at + 1
