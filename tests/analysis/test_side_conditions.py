@@ -165,3 +165,37 @@ def test_the_cases_of_an_arbitrary_quotient_end_soon_after_one_is_undecided():
     claim = "fields: G(s); F(x)/G(x)*dirac(x) = F(0)/G(0)*dirac(x)"
     assert verdict_on(claim).verdict == "undecided"
     assert verdict_on(f"{claim} if G(0) != 0").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("dx(u) := 1/x; u = O(1) as x -> 0, right", "undecided"),
+        ("dx(u) := 1/x; u = O(1) as x -> 1", "proved"),
+        ("dx(u) := 1/(1 - x^2); limit((1 - x)*u, x -> a) = (1 - a)*limit(u, x -> a)", "undecided"),
+        ("assume: partial(F(s), s) = -1/s^2; residue(F(z), z = 0) = 0", "undecided"),
+        ("assume: partial(F(s), s) = -1/s^2; limit(z*F(z), z -> 0) = 0", "undecided"),
+        ("assume: partial(F(s), s) = -1/s^2; residue(F(z), z = 1) = 0", "proved"),
+    ],
+)
+def test_a_field_is_not_expanded_where_its_equation_is_singular(lines, expected):
+    verdict = verdict_on(lines)
+    assert verdict.verdict == expected
+    assert expected == "proved" or "singular" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("dx(u) := t; dt(u) := x^2; x > 0", "error"),
+        ("dx(u) := sqrt(1 + t^2); dt(u) := x^2; x^2 < 1", "error"),
+        ("dx(u) := t^2; dt(u) := x*t; dx(dt(u)) = 2*t", "error"),
+        ("dx(u) := t^2; dt(u) := 2*x*t; dx(dt(u)) = 2*t", "proved"),
+        ("assume: dt(u) + u*dx(u) = 0; assume: u = x; exp(x) = 1", "error"),
+        ("assume: dt(u) + u*dx(u) = 0; assume: u = x/t; t*dx(u) = 1", "proved"),
+        ("assume: dx(u) = sqrt(x - 1); dx(u)^2 = x - 1", "proved"),
+        ("assume: dx(u) = 1/(7*x - 2) + 1/(9*x - 2); dx(u) = dx(u)", "proved"),
+    ],
+)
+def test_incompatible_equations_are_not_met_by_a_choice_of_the_point(lines, expected):
+    assert verdict_on(lines).verdict == expected

@@ -214,6 +214,7 @@ class SeriesExpander:
             raise OutsideError(f"nothing is known about {part.name} at infinity")
         ring.require_below([error for small in smalls for error in small.errors], ring.unit)
         value = FieldValue.of(part.name, part.orders, [*map(algebra.tree, points)])
+        ring.knowledge.require_smooth(value)
         layer, parts = [(value, 0, ring.constant(algebra.one))], []
         for _ in range(ring.depth):
             parts += [ring.multiply(self._constant(jet), factor) for jet, _, factor in layer]

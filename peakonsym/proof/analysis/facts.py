@@ -15,7 +15,7 @@ from peakonsym._errors import InputError
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.equations.train import Train
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.deferred import worded
+from peakonsym.expressions.deferred import FieldValue, worded
 from peakonsym.expressions.trees import OutsideError, difference, rational, symbols_in
 from peakonsym.proof.analysis import fields
 from peakonsym.proof.analysis.coefficients import Coefficients, key_of
@@ -106,6 +106,9 @@ class CaseFacts(Knowledge):
             if self._holds(left, relation, right, provided):
                 return sign
         return None
+
+    def singularities(self, field: FieldValue) -> Sequence[Expr]:
+        return fields.singularities(self.givens.equations, field)
 
     def _signs_seen(self, value: RationalFunction) -> set[int]:
         """The signs at the counterexamples so far. They only save attempts that would fail."""

@@ -6,6 +6,7 @@ points. An equation for fields holds everywhere, so its derivatives are constrai
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations, combinations_with_replacement
 
 import sympy
@@ -13,7 +14,14 @@ from sympy import Expr, S, Symbol
 
 from peakonsym.equations.symbols import t, x
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.deferred import FieldValue, depending_on, is_entire, slope, worded
+from peakonsym.expressions.deferred import (
+    FieldValue,
+    contains,
+    depending_on,
+    is_entire,
+    slope,
+    worded,
+)
 from peakonsym.expressions.trees import OutsideError, difference, entry_of, nodes_of
 from peakonsym.language import limits
 from peakonsym.proof.analysis.constraints import is_not_zero
@@ -96,6 +104,46 @@ def _edges(equation: FieldEquation) -> Iterator[Expr]:
             yield part.args[0]
         elif entry and entry.domain.is_closed:
             yield from (gap.value for gap in entry.domain.gaps(arithmetic.Formal(part.args[0])))
+
+
+def singularities(equations: Sequence[FieldEquation], field: FieldValue) -> list[Expr]:
+    """The known functions whose zeros are singular points of the equations, at a field's point."""
+    edges = [edge for one in equations for edge in (*_edges(one), *_divisors(one))]
+    known = [edge for edge in edges if not values_in([edge])]
+    places = [at for one in equations for at in _places(one, [field])]
+    moved = ((edge, at) for at in places for edge in known if contains(edge, at))
+    return [arithmetic.substitute(edge, at.get) for edge, at in moved]
+
+
+def _divisors(equation: FieldEquation) -> Iterator[Expr]:
+    for part in depending_on(equation.zero, equation.variables):
+        if part.is_Pow and part.exp.is_negative:
+            yield part.base
+        elif part.func is sympy.tan:
+            yield arithmetic.apply("cos", part.args)
+        elif entry := entry_of(part):
+            yield from (gap.value for gap in entry.domain.gaps(arithmetic.Formal(part.args[0])))
+
+
+def at_two_points(equations: Sequence[FieldEquation], knowledge: Knowledge) -> list[Expr]:
+    """Consequences at fixed values of the variables, if the equations have those outside fields.
+
+    At one point that is free to move, incompatible equations may be met by the choice of the point.
+    """
+    variables = [
+        each
+        for each in sorted({each for one in equations for each in one.variables}, key=str)
+        if all(each in one.variables or not contains(one.zero, [each]) for one in equations)
+    ]
+
+    def hidden(part: Expr) -> Expr | None:
+        return sympy.Dummy() if isinstance(part, FieldValue) else None
+
+    if not any(contains(arithmetic.substitute(one.zero, hidden), variables) for one in equations):
+        return []
+    zeros = consequences(equations, [], knowledge, partial(is_proved_nonzero, knowledge)).zeros
+    points = ({v: S(k) / (7 + 2 * n) for n, v in enumerate(variables)} for k in (2, 5))
+    return [arithmetic.substitute(zero, point.get) for point in points for zero in zeros]
 
 
 def _is_plain(value: FieldValue, variables: Sequence[Symbol]) -> bool:

@@ -1,6 +1,7 @@
 """Bring the hypotheses of a claim into the real and resolved form in which the prover uses them."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from sympy import Expr
@@ -10,8 +11,9 @@ from peakonsym.expressions.deferred import Bound, SlopeOf, worded
 from peakonsym.expressions.trees import OutsideError, nodes_of
 from peakonsym.proof.analysis.coefficients import Coefficients
 from peakonsym.proof.analysis.complexes import ComplexSplitter
+from peakonsym.proof.analysis.constraints import has_a_value
 from peakonsym.proof.analysis.facts import CaseFacts, Givens
-from peakonsym.proof.analysis.fields import FieldEquation, values_in
+from peakonsym.proof.analysis.fields import FieldEquation, at_two_points, values_in
 from peakonsym.proof.analysis.knowledge import FalseClaimError, OpenSignError
 from peakonsym.proof.analysis.resolving import Resolver
 from peakonsym.proof.system import EqualityConstraint, Inequality
@@ -43,7 +45,27 @@ def facts_of(
     givens = replace(
         start, inequalities=(*plain, *others), zeros=tuple(zeros), equations=tuple(equations)
     )
+    if _are_incompatible(equations, nothing):
+        raise InputError(
+            "nothing satisfies the assumptions: the equations of the fields cannot hold for all "
+            "values of their variables"
+        )
     return CaseFacts(givens, algebra, Resolver())
+
+
+def _are_incompatible(equations: Sequence[FieldEquation], nothing: CaseFacts) -> bool:
+    """Whether they were proved to fail at some points where they have values."""
+
+    def is_empty(givens: Givens) -> bool:
+        return CaseFacts(givens, nothing.algebra, Resolver()).is_empty()
+
+    with suppress(OutsideError, InputError, ZeroDivisionError):
+        if zeros := tuple(at_two_points(equations, nothing)):
+            for zero in zeros:
+                nothing.algebra(zero)
+            defined = replace(nothing.givens, inequalities=tuple(map(has_a_value, zeros)))
+            return is_empty(replace(defined, zeros=zeros)) and not is_empty(defined)
+    return False
 
 
 def _is_plain(one: Inequality) -> bool:

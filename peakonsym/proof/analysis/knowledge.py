@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr, S, Symbol
 
 from peakonsym.algebra.exact.rational import RationalFunction
-from peakonsym.expressions.deferred import contains, put, worded
+from peakonsym.expressions.deferred import FieldValue, contains, put, worded
 from peakonsym.expressions.trees import OutsideError, difference
 from peakonsym.proof.analysis.coefficients import Coefficients
 from peakonsym.proof.system import Inequality
@@ -68,6 +68,18 @@ class Knowledge(ABC):
     def proved_sign(self, value: Expr, provided: Sequence[Inequality]) -> int | None:
         """1 or −1, if that was proved for all values of the variables that meet the conditions."""
 
+    @abstractmethod
+    def singularities(self, field: FieldValue) -> Sequence[Expr]:
+        """If one of these is 0, the equations of the fields are not smooth at this one's point."""
+
+    def require_smooth(self, field: FieldValue) -> None:
+        """A field is taken to be smooth only where its equations allow that."""
+        if any(map(self.vanishes, self.singularities(field))):
+            raise OutsideError(
+                f"{field.name} may not be smooth at the point, since an equation of the fields is "
+                "singular there"
+            )
+
 
 class Layer(Knowledge):
     def __init__(self, outside: Knowledge, variable: Symbol) -> None:
@@ -80,6 +92,9 @@ class Layer(Knowledge):
 
     def proved_sign(self, value: Expr, provided: Sequence[Inequality]) -> int | None:
         return self.outside.proved_sign(value, provided)
+
+    def singularities(self, field: FieldValue) -> Sequence[Expr]:
+        return self.outside.singularities(field)
 
 
 class Infinitesimal(Layer):

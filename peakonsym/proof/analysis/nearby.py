@@ -10,7 +10,15 @@ from sympy import Expr, S, Symbol
 from peakonsym._errors import InputError
 from peakonsym.algebra.exact.rational import RationalFunction
 from peakonsym.expressions import arithmetic
-from peakonsym.expressions.deferred import constants_in, contains, is_entire, put, worded
+from peakonsym.expressions.deferred import (
+    FieldValue,
+    constants_in,
+    contains,
+    depending_on,
+    is_entire,
+    put,
+    worded,
+)
 from peakonsym.expressions.trees import OutsideError, difference
 from peakonsym.language import limits
 from peakonsym.proof.analysis.expanding import SUSPICIOUS_DEPTH, SeriesExpander
@@ -105,6 +113,9 @@ class NearPoint(Layer):
     def limit(self, formula: Expr, failure: str = "the limit does not exist") -> Expr:
         """The limit of a resolved tree."""
         if not is_infinite(self.point) and is_entire(formula, [self.variable]):
+            for field in depending_on(formula, [self.variable]):
+                if isinstance(field, FieldValue):
+                    self.outside.require_smooth(put(field, self.variable, self.point))
             return put(formula, self.variable, self.point)
 
         def ask(ring: SeriesRing, series: Truncated) -> RationalFunction:
