@@ -122,6 +122,13 @@ def test_a_verdict_lists_a_kink_that_it_leaves_out(check_claims, text, condition
     assert verdict and listed == [condition] * bool(condition), str(verdict)
 
 
+def test_the_sign_of_a_constant_is_no_kink(check_claims):
+    text = "equation: none; reals: b; fields: u; dx(sign(b)*u) = sign(b)*dx(u); "
+    true, false = check_claims(lines(text + "dx(sign(b - 1/2)^2*u) = dx(u)"))
+    assert true and not true.conditions
+    assert false.verdict == "refuted"
+
+
 def test_the_explanation_gives_the_time_of_each_hypothesis(check_claims):
     text = "equation: none; symbols: b; functions: q; assume: b > 1; assume: q > b; q > 1"
     (verdict,) = check_claims(lines(text))

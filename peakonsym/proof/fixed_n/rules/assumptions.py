@@ -72,10 +72,20 @@ class Assumptions:
 
     @cached_property
     def kinks(self) -> frozenset[Expr]:
-        """The arguments of abs and sign under a derivative, which is undefined where one is 0."""
-        inside = (found[0] for part in self.parts if (found := self.derivatives.split(part)))
-        parts = _Dependencies(self.system, self.derivatives).of(inside)
-        return frozenset(part.args[0] for part in parts if part.func in _JUMPING)
+        """The arguments of abs and sign that a derivative changes. It has no value at a 0."""
+        behind = _Dependencies(self.system, self.derivatives).of
+
+        def changes(part: Basic, direction: Direction) -> bool:
+            if isinstance(part, Symbol):
+                return self.rate(part, direction) != 0
+            return part in self.atoms and direction != dx
+
+        return frozenset(
+            part.args[0]
+            for inside, direction in filter(None, map(self.derivatives.split, self.parts))
+            for part in behind([inside])
+            if part.func in _JUMPING and any(changes(each, direction) for each in behind(part.args))
+        )
 
     @property
     def excludes_jumps(self) -> bool:
