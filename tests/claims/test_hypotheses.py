@@ -129,6 +129,11 @@ def test_the_sign_of_a_constant_is_no_kink(check_claims):
     assert false.verdict == "refuted"
 
 
+def test_a_counterexample_at_a_jump_gives_every_value(check_claims):
+    (verdict,) = check_claims(lines("equation: ch; N: 1; reals: x; sign(x - x[1])^2 = 1"))
+    assert verdict.counterexample.values.keys() >= {"x", "lambda_1"}
+
+
 def test_the_explanation_gives_the_time_of_each_hypothesis(check_claims):
     text = "equation: none; symbols: b; functions: q; assume: b > 1; assume: q > b; q > 1"
     (verdict,) = check_claims(lines(text))

@@ -7,6 +7,7 @@ derivative they count like any other point, though a search among rational point
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from functools import lru_cache
 
 import sympy
@@ -91,8 +92,17 @@ def failure_at_a_jump(statement: Identity) -> Counterexample | None:
             found = search(Identity(there, statement.label, left, right), QUICK).counterexample
             if found is not None:
                 remark = f"there {constant} has the value at which an argument of sign is 0"
-                return replace(found, remark=remark)
+                values = {**found.values, str(constant): _text_of(root, found)}
+                return replace(found, values=values, remark=remark)
     return None
+
+
+def _text_of(root: Expr, example: Counterexample) -> str:
+    """Its exact value at the example's point: a fraction, or else a formula."""
+    given = (symbol for symbol in symbols_in([root]) if str(symbol) in example.values)
+    point = {symbol: S(Fraction(example.values[str(symbol)])) for symbol in given}
+    value = substitute(root, point).doit()
+    return str(value) if value.is_Rational else shorten(value)
 
 
 def _roots(scope: Assumptions) -> Iterator[tuple[Expr, Expr]]:
