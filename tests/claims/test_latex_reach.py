@@ -101,3 +101,55 @@ def test_only_the_doubtful_argument_of_a_note_hides_a_display(
     body = rf"\begin{{document}}{chr(10)}{SCOPE}{text}\end{{document}}"
     verdicts = check_latex(rf"\documentclass{{article}}{preamble}{body}")
     assert sorted(each.verdict for each in verdicts) == expected
+
+
+ASSUME = "% peakonsym: assume\n"
+ENERGY = r"\[ H = p_1^2 + t q_1 \]"
+RATE = ASSUME + r"\[ \dot q_1 = 1, \quad t > 1 \]"
+EARLY = r"\[ f(t) = e^{-t}, \quad 0 < t < 2 \]"
+FIELD = "% peakonsym: with fields: u\n"
+
+
+@pytest.mark.parametrize(
+    ("before", "display", "expected"),
+    [
+        (ENERGY, r"\frac{dH}{dt} = \frac{\partial H}{\partial t}", E),
+        (ENERGY, r"\frac{\partial H}{\partial t} = q_1", E),
+        (ENERGY, r"H_t = q_1", E),
+        (ENERGY, r"(H)_t = q_1", E),
+        (ENERGY, r"\dot H = 2 p_1 \dot p_1 + q_1 + t \dot q_1", P),
+        (r"\[ H = p_1^2 \]", r"\dot H = H_t", E),
+        (r"\[ H = p_1(t)^2 \]", r"H_t = 2 p_1 \dot p_1", P),
+        (r"\[ A = z t q_1 \]", r"\partial_t A = z q_1 + z t \dot q_1 + A - z \partial_z A", P),
+        (FIELD + r"\[ w = u^2 + x \]", r"\frac{\partial w}{\partial x} = \frac{dw}{dx}", E),
+        (FIELD + r"\[ w = t q_1 u \]", r"w_t = q_1 u + t \dot q_1 u + t q_1 u_t", P),
+        (RATE, r"\dot q_1(0) = 1", E),
+        (RATE + r"\[ w = 2 \dot q_1 \]", r"w(0) = 2", E),
+        (RATE, r"q_1(0) \cdot \dot q_1 = q_1(0)", P),
+        (r"\[ f(t) = t, \quad t > 1 \]", r"f(0) = 0", E),
+        (r"\[ f(t) = e^{-t}, \quad t > 1 \]", r"\lim_{t \to \infty} f(t) = 0", P),
+        (EARLY, r"f(0) = 1", P),
+        (EARLY, r"f(1/2) = e^{-1/2}", P),
+        (EARLY, r"f(5/2) = e^{-5/2}", E),
+        (EARLY, r"\int_0^2 f(s) \, ds = 1 - e^{-2}", P),
+        (EARLY, r"\int_0^3 f(s) \, ds = 1 - e^{-3}", E),
+        (EARLY, r"\lim_{t \to \infty} f(t) = 0", E),
+        (EARLY + r"\[ g(t) = f(t + 2) \]", r"g(1) = e^{-3}", E),
+        ("", r"k = 2 + 0 k \text{ for } k \le 2 \text{ and for } k \ge 2", E),
+        ("", r"|z| = z \text{ if } z > 0 \text{ and if } z < 1", E),
+        ("", r"(k - 1) a_k = 0 \text{ for } k = 1 \text{ and } k \text{ odd}", E),
+        ("", r"|z| = z \text{ for } z > 0 \text{ and } z < 1", P),
+        ("", r"|z c| = z c \text{ for } z > 0 \text{ and for } c > 0", P),
+        ("", r"-c^2 < z^2 + 2, -z^2 - 5 < c^2", E),
+        ("", r"-c^2 < z^2 + 2, \quad -z^2 - 5 < c^2", P),
+        ("", r"-c^2 < z^2 + 2, -c^2 < z^2 + 1", P),
+    ],
+)
+def test_partial_derivatives_bounds_and_joined_conditions(check_latex, before, display, expected):
+    verdicts = check_latex(SCOPE + before + rf" \[ {display} \]")
+    assert {each.verdict for each in verdicts} == {expected}
+
+
+def test_a_boundary_value_of_a_field_is_not_differentiated(check_latex):
+    text = SCOPE + FIELD + ASSUME + r"\[ u = 0, \quad x = 0 \] \[ u_x = 0 \]"
+    assert sorted(each.verdict for each in check_latex(text)) == [E, "undecided"]

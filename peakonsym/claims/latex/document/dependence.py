@@ -12,11 +12,12 @@ from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.derivatives import T, X
 from peakonsym.claims.latex.formulas.linear_forms import ZERO
 from peakonsym.claims.latex.formulas.names import Names
+from peakonsym.claims.latex.formulas.time_dependence import moves
 from peakonsym.language import syntax
-from peakonsym.language.places import ReadError
+from peakonsym.language.places import ReadError, ambiguous
 from peakonsym.language.printing import show
 from peakonsym.language.records import Definition, Key, key_of
-from peakonsym.language.syntax import Call, Name, Node, call
+from peakonsym.language.syntax import Call, Name, Node, Relation, call
 
 _KEEPS_SHAPE = ("dt", "dx", "partial", "at", "transpose", "[,]", "[]_")
 _MATRIX = ("", -1)  # stands for a matrix that is written out
@@ -74,6 +75,10 @@ class Dependence:
         self._varying: dict[Key, set[Key]] = {}
         constants = (key for key, each in self._scope.symbols.items() if not each.moves)
         self._with_constants = _spread(constants, self._users)
+        moving = (key for key, each in self._scope.symbols.items() if each.kind == "functions")
+        self._with_functions = _spread(moving, self._users)
+        explicit = _users(definitions, lambda case: self._explicit(case.body))
+        self._with_bare_t = _spread([key_of(T)], explicit)
         self._fixed = {  # the arguments on which a function also depends through other names
             (case.key, at): Name(letter)
             for case in definitions
@@ -86,11 +91,54 @@ class Dependence:
         for part in syntax.walk(node):
             if isinstance(part, Call) and part.function.name in ("dt", "dx", "partial"):
                 self._check_derivative(part, arguments)
+                self._check_partial_in_time(part)
             elif isinstance(part, Call):
                 self._check_arguments(part)
             elif isinstance(part, syntax.AtPoint):
                 self._check_approach(part)
         return rewriting.rewritten(node, self._resolved)
+
+    def check_signs(self, pair: Relation) -> None:
+        """Who writes both dH/dt and ∂H/∂t in one relation means two things by them."""
+        names = self._names
+        kinds: dict[Node, bool] = {}
+        for part in (each for each in syntax.walk(pair) if isinstance(each, Call)):
+            is_partial = part.place in names.partials
+            is_marked = part.function == Name("dx") and (is_partial or part.place in names.totals)
+            if part.function == Name("dt") or is_marked:
+                operand = part.arguments[0]
+                name = operand.function if isinstance(operand, Call) else operand
+                is_defined = isinstance(name, Name) and key_of(name) not in self._scope.symbols
+                is_defined &= name not in (Name("dt"), Name("dx"))
+                if is_defined and kinds.setdefault(part, is_partial) != is_partial:
+                    raise _two_derivatives(part)
+
+    def _check_partial_in_time(self, derivative: Call) -> None:
+        """Of t*y(t), ∂/∂t may see only the explicit t, unless another variable explains the ∂."""
+        if derivative.function != Name("dt") or derivative.place not in self._names.partials:
+            return
+        (operand,) = derivative.arguments
+        keys = set(map(key_of, syntax.free_names(operand)))
+        if isinstance(operand, Call) and key_of(operand.function) in self._names.functions:
+            if any(moves(each, self._names, by_t=False) for each in operand.arguments):
+                raise _two_derivatives(derivative)
+            if T in operand.arguments:
+                return  # its list of arguments says what is held fixed
+        for variable in {X, *self._names.independent}:
+            is_fixed = isinstance(variable, Name) and not moves(variable, self._names)
+            if isinstance(variable, Name) and is_fixed and keys & self._varying_with(variable):
+                return
+        if keys & self._with_functions and self._with_bare_t & set(self._explicit(operand)):
+            raise _two_derivatives(derivative)
+
+    def _explicit(self, node: Node) -> Iterator[Key]:
+        """The names of a tree, without the t of a value such as y(t)."""
+        if isinstance(node, Name):
+            yield key_of(node)
+        is_value = isinstance(node, Call) and self._names.knows(key_of(node.function))
+        for child in syntax.children(node):
+            if not (is_value and child == T):
+                yield from self._explicit(child)
 
     def _check_arguments(self, value: Call) -> None:
         """After S = z^2 and R(z) = S + 1, the 2 of R(2) would not reach the z in S."""
@@ -219,6 +267,13 @@ class Dependence:
             )
             self._varying[key] = _spread([key, *roots], self._users)
         return self._varying[key]
+
+
+def _two_derivatives(derivative: Call) -> ReadError:
+    variable, operand = derivative.function.name[1], show(derivative.arguments[0])
+    readings = f"the total derivative of {operand}", f"that by its explicit {variable} alone"
+    advice = f"Write d/d{variable} for the first, and write the second out."
+    return ambiguous(*readings, advice, derivative.place)
 
 
 def _operands(node: Node) -> set[Key]:

@@ -15,6 +15,7 @@ from peakonsym.claims.latex.document.statements import (
     Statement,
 )
 from peakonsym.claims.latex.document.substitutions import with_substitutions
+from peakonsym.claims.latex.document.time_bounds import at_other_times, bounds_on_time
 from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.derivatives import T, X
 from peakonsym.claims.latex.formulas.linear_forms import ZERO, Linear, shifted
@@ -50,6 +51,7 @@ class Stater:
             faults,
         )
         self._solved = solved
+        self._bounds: dict[Key, list[Relation]] = {}  # those on t, beside a definition or an ODE
         self.must_use: list[Definition] = []
 
     def state(self, cases: Sequence[StatedCase], links: Sequence[Link]) -> None:
@@ -66,6 +68,7 @@ class Stater:
                 self._define(
                     replace(case, body=dependence.completed(case.body, case.arguments)), statement
                 )
+                self._note_bounds(case.key, statement, links)
                 is_defined = True
             if not is_defined:
                 self._faults.note_broken(statement)
@@ -77,6 +80,7 @@ class Stater:
                 own = tuple(each for each in link.statement.conditions if not each.ranges)
                 pair = replace(link.pair, conditions=own)
                 pair = rewriting.with_children(pair, dependence.completed)
+                dependence.check_signs(pair)
                 if link.is_given and self._is_ode(pair, link, links):
                     continue
                 ready.append(replace(link, pair=self._with_ranges(pair, link.statement)))
@@ -111,6 +115,12 @@ class Stater:
         if not is_given and not is_const(statement.chain.sums[-1]):
             self.must_use.append(case)
 
+    def _note_bounds(self, key: Key, statement: Statement, links: Sequence[Link]) -> None:
+        """In an assumed display, an inequality beside an equation is a hypothesis of its own."""
+        beside = (each for each in links if each.statement.display is statement.display)
+        assumed = [each.pair for each in beside if each.is_hypothesis and T in each.pair.sides]
+        self._bounds.setdefault(key, []).extend(bounds_on_time([*statement.conditions, *assumed]))
+
     def _is_ode(self, pair: Relation, link: Link, links: Sequence[Link]) -> bool:
         """Put the first link of a hypothesis in force if it is an ODE, and no constraint."""
         if pair.signs != ("=",) or not link.is_hypothesis:
@@ -118,23 +128,26 @@ class Stater:
         if (unknown := differentiated_name(pair)) and unknown.name in self._solved:
             return True
         if (solved := as_ode(pair, self._scope)) is None:
+            fields = {key for key, each in self._scope.symbols.items() if each.kind == "fields"}
+            keys = set(map(key_of, syntax.free_names(pair)))
+            if keys & fields and pair.sides[0] not in (T, X):
+                self._refuse_at_a_point(link, links, "for a field")
             return False
-        self._refuse_at_a_point(link, links)
+        self._refuse_at_a_point(link, links, "with a derivative")
         name, ode, divisors = solved
         self._define(self._links.case(ode, link.statement, name), link.statement)
+        self._note_bounds(key_of(name), link.statement, links)
         for divisor in divisors:
             nonzero = replace(pair, sides=(divisor, ZERO), signs=("!=",))
             self._assume(replace(link, pair=self._with_ranges(nonzero, link.statement)))
         return True
 
-    def _refuse_at_a_point(self, ode: Link, links: Sequence[Link]) -> None:
-        """An ODE is differentiated, which an initial or a boundary condition cannot be."""
+    def _refuse_at_a_point(self, ode: Link, links: Sequence[Link], kind: str) -> None:
+        """Such an equation is differentiated, which an initial or boundary condition cannot be."""
         variables = [T] if self._names.depends_on_time(("x", 0)) else [T, X]
         for link in (each for each in links if each.statement.display is ode.statement.display):
             if link.pair.signs == ("=",) and link.pair.sides[0] in variables:
-                message = (
-                    f"an equation with a derivative cannot be assumed only at {show(link.pair)}"
-                )
+                message = f"an equation {kind} cannot be assumed only at {show(link.pair)}"
                 raise ReadError(
                     f"{message}; skip an initial or a boundary condition", ode.pair.place
                 )
@@ -245,11 +258,14 @@ class Stater:
         is_own = True
         try:
             self._scope.check_relation(pair)
+            further = list(at_other_times(pair, self._bounds, self._scope))
             is_own = False
             claim = self._scope.claim(pair, location)
             for key in dict.fromkeys(case.key for case in claim.definitions):
                 for proviso in self._links.provisos.get(key, ()):
                     self._scope.assume(proviso, location)
+            for bound in dict.fromkeys(further):
+                self._scope.assume(bound, location)
             claim = self._scope.claim(pair, location) if self._scope.assumptions else claim
             if unread := self._unread_hypothesis(claim):
                 obstacle = f"the hypothesis on line {unread.location.line} cannot be read"

@@ -53,6 +53,13 @@ def _bounds(span: Range) -> Relation:
     return Relation((span.low, index, span.high), signs=("<=", "<="), place=span.place)
 
 
+def _limited(proviso: Proviso) -> set[Name]:
+    """The names about which a proviso says something."""
+    relations = (*map(_bounds, proviso.ranges), *proviso.conditions)
+    found = {name for each in relations for name in syntax.free_names(each)}
+    return {name for name in found if name.name not in ("N", *FUNCTIONS)}
+
+
 def excluding(ways: list[Proviso], earlier: Sequence[Proviso], place: Place) -> list[Proviso]:
     """The alternatives in which one of `ways` holds and none of the `earlier` ones does."""
     for proviso in earlier:
@@ -199,6 +206,8 @@ class ConditionReader:
             raise ReadError(message, formulas[0].lexemes[0].place)
         for formula in formulas:
             proviso = self.read(formula, integers)
+            if groups and formula.opens_clause and formula.word != "or":
+                self._check_joined(groups[-1], proviso, formula)
             groups += [proviso if formula.word == "or" or not groups else groups.pop() & proviso]
         place = formulas[0].lexemes[0].place
         for group in groups:
@@ -209,6 +218,17 @@ class ConditionReader:
         return [
             way for at, group in enumerate(groups) for way in excluding([group], groups[:at], place)
         ]
+
+    def _check_joined(self, earlier: Proviso, later: Proviso, formula: Formula) -> None:
+        """In "for k ≤ 2 and for k ≥ 2", and in "k = 1 and k odd", the "and" may list cases."""
+        old, new = _limited(earlier), _limited(later)
+        has_new_index = any(not name.indices and self.is_index(name.name) for name in new - old)
+        spans = (*earlier.ranges, *later.ranges)
+        is_single = [s.low == s.high and old == new == {Name(s.index)} for s in spans] == [True]
+        if old & new and not has_new_index and (formula.word or is_single):
+            readings = "where both conditions hold", "where either of them holds"
+            advice = 'Write a comma for the first, or "or" for the second.'
+            raise ambiguous(*readings, advice, formula.lexemes[0].place)
 
     def read(self, formula: Formula, integers: set[str]) -> Proviso:
         """`integers` has the letters that are known to be indices."""

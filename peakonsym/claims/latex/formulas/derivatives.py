@@ -196,6 +196,10 @@ def _applied(reader: PartReader, variables: Sequence[Node], items: Items) -> Nod
         readings = f"the derivative of {show(operand)}, which is 0", "the derivative at that time"
         raise ambiguous(*readings, "Write a subscript t for the second.", place)
     is_partial = "partial" in (items[0].text, *(part.text for part in _halves(items[0])[0]))
+    if is_partial:
+        reader.names.note_partial(variables, place)
+    else:
+        reader.names.totals.add(place)
     if is_partial and T in variables:
         _check_partial_in_time(operand, reader.names, place)
     return whole
@@ -226,6 +230,7 @@ def subscript_variables(item: Item, names: Names) -> list[Node]:
     if letters and all(part.kind == "NAME" and part.is_bare for part in letters):
         variables: list[Node] = [Name(names.letter(part), place=part.place) for part in letters]
         if all(variable in (T, X) or _is_constant(variable, names) for variable in variables):
+            names.note_partial(variables, item.place)
             return variables
     assert item.lower is not None
     message = "only a name can have an index; a bracket can have a derivative, as in (uv)_x"

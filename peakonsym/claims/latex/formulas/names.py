@@ -8,7 +8,7 @@ from peakonsym.claims.latex.formulas.layout import Item, Text, as_text, run_of
 from peakonsym.claims.latex.tex.lexemes import Lexeme
 from peakonsym.claims.reading.namespace import Namespace
 from peakonsym.language.characters import GREEK
-from peakonsym.language.places import ReadError, ambiguous
+from peakonsym.language.places import Place, ReadError, ambiguous
 from peakonsym.language.records import Key
 from peakonsym.language.syntax import Node, Range, Relation, walk
 
@@ -88,6 +88,9 @@ class Names:
         self.applied: set[str] = set()  # the letters that are written as if they were functions
         self.operators: set[str] = set()  # the words that are set as operators are
         self.has_site_partials = False  # whether the scope has a ∂ before a letter with an index
+        self.partials: set[Place] = set()  # where a derivative has a ∂ or is a subscript
+        self.totals: set[Place] = set()  # where one has a d
+        self.independent: set[Node] = set()  # the variables of the first kind
         self.defined: set[str] = set()  # the letters that some display has alone on its left
         self.complex: set[str] = set()  # the letters whose values may be complex
         self.has_kinks = False  # whether the scope has anything that could jump, as sgn does
@@ -109,6 +112,11 @@ class Names:
 
     def add(self, key: Key) -> None:
         self.counts.setdefault(key[0], set()).add(key[1])
+
+    def note_partial(self, variables: Sequence[Node], place: Place) -> None:
+        if variables:
+            self.partials.add(place)
+            self.independent.update(variables)
 
     def knows(self, key: Key) -> bool:
         return key[1] in self.counts.get(key[0], ())

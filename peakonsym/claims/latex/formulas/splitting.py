@@ -20,6 +20,7 @@ from peakonsym.claims.latex.tex.lexemes import Lexeme
 from peakonsym.language.places import ReadError, ambiguous
 
 ORDERS = {"O": "O", "Ocal": "O", "Oscr": "O", "o": "o"}  # each letter of an order term
+_VARIABLES = ("t", "x", "i", "j", "k", "n")
 _ROWS_ARE_LABELLED = ("align", "alignat", "flalign", "gather", "eqnarray", "IEEEeqnarray")
 
 
@@ -306,14 +307,23 @@ def _shares_bounds(pieces: Sequence[_Piece], comma: int) -> bool:
     """Whether a comma might part two quantities with the same bounds, as in 0 < f(z), g(z) < 1."""
     if not 3 <= comma < len(pieces) - 2 or pieces[comma + 1].gap:
         return False
-    bound, first, left, _, right, second = (
-        [each[:2] for each in piece.lexemes] for piece in pieces[comma - 3 : comma + 3]
+    bound, first, left, _, right, second, top, *_ = (
+        *([each[:2] for each in piece.lexemes] for piece in pieces[comma - 3 : comma + 4]),
+        [],
     )
     starts = comma == 3 or pieces[comma - 4].kind != "RELATION"
     signs = {first[0][1], second[0][1]}
     is_one_way = signs <= set("<≤") or signs <= set(">≥")
-    has_name = [any(kind in ("NAME", "WORD") for kind, _ in each) for each in (bound, left, right)]
-    return starts and is_one_way and left != right and has_name == [False, True, True]
+    low, one, other, high = (
+        [text for kind, text in each if kind in ("NAME", "WORD")]
+        for each in (bound, left, right, top)
+    )
+    # These are plainly two: a < f, a < g and a_1 < a_2, b_1 < b_2 and t > t_0, x > 0.
+    is_parallel = bound == right or left == top
+    is_parallel |= low[:1] == one[:1] != other[:1] == high[:1]
+    is_variable = len(bound) == 1 and bound[0][1] in _VARIABLES and bound[0][1] not in other
+    is_apart = bool(low) and (is_parallel or is_variable)
+    return starts and is_one_way and left != right and bool(one and other) and not is_apart
 
 
 def _formulas(sentence: Sequence[_Piece]) -> Iterator[Sequence[_Piece]]:

@@ -42,6 +42,7 @@ def read_name(reader: PartReader, items: Items, at: int) -> FactorAndEnd:
     if is_pair and not names.knows(key_of(name)) and names.knows((name.name, 0)):
         return _entry(reader, name, scripts, following), at + _takes(names, name, following)
     key, variables = key_of(name), [Name(letter, place=name.place) for letter in by]
+    names.note_partial(variables, name.place)
     if key in names.functions or key in names.of_lists:
         value = _value(reader, name, scripts, variables, following)
         node = reader.scripted(value, replace(scripts, dots=0))
