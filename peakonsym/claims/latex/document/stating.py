@@ -11,14 +11,15 @@ from peakonsym.claims.latex.document.faults import Faults
 from peakonsym.claims.latex.document.heads import is_const
 from peakonsym.claims.latex.document.hypotheses import as_ode, differentiated_name
 from peakonsym.claims.latex.document.links import Link, LinkReader, StatedCase
+from peakonsym.claims.latex.document.stated_bounds import at_other_points, bounds_among
 from peakonsym.claims.latex.document.statements import (
     Statement,
 )
 from peakonsym.claims.latex.document.substitutions import with_substitutions
-from peakonsym.claims.latex.document.time_bounds import at_other_times, bounds_on_time
 from peakonsym.claims.latex.formulas import rewriting
 from peakonsym.claims.latex.formulas.derivatives import T, X
 from peakonsym.claims.latex.formulas.linear_forms import ZERO, Linear, shifted
+from peakonsym.claims.latex.formulas.time_dependence import moves
 from peakonsym.claims.reading.name_checks import UnknownNameError
 from peakonsym.language import syntax
 from peakonsym.language.places import Location, Place, ReadError, shorten
@@ -51,7 +52,7 @@ class Stater:
             faults,
         )
         self._solved = solved
-        self._bounds: dict[Key, list[Relation]] = {}  # those on t, beside a definition or an ODE
+        self._bounds: dict[Key, list[Relation]] = {}  # those beside a definition or an ODE
         self.must_use: list[Definition] = []
 
     def state(self, cases: Sequence[StatedCase], links: Sequence[Link]) -> None:
@@ -118,8 +119,9 @@ class Stater:
     def _note_bounds(self, key: Key, statement: Statement, links: Sequence[Link]) -> None:
         """In an assumed display, an inequality beside an equation is a hypothesis of its own."""
         beside = (each for each in links if each.statement.display is statement.display)
-        assumed = [each.pair for each in beside if each.is_hypothesis and T in each.pair.sides]
-        self._bounds.setdefault(key, []).extend(bounds_on_time([*statement.conditions, *assumed]))
+        assumed = [each.pair for each in beside if each.is_hypothesis]
+        assumed = [each for each in assumed if not moves(each, self._names, by_t=False)]
+        self._bounds.setdefault(key, []).extend(bounds_among([*statement.conditions, *assumed]))
 
     def _is_ode(self, pair: Relation, link: Link, links: Sequence[Link]) -> bool:
         """Put the first link of a hypothesis in force if it is an ODE, and no constraint."""
@@ -258,7 +260,7 @@ class Stater:
         is_own = True
         try:
             self._scope.check_relation(pair)
-            further = list(at_other_times(pair, self._bounds, self._scope))
+            further = list(at_other_points(pair, self._bounds, self._scope))
             is_own = False
             claim = self._scope.claim(pair, location)
             for key in dict.fromkeys(case.key for case in claim.definitions):
