@@ -192,7 +192,7 @@ def read_and_bind(read, text):
     return not document.errors
 
 
-@pytest.mark.parametrize("count", [80, pytest.param(2500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [150, pytest.param(2500, marks=pytest.mark.slow)])
 @pytest.mark.parametrize(
     ("read", "sample"),
     [(read_claims, PLAIN_SAMPLE), (read_latex, LATEX_SAMPLE), (read_latex, SYSTEM_SAMPLE)],
