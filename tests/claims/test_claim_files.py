@@ -180,3 +180,10 @@ def test_every_n(check_claims):
     assert true and gap and true.n == "all"
     assert (late.verdict, late.counterexample.n) == ("refuted", 6)
     assert (bounded.verdict, bounded.counterexample.n) == ("refuted", 5)  # it holds up to N = 4
+
+
+def test_a_system_with_no_claims_may_leave_n_to_the_command(check_claims):
+    system = "equation: none\nfunctions: w[1..N]\nw[N+1] := 0\n"
+    assert check_claims(system) == []
+    assert [each.verdict for each in check_claims(system + "w[0] := M")] == ["error"]
+    assert "error" in [each.verdict for each in check_claims(system + "1 = 1")]

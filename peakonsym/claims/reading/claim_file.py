@@ -99,11 +99,18 @@ class LineReader:
         self.document.assumptions.append(self._scope.assume(relation, location, text))
 
     def finish(self) -> None:
-        """Check what no claim has reached: the definitions, and the last settings."""
+        """Check what no claim has reached: the definitions, and the last settings.
+
+        A file with no claims may use N without giving it, since `derive` and `export` supply it.
+        """
         self.document.sections.append(self._scope)
+        has_size = self._scope.setting.sizes != (None,)
+        if not has_size and not self.document.claims:
+            self._scope = self._scope.copy()
+            self._scope.change(replace(self._scope.setting, n=("all",)))
         self._check_definitions()
         try:
-            if self._given and self._scope.setting.sizes != (None,):
+            if self._given and has_size:
                 self._check_setting(max(self._given.values()))
         except ReadError as error:
             self.document.refuse(error)
