@@ -1,7 +1,7 @@
 """Look for a point that satisfies all the hypotheses of a claim for every N, at its first few N.
 
-`witness` gives formulas that satisfy, at every N, the assumptions that a proof can use. The others
-contain sums, and no proof uses them. They must still be possible, together with all the rest.
+A prover shows that the assumptions which it uses can be met at every N. Those that it leaves out,
+such as most with sums, must still be possible together with all the rest.
 """
 
 from peakonsym._errors import InputError
